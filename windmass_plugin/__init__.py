@@ -1,0 +1,55 @@
+"""WindMass's engine: mass-consistent wind fields from a DEM and stations, without QGIS.
+
+The names in `__all__` are the public interface; see docs/python.md. Those that need numpy are
+imported on first use, so that loading the plugin does not slow QGIS's start.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+from .errors import CancelledError, InputError, OutputError, SolverError, WindMassError
+from .progress import Report
+from .quantities import VERSION
+from .settings import Boundary, Density, Method, North, Profile, Settings, SpeedUnit
+from .stations.station import Station, StationFields
+
+__version__ = VERSION
+
+_ON_FIRST_USE = {
+    "Outputs": ".files.outputs",
+    "Raster": ".terrain.raster",
+    "WindMaps": ".levels.maps",
+    "map_wind": ".job",
+    "read_stations": ".stations.point_file",
+}
+
+__all__ = [
+    "Boundary",
+    "CancelledError",
+    "Density",
+    "InputError",
+    "Method",
+    "North",
+    "OutputError",
+    "Outputs",
+    "Profile",
+    "Raster",
+    "Report",
+    "Settings",
+    "SolverError",
+    "SpeedUnit",
+    "Station",
+    "StationFields",
+    "WindMaps",
+    "WindMassError",
+    "map_wind",
+    "read_stations",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_ON_FIRST_USE[name], __name__), name)

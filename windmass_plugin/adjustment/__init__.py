@@ -1,0 +1,1 @@
+"""The adjustment of a first guess to a mass-consistent field."""

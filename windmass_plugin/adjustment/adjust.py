@@ -1,0 +1,37 @@
+"""Adjusting a first guess with the chosen solver, and logging how it went."""
+
+from __future__ import annotations
+
+from ..field import WindField
+from ..guess.first_guess import FirstGuess
+from ..progress import Progress
+from ..settings import Method, Settings
+from .hexahedral.solver import HexahedralSolver
+from .matching.match import match_stations
+
+SOLVERS = {Method.HEXAHEDRAL: HexahedralSolver}
+
+
+def adjust(
+    first_guess: FirstGuess, alpha: float, settings: Settings, progress: Progress
+) -> WindField:
+    network = first_guess.network
+    matching = settings.match_stations and network.inside.any()
+    set_up = 0.15 if matching else 0.4
+    solver = SOLVERS[settings.solver](
+        first_guess.grid, alpha, settings.open_boundaries, progress.part(0, set_up)
+    )
+    progress = progress.part(set_up, 1)
+    if matching:
+        guess, adjustment, solves, iterations = match_stations(solver, first_guess, progress)
+    else:
+        guess = first_guess.build(network.winds, progress)
+        adjustment = solver.adjust(guess, progress)
+        solves, iterations = 1, adjustment.convergence.iterations
+    progress.advance(1)
+    _, before, after = adjustment.convergence
+    progress.log(
+        f"Solved in {iterations} iterations ({solves} {'solves' if matching else 'solve'})."
+    )
+    progress.log(f"RMS divergence: {before:.2e} per second before, {after:.2e} after.")
+    return guess.changed_by(adjustment.change)

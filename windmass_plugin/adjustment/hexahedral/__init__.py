@@ -1,0 +1,1 @@
+"""Trilinear finite elements on the terrain-following grid, solved by multigrid."""

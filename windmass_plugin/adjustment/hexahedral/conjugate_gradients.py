@@ -1,0 +1,60 @@
+"""Preconditioned conjugate gradients, stopped on the divergence that is left."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable
+
+import numpy as np
+
+from ...errors import SolverError
+from ...progress import Progress
+
+MAX_ITERATIONS = 400
+
+LinearMap = Callable[[np.ndarray, Progress], np.ndarray]
+
+
+def solve(
+    multiply: LinearMap,
+    precondition: LinearMap,
+    rhs: np.ndarray,
+    x: np.ndarray,
+    norm: Callable[[np.ndarray], float],
+    target: float,
+    progress: Progress,
+) -> tuple[int, float]:
+    """Improve `x` in place until norm(rhs - A x) <= target; return iterations and that norm.
+
+    scipy's `cg` can stop only on the 2-norm, which the thin layers hardly enter. The
+    Polak-Ribière form of β tolerates a preconditioner that rounds to float32.
+    """
+    residual = rhs - multiply(x, progress) if x.any() else rhs.copy()
+    first = left = norm(residual)
+    direction, image, curvature = np.zeros_like(x), np.zeros_like(x), 1.0
+    for iteration in range(MAX_ITERATIONS + 1):
+        if left <= target:
+            return iteration, left
+        if not math.isfinite(left) or iteration == MAX_ITERATIONS:
+            break
+        progress.advance(math.log(first / left) / math.log(first / target))
+        smoothed = precondition(residual, progress).astype(np.float64)
+        direction *= -_dot(smoothed, image) / curvature
+        direction += smoothed
+        image = multiply(direction, progress)
+        curvature = _dot(direction, image)
+        step = _dot(direction, residual) / curvature
+        for rows in progress.blocks(len(x)):
+            x[rows] += step * direction[rows]
+            residual[rows] -= step * image[rows]
+        left = norm(residual)
+    raise SolverError(
+        f"The solver did not converge: after {iteration} iterations the divergence is {left:.1e} "
+        f"per second, and must be under {target:.1e}. Bring α closer to 1, use larger cells, or "
+        "look for spikes in the DEM."
+    )
+
+
+def _dot(a: np.ndarray, b: np.ndarray) -> float:
+    # Not BLAS: its threads keep spinning afterwards, on the cores that ours need.
+    return float(np.einsum("ck,ck->", a, b))

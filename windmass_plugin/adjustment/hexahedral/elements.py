@@ -1,0 +1,103 @@
+"""Trilinear element integrals, as sums of (nine-point stencil) x (vertical matrix).
+
+With z = h + s D and D = lid - h, every integral over the terrain-following hexahedra splits
+into a horizontal and a vertical factor, so no 3-D matrix is ever formed. A stencil is an array
+[dj + 1, j, di + 1, i]: the entry of row (j, i) for its neighbour (j + dj, i + di).
+"""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ...progress import Progress
+from ...terrain.grid import Grid
+
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+# Linear shape functions and their slopes on [0, 1], as [Gauss point, node].
+_VALUE = np.stack([1 - _GAUSS, _GAUSS], axis=1)
+_SLOPE = np.array([[-1.0, 1.0], [-1.0, 1.0]])
+_CORNERS = list(product((0, 1), (0, 1)))
+
+
+class Term(NamedTuple):
+    stencil: np.ndarray
+    vertical: np.ndarray
+
+
+class Elements:
+    """The forms of the adjustment on one grid. Test functions are φ, trial functions ψ."""
+
+    def __init__(self, grid: Grid, progress: Progress) -> None:
+        self._grid, self._progress = grid, progress
+        ny, nx = grid.ground.shape
+        self._value = np.kron(_VALUE, _VALUE)
+        self._dx = np.kron(_VALUE, _SLOPE) / grid.lattice.cell
+        self._dy = np.kron(_SLOPE, _VALUE) / grid.lattice.cell
+        corners = np.stack([grid.ground[j : ny - 1 + j, i : nx - 1 + i] for j, i in _CORNERS])
+        self._depth = grid.lid - np.tensordot(self._value, corners, 1)
+        self._hx = np.tensordot(self._dx, corners, 1)
+        self._hy = np.tensordot(self._dy, corners, 1)
+
+    def stiffness(self, alpha: float) -> list[Term]:
+        """∫ D ∇φ·∇ψ - (1-s) ∇h·(φs ∇ψ + ψs ∇φ) + ((1-s)² |∇h|² + α²) φs ψs / D."""
+        depth, hx, hy = self._depth, self._hx, self._hy
+        value, dx, dy = self._value, self._dx, self._dy
+        cross = -self._vertical(1, test_slope=True)
+        return [
+            Term(self._stencil((depth, dx, dx), (depth, dy, dy)), self._vertical(0)),
+            Term(self._stencil((hx, value, dx), (hy, value, dy)), cross),
+            Term(self._stencil((hx, dx, value), (hy, dy, value)), cross.T),
+            Term(
+                self._stencil(((hx**2 + hy**2) / depth, value, value)),
+                self._vertical(2, test_slope=True, trial_slope=True),
+            ),
+            Term(
+                self._stencil((alpha**2 / depth, value, value)),
+                self._vertical(0, test_slope=True, trial_slope=True),
+            ),
+        ]
+
+    def outflow(self, component: int) -> list[Term]:
+        """The part of -∫ u·∇φ, a node's net outflow, that is due to u (0), v (1) or w (2)."""
+        value = self._value
+        if component == 2:
+            area = self._stencil((np.ones_like(self._depth), value, value))
+            return [Term(area, -self._vertical(0, test_slope=True))]
+        along, slope = ((self._dx, self._hx), (self._dy, self._hy))[component]
+        return [
+            Term(self._stencil((self._depth, along, value)), -self._vertical(0)),
+            Term(self._stencil((slope, value, value)), self._vertical(1, test_slope=True)),
+        ]
+
+    def volumes(self) -> tuple[np.ndarray, np.ndarray]:
+        """∫ φ, as the volume of each column and each node's share of it."""
+        columns = self._stencil((self._depth, self._value, self._value)).sum(axis=(0, 2))
+        return columns.ravel(), self._vertical(0).sum(axis=1)
+
+    def _stencil(self, *parts: tuple[np.ndarray, np.ndarray, np.ndarray]) -> np.ndarray:
+        """The sum of ∫ coefficient * test * trial dx dy, by 2 x 2 Gauss points."""
+        ny, nx = self._grid.ground.shape
+        weight = self._grid.lattice.cell**2 / 4
+        stencil = np.zeros((3, ny, 3, nx))
+        for coefficient, test, trial in parts:
+            for (a, (ja, ia)), (b, (jb, ib)) in product(enumerate(_CORNERS), repeat=2):
+                self._progress.check()
+                entries = np.tensordot(weight * test[:, a] * trial[:, b], coefficient, 1)
+                stencil[jb - ja + 1, ja : ny - 1 + ja, ib - ia + 1, ia : nx - 1 + ia] += entries
+        return stencil
+
+    def _vertical(
+        self, power: int, *, test_slope: bool = False, trial_slope: bool = False
+    ) -> np.ndarray:
+        """∫ (1-s)^power * test * trial ds, each a shape function or its slope."""
+        sigma = self._grid.sigma
+        matrix = np.zeros((len(sigma), len(sigma)))
+        for k, thickness in enumerate(np.diff(sigma)):
+            weight = thickness / 2 * (1 - sigma[k] - thickness * _GAUSS) ** power
+            test = _SLOPE / thickness if test_slope else _VALUE
+            trial = _SLOPE / thickness if trial_slope else _VALUE
+            matrix[k : k + 2, k : k + 2] += test.T @ (weight[:, None] * trial)
+        return matrix

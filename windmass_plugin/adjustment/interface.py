@@ -1,0 +1,35 @@
+"""What every solver offers: set up once for a terrain, then adjust many first guesses."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..field import WindField
+from ..progress import Progress
+
+
+class Convergence(NamedTuple):
+    """Divergences are RMS over the volume, per second, and count flow through the ground."""
+
+    iterations: int
+    divergence_before: float
+    divergence_after: float
+
+
+class Adjustment(Protocol):
+    @property
+    def convergence(self) -> Convergence: ...
+
+    def change(self, columns: np.ndarray) -> np.ndarray:
+        """What to add to the first guess at the nodes of some columns, as (3, columns, nodes)."""
+
+
+Start = Sequence[tuple[float, Adjustment]]
+
+
+class Solver(Protocol):
+    def adjust(self, guess: WindField, progress: Progress, start: Start = ()) -> Adjustment:
+        """Linear in `guess`. `start`, a weighted sum of earlier results, only saves time."""

@@ -1,0 +1,1 @@
+"""Steering the adjusted field through the measurements."""

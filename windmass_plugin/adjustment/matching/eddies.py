@@ -1,0 +1,73 @@
+"""Corrections round each station that have no divergence of their own.
+
+Changing a station's value in the first guess is a poor way to steer the result: the adjustment
+removes the divergent part of the change, and near the ground it can cancel or reverse it. A
+correction drawn from a stream function passes through the adjustment nearly untouched.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...field import WindField, along_knots
+from ...guess.first_guess import FirstGuess
+from ...progress import Progress
+
+_BLOCK_PAIRS = 100_000
+_REACH_OF_DIAGONAL = 1 / 8
+_LEAST_REACH_CELLS = 4
+
+
+class Eddies:
+    """One pair of eddies for each station inside the grid, whose strength is its `pull`.
+
+    A pull is u + iv at the station's own height. It adds the curl of (pull × r) f(r), where f
+    falls logarithmically from 1 within a cell to 0 beyond an eighth of the grid's diagonal. With
+    all those scales in equal parts, near neighbours can differ without moving the wind far away.
+    """
+
+    def __init__(self, first_guess: FirstGuess) -> None:
+        network, self._lattice = first_guess.network, first_guess.grid.lattice
+        self._profile, self._knots = first_guess.profile, network.knots
+        self._places, self._heights = (
+            network.places[network.inside],
+            network.heights[network.inside],
+        )
+        self._amounts = (network.shares / first_guess.station_shapes[:, None])[network.inside]
+        diagonal = np.hypot(self._lattice.nx, self._lattice.ny)
+        reach = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * self._lattice.cell
+        self._core_squared, self._reach_squared = self._lattice.cell**2, reach**2
+
+    def added_to(self, guess: WindField, pulls: np.ndarray, progress: Progress) -> WindField:
+        departure = guess.departure.copy()
+        amounts = pulls[:, None] * self._amounts
+        for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // len(pulls) + 1):
+            direct, mirrored = self._kernel(self._lattice.places(block))
+            departure[block] += direct @ amounts + mirrored @ amounts.conj()
+        return replace(guess, departure=departure)
+
+    def flat_response(self) -> np.ndarray:
+        """(stations, 2, stations, 2): u and v at the stations for each unit pull, unadjusted."""
+        columns, weights = self._lattice.corners(self._places)
+        count = len(self._places)
+        heights = self._heights[:, None]
+        amounts = along_knots(self._knots, self._amounts, np.tile(self._heights, (count, 1))).T
+        east, north = np.zeros((2, count, count), dtype=complex)
+        for corner, weight in zip(columns.T, weights.T):
+            direct, mirrored = self._kernel(self._lattice.places(corner))
+            scale = weight[:, None] * self._profile.shape(corner, heights) * amounts
+            east += scale * (direct + mirrored)
+            north += scale * 1j * (direct - mirrored)
+        both = np.stack([east, north], axis=2)
+        return np.stack([both.real, both.imag], axis=1)
+
+    def _kernel(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(places, stations) a and b, such that a pull p adds the wind a p + b conj(p)."""
+        offsets = places[:, None] - self._places
+        squares = offsets.real**2 + offsets.imag**2
+        outer, inner = self._reach_squared + squares, self._core_squared + squares
+        scale = np.log(self._reach_squared / self._core_squared)
+        slope = (1 / outer - 1 / inner) / scale
+        return np.log(outer / inner) / scale + squares * slope, -slope * offsets**2

@@ -1,0 +1,59 @@
+"""How well the result meets each station, and which stations contradict each other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..field import WindField
+from ..progress import Progress, listed
+from ..stations.network import Network
+
+MATCHED_MS = 0.01
+_NEAR_CELLS = 3
+_NEAR_M = 200.0
+# Neighbours contradict when they differ by more than half the faster wind, and by this much.
+_NOTABLE_MS = 2.0
+
+
+def report_misfits(
+    field: WindField, network: Network, *, matched: bool, progress: Progress
+) -> np.ndarray:
+    """Log and return each station's horizontal vector misfit in m/s; NaN outside the grid."""
+    u, v, _ = field.sample(network.places, network.heights)
+    misfits = np.where(network.inside, abs(u + 1j * v - network.winds), np.nan)
+    for k, name in enumerate(network.names):
+        progress.log(
+            f"Station {name} at {network.heights[k]:.4g} m: "
+            f"measured {abs(network.winds[k]):.2f} m/s, "
+            + (
+                f"modelled {np.hypot(u[k], v[k]):.2f} m/s, misfit {misfits[k]:.3f} m/s."
+                if network.inside[k]
+                else "outside the grid; it informs the interpolation only."
+            )
+        )
+    _warn_of_contradictions(field, network, (misfits > MATCHED_MS) & matched, progress)
+    return misfits
+
+
+def _warn_of_contradictions(
+    field: WindField, network: Network, missed: np.ndarray, progress: Progress
+) -> None:
+    a, b = pairs = network.rivals_within(max(_NEAR_CELLS * field.grid.lattice.cell, _NEAR_M))
+    winds = network.winds
+    faster = np.maximum(abs(winds[a]), abs(winds[b]))
+    clash = abs(winds[a] - winds[b]) > np.maximum(faster / 2, _NOTABLE_MS)
+    pairs = pairs[:, clash | (missed[a] & missed[b])]
+    labels, names = network.clusters(pairs), np.array(network.names, dtype=object)
+    for label in np.unique(labels[pairs[0]]):
+        members = labels == label
+        outcome = "The map is a compromise between them." if missed[members].any() else ""
+        progress.warn(
+            f"Stations {', '.join(names[members])} stand close together but contradict each other. "
+            + f"{outcome} Check their readings, or use smaller cells.".strip()
+        )
+    alone = missed & ~np.isin(labels, labels[pairs[0]])
+    if alone.any():
+        progress.warn(
+            f"The map does not pass through {listed(names[alone])}: that would take wild winds "
+            "nearby. Check the readings, use smaller cells, or bring α closer to 1."
+        )

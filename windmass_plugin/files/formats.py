@@ -1,0 +1,10 @@
+"""The file types that outputs can have, by extension; the first is the default."""
+
+RASTER_EXTENSIONS = ("tif", "tiff")
+POINT_DRIVERS = {
+    "gpkg": "GPKG",
+    "shp": "ESRI Shapefile",
+    "geojson": "GeoJSON",
+    "fgb": "FlatGeobuf",
+    "csv": "CSV",
+}

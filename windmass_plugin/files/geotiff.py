@@ -1,0 +1,96 @@
+"""GeoTIFFs with one described band for each level."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, ElementTree, SubElement  # nosec B405: only writes
+
+import numpy as np
+from osgeo import gdal
+
+from ..errors import OutputError
+from ..gdal_calls import gdal_failures
+from ..progress import Progress
+from ..quantities import CLASS, HEIGHT_KEY, Quantity
+from ..resource.classes import CLASS_COLOURS, NO_CLASS, class_labels
+
+NO_DATA = -9999.0
+_TILE = 256
+_OPTIONS = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
+
+
+class Placing(NamedTuple):
+    crs: str
+    geotransform: Sequence[float]
+
+
+def write_levels(
+    path: Path,
+    quantity: Quantity,
+    values: np.ndarray,
+    levels: Sequence[float],
+    placing: Placing,
+    metadata: Mapping[str, str],
+    progress: Progress,
+) -> None:
+    count, ny, nx = values.shape
+    is_class = quantity is CLASS
+    # Three bands of bytes would otherwise be taken for red, green and blue.
+    photometric = "PALETTE" if is_class and count == 1 else "MINISBLACK"
+    options = [*_OPTIONS, f"PHOTOMETRIC={photometric}", f"PREDICTOR={1 if is_class else 3}"]
+    with gdal_failures(OutputError, f"'{path.name}' cannot be written. Check the disk's space."):
+        data_type = gdal.GDT_Byte if is_class else gdal.GDT_Float32
+        dataset = gdal.GetDriverByName("GTiff").Create(str(path), nx, ny, count, data_type, options)
+        try:
+            dataset.SetProjection(placing.crs)
+            dataset.SetGeoTransform([float(number) for number in placing.geotransform])
+            dataset.SetMetadata(dict(metadata))
+            for index, height in enumerate(levels):
+                _describe(dataset.GetRasterBand(index + 1), quantity, height)
+            if photometric == "PALETTE":
+                dataset.GetRasterBand(1).SetColorTable(_colour_table())
+            for index in range(count):
+                for rows in progress.blocks(ny, _TILE):
+                    strip = np.nan_to_num(values[index, rows], nan=NO_DATA)
+                    dataset.GetRasterBand(index + 1).WriteArray(strip, 0, rows.start)
+                    dataset.FlushCache()
+                progress.advance((index + 1) / count)
+        finally:
+            del dataset
+    if is_class:
+        _write_class_legend(path.with_name(path.name + ".aux.xml"), levels)
+
+
+def _describe(band: gdal.Band, quantity: Quantity, height: float) -> None:
+    band.SetDescription(quantity.named(height))
+    band.SetNoDataValue(NO_CLASS if quantity is CLASS else NO_DATA)
+    band.SetUnitType(quantity.unit)
+    band.SetMetadataItem(HEIGHT_KEY, repr(float(height)))
+    if quantity is CLASS:
+        for number, label in enumerate(class_labels(height), 1):
+            band.SetMetadataItem(f"CLASS_{number}", label)
+
+
+def _colours() -> list[tuple[int, ...]]:
+    return [(0, 0, 0, 0), *((*colour, 255) for colour in CLASS_COLOURS)]
+
+
+def _colour_table() -> gdal.ColorTable:
+    table = gdal.ColorTable()
+    for number, colour in enumerate(_colours()):
+        table.SetColorEntry(number, colour)
+    return table
+
+
+def _write_class_legend(path: Path, levels: Sequence[float]) -> None:
+    """A TIFF of several bands cannot hold colour tables, and GDAL will not write them beside it."""
+    root = Element("PAMDataset")
+    for index, height in enumerate(levels, 1):
+        band = SubElement(root, "PAMRasterBand", band=str(index))
+        names, table = SubElement(band, "CategoryNames"), SubElement(band, "ColorTable")
+        for label, colour in zip(["", *class_labels(height)], _colours()):
+            SubElement(names, "Category").text = label
+            SubElement(table, "Entry", {f"c{k}": str(part) for k, part in enumerate(colour, 1)})
+    ElementTree(root).write(path, encoding="utf-8")

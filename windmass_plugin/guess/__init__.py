@@ -1,0 +1,1 @@
+"""The first guess: a wind field that fits the measurements but ignores the hills."""

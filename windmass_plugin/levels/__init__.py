@@ -1,0 +1,1 @@
+"""The field at fixed heights above ground, as maps and points."""

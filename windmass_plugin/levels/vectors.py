@@ -1,0 +1,65 @@
+"""A thinned set of the maps' cells, as points to draw arrows at."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..progress import Progress
+from ..settings import North
+from ..terrain.layout import Layout
+from ..wind import wind_direction
+from .maps import WindMaps
+
+_ARROWS_ALONG_LONGER_SIDE = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Places in `crs`, with a number (NaN for none) in each field."""
+
+    places: np.ndarray
+    fields: dict[str, np.ndarray]
+    crs: str
+
+    def rows(self, progress: Progress) -> Iterator[tuple[complex, list[float | None]]]:
+        table = np.column_stack(list(self.fields.values()))
+        for block in progress.blocks(len(table), 1000):
+            progress.advance(block.start / len(table))
+            cells = table[block].astype(object)
+            cells[np.isnan(table[block])] = None
+            yield from zip(self.places[block].tolist(), cells.tolist())
+
+
+def vector_stride(layout: Layout, spacing: float | None) -> int:
+    """How many cells apart the vectors are."""
+    cells = (
+        spacing / layout.lattice.cell if spacing else max(layout.shape) / _ARROWS_ALONG_LONGER_SIDE
+    )
+    return max(1, round(cells))
+
+
+def vector_points(maps: WindMaps) -> Points:
+    """`arrow_deg` is where the wind goes, clockwise from the layer's grid north."""
+    layout = maps._layout
+    stride = vector_stride(layout, maps.settings.vector_spacing)
+    rows, columns = (np.arange((n - 1) % stride // 2, n, stride) for n in layout.shape)
+    cells = np.s_[..., rows[:, None], columns]
+    kept = np.isfinite(maps.speed[cells])
+    to_grid = layout.pixel_rotations(maps.settings.north) / layout.pixel_rotations(North.GRID)
+    fields = {
+        "u": maps.u[cells],
+        "v": maps.v[cells],
+        "w": maps.w[cells],
+        "speed": maps.speed[cells],
+        "direction": maps.direction[cells],
+        "height_m": np.array(maps.settings.levels)[:, None, None],
+        "arrow_deg": wind_direction(-(maps.u[cells] + 1j * maps.v[cells]) * to_grid[cells]),
+    }
+    return Points(
+        np.broadcast_to(layout.map_places(rows, columns), kept.shape)[kept],
+        {name: np.broadcast_to(values, kept.shape)[kept] for name, values in fields.items()},
+        maps.crs,
+    )

@@ -1,0 +1,39 @@
+"""Refusing a grid that would not fit in memory, before anything is allocated."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+from osgeo import gdal
+
+from .errors import InputError
+
+# Peak use, rounded up from what the benchmark measures.
+_BYTES_PER_COLUMN = 3800
+_BYTES_PER_NODE = 130
+_BYTES_PER_LEVEL_CELL = 80
+_SAFE_SHARE = 0.85
+_ASSUMED_BYTES = 8 * 2**30
+
+
+def check_grid_fits(nx: int, ny: int, cell: float, layers: int, levels: int) -> None:
+    per_column = _BYTES_PER_COLUMN + (layers + 1) * _BYTES_PER_NODE + levels * _BYTES_PER_LEVEL_CELL
+    needed, free = nx * ny * per_column, _SAFE_SHARE * available_bytes()
+    if needed > free:
+        fitting = math.ceil(1.02 * cell * math.sqrt(needed / free))
+        raise InputError(
+            f"The grid is too large: {nx:,} × {ny:,} cells of {cell:g} m with {layers} layers "
+            f"need about {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB can be used. "
+            f"Set the cell size (RESOLUTION) to {fitting} m or more, or map a smaller area."
+        )
+
+
+def available_bytes() -> int:
+    """What is installed, less what is in use where the system tells."""
+    limits = [int(gdal.GetUsablePhysicalRAM())] if hasattr(gdal, "GetUsablePhysicalRAM") else []
+    meminfo = Path("/proc/meminfo")
+    if meminfo.exists():
+        lines = [line.split() for line in meminfo.read_text().splitlines()]
+        limits += [int(words[1]) * 1024 for words in lines if words[0] == "MemAvailable:"]
+    return min(filter(None, limits), default=_ASSUMED_BYTES)

@@ -1,0 +1,1 @@
+"""What a wind is worth: power density and wind class."""

@@ -1,0 +1,39 @@
+"""The seven wind power classes of the Battelle atlas (Rangegowda 2010, table 4.1)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+NO_CLASS = 0
+# From cold and pale to hot and dark, so that the order survives printing in grey.
+CLASS_COLOURS = (
+    (240, 244, 248),
+    (199, 227, 216),
+    (250, 214, 110),
+    (245, 158, 66),
+    (222, 89, 58),
+    (166, 38, 86),
+    (84, 22, 102),
+)
+_LIMITS_AT_10_M = (100.0, 150.0, 200.0, 250.0, 300.0, 400.0)
+_LIMITS_AT_50_M = (200.0, 300.0, 400.0, 500.0, 600.0, 800.0)
+
+
+def class_limits(height: float) -> np.ndarray:
+    """The lowest W/m² of classes 2 to 7, at metres above ground."""
+    if height == 10:
+        return np.array(_LIMITS_AT_10_M)
+    return np.array(_LIMITS_AT_50_M) * (height / 50) ** (3 / 7)
+
+
+def wind_class(power: np.ndarray, height: float) -> np.ndarray:
+    """1 to 7, and `NO_CLASS` for NaN. A power on a limit belongs to the higher class."""
+    classes = 1 + np.digitize(power, class_limits(height))
+    return np.where(np.isnan(power), NO_CLASS, classes).astype(np.uint8)
+
+
+def class_labels(height: float) -> list[str]:
+    limits = [f"{limit:.0f}" for limit in class_limits(height)]
+    between = [f"{low}–{high}" for low, high in zip(limits, limits[1:])]
+    ranges = [f"under {limits[0]}", *between, f"{limits[-1]} and over"]
+    return [f"Class {number}: {text} W/m²" for number, text in enumerate(ranges, 1)]

@@ -1,0 +1,163 @@
+"""The model's settings. Only the standard library is imported, so QGIS starts no slower."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+from typing import Any, TypeVar
+
+from .errors import InputError
+
+# The enumerations are stored in users' models as integers: add members only at the end.
+
+
+class Profile(IntEnum):
+    LOGARITHMIC = 0
+    POWER_LAW = 1
+
+
+class North(IntEnum):
+    TRUE = 0
+    GRID = 1
+
+
+class SpeedUnit(IntEnum):
+    METRES_PER_SECOND = 0
+    KILOMETRES_PER_HOUR = 1
+    MILES_PER_HOUR = 2
+    KNOTS = 3
+
+
+class Method(IntEnum):
+    HEXAHEDRAL = 0
+
+
+class Density(IntEnum):
+    LINEAR = 0
+    STANDARD_ATMOSPHERE = 1
+
+
+class Boundary(IntEnum):
+    WEST = 0
+    EAST = 1
+    SOUTH = 2
+    NORTH = 3
+    LID = 4
+
+
+SPEED_UNIT_LABELS = ("m/s", "km/h", "mph", "knots")
+MAX_LEVELS = 50
+
+# Setting: (its name in a message, lowest, highest, unit).
+LIMITS: dict[str, tuple[str, float, float, str]] = {
+    "resolution": ("The cell size", 0.1, 50_000, " m"),
+    "layers": ("The number of layers", 4, 200, ""),
+    "lid_height": ("The lid's height", 10, 50_000, " m"),
+    "roughness": ("The roughness length", 1e-6, 5, " m"),
+    "shear": ("The shear exponent", 0, 1, ""),
+    "alpha": ("α", 1e-3, 1e3, ""),
+    "weibull_k": ("Weibull k", 1, 10, ""),
+    "vector_spacing": ("The spacing of the vectors", 0.1, 1e7, " m"),
+}
+
+_Choice = TypeVar("_Choice", bound=IntEnum)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything about a run but its input files. Lengths are in metres; None picks a value."""
+
+    levels: tuple[float, ...] = (10.0, 50.0, 100.0)
+    resolution: float | None = None
+    north: North = North.TRUE
+    profile: Profile = Profile.LOGARITHMIC
+    roughness: float = 0.03
+    shear: float = 1 / 7
+    alpha: float | None = None
+    match_stations: bool = True
+    terrain_effects: bool = True
+    solver: Method = Method.HEXAHEDRAL
+    layers: int = 20
+    lid_height: float | None = None
+    open_boundaries: tuple[Boundary, ...] = (
+        Boundary.WEST,
+        Boundary.EAST,
+        Boundary.SOUTH,
+        Boundary.NORTH,
+    )
+    density: Density = Density.LINEAR
+    weibull_k: float | None = None
+    vector_spacing: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, (label, lowest, highest, unit) in LIMITS.items():
+            value = getattr(self, name)
+            if value is not None and not lowest <= value <= highest:
+                raise InputError(
+                    f"{label} is {value:g}{unit}. Give one from {lowest:g} to {highest:g}{unit}."
+                )
+        tidy: dict[str, Any] = {
+            field.name: choice(type(field.default), getattr(self, field.name))
+            for field in dataclasses.fields(self)
+            if isinstance(field.default, IntEnum)
+        }
+        tidy["levels"] = _ascending_levels(self.levels)
+        tidy["layers"] = int(self.layers)
+        tidy["open_boundaries"] = tuple(sorted({choice(Boundary, b) for b in self.open_boundaries}))
+        if not tidy["open_boundaries"]:
+            raise InputError("Every boundary is closed, so no wind can blow through. Open some.")
+        for name, value in tidy.items():
+            object.__setattr__(self, name, value)
+
+    def described(self) -> dict[str, str]:
+        """Each setting as text, for the outputs' metadata."""
+        return {field.name: _text(getattr(self, field.name)) for field in dataclasses.fields(self)}
+
+
+def choice(kind: type[_Choice], value: Any) -> _Choice:
+    try:
+        return kind(value)
+    except ValueError:
+        options = ", ".join(f"{member.value} ({_text(member)})" for member in kind)
+        raise InputError(
+            f"{kind.__name__} {_text(value)} is unknown. Choose from {options}."
+        ) from None
+
+
+def parse_levels(text: str) -> tuple[float, ...]:
+    """Heights from text such as "10,50,100" or "10 m; 80.5 m"."""
+    if ";" in text:
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    words = [word for word in re.split(r"[,;\s]+", re.sub(r"(?<=\d)\s*m\b", "", text)) if word]
+    try:
+        return _ascending_levels(float(word) for word in words)
+    except ValueError:
+        raise InputError(
+            f"The levels '{text}' cannot be read. Give heights in metres, such as 10,50,100."
+        ) from None
+
+
+def _ascending_levels(levels: Iterable[float]) -> tuple[float, ...]:
+    heights = tuple(sorted({float(level) for level in levels}))
+    if not 1 <= len(heights) <= MAX_LEVELS:
+        raise InputError(
+            f"There are {len(heights)} levels. Give 1 to {MAX_LEVELS} heights, such as 10,50,100."
+        )
+    for height in heights:
+        if not 0 < height < math.inf:
+            raise InputError(f"The level {height:g} m is not above ground. Give heights above 0.")
+    return heights
+
+
+def _text(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(_text(item) for item in value)
+    if isinstance(value, Enum):
+        return value.name.lower().replace("_", " ")
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "none" if value is None else str(value).lower()

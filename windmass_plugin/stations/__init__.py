@@ -1,0 +1,1 @@
+"""The measurements: reading them, and placing them in the model."""

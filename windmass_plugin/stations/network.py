@@ -1,0 +1,73 @@
+"""The stations as the model sees them: in its frame, and grouped into sites."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from ..field import along_knots
+
+# Sensors at different heights this close together are one mast, whatever the GPS said.
+_MAST_RADIUS_M = 20.0
+_SAME_PLACE_M = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """One entry for each measurement. Several at one place form a site, such as a mast."""
+
+    names: tuple[str, ...]
+    places: np.ndarray  # x + iy in the frame
+    heights: np.ndarray  # above ground
+    winds: np.ndarray  # u + iv in the frame
+    inside: np.ndarray  # over the grid, so that the result can be compared with it
+
+    @cached_property
+    def sites(self) -> list[np.ndarray]:
+        """For each site its measurements, lowest first."""
+        labels, order = self._site_labels, np.argsort(self.heights, kind="stable")
+        return [order[labels[order] == site] for site in range(labels.max() + 1)]
+
+    @cached_property
+    def knots(self) -> np.ndarray:
+        """The heights at which some site's profile may bend."""
+        masts = [self.heights[site] for site in self.sites if np.ptp(self.heights[site]) > 0]
+        return np.unique(np.concatenate(masts)) if masts else self.heights[:1]
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        """(measurements, knots): each measurement's share of its site's wind at each knot."""
+        shares = np.zeros((len(self.names), len(self.knots)))
+        for site in self.sites:
+            own, counts = np.unique(self.heights[site], return_counts=True)
+            hats = (self.heights[site, None] == own) / counts
+            shares[site] = along_knots(own, hats, np.tile(self.knots, (len(site), 1)))
+        return shares
+
+    def rivals_within(self, distance: float) -> np.ndarray:
+        """(2, pairs): near measurements that could contradict, so not two heights of one mast."""
+        a, b = pairs = self._pairs_within(distance)
+        one_site = self._site_labels[a] == self._site_labels[b]
+        return pairs[:, ~one_site | (self.heights[a] == self.heights[b])]
+
+    def clusters(self, pairs: np.ndarray) -> np.ndarray:
+        """A label for each measurement, the same for those that `pairs` connect."""
+        links = coo_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (len(self.names),) * 2)
+        return connected_components(links, directed=False)[1]
+
+    @cached_property
+    def _site_labels(self) -> np.ndarray:
+        a, b = pairs = self._pairs_within(_MAST_RADIUS_M)
+        stacked = self.heights[a] != self.heights[b]
+        return self.clusters(
+            pairs[:, stacked | (abs(self.places[a] - self.places[b]) < _SAME_PLACE_M)]
+        )
+
+    def _pairs_within(self, distance: float) -> np.ndarray:
+        tree = cKDTree(np.column_stack([self.places.real, self.places.imag]))
+        return tree.query_pairs(distance, output_type="ndarray").T

@@ -1,0 +1,61 @@
+"""One wind measurement, and the options for reading such measurements from a table."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..settings import SpeedUnit
+
+MAX_STATIONS = 1000
+# Above the strongest jet streams and the strongest gust ever measured near the ground.
+MAX_SPEED_MS = 120.0
+MAX_HEIGHT_M = 40_000.0
+
+
+@dataclass(frozen=True)
+class Station:
+    """`speed` in m/s, from `direction` in degrees, `height` metres above ground at (x, y).
+
+    `crs` is that of x and y, such as "EPSG:4326" with x the longitude; None means the DEM's.
+    """
+
+    name: str
+    x: float
+    y: float
+    speed: float
+    direction: float
+    height: float = 10.0
+    crs: str | None = None
+
+    def __post_init__(self) -> None:
+        fault = fault_of(complex(self.x, self.y), self.speed, self.direction, self.height)
+        if fault:
+            raise InputError(f"Station {self.name} has {fault}. Correct it or leave it out.")
+
+
+def fault_of(place: complex, speed: float, direction: float, height: float) -> str | None:
+    """Why a measurement cannot be used, if it cannot."""
+    if not math.isfinite(abs(place)):
+        return "no valid position"
+    for quantity, value, possible in (
+        ("speed", speed, 0 <= speed <= MAX_SPEED_MS),
+        ("direction", direction, 0 <= direction <= 360),
+        ("height", height, 0 < height <= MAX_HEIGHT_M),
+    ):
+        if not possible:
+            return f"no {quantity}" if math.isnan(value) else f"an impossible {quantity}"
+    return None
+
+
+@dataclass(frozen=True)
+class StationFields:
+    """Which fields hold what. One left as None is recognised by its name."""
+
+    speed: str | None = None
+    direction: str | None = None
+    height: str | None = None
+    name: str | None = None
+    default_height: float = 10.0
+    speed_unit: SpeedUnit = SpeedUnit.METRES_PER_SECOND

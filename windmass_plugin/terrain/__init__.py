@@ -1,0 +1,1 @@
+"""The ground: reading it, the metric frame, and the grid that follows it."""

@@ -1,0 +1,66 @@
+"""From a DEM to the ground under the model's columns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import gdal
+
+from ..errors import InputError
+from ..gdal_calls import cancellable, gdal_failures
+from ..progress import Progress
+from ..settings import Settings
+from .grid import Grid, default_headroom
+from .layout import Layout
+from .raster import RasterReader, in_memory
+
+# Land lies between the Dead Sea's shore and Everest, with room to spare.
+_LOWEST_M, _HIGHEST_M = -500.0, 8950.0
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    layout: Layout
+    grid: Grid
+    mapped: np.ndarray  # for each of the map's pixels: the DEM has data there
+
+
+def read_terrain(
+    dem: RasterReader, layout: Layout, settings: Settings, progress: Progress
+) -> Terrain:
+    patch = dem.read(layout, progress.part(0, 0.7))
+    impossible = (patch.values < _LOWEST_M) | (patch.values > _HIGHEST_M)
+    if impossible.any():
+        raise InputError(
+            f"{dem.name} holds the impossible height {patch.values[impossible][0]:g} m. "
+            "Declare it as the no-data value, or convert the heights to metres."
+        )
+    ground, mapped = patch.on_lattice(layout, progress), patch.coverage(layout, progress)
+    if not mapped.any() or np.isnan(ground).all():
+        raise InputError(f"{dem.name} has no data in the map's area. Check the file and its band.")
+    if not mapped.all():
+        progress.log(
+            f"The DEM has no data under {100 * (1 - mapped.mean()):.2g} % of the map. These holes "
+            "are filled for the computation and left empty in the outputs."
+        )
+    ground = fill_holes(ground, layout, progress)
+    headroom = settings.lid_height or default_headroom(ground)
+    return Terrain(layout, Grid.over(layout.lattice, ground, headroom, settings.layers), mapped)
+
+
+def fill_holes(values: np.ndarray, layout: Layout, progress: Progress) -> np.ndarray:
+    """A copy of values on the lattice, with each NaN interpolated from its hole's rim."""
+    filled = np.array(values, dtype=np.float64, order="C")
+    known = np.isfinite(filled)
+    if known.all():
+        return filled
+    filled[~known] = filled[known].mean()
+    with gdal_failures(InputError, "A raster's holes cannot be filled."):
+        placing = layout.lattice_geotransform, layout.frame.crs
+        target, mask = in_memory(filled, *placing), in_memory(known.astype(np.uint8), *placing)
+        with cancellable(progress) as callback:
+            bands = target.GetRasterBand(1), mask.GetRasterBand(1)
+            gdal.FillNodata(*bands, sum(filled.shape), 10, ["TEMP_FILE_DRIVER=MEM"], callback)
+        target.FlushCache()
+    return filled

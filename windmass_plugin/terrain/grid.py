@@ -1,0 +1,121 @@
+"""The terrain-following grid: square cells in a metric frame, and layers up to a flat lid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+# Thin enough to resolve the wind under the lowest anemometers in use, at about 3 m.
+LOWEST_LAYER_M = 2.0
+_ALL = slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """Cell centres, numbered as columns from the south-west corner with x running fastest."""
+
+    west: float
+    south: float
+    cell: float
+    nx: int
+    ny: int
+
+    @property
+    def size(self) -> int:
+        return self.nx * self.ny
+
+    @property
+    def x(self) -> np.ndarray:
+        return self.west + self.cell * (np.arange(self.nx) + 0.5)
+
+    @property
+    def y(self) -> np.ndarray:
+        return self.south + self.cell * (np.arange(self.ny) + 0.5)
+
+    def places(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
+        """x + iy of some columns."""
+        if isinstance(columns, slice):
+            columns = np.arange(*columns.indices(self.size))
+        row, column = np.divmod(columns, self.nx)
+        return self.x[column] + 1j * self.y[row]
+
+    def contains(self, places: np.ndarray) -> np.ndarray:
+        """True within the cells, or less than half a cell outside, where a DEM's edge may lie."""
+        i, j = self._indices(places)
+        return (i >= -1) & (i <= self.nx) & (j >= -1) & (j <= self.ny)
+
+    def distances(self, places: np.ndarray) -> np.ndarray:
+        """How far each place lies beyond the outermost columns."""
+        i, j = self._indices(places)
+        return self.cell * np.hypot(i - np.clip(i, 0, self.nx - 1), j - np.clip(j, 0, self.ny - 1))
+
+    def corners(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The four columns round each place and their bilinear weights, clamped at the edge."""
+        i, j = self._indices(places)
+        i, j = np.clip(i, 0, self.nx - 1), np.clip(j, 0, self.ny - 1)
+        left, below = np.minimum(i.astype(int), self.nx - 2), np.minimum(j.astype(int), self.ny - 2)
+        a, b = i - left, j - below
+        columns = (below * self.nx + left)[:, None] + np.array([0, 1, self.nx, self.nx + 1])
+        return columns, np.stack([(1 - a) * (1 - b), a * (1 - b), (1 - a) * b, a * b], axis=1)
+
+    def interpolate(self, values: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """Bilinear values at `places` of an array with one value a column."""
+        columns, weights = self.corners(places)
+        return (values.ravel()[columns] * weights).sum(axis=1)
+
+    def _indices(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return (
+            (places.real - self.west) / self.cell - 0.5,
+            (places.imag - self.south) / self.cell - 0.5,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Nodes at z = ground + sigma * (lid - ground), over the centres of `lattice`."""
+
+    lattice: Lattice
+    ground: np.ndarray  # (ny, nx), metres above sea level
+    lid: float  # metres above sea level
+    sigma: np.ndarray  # 0 at the ground to 1 at the lid
+
+    @classmethod
+    def over(cls, lattice: Lattice, ground: np.ndarray, headroom: float, layers: int) -> Grid:
+        """A grid whose lid is `headroom` above the highest ground."""
+        lid = float(ground.max()) + headroom
+        lowest = min(LOWEST_LAYER_M, lattice.cell / 2)
+        return cls(lattice, ground, lid, geometric_sigma(layers, lowest / (lid - ground.mean())))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Columns, and nodes in each."""
+        return self.lattice.size, len(self.sigma)
+
+    @property
+    def headroom(self) -> float:
+        return self.lid - float(self.ground.max())
+
+    def depths(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
+        return self.lid - self.ground.ravel()[columns]
+
+    def heights(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
+        """Heights above ground of the nodes in some columns."""
+        return self.depths(columns)[:, None] * self.sigma
+
+
+def geometric_sigma(layers: int, lowest: float) -> np.ndarray:
+    """Layer boundaries from 0 to 1 that thicken by a constant ratio from the `lowest` share."""
+    powers = np.arange(layers)
+    ratio = 1.0
+    if lowest * layers < 1:
+        too_large = lowest ** (-1 / (layers - 1))
+        ratio = brentq(lambda trial: lowest * np.sum(trial**powers) - 1, 1, too_large)
+    tops = np.cumsum(ratio**powers)
+    return np.concatenate([[0.0], tops / tops[-1]])
+
+
+def default_headroom(ground: np.ndarray) -> float:
+    """A lid high enough not to squeeze the flow over the hills."""
+    return max(5000.0, 3 * float(np.ptp(ground)))

@@ -1,0 +1,173 @@
+"""One band of a raster file, read only where and as finely as the model needs."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import gdal, gdal_array, osr
+
+from ..errors import InputError
+from ..gdal_calls import cancellable, gdal_failures
+from ..progress import Progress
+from .crs import spatial_reference, transform
+from .layout import GeoTransform, Layout, bounds, outline
+
+# More samples than this along a cell's side no longer change its mean.
+_SAMPLES_PER_CELL = 4
+_STRIP_PIXELS = 4_000_000
+
+
+@dataclass(frozen=True)
+class Raster:
+    """A band of a file that GDAL reads. `crs` overrides the file's; `nodata` adds to it."""
+
+    path: str | os.PathLike[str]
+    band: int = 1
+    crs: str | None = None
+    nodata: tuple[tuple[float, float], ...] = ()  # ranges, ends included
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """Values in memory, NaN where there are none. `pixel` is their spacing in metres."""
+
+    values: np.ndarray
+    geotransform: GeoTransform
+    crs: osr.SpatialReference
+    pixel: float
+
+    def on_lattice(self, layout: Layout, progress: Progress) -> np.ndarray:
+        """Cell means, or a smooth curve where the cells are the finer; (ny, nx) from the south."""
+        lattice = layout.lattice
+        method = "average" if lattice.cell >= 0.99 * self.pixel else "cubic"
+        target = (lattice.ny, lattice.nx), layout.lattice_geotransform, layout.frame.crs
+        return self._warped(self.values, *target, method, progress)[::-1]
+
+    def coverage(self, layout: Layout, progress: Progress) -> np.ndarray:
+        """True for the map's pixels that are mostly over values."""
+        known = np.isfinite(self.values).astype(np.float32)
+        target = layout.shape, layout.geotransform, layout.frame.map_crs
+        return np.nan_to_num(self._warped(known, *target, "average", progress)) >= 0.5
+
+    def _warped(
+        self,
+        values: np.ndarray,
+        shape: tuple[int, int],
+        geotransform: GeoTransform,
+        crs: osr.SpatialReference,
+        method: str,
+        progress: Progress,
+    ) -> np.ndarray:
+        result = np.full(shape, np.nan)
+        with gdal_failures(InputError, "A raster cannot be resampled. Check its CRS."):
+            source = in_memory(values, self.geotransform, self.crs)
+            target = in_memory(result, geotransform, crs)
+            with cancellable(progress) as callback:
+                gdal.Warp(target, source, resampleAlg=method, errorThreshold=0, callback=callback)
+            target.FlushCache()
+        return result
+
+
+def in_memory(
+    values: np.ndarray, geotransform: GeoTransform, crs: osr.SpatialReference
+) -> gdal.Dataset:
+    """A dataset that shares its memory with `values`."""
+    dataset = gdal_array.OpenArray(values)
+    dataset.SetGeoTransform([float(number) for number in geotransform])
+    dataset.SetProjection(crs.ExportToWkt(["FORMAT=WKT2_2018"]))
+    dataset.GetRasterBand(1).SetNoDataValue(math.nan)
+    return dataset
+
+
+class RasterReader:
+    """An opened `Raster`. `role`, such as "The DEM", starts the messages about it."""
+
+    def __init__(self, raster: Raster, role: str) -> None:
+        self._raster = raster
+        self.name = f"{role} '{os.path.basename(raster.path)}'"
+        self._unreadable = f"{self.name} cannot be read. Check the file, or save it as a GeoTIFF."
+        with gdal_failures(InputError, self._unreadable):
+            self._dataset = gdal.OpenEx(
+                os.fspath(raster.path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
+            )
+            count = self._dataset.RasterCount
+            geotransform = self._dataset.GetGeoTransform(can_return_null=True)
+            self.wkt = raster.crs or self._dataset.GetProjection()
+        if not 1 <= raster.band <= count:
+            raise InputError(f"{self.name} has {count} bands, and no band {raster.band}.")
+        if not self.wkt:
+            raise InputError(
+                f"{self.name} has no CRS. Set the layer's CRS in its properties, or use "
+                "Raster > Projections > Assign Projection."
+            )
+        if geotransform is None:
+            raise InputError(f"{self.name} has no position on the map. Georeference it first.")
+        self._geotransform: GeoTransform = geotransform
+        self.band = self._dataset.GetRasterBand(raster.band)
+        self.crs = spatial_reference(self.wkt)
+        self.pixels: int = self.band.XSize * self.band.YSize
+
+    @property
+    def corners(self) -> np.ndarray:
+        size = self.band.XSize, self.band.YSize
+        return np.array([self._place(size[0] * i, size[1] * j) for i in (0, 1) for j in (0, 1)])
+
+    def read(self, layout: Layout, progress: Progress) -> Patch:
+        """The values under the lattice, with scale and offset applied."""
+        (left, top), (width, height), spacing = self._window(layout)
+        steps = [max(1, int(layout.lattice.cell / (_SAMPLES_PER_CELL * s))) for s in spacing]
+        # Odd steps put each sample on a pixel's centre, so the terrain is not shifted.
+        steps = [step - 1 + step % 2 for step in steps]
+        nx, ny = math.ceil(width / steps[0]), math.ceil(height / steps[1])
+        dx, dy = width / nx, height / ny
+        values = np.empty((ny, nx), dtype=np.float32)
+        with gdal_failures(InputError, self._unreadable):
+            for rows in progress.blocks(ny, max(1, int(_STRIP_PIXELS / (width * dy)))):
+                count = rows.stop - rows.start
+                first, last = top + rows.start * dy, min(top + rows.stop * dy, top + height)
+                values[rows] = self._strip((left, first, width, last - first, nx, count))
+                progress.advance(rows.stop / ny)
+        origin = self._place(left, top)
+        across, down = self._place(left + dx, top) - origin, self._place(left, top + dy) - origin
+        geotransform = origin.real, across.real, down.real, origin.imag, across.imag, down.imag
+        return Patch(values, geotransform, self.crs, max(spacing[0] * dx, spacing[1] * dy))
+
+    def _strip(self, window: tuple[float, ...]) -> np.ndarray:
+        raw = self.band.ReadAsArray(*window, buf_type=gdal.GDT_Float64)
+        missing = ~(np.abs(raw) < 1e30)
+        if self.band.GetMaskFlags() != gdal.GMF_ALL_VALID:
+            missing |= self.band.GetMaskBand().ReadAsArray(*window) == 0
+        raw[missing] = np.nan
+        values = raw * (self.band.GetScale() or 1.0) + (self.band.GetOffset() or 0.0)
+        for lowest, highest in self._raster.nodata:
+            values[(values >= lowest) & (values <= highest)] = np.nan
+        return values
+
+    def _place(self, column: float, row: float) -> complex:
+        return complex(*gdal.ApplyGeoTransform(self._geotransform, column, row))
+
+    def _window(self, layout: Layout) -> tuple[tuple[int, int], tuple[int, int], np.ndarray]:
+        """The first pixel and size of the part under the lattice, and a pixel's sides in m."""
+        lattice, frame = layout.lattice, layout.frame
+        corner = complex(lattice.west, lattice.south)
+        rim = outline(corner, corner + complex(lattice.nx, lattice.ny) * lattice.cell)
+        rim = frame.to_crs(rim, self.crs)
+        if self.crs.IsGeographic():
+            rim += 360 * np.round((self.corners.mean().real - rim.real) / 360)
+        x0, xi, xj, y0, yi, yj = gdal.InvGeoTransform(self._geotransform)
+        pixels = x0 + xi * rim.real + xj * rim.imag + 1j * (y0 + yi * rim.real + yj * rim.imag)
+        left = top = width = height = 0
+        if np.isfinite(pixels).all():
+            low, high = bounds(pixels)
+            left, top = (max(0, math.floor(edge) - 2) for edge in (low.real, low.imag))
+            width = min(self.band.XSize, math.ceil(high.real) + 2) - left
+            height = min(self.band.YSize, math.ceil(high.imag) + 2) - top
+        if width <= 0 or height <= 0:
+            raise InputError(f"{self.name} does not overlap the map's area. Check its CRS.")
+        i, j = left + width / 2, top + height / 2
+        probes = np.array([self._place(i, j), self._place(i + 0.1, j), self._place(i, j + 0.1)])
+        probes = transform(probes, self.crs, frame.crs)
+        return (left, top), (width, height), 10 * abs(probes[1:] - probes[0])

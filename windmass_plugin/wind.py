@@ -1,0 +1,20 @@
+"""Horizontal winds as complex numbers u + iv, so that turning one is a multiplication."""
+
+from __future__ import annotations
+
+import numpy as np
+
+# Anemometers resolve nothing slower, so such a wind has no direction worth mapping.
+CALM_MS = 0.005
+
+
+def wind_vector(speed: np.ndarray | float, direction: np.ndarray | float) -> np.ndarray:
+    """u + iv of a wind that comes from `direction`, in degrees clockwise from north."""
+    return -1j * speed * np.exp(-1j * np.radians(direction))
+
+
+def wind_direction(vector: np.ndarray) -> np.ndarray:
+    """Where a wind comes from, in [0, 360) degrees clockwise from north; NaN for a calm."""
+    degrees = np.degrees(np.arctan2(-vector.real, -vector.imag)) % 360
+    # Just under 360 would round up to 360 in a float32 raster.
+    return np.where(np.abs(vector) < CALM_MS, np.nan, np.where(degrees > 359.9999, 0.0, degrees))
