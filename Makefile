@@ -1,0 +1,45 @@
+# QGIS's Python is the system's, not a pyenv or conda one that may come first on PATH.
+PYTHON ?= /usr/bin/python3
+DATA ?= ../shared/data
+LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.2.6
+TEST_PACKAGES = git python3-pytest python3-pip python3-venv python3-setuptools python3-wheel
+
+export PYTHONDONTWRITEBYTECODE = 1
+export WINDMASS_DATA = $(abspath $(DATA))
+
+.PHONY: demo test lint bench zip install setup clean
+
+demo: setup
+	$(PYTHON) tools/demo.py build/demo
+
+test:
+	@sh tools/setup.sh $(TEST_PACKAGES)
+	cd tests && $(PYTHON) -m pytest $(ARGS)
+
+lint: .venv/linters
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	$(PYTHON) tools/package.py install build/typed >/dev/null
+	cd build/typed/python/plugins && \
+		$(CURDIR)/.venv/bin/mypy --config-file $(CURDIR)/pyproject.toml -p windmass
+
+bench: setup
+	PYTHONPATH=tools $(PYTHON) benchmarks/missoula.py
+
+zip:
+	python3 tools/package.py zip
+
+install:
+	python3 tools/package.py install $(if $(PROFILE),"$(PROFILE)")
+
+setup:
+	@sh tools/setup.sh
+
+clean:
+	rm -rf build dist .venv
+
+.venv/linters: Makefile
+	@sh tools/setup.sh python3-venv
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet $(LINTERS)
+	touch $@

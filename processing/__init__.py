@@ -1,0 +1,1 @@
+"""Everything that imports QGIS: the provider, its algorithms, and the styling of results."""

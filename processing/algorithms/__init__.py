@@ -1,0 +1,1 @@
+"""One file for each algorithm: it declares parameters, calls the engine, returns outputs."""

@@ -1,0 +1,59 @@
+"""windmass:windfield, the main job."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...windmass_plugin.progress import Progress
+from ..base import WindMassAlgorithm
+from ..call import Call
+from ..parameters import model, rasters, stations
+from ..parameters.declare import Definition
+from ..parameters.maps import MapOutputs, map_outputs
+
+
+class WindFieldAlgorithm(WindMassAlgorithm):
+    ID = "windfield"
+    TITLE = "Wind field from stations"
+    GROUP = "Wind maps"
+    SUMMARY = "Maps of wind vectors, speed, direction, power density and class over terrain."
+    HELP = """
+        Maps the wind over terrain from a few measurements. The stations' winds are interpolated,
+        extended upward, and changed as little as possible so that no air is created or lost, and
+        none flows through the ground.
+
+        Give a DEM and a point layer with wind speed and direction. The result is a group with
+        one styled layer for each level and quantity. Directions say where the wind comes from;
+        arrows point where it goes.
+
+        <b>The wind class of a single moment is no site assessment.</b> Classes describe the mean
+        power of a year or more. If the stations hold long-term mean speeds, set Weibull k under
+        Advanced Parameters to get mean power density; the map then still shows only the one
+        direction that each station gives.
+
+        The model knows nothing of flow separation or of winds driven by heat. It overestimates
+        the wind in the lee of steep hills and on sharp ridges. Read the log: it names the fields
+        that were used, and the misfit at each station.
+    """
+
+    def declare(self) -> Iterator[Definition]:
+        yield rasters.dem()
+        yield from stations.stations()
+        yield model.levels()
+        yield from model.grid()
+        yield from model.first_guess()
+        yield from model.adjustment()
+        yield from model.power()
+        yield model.vector_spacing()
+        yield from map_outputs()
+
+    def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
+        from ...windmass_plugin.job import compute_maps
+
+        settings = model.read_settings(call)
+        dem = rasters.read_raster(call, "DEM")
+        measured = stations.read_stations(call, progress)
+        outputs = MapOutputs(call)
+        maps = compute_maps(dem, measured, settings, progress.part(0, 0.92))
+        return outputs.save(maps, progress.part(0.92, 1))

@@ -1,0 +1,116 @@
+"""What all algorithms share: progress, cancelling, and turning the engine's errors into QGIS's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..windmass_plugin.errors import CancelledError, WindMassError
+from ..windmass_plugin.progress import Callback, Progress, Report
+from .call import Call
+from .parameters.model import read_settings
+from .resources import ICON
+
+
+class WindMassAlgorithm(QgsProcessingAlgorithm):
+    """A subclass sets the texts, and imports the engine inside `execute` to keep start-up quick."""
+
+    ID: str
+    TITLE: str
+    GROUP: str
+    SUMMARY: str
+    HELP: str
+
+    def declare(self) -> Iterable[QgsProcessingParameterDefinition]:
+        raise NotImplementedError
+
+    def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def group(self) -> str:
+        return self.GROUP
+
+    def groupId(self) -> str:
+        return self.GROUP.lower().replace(" ", "")
+
+    def shortDescription(self) -> str:
+        return self.SUMMARY
+
+    def shortHelpString(self) -> str:
+        # QGIS makes a paragraph of each line.
+        return "\n".join(" ".join(paragraph.split()) for paragraph in self.HELP.split("\n\n"))
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def createInstance(self) -> WindMassAlgorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: object = None) -> None:
+        for definition in self.declare():
+            self.addParameter(definition)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        # Ours first: QGIS would say only that a value is incorrect, not what is allowed.
+        try:
+            read_settings(Call(self, parameters, context))
+        except WindMassError as error:
+            return False, str(error)
+        return super().checkParameterValues(parameters, context)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        progress = Progress(_reporting_to(feedback) if feedback else None)
+        to_load = context.layersToLoadOnCompletion()
+        try:
+            return self.execute(Call(self, parameters, context), progress)
+        except CancelledError:
+            context.setLayersToLoadOnCompletion(to_load)
+            return {}
+        except WindMassError as error:
+            message = str(error)
+        except MemoryError:
+            message = "The memory ran out. Use larger cells, or map a smaller area."
+        except ModuleNotFoundError as error:
+            message = (
+                f"WindMass needs the Python package '{error.name}'. Install it for QGIS's Python "
+                f"(on Debian and Ubuntu: apt install python3-{error.name}), and restart QGIS."
+            )
+        context.setLayersToLoadOnCompletion(to_load)
+        raise QgsProcessingException(message)
+
+
+def _reporting_to(feedback: QgsProcessingFeedback) -> Callback:
+    def report(event: Report) -> bool:
+        if event.message:
+            (feedback.pushWarning if event.is_warning else feedback.pushInfo)(event.message)
+        percent = int(100 * event.fraction + 1e-6)
+        if percent != feedback.progress():
+            feedback.setProgress(percent)
+        return bool(feedback.isCanceled())
+
+    return report

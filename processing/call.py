@@ -1,0 +1,59 @@
+"""The values that one run of an algorithm was given."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from ..windmass_plugin.errors import InputError
+
+
+def without_null(value: Any) -> Any:
+    return None if isinstance(value, QVariant) and value.isNull() else value
+
+
+@dataclass(frozen=True)
+class Call:
+    algorithm: QgsProcessingAlgorithm
+    parameters: dict[str, Any]
+    context: QgsProcessingContext
+    # The sources of the layers read so far, which no output may replace.
+    sources: list[dict[str, Any]] = field(default_factory=list)
+
+    def raw(self, name: str) -> Any:
+        """The value as given, with expressions evaluated; None where it was left empty."""
+        value = without_null(self.parameters.get(name))
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        if isinstance(value, QgsProperty):
+            value = without_null(value.value(self.context.expressionContext())[0])
+        return None if isinstance(value, str) and not value.strip() else value
+
+    def read(self, kind: str, name: str, *more: Any) -> Any:
+        """QGIS's `parameterAs<kind>`."""
+        method = getattr(self.algorithm, f"parameterAs{kind}")
+        return method(self.parameters, name, self.context, *more)
+
+    def number(self, name: str) -> float | None:
+        """Unlike QGIS's own reader, this never takes unreadable text for the default."""
+        definition, value = self.algorithm.parameterDefinition(name), self.raw(name)
+        if value is None:
+            value = without_null(definition.defaultValue())
+        try:
+            return None if value is None else float(value)
+        except (TypeError, ValueError):
+            raise InputError(f"'{value}' is not a number. Correct {name}.") from None
+
+    def text(self, name: str) -> str | None:
+        return self.read("String", name) or None

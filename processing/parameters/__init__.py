@@ -1,0 +1,1 @@
+"""Parameters that algorithms share: each is declared once, beside the code that reads it."""

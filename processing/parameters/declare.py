@@ -1,0 +1,50 @@
+"""Short ways to declare a parameter with its help."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition as Definition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterNumber,
+)
+
+from ...windmass_plugin.settings import LIMITS, Settings
+
+
+def described(definition: Definition, help_text: str, *, advanced: bool = True) -> Definition:
+    definition.setHelp(help_text)
+    if advanced:
+        definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
+    return definition
+
+
+# A setting's parameter has its name in capitals, and takes its default and limits from it.
+
+
+def number_setting(name: str, label: str, help_text: str, *, advanced: bool = True) -> Definition:
+    default = getattr(Settings, name.lower())
+    _, lowest, highest, _ = LIMITS[name.lower()]
+    kinds = QgsProcessingParameterNumber.Type
+    kind = kinds.Integer if isinstance(default, int) else kinds.Double
+    definition = QgsProcessingParameterNumber(
+        name, label, kind, default, default is None, lowest, highest
+    )
+    return described(definition, help_text, advanced=advanced)
+
+
+def choice_setting(
+    name: str, label: str, options: Sequence[str], help_text: str, *, advanced: bool = True
+) -> Definition:
+    default = getattr(Settings, name.lower())
+    several = isinstance(default, tuple)
+    default = [int(each) for each in default] if several else int(default)
+    definition = QgsProcessingParameterEnum(name, label, list(options), several, default)
+    return described(definition, help_text, advanced=advanced)
+
+
+def switch_setting(name: str, label: str, help_text: str) -> Definition:
+    default = getattr(Settings, name.lower())
+    return described(QgsProcessingParameterBoolean(name, label, default), help_text)

@@ -1,0 +1,143 @@
+"""The parameters that become the engine's `Settings`."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+from qgis.core import QgsProcessingParameterString
+
+from ...windmass_plugin.settings import Settings, parse_levels
+from ..call import Call
+from .declare import Definition, choice_setting, described, number_setting, switch_setting
+
+
+def levels() -> Definition:
+    return described(
+        QgsProcessingParameterString("LEVELS", "Levels (m above ground)", "10,50,100"),
+        "The heights above ground to map, in metres, separated by commas: 10,50,80.5.",
+        advanced=False,
+    )
+
+
+def grid() -> Iterator[Definition]:
+    yield number_setting(
+        "RESOLUTION",
+        "Cell size (m)",
+        "The size of the model's and the maps' cells. Halving it takes four times the time and "
+        "memory. Left empty, a size is picked that runs in seconds.",
+        advanced=False,
+    )
+    yield number_setting(
+        "LAYERS", "Layers", "How many layers lie between ground and lid. They thicken upward."
+    )
+    yield number_setting(
+        "LID_HEIGHT",
+        "Lid's height (m above the highest ground)",
+        "The flat top of the model. A low lid squeezes the flow and exaggerates the speed-up on "
+        "hills. Left empty, it is 5,000 m or three times the relief, whichever is more.",
+    )
+
+
+def first_guess() -> Iterator[Definition]:
+    yield choice_setting(
+        "NORTH",
+        "Directions are from",
+        ["True north", "Grid north"],
+        "The north of the directions, both in the stations and in the outputs. Weather stations "
+        "report against true north. Grid north is the y axis of the DEM's CRS.",
+    )
+    yield choice_setting(
+        "PROFILE",
+        "Vertical profile",
+        ["Logarithmic", "Power law"],
+        "How the wind grows with height before the terrain acts on it. The logarithmic law uses "
+        "the roughness length; the power law uses the shear exponent.",
+    )
+    yield number_setting(
+        "ROUGHNESS",
+        "Roughness length (m)",
+        "About 0.0002 for water, 0.03 for open grass, 0.1 for farmland with hedges, 0.5 for "
+        "suburbs and 1 for forest. The rougher the ground, the more the wind grows with height.",
+    )
+    yield number_setting(
+        "SHEAR",
+        "Shear exponent",
+        "The power law's exponent: 1/7 for open land, and 0 for the same wind at all heights.",
+    )
+
+
+def adjustment() -> Iterator[Definition]:
+    yield number_setting(
+        "ALPHA",
+        "α = α₁/α₂",
+        "α₁ is the cost of changing the horizontal wind, and α₂ that of changing the vertical "
+        "wind; only their ratio matters. A small α (0.1, stable air) sends air round hills, and a "
+        "large α sends it over them. 1 is potential flow. Left empty, it is picked.",
+    )
+    yield switch_setting(
+        "MATCH_STATIONS",
+        "Match the stations",
+        "On: the result passes through each measurement, at its own place and height. Off: the "
+        "measurements only make the first guess, and the adjustment moves the wind away from them.",
+    )
+    yield switch_setting(
+        "TERRAIN_EFFECTS",
+        "Terrain effects",
+        "On: an empty α is picked from the terrain's steepness, which fits field measurements "
+        "better. Off: the published mass-consistent model exactly, with an empty α taken as 1.",
+    )
+    yield choice_setting(
+        "SOLVER",
+        "Solver",
+        ["Hexahedral"],
+        "The numerical method: trilinear finite elements on a terrain-following grid.",
+    )
+
+
+def power() -> Iterator[Definition]:
+    yield number_setting(
+        "WEIBULL_K",
+        "Weibull k, if the speeds are means",
+        "Give this only where the speeds are long-term means. Power density and class then become "
+        "means of a Weibull distribution with this shape: 2 is typical, and gives 1.91 times the "
+        "power of a steady wind. The speed maps do not change.",
+    )
+    yield choice_setting(
+        "DENSITY",
+        "Air density",
+        ["Linear in altitude", "Standard atmosphere"],
+        "The linear formula, 1.225 − 0.0001194 × altitude kg/m³, is too low above about 3,000 m; "
+        "use the standard atmosphere there.",
+    )
+
+
+def vector_spacing() -> Definition:
+    return number_setting(
+        "VECTOR_SPACING",
+        "Spacing of the vectors (m)",
+        "The distance between vector points, rounded to whole cells. Left empty, about 32 arrows "
+        "span the map's longer side.",
+    )
+
+
+def read_settings(call: Call, base: Settings | None = None) -> Settings:
+    """`base`, with every setting that the algorithm has a parameter for taken from the call."""
+    values: dict[str, Any] = {}
+    for field in dataclasses.fields(Settings):
+        name = field.name.upper()
+        definition = call.algorithm.parameterDefinition(name)
+        if definition is None:
+            continue
+        if name == "LEVELS":
+            given = call.raw(name)
+            text = ",".join(map(str, given)) if isinstance(given, list) else call.text(name)
+            values[field.name] = parse_levels(text or "")
+        elif definition.type() == "boolean":
+            values[field.name] = call.read("Boolean", name)
+        elif definition.type() == "enum" and definition.allowMultiple():
+            values[field.name] = call.read("Enums", name)
+        else:
+            values[field.name] = call.number(name)
+    return dataclasses.replace(base or Settings(), **values)

@@ -1,0 +1,73 @@
+"""Build dist/windmass.zip, or install the plugin into a QGIS profile."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import shutil
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+NAME = "windmass"
+
+
+def shipped_files() -> list[Path]:
+    """The plugin's files, relative to the root; raises if resources.qrc is out of date."""
+    listed = set(re.findall(r"<file>(.+?)</file>", (ROOT / "resources.qrc").read_text()))
+    present = {p.relative_to(ROOT).as_posix() for p in ROOT.glob("resources/**/*") if p.is_file()}
+    if listed != present:
+        raise SystemExit(f"resources.qrc and resources/ differ in: {sorted(listed ^ present)}")
+    code = [*ROOT.glob("processing/**/*.py"), *ROOT.glob("windmass_plugin/**/*.py")]
+    top = ["__init__.py", "metadata.txt", "resources.qrc", "LICENSE", "README.md"]
+    return sorted([*map(Path, [*top, *listed]), *(path.relative_to(ROOT) for path in code)])
+
+
+def build_zip(target: Path) -> None:
+    files = shipped_files()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in files:
+            archive.write(ROOT / file, f"{NAME}/{file.as_posix()}")
+
+
+def install(profile: Path) -> Path:
+    files, folder = shipped_files(), profile / "python" / "plugins" / NAME
+    if folder.is_symlink() or (folder / ".git").exists() or folder.resolve() == ROOT:
+        raise SystemExit(f"{folder} is a checkout or a link, so it is left alone.")
+    shutil.rmtree(folder, ignore_errors=True)
+    for file in files:
+        (folder / file).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(ROOT / file, folder / file)
+    return folder
+
+
+def default_profile() -> Path:
+    if "QGIS_CUSTOM_CONFIG_PATH" in os.environ:
+        return Path(os.environ["QGIS_CUSTOM_CONFIG_PATH"]) / "profiles" / "default"
+    data = {
+        "win32": os.environ.get("APPDATA"),
+        "darwin": Path.home() / "Library" / "Application Support",
+    }.get(sys.platform, os.environ.get("XDG_DATA_HOME"))
+    qgis = Path(data or Path.home() / ".local" / "share") / "QGIS"
+    return qgis / ("QGIS4" if (qgis / "QGIS4").is_dir() else "QGIS3") / "profiles" / "default"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("action", choices=["zip", "install"])
+    parser.add_argument("target", nargs="?", type=Path, help="the ZIP, or the profile's folder")
+    arguments = parser.parse_args()
+    if arguments.action == "zip":
+        target = arguments.target or ROOT / "dist" / f"{NAME}.zip"
+        build_zip(target)
+        print(f"Built {target}")
+    else:
+        folder = install(arguments.target or default_profile())
+        print(f"Installed in {folder}. Restart QGIS and tick WindMass in the plugin manager.")
+
+
+if __name__ == "__main__":
+    main()
