@@ -117,7 +117,7 @@ def vector_spacing() -> Definition:
     return number_setting(
         "VECTOR_SPACING",
         "Spacing of the vectors (m)",
-        "The distance between vector points, rounded to whole cells. Left empty, about 32 arrows "
+        "The distance between vector points, rounded to whole cells. Left empty, about 25 arrows "
         "span the map's longer side.",
     )
 

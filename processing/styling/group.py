@@ -12,6 +12,8 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from ...windmass_plugin import quantities
@@ -63,17 +65,17 @@ class _Group:
     def add(self, project: QgsProject, layer: QgsMapLayer, quantity: Quantity, level: int) -> None:
         root = project.layerTreeRoot()
         if self._node is None:
-            self._node = root.insertGroup(0, _unused_name(root))
+            self._node = root.insertGroup(_below_points_and_lines(root), _unused_name(root))
         earlier = root.findLayer(layer.id())
         project.addMapLayer(layer, False)
         rank = _TOP_TO_BOTTOM.index(quantity) * len(self.levels) + level
         node = QgsLayerTreeLayer(layer)
         node.setCustomProperty(_RANK, rank)
         above = sum(child.customProperty(_RANK, 0) < rank for child in self._node.children())
-        self._node.insertChildNode(above, node)
         shown = level == 0 and quantity in self._shown
         node.setItemVisibilityChecked(shown)
         node.setExpanded(shown and quantity is not quantities.VECTORS)
+        self._node.insertChildNode(above, node)
         # Only now: a layer that loses its last node is removed from the project.
         if earlier is not None:
             _remove_node(earlier)
@@ -145,6 +147,16 @@ def _remove_node(node: QgsLayerTreeLayer) -> None:
     parent.removeChildNode(node)
     if ours and not parent.children() and parent.parent() is not None:
         parent.parent().removeChildNode(parent)
+
+
+def _below_points_and_lines(root: QgsLayerTreeGroup) -> int:
+    """Where the group hides neither the stations nor roads, and nothing hides it."""
+    thin = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
+    for index, node in enumerate(root.children()):
+        layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
+        if not (isinstance(layer, QgsVectorLayer) and layer.geometryType() in thin):
+            return index
+    return len(root.children())
 
 
 def _unused_name(root: QgsLayerTreeGroup) -> str:

@@ -13,7 +13,7 @@ from ..terrain.layout import Layout
 from ..wind import wind_direction
 from .maps import WindMaps
 
-_ARROWS_ALONG_LONGER_SIDE = 32
+_ARROWS_ALONG_LONGER_SIDE = 25
 
 
 @dataclass(frozen=True, eq=False)
