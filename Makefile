@@ -7,7 +7,7 @@ TEST_PACKAGES = git python3-pytest python3-pip python3-venv python3-setuptools p
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))
 
-.PHONY: demo test lint bench zip install setup clean
+.PHONY: demo test lint bench bench-scaling zip install setup clean
 
 demo: setup
 	$(PYTHON) tools/demo.py build/demo
@@ -24,7 +24,10 @@ lint: .venv/linters
 		$(CURDIR)/.venv/bin/mypy --config-file $(CURDIR)/pyproject.toml -p windmass
 
 bench: setup
-	PYTHONPATH=tools $(PYTHON) benchmarks/missoula.py
+	PYTHONPATH=tools $(PYTHON) benchmarks/missoula.py $(ARGS)
+
+bench-scaling: setup
+	PYTHONPATH=tools $(PYTHON) benchmarks/scaling.py $(ARGS)
 
 zip:
 	python3 tools/package.py zip

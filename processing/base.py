@@ -84,7 +84,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        progress = Progress(_reporting_to(feedback) if feedback else None)
+        progress = Progress(None if feedback is None else _reporting_to(feedback))
         to_load = context.layersToLoadOnCompletion()
         try:
             return self.execute(Call(self, parameters, context), progress)

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 from .adjustment.adjust import adjust
 from .adjustment.alpha import choose_alpha
-from .adjustment.report import report_misfits
 from .files.outputs import Outputs, check_outputs, save_outputs
 from .files.staging import FilePath
 from .guess.first_guess import FirstGuess
@@ -63,7 +62,6 @@ def compute_maps(
     )
 
     field = adjust(FirstGuess(grid, network, settings), alpha, settings, progress.part(0.05, 0.95))
-    report_misfits(field, network, matched=settings.match_stations, progress=progress)
 
     used = {"resolution": cell, "lid_height": grid.headroom, "alpha": alpha}
     used["vector_spacing"] = cell * vector_stride(layout, settings.vector_spacing)

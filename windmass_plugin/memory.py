@@ -10,16 +10,20 @@ from osgeo import gdal
 from .errors import InputError
 
 # Peak use, rounded up from what the benchmark measures.
-_BYTES_PER_COLUMN = 3800
-_BYTES_PER_NODE = 130
+_BYTES_PER_COLUMN = 1900
+_BYTES_PER_NODE = 115
 _BYTES_PER_LEVEL_CELL = 80
 _SAFE_SHARE = 0.85
 _ASSUMED_BYTES = 8 * 2**30
 
 
-def check_grid_fits(nx: int, ny: int, cell: float, layers: int, levels: int) -> None:
+def needed_bytes(columns: int, layers: int, levels: int) -> int:
     per_column = _BYTES_PER_COLUMN + (layers + 1) * _BYTES_PER_NODE + levels * _BYTES_PER_LEVEL_CELL
-    needed, free = nx * ny * per_column, _SAFE_SHARE * available_bytes()
+    return columns * per_column
+
+
+def check_grid_fits(nx: int, ny: int, cell: float, layers: int, levels: int) -> None:
+    needed, free = needed_bytes(nx * ny, layers, levels), _SAFE_SHARE * available_bytes()
     if needed > free:
         fitting = math.ceil(1.02 * cell * math.sqrt(needed / free))
         raise InputError(

@@ -14,6 +14,7 @@ from .progress import Progress
 _MAX_THREADS = 4
 
 _Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 def for_each(items: Iterable[_Item], work: Callable[[_Item], None], progress: Progress) -> None:
@@ -41,6 +42,15 @@ def for_each(items: Iterable[_Item], work: Callable[[_Item], None], progress: Pr
         drain(progress.check)
     for future in futures:
         future.result()
+
+
+def map_each(
+    items: Iterable[_Item], work: Callable[[_Item], _Result], progress: Progress
+) -> list[_Result]:
+    """`for_each`, with the results in the items' order."""
+    results: dict[int, _Result] = {}
+    for_each(enumerate(items), lambda pair: results.update({pair[0]: work(pair[1])}), progress)
+    return [results[index] for index in range(len(results))]
 
 
 def _cores() -> int:

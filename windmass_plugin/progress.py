@@ -69,5 +69,7 @@ class Progress:
 
     def _send(self, message: str, is_warning: bool) -> None:
         root = self._root
-        if root._callback and root._callback(Report(root._reached, message, is_warning)):
+        if root._callback is not None and root._callback(
+            Report(root._reached, message, is_warning)
+        ):
             raise CancelledError("Cancelled.")

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessing,
+    QgsProviderRegistry,
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
@@ -75,5 +76,7 @@ class Destination:
 
 
 def _is_table(source: dict[str, str], path: str, table: str) -> bool:
-    same_file = os.path.realpath(source.get("path") or "") == os.path.realpath(path)
-    return same_file and (source.get("layerName") or table).lower() == table.lower()
+    if os.path.realpath(source.get("path") or "") != os.path.realpath(path):
+        return False
+    name = source.get("layerName") or QgsProviderRegistry.instance().querySublayers(path)[0].name()
+    return bool(name.lower() == table.lower())

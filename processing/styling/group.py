@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from qgis.core import (
     QgsLayerTreeGroup,
@@ -43,7 +43,7 @@ def load_as_group(
 ) -> None:
     """Arrange for those of `outputs` (by destination) that QGIS will load to be styled."""
     loaded = {key: kind for key, kind in outputs.items() if context.willLoadLayerOnCompletion(key)}
-    group = _Group(list(loaded.values()), levels, metadata)
+    group = _Group(loaded, levels, metadata)
     for destination, quantity in loaded.items():
         details = context.layerToLoadOnCompletionDetails(destination)
         splitter = _Splitter(group, destination, quantity, details.project)
@@ -55,17 +55,20 @@ class _Group:
     """The group that one run's post-processors share. They may run in any order."""
 
     def __init__(
-        self, loaded: Sequence[Quantity], levels: Sequence[float], metadata: Mapping[str, str]
+        self, loaded: Mapping[str, Quantity], levels: Sequence[float], metadata: Mapping[str, str]
     ) -> None:
         self.levels, self.metadata = levels, metadata
-        rasters = [quantity for quantity in _TOP_TO_BOTTOM[1:] if quantity in loaded]
+        rasters = [quantity for quantity in _TOP_TO_BOTTOM[1:] if quantity in loaded.values()]
         self._shown = [quantities.VECTORS, *rasters[:1]]
+        self._destinations = set(loaded)
         self._node: QgsLayerTreeGroup | None = None
 
     def add(self, project: QgsProject, layer: QgsMapLayer, quantity: Quantity, level: int) -> None:
         root = project.layerTreeRoot()
         if self._node is None:
-            self._node = root.insertGroup(_below_points_and_lines(root), _unused_name(root))
+            self._node = root.insertGroup(
+                _below_points_and_lines(root, self._destinations), _unused_name(root)
+            )
         earlier = root.findLayer(layer.id())
         project.addMapLayer(layer, False)
         rank = _TOP_TO_BOTTOM.index(quantity) * len(self.levels) + level
@@ -149,11 +152,13 @@ def _remove_node(node: QgsLayerTreeLayer) -> None:
         parent.parent().removeChildNode(parent)
 
 
-def _below_points_and_lines(root: QgsLayerTreeGroup) -> int:
+def _below_points_and_lines(root: QgsLayerTreeGroup, ours: Collection[str]) -> int:
     """Where the group hides neither the stations nor roads, and nothing hides it."""
     thin = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
     for index, node in enumerate(root.children()):
         layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
+        if layer is not None and layer.source() in ours:
+            continue
         if not (isinstance(layer, QgsVectorLayer) and layer.geometryType() in thin):
             return index
     return len(root.children())

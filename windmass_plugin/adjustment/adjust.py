@@ -8,6 +8,7 @@ from ..progress import Progress
 from ..settings import Method, Settings
 from .hexahedral.solver import HexahedralSolver
 from .matching.match import match_stations
+from .report import report_misfits, warn_of_wild_winds
 
 SOLVERS = {Method.HEXAHEDRAL: HexahedralSolver}
 
@@ -16,7 +17,7 @@ def adjust(
     first_guess: FirstGuess, alpha: float, settings: Settings, progress: Progress
 ) -> WindField:
     network = first_guess.network
-    matching = settings.match_stations and network.inside.any()
+    matching = settings.match_stations and bool(network.inside.any())
     set_up = 0.15 if matching else 0.4
     solver = SOLVERS[settings.solver](
         first_guess.grid, alpha, settings.open_boundaries, progress.part(0, set_up)
@@ -34,4 +35,7 @@ def adjust(
         f"Solved in {iterations} iterations ({solves} {'solves' if matching else 'solve'})."
     )
     progress.log(f"RMS divergence: {before:.2e} per second before, {after:.2e} after.")
-    return guess.changed_by(adjustment.change)
+    field = guess.changed_by(adjustment.change)
+    report_misfits(field, network, matched=matching, progress=progress)
+    warn_of_wild_winds(field, abs(network.winds / first_guess.station_shapes).max(), progress)
+    return field

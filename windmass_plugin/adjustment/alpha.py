@@ -23,6 +23,6 @@ def choose_alpha(grid: Grid, settings: Settings) -> float:
 
 def steepness(grid: Grid) -> float:
     """The RMS slope, weighted by its own square so that plains round a hill do not dilute it."""
-    squares = sum(slope**2 for slope in np.gradient(grid.ground, grid.lattice.cell))
+    squares = (grid.slopes() ** 2).sum(axis=0)
     total = np.sum(squares)
     return float(np.sqrt(np.sum(squares**2) / total)) if total else 0.0

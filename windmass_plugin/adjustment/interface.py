@@ -10,6 +10,9 @@ import numpy as np
 from ..field import WindField
 from ..progress import Progress
 
+# The share of the first guess's divergence that may remain; the wind's error is about as small.
+TOLERANCE = 1e-5
+
 
 class Convergence(NamedTuple):
     """Divergences are RMS over the volume, per second, and count flow through the ground."""
@@ -31,5 +34,7 @@ Start = Sequence[tuple[float, Adjustment]]
 
 
 class Solver(Protocol):
-    def adjust(self, guess: WindField, progress: Progress, start: Start = ()) -> Adjustment:
+    def adjust(
+        self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
+    ) -> Adjustment:
         """Linear in `guess`. `start`, a weighted sum of earlier results, only saves time."""

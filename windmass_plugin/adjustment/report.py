@@ -1,4 +1,4 @@
-"""How well the result meets each station, and which stations contradict each other."""
+"""How well the result meets each station, and warnings where it should not be trusted."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ _NEAR_CELLS = 3
 _NEAR_M = 200.0
 # Neighbours contradict when they differ by more than half the faster wind, and by this much.
 _NOTABLE_MS = 2.0
+_WILD_RATIO, _WILD_AT_M = 3.5, 50.0
 
 
 def report_misfits(
@@ -56,4 +57,20 @@ def _warn_of_contradictions(
         progress.warn(
             f"The map does not pass through {listed(names[alone])}: that would take wild winds "
             "nearby. Check the readings, use smaller cells, or bring α closer to 1."
+        )
+
+
+def warn_of_wild_winds(field: WindField, strongest: float, progress: Progress) -> None:
+    """`strongest` is the strongest wind that was given, at the common height."""
+    fastest = 0.0
+    for block in progress.blocks(field.grid.lattice.size):
+        columns = np.arange(block.start, block.stop)
+        heights = np.full((len(columns), 1), min(_WILD_AT_M, field.grid.headroom))
+        speeds = np.linalg.norm(field.in_columns(columns, heights), axis=0)
+        fastest = max(fastest, (speeds / field.profile.shape(columns, heights)).max())
+    if strongest > 0 and fastest > _WILD_RATIO * strongest:
+        progress.warn(
+            f"In places the map is {fastest / strongest:.1f} times as windy as the windiest input. "
+            "Real hills seldom do more than double the wind. Bring α closer to 1, look for spikes "
+            "in the DEM, or leave out stations that stand in deep shelter."
         )

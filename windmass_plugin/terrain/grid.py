@@ -97,6 +97,10 @@ class Grid:
     def headroom(self) -> float:
         return self.lid - float(self.ground.max())
 
+    def slopes(self) -> np.ndarray:
+        """(2, ny, nx): the ground's rise towards x and towards y."""
+        return np.array(np.gradient(self.ground, self.lattice.cell, edge_order=2)[::-1])
+
     def depths(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
         return self.lid - self.ground.ravel()[columns]
 

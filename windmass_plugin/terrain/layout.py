@@ -87,7 +87,7 @@ def lay_out(
     if min(nx, ny) < MIN_CELLS:
         raise InputError(
             f"Cells of {cell:g} m are too large for an area of {width:,.0f} × {height:,.0f} m. "
-            f"Set the cell size (RESOLUTION) to {min(width, height) / MIN_CELLS:.3g} m or less."
+            f"Set the cell size (RESOLUTION) to {min(width, height) / MIN_CELLS:.5g} m or less."
         )
     dx, dy = (
         (cell, cell) if frame.is_map_crs else (cell * span.real / width, cell * span.imag / height)

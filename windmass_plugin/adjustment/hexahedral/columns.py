@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import blas
 
-from ...parallel import for_each
+from ...parallel import for_each, map_each
 from ...progress import Progress
 from .elements import Term
 
@@ -18,8 +19,8 @@ NINE_POINTS: list[Offset] = [(dj, di) for dj in (-1, 0, 1) for di in (-1, 0, 1)]
 
 # A block's intermediate product (five terms of about 20 layers) then fits the L2 cache.
 _BLOCK_COLUMNS = 1024
-# Products this small stay on one BLAS thread; its own threads would fight ours.
-_BATCH_COLUMNS = 32
+# OpenBLAS keeps a product of this many multiplications on one thread; more would fight ours.
+_ONE_THREAD_PRODUCT = 262_144
 
 
 class Block(NamedTuple):
@@ -83,13 +84,16 @@ class BlockProduct:
         self._entries: np.ndarray = (entries * (sources >= 0)[:, None]).astype(dtype)
         self._sources = np.maximum(sources, 0)
         self._vertical: np.ndarray = np.vstack([t.vertical.T for t in terms]).astype(dtype)
-        self._batch = _BATCH_COLUMNS if len(sources) % _BATCH_COLUMNS == 0 else 1
+        self._batch = max(16, _ONE_THREAD_PRODUCT // self._vertical.size)
+        self._gemm = blas.get_blas_funcs("gemm", [self._vertical])
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         # A gather and small dense products beat scipy's sparse product, which does not use SIMD.
         horizontal = self._entries @ values.take(self._sources, axis=0, mode="clip")
-        batches = horizontal.reshape(-1, self._batch, len(self._vertical))
-        return (batches @ self._vertical).reshape(len(self._sources), -1)
+        horizontal = horizontal.reshape(len(self._sources), -1)
+        # Not `@`: Linux builds of QGIS link GSL, whose naive CBLAS then stands in for numpy's.
+        batches = (horizontal[k : k + self._batch] for k in range(0, len(horizontal), self._batch))
+        return np.concatenate([self._gemm(1, self._vertical.T, rows.T).T for rows in batches])
 
     def assembled(self, width: int) -> sparse.spmatrix:
         """The same rows as an ordinary sparse matrix; for small grids only."""
@@ -116,10 +120,9 @@ class Operator:
     ) -> None:
         numbering = ordering.all_columns if from_all_columns else ordering.unknowns
         self._shape = len(ordering.natural), len(terms[0].vertical)
-        self._blocks = []
-        for block in ordering.blocks():
-            progress.check()
-            self._blocks.append((block.rows, BlockProduct(terms, block, numbering)))
+        self._blocks = map_each(
+            ordering.blocks(), lambda b: (b.rows, BlockProduct(terms, b, numbering)), progress
+        )
 
     def apply(self, values: np.ndarray, progress: Progress) -> np.ndarray:
         values = np.ascontiguousarray(values, dtype=np.float64)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ...errors import SolverError
-from ...parallel import for_each
+from ...parallel import for_each, map_each
 from ...progress import Progress
 from .columns import Block, BlockProduct, Ordering
 from .elements import Term
@@ -23,7 +23,7 @@ class _BlockSolver:
     def __init__(
         self, terms: Sequence[Term], block: Block, ordering: Ordering, dtype: type
     ) -> None:
-        self._rows = block.rows
+        self.colour, self._rows = block.colour, block.rows
         earlier, later = block.neighbours()
         self._earlier, self._later = (
             BlockProduct(terms, block, ordering.unknowns, offsets, dtype) if offsets else None
@@ -57,10 +57,10 @@ class _BlockSolver:
 class Smoother:
     def __init__(self, terms: Sequence[Term], ordering: Ordering, progress: Progress) -> None:
         self.dtype = _precision(terms)
-        self._colours: list[list[_BlockSolver]] = [[], [], [], []]
-        for block in ordering.blocks():
-            progress.check()
-            self._colours[block.colour].append(_BlockSolver(terms, block, ordering, self.dtype))
+        solvers = map_each(
+            ordering.blocks(), lambda b: _BlockSolver(terms, b, ordering, self.dtype), progress
+        )
+        self._colours = [[s for s in solvers if s.colour == colour] for colour in range(4)]
 
     def forward(self, rhs: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
         """One sweep from zero, and its residual; together they cost one product."""

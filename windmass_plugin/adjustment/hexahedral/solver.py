@@ -11,13 +11,12 @@ from ...field import WindField
 from ...progress import Progress
 from ...settings import Boundary
 from ...terrain.grid import Grid
-from ..interface import Convergence, Start
+from ..interface import TOLERANCE, Convergence, Start
 from . import conjugate_gradients
 from .columns import Operator, Ordering
 from .elements import Elements, Term
 from .multigrid import Axis, Multigrid
 
-TOLERANCE = 1e-5
 # Divergence below this share of (wind speed / cell size) is round-off.
 _ROUND_OFF = 1e-9
 
@@ -57,7 +56,7 @@ class HexahedralSolver:
         progress.advance(1)
 
     def adjust(
-        self, guess: WindField, progress: Progress, start: Start = ()
+        self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
     ) -> HexahedralAdjustment:
         rhs, speed = self._net_outflow(guess, progress)
         before = self._divergence(rhs)
@@ -65,7 +64,7 @@ class HexahedralSolver:
         for weight, earlier in start:
             if isinstance(earlier, HexahedralAdjustment) and before > 0:
                 unknowns += weight * earlier.multiplier[self._columns, : self._nodes]
-        target = max(TOLERANCE * before, _ROUND_OFF * speed / self._grid.lattice.cell)
+        target = max(tolerance * before, _ROUND_OFF * speed / self._grid.lattice.cell)
         iterations, after = conjugate_gradients.solve(
             self._stiffness.apply,
             self._multigrid.cycle,

@@ -2,7 +2,8 @@
 
 Changing a station's value in the first guess is a poor way to steer the result: the adjustment
 removes the divergent part of the change, and near the ground it can cancel or reverse it. A
-correction drawn from a stream function passes through the adjustment nearly untouched.
+correction drawn from a stream function, and bent to follow the ground, is mass-consistent already.
+It passes through the adjustment nearly untouched, whatever the terrain and α.
 """
 
 from __future__ import annotations
@@ -36,19 +37,28 @@ class Eddies:
             network.heights[network.inside],
         )
         self._amounts = (network.shares / first_guess.station_shapes[:, None])[network.inside]
+        self._slopes = first_guess.grid.slopes().reshape(2, -1)
         diagonal = np.hypot(self._lattice.nx, self._lattice.ny)
         reach = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * self._lattice.cell
         self._core_squared, self._reach_squared = self._lattice.cell**2, reach**2
 
     def added_to(self, guess: WindField, pulls: np.ndarray, progress: Progress) -> WindField:
-        departure = guess.departure.copy()
+        table = np.empty_like(guess.departure)
         amounts = pulls[:, None] * self._amounts
         for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // len(pulls) + 1):
             direct, mirrored = self._kernel(self._lattice.places(block))
-            departure[block] += direct @ amounts + mirrored @ amounts.conj()
-        return replace(guess, departure=departure)
+            table[block] = direct @ amounts + mirrored @ amounts.conj()
+        alone = WindField(guess.grid, self._profile, np.zeros(len(table)), self._knots, table)
 
-    def flat_response(self) -> np.ndarray:
+        def along_the_ground(columns: np.ndarray) -> np.ndarray:
+            wind = alone.in_columns(columns, guess.grid.heights(columns))
+            wind[2] = np.einsum("ack,ac->ck", wind[:2], self._slopes[:, columns])
+            wind[:2] = 0
+            return wind
+
+        return replace(guess, departure=guess.departure + table).changed_by(along_the_ground)
+
+    def response(self) -> np.ndarray:
         """(stations, 2, stations, 2): u and v at the stations for each unit pull, unadjusted."""
         columns, weights = self._lattice.corners(self._places)
         count = len(self._places)

@@ -15,8 +15,9 @@ from ...field import WindField
 from ...guess.first_guess import FirstGuess
 from ...progress import Progress
 from ...stations.network import Network
-from ..interface import Adjustment, Solver
+from ..interface import TOLERANCE, Adjustment, Solver, Start
 from .eddies import Eddies
+from .neighbours import reconciled
 from .pulls import BoundedPulls
 
 # A sheltered station may raise the wind of its surroundings by at most the inverse of this.
@@ -26,6 +27,9 @@ _PULL_LIMIT = 6.0
 _TOLERANCE_MS = 0.003
 _RELATIVE_TOLERANCE = 1e-3
 _MAX_STEPS = 60
+# Early solves only steer, so they stop sooner, unless the step is too small to be off by much.
+_ROUGH = 2e-3
+_LARGE_STEP = 0.02
 
 
 class Matched(NamedTuple):
@@ -35,65 +39,65 @@ class Matched(NamedTuple):
     iterations: int
 
 
-def match_stations(solver: Solver, first_guess: FirstGuess, progress: Progress) -> Matched:
-    network = first_guess.network
-    inside = network.inside
-    iterations: list[int] = []
+class _Trials:
+    """Solves, counted, each with the horizontal wind at the stations as (stations, 2)."""
 
-    def adjusted(
-        guess: WindField, start: list[tuple[float, Adjustment]]
+    def __init__(self, solver: Solver, network: Network, progress: Progress) -> None:
+        self._solver, self._progress = solver, progress
+        self._places, self._heights = (
+            network.places[network.inside],
+            network.heights[network.inside],
+        )
+        self.solves = self.iterations = 0
+
+    def __call__(
+        self, guess: WindField, start: Start, *, rough: bool
     ) -> tuple[Adjustment, np.ndarray]:
         # The number of solves is unknown, so each takes a fifth of the bar that is left.
-        done = len(iterations)
-        adjustment = solver.adjust(
-            guess, progress.part(1 - 0.8**done, 1 - 0.8 ** (done + 1)), start
-        )
-        iterations.append(adjustment.convergence.iterations)
-        return adjustment, _at_stations(guess.changed_by(adjustment.change), network)
+        part = self._progress.part(1 - 0.8**self.solves, 1 - 0.8 ** (self.solves + 1))
+        adjustment = self._solver.adjust(guess, part, start, _ROUGH if rough else TOLERANCE)
+        self.solves += 1
+        self.iterations += adjustment.convergence.iterations
+        field = guess.changed_by(adjustment.change)
+        return adjustment, field.sample(self._places, self._heights)[:2].T
 
-    uniform, responses = zip(*(adjusted(first_guess.uniform(wind), []) for wind in (1, 1j)))
+
+def match_stations(solver: Solver, first_guess: FirstGuess, progress: Progress) -> Matched:
+    network = first_guess.network
+    inside, trial = network.inside, _Trials(solver, network, progress)
+    winds = reconciled(network, first_guess.station_shapes, first_guess.grid.lattice.cell)
+    measured = _as_pairs(winds[inside])
+
+    uniform, responses = zip(*(trial(first_guess.uniform(w), [], rough=True) for w in (1, 1j)))
     shapes = first_guess.station_shapes[inside]
     exposure = _limited(np.stack(responses, axis=2) / shapes[:, None, None])
-    measured = _as_pairs(network.winds[inside])
-    winds = network.winds.copy()
     winds[inside] = _as_complex(np.linalg.solve(exposure, measured[..., None]))
-
-    guess = interpolated = first_guess.build(winds, progress)
-    mean = guess.reference.mean()
-    adjustment, unpulled = adjusted(guess, list(zip((mean.real, mean.imag), uniform)))
-    del uniform
+    interpolated = first_guess.build(winds, progress)
+    mean = interpolated.reference.mean()
+    start = list(zip((mean.real, mean.imag), uniform))
+    adjustment, unpulled = trial(interpolated, start, rough=True)
+    del uniform, start
 
     strongest = float(abs(network.winds).max())
     tolerance = min(_TOLERANCE_MS, _RELATIVE_TOLERANCE * strongest)
     wanted = (measured - unpulled).ravel()
-    if abs(wanted).max() <= tolerance:
-        return Matched(guess, adjustment, len(iterations), sum(iterations))
-
     eddies = Eddies(first_guess)
-    estimate = np.einsum("nab,nbmc->namc", exposure, eddies.flat_response())
-    groups = network.clusters(network.rivals_within(first_guess.grid.lattice.cell))[inside]
     system = BoundedPulls(
-        estimate.reshape(len(wanted), -1), wanted, _PULL_LIMIT * strongest, groups
+        eddies.response().reshape(len(wanted), -1), wanted, _PULL_LIMIT * strongest
     )
-    last_pulls = last_effect = np.zeros_like(wanted)
-    for _ in range(_MAX_STEPS):
+    for step in range(_MAX_STEPS):
         pulls, expected = system.solve()
         guess = eddies.added_to(interpolated, _as_complex(pulls), progress)
-        adjustment, result = adjusted(guess, [(1.0, adjustment)])
+        rough = step == 0 and abs(wanted).max() > _LARGE_STEP * strongest
+        adjustment, result = trial(guess, [(1.0, adjustment)], rough=rough)
         effect = (result - unpulled).ravel()
-        if abs(effect - expected).max() <= tolerance:
-            return Matched(guess, adjustment, len(iterations), sum(iterations))
-        system.learn(pulls - last_pulls, effect - last_effect)
-        last_pulls, last_effect = pulls, effect
+        if not rough and abs(effect - expected).max() <= tolerance:
+            return Matched(guess, adjustment, trial.solves, trial.iterations)
+        system.observe(pulls, effect, noise=(_ROUGH if step < 2 else TOLERANCE) * strongest)
     raise SolverError(
         f"Matching the stations did not converge in {_MAX_STEPS} steps. Bring α closer to 1, "
         "remove stations that contradict their neighbours, or switch the matching off."
     )
-
-
-def _at_stations(field: WindField, network: Network) -> np.ndarray:
-    """(stations, 2): the horizontal wind, which is what anemometers measure."""
-    return field.sample(network.places[network.inside], network.heights[network.inside])[:2].T
 
 
 def _limited(exposure: np.ndarray) -> np.ndarray:

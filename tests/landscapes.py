@@ -1,0 +1,122 @@
+"""Terrains, stations and files that the tests make for themselves."""
+
+import numpy as np
+from osgeo import gdal, gdal_array, osr
+
+from windmass.windmass_plugin import Settings, Station
+from windmass.windmass_plugin.adjustment.hexahedral.solver import HexahedralSolver
+from windmass.windmass_plugin.guess.first_guess import FirstGuess
+from windmass.windmass_plugin.progress import Progress
+from windmass.windmass_plugin.stations.network import Network
+from windmass.windmass_plugin.terrain.grid import Grid, Lattice
+
+# On the central meridian of UTM zone 32, where grid north is true north.
+CRS, CENTRE = "EPSG:32632", 500_000 + 5_000_000j
+QUIET = Progress()
+UNIFORM = Settings(profile=1, shear=0)
+
+
+def flat(places):
+    return np.zeros(places.shape)
+
+
+def hill(places):
+    """Lopsided, so that no symmetry hides a flipped axis."""
+    ridge = 200 * np.exp(-(((places.real - 200) / 600) ** 2) - ((places.imag + 100) / 900) ** 2)
+    return 300 + ridge + 90 * np.exp(-(abs(places + 900 - 700j) ** 2) / 400**2)
+
+
+def grid_of(surface, side=4000, cell=100, layers=20, headroom=5000):
+    """A square grid centred on the origin."""
+    count = round(side / cell)
+    lattice = Lattice(-side / 2, -side / 2, cell, count, count)
+    return Grid.over(lattice, surface(lattice.places()).reshape(count, count), headroom, layers)
+
+
+def network_of(places, winds, heights=10.0):
+    places = np.array(places, dtype=complex)
+    names = tuple(f"S{k}" for k in range(len(places)))
+    heights = np.broadcast_to(heights, places.shape).astype(float)
+    return Network(names, places, heights, np.array(winds, complex), np.ones(len(places), bool))
+
+
+def guess_of(grid, network, settings=None):
+    return FirstGuess(grid, network, settings or Settings()).build(network.winds, QUIET)
+
+
+def solver_of(grid, alpha=1.0, open_boundaries=Settings.open_boundaries):
+    return HexahedralSolver(grid, alpha, open_boundaries, QUIET)
+
+
+def adjusted(guess, alpha=1.0, **options):
+    return guess.changed_by(solver_of(guess.grid, alpha, **options).adjust(guess, QUIET).change)
+
+
+def at_height(field, height):
+    """u, v and w in every column."""
+    size = field.grid.lattice.size
+    return field.in_columns(np.arange(size), np.full((size, 1), float(height)))[:, :, 0]
+
+
+def horizontal(field, places, heights=10.0):
+    places = np.atleast_1d(places).astype(complex)
+    u, v, _ = field.sample(places, np.broadcast_to(heights, places.shape).astype(float))
+    return u + 1j * v
+
+
+def reference(crs):
+    result = osr.SpatialReference()
+    result.SetFromUserInput(crs)
+    result.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return result
+
+
+def write_raster(path, values, geotransform, crs=CRS, nodata=None):
+    values = values.reshape(-1, *values.shape[-2:])
+    kind = gdal_array.NumericTypeCodeToGDALTypeCode(values.dtype)
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), *values.shape[::-1], kind)
+    dataset.SetGeoTransform([float(number) for number in geotransform])
+    if crs:
+        dataset.SetSpatialRef(reference(crs))
+    for index, band in enumerate(values, 1):
+        dataset.GetRasterBand(index).WriteArray(band)
+        if nodata is not None:
+            dataset.GetRasterBand(index).SetNoDataValue(nodata)
+    del dataset
+    return str(path)
+
+
+def write_dem(path, surface=hill, side=4000, pixel=100, centre=CENTRE, **options):
+    along = (np.arange(round(side / pixel)) + 0.5) * pixel - side / 2
+    values = surface(along + 1j * along[::-1, None]).astype(np.float32)
+    geotransform = centre.real - side / 2, pixel, 0, centre.imag + side / 2, 0, -pixel
+    return write_raster(path, values, geotransform, **options)
+
+
+def station(name="A", offset=-1450 + 50j, speed=5.0, direction=270.0, height=10.0, centre=CENTRE):
+    place = centre + offset
+    return Station(name, place.real, place.imag, speed, direction, height)
+
+
+def read_bands(path):
+    """(bands, rows, columns), NaN for no data."""
+    dataset = gdal.Open(str(path))
+    values = (
+        dataset.ReadAsArray().astype(float).reshape(dataset.RasterCount, dataset.RasterYSize, -1)
+    )
+    return np.where(values == dataset.GetRasterBand(1).GetNoDataValue(), np.nan, values)
+
+
+class Log(list):
+    """A callback that keeps what it is told."""
+
+    def __call__(self, report):
+        self.append(report)
+
+    @property
+    def text(self):
+        return "\n".join(report.message for report in self if report.message)
+
+    @property
+    def warnings(self):
+        return "\n".join(report.message for report in self if report.is_warning)

@@ -1,0 +1,114 @@
+"""Every way of getting the plugin or its engine gives one that works."""
+
+import configparser
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from headless import QGIS_PROCESS
+from landscapes import write_dem
+from package import ROOT, build_zip, shipped_files
+
+from windmass.windmass_plugin import __version__
+
+WITHOUT_QGIS = """
+import sys
+sys.modules["qgis"] = None
+from windmass_plugin import Outputs, Station, map_wind
+maps = map_wind("dem.tif", [Station("A", 498550, 5000050, 5, 270)], outputs=Outputs("speed.tif"))
+print(round(float(maps.u[0, 19, 5]), 2))
+"""
+
+
+def call(*command, **options):
+    finished = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+    return finished.stdout
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as a git repository of its own."""
+    folder = tmp_path_factory.mktemp("source") / "repository"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".git", ".venv", "build", "dist"))
+    identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+    for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Snapshot"]):
+        call("git", *command, cwd=folder)
+    return folder
+
+
+def test_the_zip_has_one_top_folder_and_only_what_ships(tmp_path):
+    build_zip(tmp_path / "windmass.zip")
+    with zipfile.ZipFile(tmp_path / "windmass.zip") as archive:
+        names = archive.namelist()
+        metadata = configparser.ConfigParser()
+        metadata.read_string(archive.read("windmass/metadata.txt").decode())
+    assert {name.split("/")[0] for name in names} == {"windmass"}
+    assert {"windmass/LICENSE", f"windmass/{metadata['general']['icon']}"} <= set(names)
+    assert not [name for name in names if name.endswith((".pyc", ".sh")) or "/tests/" in name]
+    assert metadata["general"]["version"] == __version__
+
+
+def test_a_git_clone_in_the_plugins_folder_loads(repository, tmp_path, profile_environment):
+    profile = tmp_path / "profile"
+    shutil.copytree(
+        profile_environment["QGIS_CUSTOM_CONFIG_PATH"],
+        profile,
+        ignore=shutil.ignore_patterns("windmass", "run"),
+    )
+    plugins = profile / "profiles" / "default" / "python" / "plugins"
+    call("git", "clone", repository, plugins / "windmass")
+    environment = {
+        **os.environ,
+        **profile_environment,
+        "QGIS_CUSTOM_CONFIG_PATH": str(profile),
+        "QGIS_PLUGINPATH": str(plugins),
+    }
+    assert "windmass:windfield" in call(QGIS_PROCESS, "list", env=environment, cwd=tmp_path)
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_the_engine_installs_by_pip_and_runs_without_qgis(repository, tmp_path, way):
+    pip, offline = (
+        (sys.executable, "-m", "pip"),
+        ("--no-deps", "--no-index", "--no-build-isolation"),
+    )
+    source = f"git+{repository.as_uri()}"
+    if way == "wheel":
+        call(*pip, "wheel", *offline, "--wheel-dir", tmp_path, repository)
+        (source,) = tmp_path.glob("windmass-*.whl")
+    call(*pip, "install", *offline, "--target", tmp_path / "site", source)
+    assert [p.name for p in (tmp_path / "site").iterdir() if "-info" not in p.name] == [
+        "windmass_plugin"
+    ]
+    write_dem(tmp_path / "dem.tif")
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    assert call(sys.executable, "-c", WITHOUT_QGIS, cwd=tmp_path, env=environment) == "5.0\n"
+    assert (tmp_path / "speed.tif").exists()
+
+
+def test_the_engine_never_imports_qgis():
+    engine = [ROOT / file for file in shipped_files() if file.parts[0] == "windmass_plugin"]
+    assert engine
+    assert not [f for f in engine if "from qgis" in f.read_text() or "import qgis" in f.read_text()]
+
+
+def test_loading_the_plugin_imports_no_numerics(profile_environment):
+    script = (
+        "import sys, windmass.processing.provider\nprint({'scipy', 'numpy'} & set(sys.modules))"
+    )
+    assert (
+        call(sys.executable, "-c", script, cwd=profile_environment["QGIS_PLUGINPATH"]) == "set()\n"
+    )
+
+
+def test_the_demo_leaves_layers_a_project_and_a_picture(tmp_path):
+    call(sys.executable, ROOT / "tools" / "demo.py", tmp_path)
+    assert (tmp_path / "demo.png").stat().st_size > 100_000
+    with zipfile.ZipFile(tmp_path / "demo.qgz") as archive:
+        project = archive.read("demo.qgs").decode()
+    assert "./synthetic_speed.tif" in project
+    assert "Wind class 100 m" in project
