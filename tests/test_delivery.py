@@ -3,7 +3,6 @@
 import configparser
 import os
 import shutil
-import subprocess
 import sys
 import zipfile
 
@@ -11,6 +10,7 @@ import pytest
 from headless import QGIS_PROCESS
 from landscapes import write_dem
 from package import ROOT, build_zip, shipped_files
+from programs import call
 
 from windmass.windmass_plugin import __version__
 
@@ -21,12 +21,6 @@ from windmass_plugin import Outputs, Station, map_wind
 maps = map_wind("dem.tif", [Station("A", 498550, 5000050, 5, 270)], outputs=Outputs("speed.tif"))
 print(round(float(maps.u[0, 19, 5]), 2))
 """
-
-
-def call(*command, **options):
-    finished = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
-    assert finished.returncode == 0, finished.stdout + finished.stderr
-    return finished.stdout
 
 
 @pytest.fixture(scope="module")
@@ -98,7 +92,8 @@ def test_the_engine_never_imports_qgis():
 
 def test_loading_the_plugin_imports_no_numerics(profile_environment):
     script = (
-        "import sys, windmass.processing.provider\nprint({'scipy', 'numpy'} & set(sys.modules))"
+        "import sys, qgis.core; before = set(sys.modules); import windmass.processing.provider;"
+        "print({'scipy', 'numpy', 'osgeo'} & (set(sys.modules) - before))"
     )
     assert (
         call(sys.executable, "-c", script, cwd=profile_environment["QGIS_PLUGINPATH"]) == "set()\n"

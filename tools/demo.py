@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from headless import scratch_profile, start_qgis
+from headless import running_qgis, scratch_profile
 from qgis.core import (
     QgsLayoutExporter,
     QgsLayoutItemLabel,
@@ -98,6 +98,5 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        application = start_qgis(scratch_profile(Path(scratch)))
+    with tempfile.TemporaryDirectory() as scratch, running_qgis(scratch_profile(Path(scratch))):
         main(Path(sys.argv[1]).resolve())

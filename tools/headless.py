@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from package import NAME, ROOT, install
@@ -29,8 +32,9 @@ def scratch_profile(folder: Path) -> dict[str, str]:
     }
 
 
-def start_qgis(environment: dict[str, str]) -> object:
-    """Start QGIS and Processing here, and load the plugin as QGIS does. Keep the result alive."""
+@contextmanager
+def running_qgis(environment: dict[str, str]) -> Iterator[None]:
+    """Start QGIS and Processing here, and load the plugin as QGIS does."""
     os.environ.update(environment)
     # Our `processing` folder would shadow QGIS's own package of that name.
     sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != ROOT]
@@ -47,4 +51,8 @@ def start_qgis(environment: dict[str, str]) -> object:
     utils.updateAvailablePlugins()
     if not (utils.loadPlugin(NAME) and utils.startProcessingPlugin(NAME)):
         raise SystemExit("QGIS could not load the plugin.")
-    return application
+    try:
+        yield
+    finally:
+        gc.collect()
+        application.exitQgis()

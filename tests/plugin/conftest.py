@@ -1,12 +1,12 @@
 import pytest
-from headless import start_qgis
+from headless import running_qgis
 from landscapes import write_dem
 
 
 @pytest.fixture(scope="session", autouse=True)
 def qgis_application(profile_environment):
-    # Kept on the module: destroying it before the interpreter ends crashes QGIS.
-    pytest.qgis_application = start_qgis(profile_environment)
+    with running_qgis(profile_environment):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,7 @@
 """windmass:windfield through Processing."""
 
 import os
-import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +9,10 @@ import pytest
 from headless import QGIS_PROCESS
 from in_qgis import RASTERS, TEMPORARY, Feedback, files_in, run, write_points
 from landscapes import flat, read_bands, write_dem
+from package import ROOT
+from programs import call
 from qgis.core import (
     QgsApplication,
-    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
@@ -134,45 +135,17 @@ def test_cancel_stops_at_once_and_keeps_earlier_outputs(inputs, tmp_path):
 
 def test_qgis_process(inputs, tmp_path, profile_environment):
     arguments = {**inputs, **files_in(tmp_path), "LEVELS": "10", "MATCH_STATIONS": "true"}
-    finished = subprocess.run(
-        [
-            QGIS_PROCESS,
-            "run",
-            "windmass:windfield",
-            "--",
-            *(f"{k}={v}" for k, v in arguments.items()),
-        ],
-        env={**os.environ, **profile_environment},
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-    )
-    assert finished.returncode == 0, finished.stderr
+    pairs = [f"{name}={value}" for name, value in arguments.items()]
+    environment = {**os.environ, **profile_environment}
+    call(QGIS_PROCESS, "run", "windmass:windfield", "--", *pairs, env=environment, cwd=tmp_path)
     assert read_bands(arguments["OUTPUT_DIRECTION"])[0, 10, 5] == pytest.approx(250, abs=0.1)
 
 
-def test_the_batch_dialog(inputs, tmp_path, project):
-    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-    from qgis.PyQt.QtWidgets import QMainWindow
-
-    algorithm = QgsApplication.processingRegistry().createAlgorithmById("windmass:windfield")
-    window = QMainWindow()
-    dialog = BatchAlgorithmDialog(algorithm, window)
-    panel = dialog.mainWidget()
-    panel.checkLoadLayersOnCompletion.setChecked(True)
-    panel.addRow(2 - panel.batchRowCount())
-    for row, level in enumerate(("20", "60")):
-        for name, value in {**inputs, "LEVELS": level}.items():
-            wrapper = panel.wrappers[row][panel.parameter_to_column[name]]
-            wrapper.setParameterValue(value, QgsProcessingContext())
-        cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT_SPEED"])
-        cell.setValue(str(tmp_path / f"{level}.tif"))
-    dialog.runAlgorithm()
-    groups = project.layerTreeRoot().findGroups()
-    assert sorted(group.children()[0].name() for group in groups) == [
-        "Wind speed 20 m",
-        "Wind speed 60 m",
-    ]
+def test_the_batch_dialog(inputs, tmp_path, profile_environment):
+    script = Path(__file__).with_name("run_batch_dialog.py")
+    environment = {**os.environ, **profile_environment, "PYTHONPATH": str(ROOT / "tools")}
+    printed = call(sys.executable, script, *inputs.values(), 20, 60, env=environment, cwd=tmp_path)
+    assert printed == "['Wind speed 20 m', 'Wind speed 60 m']\n"
 
 
 def test_a_saved_model_chains_the_outputs(inputs, tmp_path, project):
@@ -201,5 +174,5 @@ def test_a_saved_model_chains_the_outputs(inputs, tmp_path, project):
         {d.name(): "TEMPORARY_OUTPUT" for d in saved.destinationParameterDefinitions()},
         load=True,
     )
-    assert project.mapLayersByName("Wind class 50 m")[0].renderer().band() == 2
+    assert project.mapLayersByName("Wind class 50 m")[0].renderer().usesBands() == [2]
     assert project.mapLayersByName("strong")[0].featureCount() == 400
