@@ -7,8 +7,13 @@ from windmass.windmass_plugin import Settings, Station
 from windmass.windmass_plugin.adjustment.hexahedral.solver import HexahedralSolver
 from windmass.windmass_plugin.guess.first_guess import FirstGuess
 from windmass.windmass_plugin.progress import Progress
+from windmass.windmass_plugin.situation import Situation
 from windmass.windmass_plugin.stations.network import Network
+from windmass.windmass_plugin.surface.surface import Surface
+from windmass.windmass_plugin.terrain.dem import Terrain
+from windmass.windmass_plugin.terrain.frame import Frame
 from windmass.windmass_plugin.terrain.grid import Grid, Lattice
+from windmass.windmass_plugin.terrain.layout import Layout
 
 # On the central meridian of UTM zone 32, where grid north is true north.
 CRS, CENTRE = "EPSG:32632", 500_000 + 5_000_000j
@@ -33,15 +38,33 @@ def grid_of(surface, side=4000, cell=100, layers=20, headroom=5000):
     return Grid.over(lattice, surface(lattice.places()).reshape(count, count), headroom, layers)
 
 
-def network_of(places, winds, heights=10.0):
+def network_of(places, winds, heights=10.0, radii=np.nan):
     places = np.array(places, dtype=complex)
     names = tuple(f"S{k}" for k in range(len(places)))
     heights = np.broadcast_to(heights, places.shape).astype(float)
-    return Network(names, places, heights, np.array(winds, complex), np.ones(len(places), bool))
+    return Network(
+        names,
+        places,
+        heights,
+        np.array(winds, complex),
+        np.ones(len(places), bool),
+        np.broadcast_to(radii, places.shape),
+    )
 
 
-def guess_of(grid, network, settings=None):
-    return FirstGuess(grid, network, settings or Settings()).build(network.winds, QUIET)
+def first_guess_of(grid, network, settings=None, latitude=45):
+    crs = f"+proj=tmerc +lat_0={latitude} +datum=WGS84"
+    settings, lattice = settings or Settings(), grid.lattice
+    layout = Layout(
+        Frame(reference(crs), reference(crs)), lattice, (0, 1, 0, 0, 0, -1), grid.ground.shape
+    )
+    surface = Surface.uniform(lattice.size, settings.roughness, settings.displacement)
+    terrain = Terrain(layout, grid, np.ones(grid.ground.shape, bool))
+    return FirstGuess(Situation(terrain, surface, network), settings)
+
+
+def guess_of(grid, network, settings=None, latitude=45):
+    return first_guess_of(grid, network, settings, latitude).build(network.winds, QUIET)
 
 
 def solver_of(grid, alpha=1.0, open_boundaries=Settings.open_boundaries):

@@ -12,12 +12,24 @@ from typing import Any
 from .errors import CancelledError, InputError, OutputError, SolverError, WindMassError
 from .progress import Report
 from .quantities import VERSION
-from .settings import Boundary, Density, Method, North, Profile, Settings, SpeedUnit
+from .settings import (
+    Boundary,
+    Density,
+    LandCover,
+    Method,
+    North,
+    Profile,
+    Settings,
+    SpeedUnit,
+    Stability,
+)
 from .stations.station import Station, StationFields
 
 __version__ = VERSION
 
 _ON_FIRST_USE = {
+    "GriddedWind": ".guess.background",
+    "UniformWind": ".guess.background",
     "Outputs": ".files.outputs",
     "Raster": ".terrain.raster",
     "WindMaps": ".levels.maps",
@@ -29,7 +41,9 @@ __all__ = [
     "Boundary",
     "CancelledError",
     "Density",
+    "GriddedWind",
     "InputError",
+    "LandCover",
     "Method",
     "North",
     "OutputError",
@@ -40,8 +54,10 @@ __all__ = [
     "Settings",
     "SolverError",
     "SpeedUnit",
+    "Stability",
     "Station",
     "StationFields",
+    "UniformWind",
     "WindMaps",
     "WindMassError",
     "map_wind",

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Callable
+from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 
-from .guess.profiles import VerticalProfile
 from .parallel import for_each
 from .progress import Progress
 from .terrain.grid import Grid
+
+if TYPE_CHECKING:
+    from .guess.profile import VerticalProfile
 
 # Keeps the logarithm of height finite at the ground node.
 _LOG_OFFSET_M = 0.5
@@ -31,7 +33,7 @@ class WindField:
     profile: VerticalProfile
     reference: np.ndarray  # u + iv at the common height, for each column
     knots: np.ndarray  # ascending heights at which `departure` is given
-    departure: np.ndarray  # (columns, knots), added to `reference`; constant beyond the end knots
+    departure: np.ndarray  # (columns, knots), in units of `reference`; constant beyond the ends
     changes: tuple[NodalChange, ...] = ()
 
     def changed_by(self, change: NodalChange) -> WindField:
@@ -73,10 +75,11 @@ class WindField:
         return (wind.reshape(3, -1, 4) * weights).sum(axis=2)
 
     def _from_profile(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        common = self.reference[columns, None] + along_knots(
-            self.knots, self.departure[columns], heights
-        )
-        horizontal = common * self.profile.shape(columns, heights)
+        horizontal = self.profile.wind(self.reference[columns], columns, heights)
+        departure = self.departure[columns]
+        if departure.any():
+            shape = self.profile.shape(columns, heights)
+            horizontal = horizontal + along_knots(self.knots, departure, heights) * shape
         return np.stack([horizontal.real, horizontal.imag, np.zeros(heights.shape)])
 
 

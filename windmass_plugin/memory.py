@@ -8,6 +8,7 @@ from pathlib import Path
 from osgeo import gdal
 
 from .errors import InputError
+from .terrain.grid import Lattice
 
 # Peak use, rounded up from what the benchmark measures.
 _BYTES_PER_COLUMN = 1900
@@ -22,7 +23,8 @@ def needed_bytes(columns: int, layers: int, levels: int) -> int:
     return columns * per_column
 
 
-def check_grid_fits(nx: int, ny: int, cell: float, layers: int, levels: int) -> None:
+def check_grid_fits(lattice: Lattice, layers: int, levels: int) -> None:
+    nx, ny, cell = lattice.nx, lattice.ny, lattice.cell
     needed, free = needed_bytes(nx * ny, layers, levels), _SAFE_SHARE * available_bytes()
     if needed > free:
         fitting = math.ceil(1.02 * cell * math.sqrt(needed / free))

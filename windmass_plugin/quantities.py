@@ -10,6 +10,12 @@ OUTPUT_FORMAT = 1
 HEIGHT_KEY = "HEIGHT_M"
 
 
+def as_metadata(notes: dict[str, str]) -> dict[str, str]:
+    """The items that an output carries."""
+    stamped = {**notes, "version": VERSION, "format": str(OUTPUT_FORMAT)}
+    return {f"WINDMASS_{name.upper()}": text for name, text in stamped.items()}
+
+
 class Quantity(NamedTuple):
     title: str
     unit: str
@@ -23,3 +29,4 @@ SPEED = Quantity("Wind speed", "m/s")
 DIRECTION = Quantity("Wind direction", "degrees")
 POWER = Quantity("Power density", "W/m2")
 CLASS = Quantity("Wind class", "")
+CLASS_AREAS = Quantity("Wind class areas", "")

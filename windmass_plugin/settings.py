@@ -18,6 +18,25 @@ from .errors import InputError
 class Profile(IntEnum):
     LOGARITHMIC = 0
     POWER_LAW = 1
+    BOUNDARY_LAYER = 2
+    LINEAR_TO_TOP = 3
+
+
+class Stability(IntEnum):
+    """Pasquill's classes, from very unstable through neutral (D) to stable."""
+
+    A = 0
+    B = 1
+    C = 2
+    D = 3
+    E = 4
+    F = 5
+
+
+class LandCover(IntEnum):
+    WORLD_COVER = 0
+    CORINE = 1
+    NLCD = 2
 
 
 class North(IntEnum):
@@ -50,6 +69,7 @@ class Boundary(IntEnum):
 
 
 SPEED_UNIT_LABELS = ("m/s", "km/h", "mph", "knots")
+LAND_COVER_LABELS = ("ESA WorldCover", "CORINE", "NLCD")
 MAX_LEVELS = 50
 
 # Setting: (its name in a message, lowest, highest, unit).
@@ -59,6 +79,17 @@ LIMITS: dict[str, tuple[str, float, float, str]] = {
     "lid_height": ("The lid's height", 10, 50_000, " m"),
     "roughness": ("The roughness length", 1e-6, 5, " m"),
     "shear": ("The shear exponent", 0, 1, ""),
+    "displacement": ("The displacement height", 0, 60, " m"),
+    "distance_exponent": ("The distance exponent", 0.1, 10, ""),
+    "radius": ("The radius of influence", 1, 1e7, " m"),
+    "epsilon": ("ε", 0, 1, ""),
+    "horizontal_smoothing": ("The number of horizontal smoothing passes", 0, 1000, ""),
+    "vertical_smoothing": ("The number of vertical smoothing passes", 0, 50, ""),
+    "gamma": ("γ", 0.05, 1, ""),
+    "gamma_prime": ("γ′", 0.05, 1, ""),
+    "top_speed": ("The top wind's speed", 0, 120, " m/s"),
+    "top_direction": ("The top wind's direction", 0, 360, "°"),
+    "top_height": ("The top wind's height", 10, 50_000, " m"),
     "alpha": ("α", 1e-3, 1e3, ""),
     "weibull_k": ("Weibull k", 1, 10, ""),
     "vector_spacing": ("The spacing of the vectors", 0.1, 1e7, " m"),
@@ -92,6 +123,20 @@ class Settings:
     density: Density = Density.LINEAR
     weibull_k: float | None = None
     vector_spacing: float | None = None
+    distance_exponent: float = 2.0
+    radius: float | None = None
+    epsilon: float = 1.0
+    horizontal_smoothing: int = 0
+    vertical_smoothing: int = 0
+    w_from_continuity: bool = False
+    displacement: float = 0.0
+    land_cover_table: LandCover = LandCover.WORLD_COVER
+    stability: Stability = Stability.D
+    gamma: float = 0.3
+    gamma_prime: float = 0.4
+    top_speed: float | None = None
+    top_direction: float | None = None
+    top_height: float = 1000.0
 
     def __post_init__(self) -> None:
         for name, (label, lowest, highest, unit) in LIMITS.items():
@@ -106,7 +151,10 @@ class Settings:
             if isinstance(field.default, IntEnum)
         }
         tidy["levels"] = _ascending_levels(self.levels)
-        tidy["layers"] = int(self.layers)
+        for name in ("layers", "horizontal_smoothing", "vertical_smoothing"):
+            tidy[name] = int(getattr(self, name))
+        if (self.top_speed is None) != (self.top_direction is None):
+            raise InputError("The top wind is only half given. Give its speed and its direction.")
         tidy["open_boundaries"] = tuple(sorted({choice(Boundary, b) for b in self.open_boundaries}))
         if not tidy["open_boundaries"]:
             raise InputError("Every boundary is closed, so no wind can blow through. Open some.")

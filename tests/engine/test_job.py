@@ -65,7 +65,7 @@ def test_an_empty_alpha_follows_the_steepness(tmp_path, steepen, effects, alpha)
 @pytest.mark.parametrize(
     ("stations", "settings", "message"),
     [
-        ([], {}, "0 stations"),
+        ([], {}, "no wind to start from"),
         ([Station("A", 45.15, 9, 5, 270, crs="EPSG:4326")], {}, "swapped"),
         ([station(height=0.5)], {"roughness": 1}, "roughness length"),
         ([station()], {"levels": [10, 6000]}, "6000 m is above the lid"),

@@ -7,6 +7,7 @@ from landscapes import (
     Log,
     adjusted,
     at_height,
+    first_guess_of,
     flat,
     grid_of,
     guess_of,
@@ -20,11 +21,10 @@ from landscapes import (
 
 from windmass.windmass_plugin import Settings, SolverError, map_wind
 from windmass.windmass_plugin.adjustment.matching import match
-from windmass.windmass_plugin.guess.first_guess import FirstGuess
 
 
 def matched(grid, network, alpha=1.0):
-    first_guess = FirstGuess(grid, network, Settings())
+    first_guess = first_guess_of(grid, network)
     result = match.match_stations(solver_of(grid, alpha), first_guess, QUIET)
     field = result.guess.changed_by(result.adjustment.change)
     return field, abs(horizontal(field, network.places, network.heights) - network.winds), result

@@ -14,8 +14,9 @@ SOLVERS = {Method.HEXAHEDRAL: HexahedralSolver}
 
 
 def adjust(
-    first_guess: FirstGuess, alpha: float, settings: Settings, progress: Progress
+    first_guess: FirstGuess, given: WindField, alpha: float, settings: Settings, progress: Progress
 ) -> WindField:
+    """`given` is what `first_guess` builds from the measured winds."""
     network = first_guess.network
     matching = settings.match_stations and bool(network.inside.any())
     set_up = 0.15 if matching else 0.4
@@ -26,8 +27,7 @@ def adjust(
     if matching:
         guess, adjustment, solves, iterations = match_stations(solver, first_guess, progress)
     else:
-        guess = first_guess.build(network.winds, progress)
-        adjustment = solver.adjust(guess, progress)
+        guess, adjustment = given, solver.adjust(given, progress)
         solves, iterations = 1, adjustment.convergence.iterations
     progress.advance(1)
     _, before, after = adjustment.convergence
@@ -36,6 +36,7 @@ def adjust(
     )
     progress.log(f"RMS divergence: {before:.2e} per second before, {after:.2e} after.")
     field = guess.changed_by(adjustment.change)
-    report_misfits(field, network, matched=matching, progress=progress)
-    warn_of_wild_winds(field, abs(network.winds / first_guess.station_shapes).max(), progress)
+    if network.names:
+        report_misfits(field, network, matched=matching, progress=progress)
+    warn_of_wild_winds(field, given, progress)
     return field

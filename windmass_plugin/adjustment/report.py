@@ -60,17 +60,18 @@ def _warn_of_contradictions(
         )
 
 
-def warn_of_wild_winds(field: WindField, strongest: float, progress: Progress) -> None:
-    """`strongest` is the strongest wind that was given, at the common height."""
-    fastest = 0.0
+def warn_of_wild_winds(field: WindField, guess: WindField, progress: Progress) -> None:
+    """Compares with the first guess from the winds as they were given."""
+    fastest = np.zeros(2)
     for block in progress.blocks(field.grid.lattice.size):
         columns = np.arange(block.start, block.stop)
         heights = np.full((len(columns), 1), min(_WILD_AT_M, field.grid.headroom))
-        speeds = np.linalg.norm(field.in_columns(columns, heights), axis=0)
-        fastest = max(fastest, (speeds / field.profile.shape(columns, heights)).max())
-    if strongest > 0 and fastest > _WILD_RATIO * strongest:
+        winds = [each.in_columns(columns, heights) for each in (field, guess)]
+        fastest = np.maximum(fastest, np.linalg.norm(winds, axis=1).max(axis=(1, 2)))
+    result, strongest = fastest
+    if strongest > 0 and result > _WILD_RATIO * strongest:
         progress.warn(
-            f"In places the map is {fastest / strongest:.1f} times as windy as the windiest input. "
+            f"In places the map is {result / strongest:.1f} times as windy as the windiest input. "
             "Real hills seldom do more than double the wind. Bring α closer to 1, look for spikes "
             "in the DEM, or leave out stations that stand in deep shelter."
         )

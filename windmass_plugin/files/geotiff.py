@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 from xml.etree.ElementTree import Element, ElementTree, SubElement  # nosec B405: only writes
 
 import numpy as np
@@ -24,18 +24,20 @@ _OPTIONS = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "INTERLEAVE=BAND", "BIG
 class Placing(NamedTuple):
     crs: str
     geotransform: Sequence[float]
+    shape: tuple[int, int]
 
 
 def write_levels(
     path: Path,
     quantity: Quantity,
-    values: np.ndarray,
+    strips: Callable[[int, slice], np.ndarray],
     levels: Sequence[float],
     placing: Placing,
     metadata: Mapping[str, str],
     progress: Progress,
 ) -> None:
-    count, ny, nx = values.shape
+    """`strips` gives some rows of one level."""
+    count, (ny, nx) = len(levels), placing.shape
     is_class = quantity is CLASS
     # Three bands of bytes would otherwise be taken for red, green and blue.
     photometric = "PALETTE" if is_class and count == 1 else "MINISBLACK"
@@ -53,10 +55,10 @@ def write_levels(
                 dataset.GetRasterBand(1).SetColorTable(_colour_table())
             for index in range(count):
                 for rows in progress.blocks(ny, _TILE):
-                    strip = np.nan_to_num(values[index, rows], nan=NO_DATA)
+                    strip = np.nan_to_num(strips(index, rows), nan=NO_DATA)
                     dataset.GetRasterBand(index + 1).WriteArray(strip, 0, rows.start)
                     dataset.FlushCache()
-                progress.advance((index + 1) / count)
+                    progress.advance((index + rows.stop / ny) / count)
         finally:
             del dataset
     if is_class:

@@ -6,15 +6,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from .. import quantities
-from ..errors import OutputError
 from ..levels.maps import WindMaps
 from ..levels.vectors import vector_points
 from ..progress import Progress
-from .formats import POINT_DRIVERS, RASTER_EXTENSIONS
+from ..steps import Run
+from .field_file import write_field
+from .formats import FIELD_EXTENSIONS, POINT_DRIVERS, RASTER_EXTENSIONS
 from .geotiff import Placing, write_levels
 from .points import write_points
-from .staging import FilePath, check_targets, staged
+from .staging import FilePath, Stage, check_extension, check_targets
 
 _RASTERS = {
     "speed": quantities.SPEED,
@@ -22,6 +25,7 @@ _RASTERS = {
     "power": quantities.POWER,
     "wind_class": quantities.CLASS,
 }
+_EXTENSIONS = {"vectors": tuple(POINT_DRIVERS), "field": FIELD_EXTENSIONS}
 
 
 @dataclass(frozen=True)
@@ -33,34 +37,42 @@ class Outputs:
     power: FilePath | None = None
     wind_class: FilePath | None = None
     vectors: FilePath | None = None
+    field: FilePath | None = None
 
 
-def check_outputs(outputs: Outputs, inputs: Iterable[FilePath]) -> None:
+def check_outputs(
+    outputs: Outputs, inputs: Iterable[FilePath], others: Iterable[FilePath] = ()
+) -> None:
+    """`others` are further files that the same run writes."""
     wanted = _wanted(outputs)
     for name, path in wanted.items():
-        check_extension(path, RASTER_EXTENSIONS if name in _RASTERS else POINT_DRIVERS)
-    check_targets(wanted.values(), inputs)
+        check_extension(path, _EXTENSIONS.get(name, RASTER_EXTENSIONS))
+    check_targets([*wanted.values(), *others], inputs)
 
 
-def check_extension(path: FilePath, extensions: Iterable[str]) -> None:
-    if Path(path).suffix.lower()[1:] not in extensions:
-        endings = " or ".join(f".{extension}" for extension in extensions)
-        raise OutputError(f"The output '{Path(path).name}' must end in {endings}. Rename it.")
+def save_outputs(
+    run: Run, maps: WindMaps, outputs: Outputs, stage: Stage, progress: Progress
+) -> None:
+    wanted = _wanted(outputs)
+    for index, (name, path) in enumerate(wanted.items()):
+        part = progress.part(index / len(wanted), (index + 1) / len(wanted))
+        if name == "field":
+            write_field(stage(path), run, part)
+        elif name == "vectors":
+            write_points(stage(path), vector_points(maps), maps.metadata, part)
+        else:
+            _write_map(stage(path), maps, name, part)
+    progress.advance(1)
 
 
-def save_outputs(maps: WindMaps, outputs: Outputs, progress: Progress) -> None:
-    wanted, placing = _wanted(outputs), Placing(maps.crs, maps.geotransform)
-    with staged() as stage:
-        for index, (name, path) in enumerate(wanted.items()):
-            part = progress.part(index / len(wanted), (index + 1) / len(wanted))
-            if name in _RASTERS:
-                values, levels = getattr(maps, name), maps.settings.levels
-                write_levels(
-                    stage(path), _RASTERS[name], values, levels, placing, maps.metadata, part
-                )
-            else:
-                write_points(stage(path), vector_points(maps), maps.metadata, part)
-        progress.advance(1)
+def _write_map(path: Path, maps: WindMaps, name: str, progress: Progress) -> None:
+    def strips(level: int, rows: slice) -> np.ndarray:
+        return getattr(maps, name)[level, rows]
+
+    placing = Placing(maps.crs, maps.geotransform, maps._layout.shape)
+    write_levels(
+        path, _RASTERS[name], strips, maps.settings.levels, placing, maps.metadata, progress
+    )
 
 
 def _wanted(outputs: Outputs) -> dict[str, FilePath]:

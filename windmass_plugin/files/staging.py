@@ -13,10 +13,17 @@ from typing import Callable, Union
 from ..errors import OutputError
 
 FilePath = Union[str, "os.PathLike[str]"]
+Stage = Callable[[FilePath], Path]
 
 # Files beside an output that describe its old contents.
 _APPENDED = (".aux.xml", ".ovr", ".msk", "-wal", "-shm")
 _SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".qpj")
+
+
+def check_extension(path: FilePath, extensions: Iterable[str]) -> None:
+    if Path(path).suffix.lower()[1:] not in extensions:
+        endings = " or ".join(f".{extension}" for extension in extensions)
+        raise OutputError(f"The output '{Path(path).name}' must end in {endings}. Rename it.")
 
 
 def check_targets(targets: Iterable[FilePath], inputs: Iterable[FilePath]) -> None:
@@ -36,7 +43,7 @@ def check_targets(targets: Iterable[FilePath], inputs: Iterable[FilePath]) -> No
 
 
 @contextmanager
-def staged() -> Iterator[Callable[[FilePath], Path]]:
+def staged() -> Iterator[Stage]:
     """Gives a function from a target to the path to write; on success the files move in."""
     folders: dict[Path, Path] = {}
 

@@ -1,51 +1,124 @@
-"""The first guess: the stations' winds, interpolated at a common height and extended upward."""
+"""The first guess: the given winds, interpolated at a common height and extended upward."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..errors import InputError
-from ..field import WindField
+from ..field import NodalChange, WindField
 from ..progress import Progress
-from ..settings import Profile, Settings
-from ..stations.network import Network
-from ..terrain.grid import Grid
-from .profiles import LogarithmicLaw, PowerLaw, VerticalProfile
+from ..settings import Settings
+from ..situation import Situation
+from ..surface.surface import REGION
+from ..wind import wind_vector
+from .continuity import vertical_wind
+from .profile import choose_profile
+from .smoothing import five_point, three_point
+from .weights import Weights
 
 _BLOCK_WEIGHTS = 200_000
+# A sensor that the law gives less than this share of the reference wind tells nothing about it.
+_LEAST_SHAPE = 0.05
+_STANDARD_HEIGHT_M = 10.0
 
 
 class FirstGuess:
-    """Builds the first guess for any winds at one network of stations."""
+    """Builds the first guess of a situation, for any winds at its stations.
 
-    def __init__(self, grid: Grid, network: Network, settings: Settings) -> None:
-        self.grid, self.network = grid, network
-        self.profile: VerticalProfile = (
-            PowerLaw(settings.shear)
-            if settings.profile is Profile.POWER_LAW
-            else LogarithmicLaw(settings.roughness)
+    Each site's lowest sensor sets its reference wind. What its other sensors measure beyond the
+    profile is a departure, interpolated with the same weights at every height.
+    """
+
+    def __init__(
+        self, situation: Situation, settings: Settings, edits: NodalChange | None = None
+    ) -> None:
+        self.grid, self.network = situation.terrain.grid, situation.network
+        self._settings, self._edits = settings, edits
+        self._background, layout = situation.background, situation.terrain.layout
+        heights = list(self.network.heights)
+        if self._background:
+            # A wind given for a whole forest is one above the trees, not among them.
+            displacement = situation.surface.at(np.array([REGION]))[1].item()
+            given = self._background.height
+            self._background_height = max(given, displacement + min(given, _STANDARD_HEIGHT_M))
+            heights.append(self._background_height)
+        self._anchor, top = min(heights), None
+        if settings.top_speed is not None and settings.top_direction is not None:
+            turn = layout.frame.rotation(np.array([layout.lattice.centre]), settings.north)[0]
+            top = complex(wind_vector(settings.top_speed, settings.top_direction) * turn)
+        self.profile = choose_profile(
+            settings, situation.surface, layout.latitude, self._anchor, top
         )
-        columns, weights = grid.lattice.corners(network.places)
-        shapes = self.profile.shape(columns.ravel(), np.repeat(network.heights, 4)[:, None])
-        self.station_shapes = (shapes.reshape(-1, 4) * weights).sum(axis=1)
-        if not (self.station_shapes > 0).all():
+
+        columns, weights = self.grid.lattice.corners(self.network.places)
+        self._sensors = (
+            np.where(self.network.inside[:, None], columns, REGION),
+            weights,
+            self.network.heights,
+        )
+        self.station_shapes = self.profile.linear.blended(np.ones(len(columns)), *self._sensors)
+        if (self.station_shapes < _LEAST_SHAPE).any():
             low = int(np.argmin(self.station_shapes))
-            raise InputError(f"Station {network.names[low]} is not above the roughness length.")
+            raise _too_low(f"Station {self.network.names[low]}", self.network.heights[low])
 
     def build(self, winds: np.ndarray, progress: Progress) -> WindField:
-        network, lattice = self.network, self.grid.lattice
-        common = winds / self.station_shapes
-        at_knots = np.array([common[site] @ network.shares[site] for site in network.sites])
-        places = np.array([network.places[site].mean() for site in network.sites])
-        table = np.empty((lattice.size, len(network.knots)), dtype=complex)
-        for block in progress.blocks(lattice.size, _BLOCK_WEIGHTS // len(places) + 1):
-            squares = np.maximum(abs(lattice.places(block)[:, None] - places) ** 2, 1e-12)
-            weights = 1 / squares
-            table[block] = (weights @ at_knots) / weights.sum(axis=1, keepdims=True)
-        return WindField(self.grid, self.profile, table[:, 0], network.knots, table - table[:, :1])
+        settings, lattice = self._settings, self.grid.lattice
+        # The reference wind, then the departure at each knot.
+        table = np.zeros((lattice.size, 1 + len(self.network.knots)), dtype=complex)
+        if self._background:
+            for block in progress.blocks(lattice.size):
+                table[block, 0] = self._background_reference(self._background.winds[block])
+        if len(winds):
+            self._add_stations(table, winds, progress)
+        table = five_point(table, lattice, self.network, settings.horizontal_smoothing, progress)
+        field = WindField(self.grid, self.profile, table[:, 0], self.network.knots, table[:, 1:])
+        if settings.vertical_smoothing:
+            field = field.changed_by(
+                three_point(field, self.network, self._anchor, settings.vertical_smoothing)
+            )
+        if settings.w_from_continuity:
+            field = field.changed_by(vertical_wind(field))
+        return field.changed_by(self._edits) if self._edits else field
 
     def uniform(self, wind: complex) -> WindField:
-        """The same wind at the common height everywhere."""
+        """The same reference wind everywhere, under the profile's linear part."""
         size = self.grid.lattice.size
         departure = np.zeros((size, 1), dtype=complex)
-        return WindField(self.grid, self.profile, np.full(size, wind), np.ones(1), departure)
+        return WindField(self.grid, self.profile.linear, np.full(size, wind), np.ones(1), departure)
+
+    def _add_stations(self, table: np.ndarray, winds: np.ndarray, progress: Progress) -> None:
+        network, lattice = self.network, self.grid.lattice
+        own = self.profile.reference_for(winds, *self._sensors)
+        references = np.empty_like(own)
+        for site in network.sites:
+            references[site] = own[site][network.heights[site] == network.heights[site[0]]].mean()
+        departures = (
+            winds - self.profile.blended(references, *self._sensors)
+        ) / self.station_shapes
+        corrections = references - lattice.interpolate(table[:, 0], network.places)
+        at_sites = np.array(
+            [
+                [corrections[site].mean(), *departures[site] @ network.shares[site]]
+                for site in network.sites
+            ]
+        )
+        weigh = Weights(self.grid, network, self._settings)
+        for block in progress.blocks(lattice.size, _BLOCK_WEIGHTS // len(at_sites) + 1):
+            weights, nearness = weigh(block)
+            table[block] += (weights @ at_sites) * (nearness[:, None] if self._background else 1)
+
+    def _background_reference(self, winds: np.ndarray) -> np.ndarray:
+        columns, heights = (
+            np.full((len(winds), 1), REGION),
+            np.full(len(winds), self._background_height),
+        )
+        if self.profile.shape(columns[0], heights[:1, None]).item() < _LEAST_SHAPE:
+            raise _too_low("The wind for the area", self._background_height)
+        return self.profile.reference_for(winds, columns, np.ones(columns.shape), heights)
+
+
+def _too_low(subject: str, height: float) -> InputError:
+    return InputError(
+        f"{subject}, at {height:g} m, is too low for the profile to say anything about the wind "
+        "above. Check its height, the roughness length and the shear exponent."
+    )

@@ -13,9 +13,12 @@ from ..progress import Progress
 from ..resource.classes import wind_class
 from ..resource.power import air_density, power_density, warn_of_thin_air
 from ..settings import Settings
+from ..terrain.crs import as_wkt
 from ..terrain.dem import Terrain
 from ..terrain.layout import Layout
 from ..wind import wind_direction
+
+QUANTITIES = ("u", "v", "w", "speed", "direction", "power")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ class WindMaps:
     @property
     def crs(self) -> str:
         """The DEM's CRS, as WKT."""
-        return str(self._layout.frame.map_crs.ExportToWkt(["FORMAT=WKT2_2018"]))
+        return as_wkt(self._layout.frame.map_crs)
 
     @property
     def geotransform(self) -> tuple[float, ...]:
@@ -55,11 +58,20 @@ def check_below_lid(heights: Sequence[float], headroom: float) -> None:
         )
 
 
+def wind_quantities(
+    wind: np.ndarray, rotations: np.ndarray, altitudes: np.ndarray, settings: Settings
+) -> np.ndarray:
+    """`QUANTITIES`, stacked, from u, v and w in the frame."""
+    u, v, w = wind
+    turned, speed = (u + 1j * v) / rotations, np.sqrt(u**2 + v**2 + w**2)
+    power = power_density(speed, air_density(altitudes, settings.density), settings.weibull_k)
+    return np.stack([turned.real, turned.imag, w, speed, wind_direction(turned), power])
+
+
 def extract_levels(
     field: WindField,
     terrain: Terrain,
     settings: Settings,
-    metadata: dict[str, str],
     progress: Progress,
 ) -> WindMaps:
     layout, lattice, levels = terrain.layout, terrain.layout.lattice, np.array(settings.levels)
@@ -77,14 +89,12 @@ def extract_levels(
     classes = np.empty(values.shape[1:], dtype=np.uint8)
     for block in progress.blocks(len(places)):
         corners, weights = lattice.corners(places[block])
-        u, v, w = np.einsum("cpkl,pk->clp", in_columns[:, corners], weights)
+        wind = np.einsum("cpkl,pk->clp", in_columns[:, corners], weights)
         altitude = (ground[corners] * weights).sum(axis=1) + levels[:, None]
-        wind, speed = (u + 1j * v) / rotations[block], np.sqrt(u**2 + v**2 + w**2)
-        power = power_density(speed, air_density(altitude, settings.density), settings.weibull_k)
-        quantities = np.stack([wind.real, wind.imag, w, speed, wind_direction(wind), power])
+        quantities = wind_quantities(wind, rotations[block], altitude, settings)
         values[:, :, block] = np.where(mapped[block], quantities, np.nan)
         classes[:, block] = [wind_class(*pair) for pair in zip(values[5, :, block], levels)]
         progress.advance(0.6 + 0.4 * block.stop / len(places))
     u, v, w, speed, direction, power = values.reshape(6, -1, *layout.shape)
     classes = classes.reshape(speed.shape)
-    return WindMaps(settings, u, v, w, speed, direction, power, classes, metadata, layout)
+    return WindMaps(settings, u, v, w, speed, direction, power, classes, {}, layout)

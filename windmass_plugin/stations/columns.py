@@ -14,12 +14,14 @@ _SPEED_UNITS = {
     SpeedUnit.KNOTS: "kts?|kn|knots?|sknt",
     SpeedUnit.METRES_PER_SECOND: "m s|ms|mps",
 }
-_UNIT_WORDS = "|".join([*_SPEED_UNITS.values(), "m|deg|degrees?|agl"])
+_LENGTH_UNITS = {"ft|feet|foot": 0.3048, "km": 1000.0, "mi|miles?": 1609.344}
+_UNIT_WORDS = "|".join([*_SPEED_UNITS.values(), *_LENGTH_UNITS, "m|deg|degrees?|agl"])
 # For each quantity its spellings without unit or spaces, the surest first.
 _SPELLINGS = {
     "speed": ("speed", "windspeed|wspd|wspeed|ws|spd|windspd", "wind|velocity|ff"),
     "direction": ("direction", "winddirection|winddir|wdir|wd|dir|drct", "dd"),
-    "height": ("height", "sensorheight|anemometerheight|measurementheight|hgt"),
+    "height": ("height", "sensorheight|anemometerheight|measurementheight|hubheight|hgt"),
+    "radius": ("radius|radiusofinfluence",),
     "name": ("name", "stationname|sitename", "station|site|mast", "stationid|stid|siteid", "id"),
 }
 
@@ -35,6 +37,13 @@ def speed_unit_in(name: str) -> SpeedUnit | None:
         if re.search(rf"\b({spellings})\b", words(name)):
             return unit
     return None
+
+
+def metres_per_unit_in(name: str) -> float:
+    units = (
+        factor for unit, factor in _LENGTH_UNITS.items() if re.search(rf"\b({unit})\b", words(name))
+    )
+    return next(units, 1.0)
 
 
 def find_column(quantity: str, chosen: str | None, names: Sequence[str]) -> str | None:

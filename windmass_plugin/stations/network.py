@@ -26,18 +26,20 @@ class Network:
     heights: np.ndarray  # above ground
     winds: np.ndarray  # u + iv in the frame
     inside: np.ndarray  # over the grid, so that the result can be compared with it
+    radii: np.ndarray  # of influence; NaN where the station has none of its own
 
     @cached_property
     def sites(self) -> list[np.ndarray]:
         """For each site its measurements, lowest first."""
         labels, order = self._site_labels, np.argsort(self.heights, kind="stable")
-        return [order[labels[order] == site] for site in range(labels.max() + 1)]
+        return [order[labels[order] == site] for site in np.unique(labels)]
 
     @cached_property
     def knots(self) -> np.ndarray:
         """The heights at which some site's profile may bend."""
-        masts = [self.heights[site] for site in self.sites if np.ptp(self.heights[site]) > 0]
-        return np.unique(np.concatenate(masts)) if masts else self.heights[:1]
+        sites = self.sites if self.names else []
+        masts = [self.heights[site] for site in sites if np.ptp(self.heights[site]) > 0]
+        return np.unique(np.concatenate(masts)) if masts else np.array([10.0])
 
     @cached_property
     def shares(self) -> np.ndarray:

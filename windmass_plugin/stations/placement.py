@@ -22,8 +22,11 @@ MAX_DISTANCE_M = 300_000
 def place_stations(
     stations: Sequence[Station], layout: Layout, north: North, progress: Progress
 ) -> Network:
-    if not 1 <= len(stations) <= MAX_STATIONS:
-        raise InputError(f"There are {len(stations):,} stations. Give 1 to {MAX_STATIONS:,}.")
+    if len(stations) > MAX_STATIONS:
+        raise InputError(f"There are {len(stations):,} stations. Give at most {MAX_STATIONS:,}.")
+    if not stations:
+        nothing = np.empty(0)
+        return Network((), nothing + 0j, nothing, nothing + 0j, nothing > 0, nothing)
     frame, lattice = layout.frame, layout.lattice
     places = np.array([complex(station.x, station.y) for station in stations])
     for crs in {station.crs for station in stations}:
@@ -45,9 +48,8 @@ def place_stations(
             f"Stations left out: {(~near).sum()} more than {MAX_DISTANCE_M // 1000} km from the "
             f"DEM ({listed(names[~near])}). Check their coordinates."
         )
-    speeds, directions, heights = np.array([(s.speed, s.direction, s.height) for s in stations])[
-        near
-    ].T
+    numbers = np.array([(s.speed, s.direction, s.height, s.radius) for s in stations], dtype=float)
+    speeds, directions, heights, radii = numbers[near].T
     places, names = places[near], names[near]
     winds = wind_vector(speeds, directions) * frame.rotation(places, north)
-    return Network(tuple(names), places, heights, winds, lattice.contains(places))
+    return Network(tuple(names), places, heights, winds, lattice.contains(places), radii)

@@ -11,6 +11,7 @@ from osgeo import gdal, ogr
 from ..errors import InputError
 from ..gdal_calls import gdal_failures
 from ..progress import Callback, Progress
+from ..terrain.crs import as_wkt
 from .station import MAX_STATIONS, Station, StationFields
 from .table import Row, stations_from_rows
 
@@ -33,7 +34,7 @@ def read_stations(
             Row(_place(feature), feature.items()) for feature in islice(layer, MAX_STATIONS + 1)
         ]
         reference = layer.GetSpatialRef()
-        crs = reference.ExportToWkt(["FORMAT=WKT2_2018"]) if reference else None
+        crs = as_wkt(reference) if reference else None
     if crs is None and {"lon", "longitude"} & {name.lower() for name in names}:
         crs = "EPSG:4326"
     return stations_from_rows(names, rows, crs, fields or StationFields(), Progress(callback))

@@ -19,6 +19,7 @@ class Station:
     """`speed` in m/s, from `direction` in degrees, `height` metres above ground at (x, y).
 
     `crs` is that of x and y, such as "EPSG:4326" with x the longitude; None means the DEM's.
+    `radius` is its radius of influence in metres; None means that of the settings.
     """
 
     name: str
@@ -28,14 +29,19 @@ class Station:
     direction: float
     height: float = 10.0
     crs: str | None = None
+    radius: float | None = None
 
     def __post_init__(self) -> None:
-        fault = fault_of(complex(self.x, self.y), self.speed, self.direction, self.height)
+        fault = fault_of(
+            complex(self.x, self.y), self.speed, self.direction, self.height, self.radius
+        )
         if fault:
             raise InputError(f"Station {self.name} has {fault}. Correct it or leave it out.")
 
 
-def fault_of(place: complex, speed: float, direction: float, height: float) -> str | None:
+def fault_of(
+    place: complex, speed: float, direction: float, height: float, radius: float | None = None
+) -> str | None:
     """Why a measurement cannot be used, if it cannot."""
     if not math.isfinite(abs(place)):
         return "no valid position"
@@ -46,7 +52,7 @@ def fault_of(place: complex, speed: float, direction: float, height: float) -> s
     ):
         if not possible:
             return f"no {quantity}" if math.isnan(value) else f"an impossible {quantity}"
-    return None
+    return "an impossible radius" if radius is not None and not radius > 0 else None
 
 
 @dataclass(frozen=True)
@@ -57,5 +63,6 @@ class StationFields:
     direction: str | None = None
     height: str | None = None
     name: str | None = None
+    radius: str | None = None
     default_height: float = 10.0
     speed_unit: SpeedUnit = SpeedUnit.METRES_PER_SECOND

@@ -13,7 +13,7 @@ from ..progress import Progress, listed
 from ..settings import SPEED_UNIT_LABELS, SpeedUnit
 from .columns import find_column, speed_unit_in
 from .station import MAX_STATIONS, Station, StationFields, fault_of
-from .values import METRES_PER_SECOND, number
+from .values import METRES_PER_SECOND, length_in_metres, number
 
 
 class Row(NamedTuple):
@@ -32,11 +32,13 @@ def stations_from_rows(
     direction_field = _required("direction", fields.direction, names)
     height_field = find_column("height", fields.height, names)
     name_field = find_column("name", fields.name, names)
+    radius_field = find_column("radius", fields.radius, names)
     unit = _speed_unit(speed_field, fields.speed_unit, progress)
     progress.log(
         f"Station fields: speed '{speed_field}' ({SPEED_UNIT_LABELS[unit]}), direction "
         f"'{direction_field}', height "
         + (f"'{height_field}'" if height_field else f"{fields.default_height:g} m for all")
+        + (f", radius '{radius_field}'" if radius_field else "")
         + (f", name '{name_field}'." if name_field else ", named by row.")
     )
 
@@ -46,15 +48,24 @@ def stations_from_rows(
         name = f"row {index}" if label in (None, "") else str(label).strip()
         speed = number(cells[speed_field]) * METRES_PER_SECOND[unit]
         direction = 0.0 if speed == 0 else number(cells[direction_field])
-        height = number(cells[height_field]) if height_field else fields.default_height
+        height = (
+            length_in_metres(cells[height_field], height_field)
+            if height_field
+            else fields.default_height
+        )
         if math.isnan(height):
             height = fields.default_height
             progress.warn(f"Station {name} has no height; {height:g} m is assumed.")
+        reach = length_in_metres(cells[radius_field], radius_field) if radius_field else math.nan
+        # Station files write 0 or -1 for no limit.
+        radius = reach if reach > 0 else None
         fault = fault_of(place, speed, direction, height)
         if fault:
             left_out[fault].append(name)
         else:
-            stations.append(Station(name, place.real, place.imag, speed, direction, height, crs))
+            stations.append(
+                Station(name, place.real, place.imag, speed, direction, height, crs, radius)
+            )
 
     reasons = "; ".join(
         f"{len(who)} with {fault} ({listed(who)})" for fault, who in left_out.items()

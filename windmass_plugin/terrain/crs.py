@@ -55,3 +55,15 @@ def geographic(reference: osr.SpatialReference) -> osr.SpatialReference:
     angles = reference.CloneGeogCS()
     angles.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     return angles
+
+
+def as_wkt(reference: osr.SpatialReference) -> str:
+    return str(reference.ExportToWkt(["FORMAT=WKT2_2018"]))
+
+
+def equal_area(local: osr.SpatialReference) -> osr.SpatialReference:
+    """An equal-area CRS with the origin of a local projected one."""
+    areas = geographic(local)
+    origin = osr.SRS_PP_LATITUDE_OF_ORIGIN, osr.SRS_PP_CENTRAL_MERIDIAN
+    areas.SetLAEA(*(local.GetNormProjParm(name) for name in origin), 0.0, 0.0)
+    return spatial_reference(areas.ExportToWkt())

@@ -25,6 +25,19 @@ class Terrain:
     grid: Grid
     mapped: np.ndarray  # for each of the map's pixels: the DEM has data there
 
+    def covers(self, places: np.ndarray, slack: float = 0.25) -> np.ndarray:
+        """Whether places in the map's CRS have data, allowing `slack` pixels beyond its edge."""
+        west, width, _, north, _, height = self.layout.geotransform
+        rows, columns = self.mapped.shape
+        i, j = (places.real - west) / width, (places.imag - north) / height
+        inside = (abs(i - columns / 2) <= columns / 2 + slack) & (
+            abs(j - rows / 2) <= rows / 2 + slack
+        )
+        i, j = (
+            np.clip(np.nan_to_num(k), 0, n - 1).astype(int) for k, n in ((i, columns), (j, rows))
+        )
+        return inside & self.mapped[j, i]
+
 
 def read_terrain(
     dem: RasterReader, layout: Layout, settings: Settings, progress: Progress

@@ -38,7 +38,8 @@ class Frame:
         distortion = np.maximum(abs(abs(east) - 1), abs(north - 1j * east))
         if distortion.max() < _SCALE_TOLERANCE:
             return cls(map_crs, map_crs)
-        return cls(map_crs, local.crs, complex(north[0] / abs(north[0]) / 1j))
+        turn = complex(north[0] / abs(north[0]) / 1j)
+        return cls(map_crs, local.crs, 1 if abs(turn - 1) < 1e-5 else turn)
 
     @property
     def is_map_crs(self) -> bool:

@@ -34,6 +34,10 @@ class Lattice:
     def y(self) -> np.ndarray:
         return self.south + self.cell * (np.arange(self.ny) + 0.5)
 
+    @property
+    def centre(self) -> complex:
+        return complex(self.west, self.south) + complex(self.nx, self.ny) * self.cell / 2
+
     def places(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
         """x + iy of some columns."""
         if isinstance(columns, slice):
@@ -96,6 +100,13 @@ class Grid:
     @property
     def headroom(self) -> float:
         return self.lid - float(self.ground.max())
+
+    def described(self) -> str:
+        lattice, (columns, nodes) = self.lattice, self.shape
+        return (
+            f"Grid: {lattice.nx} × {lattice.ny} cells of {lattice.cell:.5g} m, {nodes - 1} layers, "
+            f"{columns * nodes:,} nodes; lid at {self.lid:,.0f} m above sea level"
+        )
 
     def slopes(self) -> np.ndarray:
         """(2, ny, nx): the ground's rise towards x and towards y."""

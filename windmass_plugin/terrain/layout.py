@@ -12,6 +12,7 @@ from scipy.interpolate import RectBivariateSpline
 
 from ..errors import InputError
 from ..settings import North
+from .crs import geographic
 from .frame import Frame
 from .grid import Lattice
 
@@ -47,28 +48,55 @@ class Layout:
         west, width, _, north, _, height = self.geotransform
         return west + (columns + 0.5) * width + 1j * (north + (rows[:, None] + 0.5) * height)
 
+    @property
+    def latitude(self) -> float:
+        angles = geographic(self.frame.crs)
+        centre = self.frame.to_crs(np.array([self.lattice.centre]), angles)[0]
+        return float(np.degrees(centre.imag * angles.GetAngularUnits()))
+
     def pixel_places(self) -> np.ndarray:
         """Every pixel's centre in the frame."""
-        return self._at_pixels(self.frame.from_map)
+        return self.in_frame(self._pixels)
+
+    def in_frame(self, places: np.ndarray) -> np.ndarray:
+        """`Frame.from_map` for very many places."""
+        return places if self.frame.is_map_crs else _splined(self.frame.from_map, places)
 
     def pixel_rotations(self, north: North) -> np.ndarray:
         """`Frame.rotation` at every pixel."""
-        turns = self._at_pixels(lambda p: self.frame.rotation(self.frame.from_map(p), north))
+        turns = _splined(lambda p: self.frame.rotation(self.frame.from_map(p), north), self._pixels)
         return turns / abs(turns)
 
-    def _at_pixels(self, smooth: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        """A smooth function of place, by a spline: transforming each pixel would take long."""
-        rows, columns = (np.linspace(0, count - 1, _SPLINE_KNOTS) for count in self.shape)
-        knots = smooth(self.map_places(rows, columns))
-        real, imaginary = (
-            RectBivariateSpline(rows, columns, part)(*map(np.arange, self.shape))
-            for part in (knots.real, knots.imag)
-        )
-        return real + 1j * imaginary
+    def column_rotations(self, north: North) -> np.ndarray:
+        """`Frame.rotation` at every column."""
+        places = self.lattice.x + 1j * self.lattice.y[:, None]
+        turns = _splined(lambda p: self.frame.rotation(p, north), places).ravel()
+        return turns / abs(turns)
+
+    @property
+    def _pixels(self) -> np.ndarray:
+        return self.map_places(*map(np.arange, self.shape))
+
+
+def _splined(smooth: Callable[[np.ndarray], np.ndarray], places: np.ndarray) -> np.ndarray:
+    """A smooth function at a 2-D affine array of places, without transforming each of them."""
+    if min(places.shape) < _SPLINE_KNOTS:
+        return smooth(places)
+    rows, columns = (np.linspace(0, n - 1, _SPLINE_KNOTS).round().astype(int) for n in places.shape)
+    knots = smooth(places[rows[:, None], columns])
+    real, imaginary = (
+        RectBivariateSpline(rows, columns, part)(*map(np.arange, places.shape))
+        for part in (knots.real, knots.imag)
+    )
+    return real + 1j * imaginary
 
 
 def lay_out(
-    crs: osr.SpatialReference, corners: np.ndarray, pixels: int, resolution: float | None
+    crs: osr.SpatialReference,
+    corners: np.ndarray,
+    pixels: int,
+    resolution: float | None,
+    most_columns: int = _AUTOMATIC_COLUMNS,
 ) -> Layout:
     """Cells of `resolution` metres, centred on a DEM with these corners and so many pixels."""
     low, high = bounds(corners)
@@ -82,7 +110,9 @@ def lay_out(
             f"The DEM spans {width / 1e3:,.0f} × {height / 1e3:,.0f} km; the most is "
             f"{MAX_SIDE_M / 1e3:,.0f} km a side. Check its CRS, or map a smaller area."
         )
-    cell = resolution or _automatic_cell(width, height, math.sqrt(width * height / pixels))
+    cell = resolution or _automatic_cell(
+        width, height, math.sqrt(width * height / pixels), most_columns
+    )
     nx, ny = (math.floor(side / cell + 0.5 - 1e-6) for side in (width, height))
     if min(nx, ny) < MIN_CELLS:
         raise InputError(
@@ -121,9 +151,9 @@ def _covering(places: np.ndarray, cell: float) -> Lattice:
     return Lattice(corner.real, corner.imag, cell, nx, ny)
 
 
-def _automatic_cell(width: float, height: float, pixel: float) -> float:
+def _automatic_cell(width: float, height: float, pixel: float, most_columns: int) -> float:
     """The DEM's own pixel if that is quick, or else the smallest round size that is."""
-    cell = math.sqrt(width * height / _AUTOMATIC_COLUMNS)
+    cell = math.sqrt(width * height / most_columns)
     if cell <= pixel:
         cell = pixel
     else:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import os
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from osgeo import gdal, gdal_array, osr
@@ -12,7 +14,7 @@ from osgeo import gdal, gdal_array, osr
 from ..errors import InputError
 from ..gdal_calls import cancellable, gdal_failures
 from ..progress import Progress
-from .crs import spatial_reference, transform
+from .crs import as_wkt, spatial_reference, transform
 from .layout import GeoTransform, Layout, bounds, outline
 
 # More samples than this along a cell's side no longer change its mean.
@@ -29,6 +31,10 @@ class Raster:
     crs: str | None = None
     nodata: tuple[tuple[float, float], ...] = ()  # ranges, ends included
 
+    @classmethod
+    def of(cls, source: str | os.PathLike[str] | Raster) -> Raster:
+        return source if isinstance(source, Raster) else cls(source)
+
 
 @dataclass(frozen=True, eq=False)
 class Patch:
@@ -39,10 +45,10 @@ class Patch:
     crs: osr.SpatialReference
     pixel: float
 
-    def on_lattice(self, layout: Layout, progress: Progress) -> np.ndarray:
-        """Cell means, or a smooth curve where the cells are the finer; (ny, nx) from the south."""
+    def on_lattice(self, layout: Layout, progress: Progress, refine: str = "cubic") -> np.ndarray:
+        """(ny, nx) from the south: cell means, or by `refine` where the cells are the finer."""
         lattice = layout.lattice
-        method = "average" if lattice.cell >= 0.99 * self.pixel else "cubic"
+        method = "average" if lattice.cell >= 0.99 * self.pixel else refine
         target = (lattice.ny, lattice.nx), layout.lattice_geotransform, layout.frame.crs
         return self._warped(self.values, *target, method, progress)[::-1]
 
@@ -50,7 +56,8 @@ class Patch:
         """True for the map's pixels that are mostly over values."""
         known = np.isfinite(self.values).astype(np.float32)
         target = layout.shape, layout.geotransform, layout.frame.map_crs
-        return np.nan_to_num(self._warped(known, *target, "average", progress)) >= 0.5
+        method = "average" if layout.lattice.cell > self.pixel else "near"
+        return np.nan_to_num(self._warped(known, *target, method, progress)) >= 0.5
 
     def _warped(
         self,
@@ -77,7 +84,7 @@ def in_memory(
     """A dataset that shares its memory with `values`."""
     dataset = gdal_array.OpenArray(values)
     dataset.SetGeoTransform([float(number) for number in geotransform])
-    dataset.SetProjection(crs.ExportToWkt(["FORMAT=WKT2_2018"]))
+    dataset.SetProjection(as_wkt(crs))
     dataset.GetRasterBand(1).SetNoDataValue(math.nan)
     return dataset
 
@@ -85,35 +92,42 @@ def in_memory(
 class RasterReader:
     """An opened `Raster`. `role`, such as "The DEM", starts the messages about it."""
 
-    def __init__(self, raster: Raster, role: str) -> None:
+    def __init__(
+        self, raster: Raster, role: str, *, categorical: bool = False, needs_crs: bool = True
+    ) -> None:
         self._raster = raster
         self.name = f"{role} '{os.path.basename(raster.path)}'"
         self._unreadable = f"{self.name} cannot be read. Check the file, or save it as a GeoTIFF."
+        # Overviews may have been built by averaging, which invents codes.
+        options = ["OVERVIEW_LEVEL=NONE"] if categorical else []
         with gdal_failures(InputError, self._unreadable):
-            self._dataset = gdal.OpenEx(
-                os.fspath(raster.path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
-            )
-            count = self._dataset.RasterCount
-            geotransform = self._dataset.GetGeoTransform(can_return_null=True)
-            self.wkt = raster.crs or self._dataset.GetProjection()
+            flags = gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
+            self.dataset = gdal.OpenEx(os.fspath(raster.path), flags, open_options=options)
+            count = self.dataset.RasterCount
+            geotransform = self.dataset.GetGeoTransform(can_return_null=True)
+            self.wkt: str = raster.crs or self.dataset.GetProjection()
         if not 1 <= raster.band <= count:
             raise InputError(f"{self.name} has {count} bands, and no band {raster.band}.")
+        if needs_crs and self.crs and geotransform is None:
+            raise InputError(f"{self.name} has no position on the map. Georeference it first.")
+        self.geotransform: GeoTransform = geotransform or self.dataset.GetGeoTransform()
+        self.band = self.dataset.GetRasterBand(raster.band)
+        self.pixels: int = self.band.XSize * self.band.YSize
+
+    @cached_property
+    def crs(self) -> osr.SpatialReference:
         if not self.wkt:
             raise InputError(
                 f"{self.name} has no CRS. Set the layer's CRS in its properties, or use "
                 "Raster > Projections > Assign Projection."
             )
-        if geotransform is None:
-            raise InputError(f"{self.name} has no position on the map. Georeference it first.")
-        self._geotransform: GeoTransform = geotransform
-        self.band = self._dataset.GetRasterBand(raster.band)
-        self.crs = spatial_reference(self.wkt)
-        self.pixels: int = self.band.XSize * self.band.YSize
+        return spatial_reference(self.wkt)
 
     @property
     def corners(self) -> np.ndarray:
-        size = self.band.XSize, self.band.YSize
-        return np.array([self._place(size[0] * i, size[1] * j) for i in (0, 1) for j in (0, 1)])
+        return self.place(
+            np.array([0, 1, 0, 1]) * self.band.XSize, np.array([0, 0, 1, 1]) * self.band.YSize
+        )
 
     def read(self, layout: Layout, progress: Progress) -> Patch:
         """The values under the lattice, with scale and offset applied."""
@@ -124,30 +138,34 @@ class RasterReader:
         nx, ny = math.ceil(width / steps[0]), math.ceil(height / steps[1])
         dx, dy = width / nx, height / ny
         values = np.empty((ny, nx), dtype=np.float32)
-        with gdal_failures(InputError, self._unreadable):
-            for rows in progress.blocks(ny, max(1, int(_STRIP_PIXELS / (width * dy)))):
-                count = rows.stop - rows.start
-                first, last = top + rows.start * dy, min(top + rows.stop * dy, top + height)
-                values[rows] = self._strip((left, first, width, last - first, nx, count))
-                progress.advance(rows.stop / ny)
-        origin = self._place(left, top)
-        across, down = self._place(left + dx, top) - origin, self._place(left, top + dy) - origin
+        for rows in progress.blocks(ny, max(1, int(_STRIP_PIXELS / (width * dy)))):
+            first, last = top + rows.start * dy, min(top + rows.stop * dy, top + height)
+            window = left, first, width, last - first, nx, rows.stop - rows.start
+            values[rows] = self.strip(window, self._raster.band)
+            progress.advance(rows.stop / ny)
+        origin = self.place(left, top)
+        across, down = self.place(left + dx, top) - origin, self.place(left, top + dy) - origin
         geotransform = origin.real, across.real, down.real, origin.imag, across.imag, down.imag
         return Patch(values, geotransform, self.crs, max(spacing[0] * dx, spacing[1] * dy))
 
-    def _strip(self, window: tuple[float, ...]) -> np.ndarray:
-        raw = self.band.ReadAsArray(*window, buf_type=gdal.GDT_Float64)
-        missing = ~(np.abs(raw) < 1e30)
-        if self.band.GetMaskFlags() != gdal.GMF_ALL_VALID:
-            missing |= self.band.GetMaskBand().ReadAsArray(*window) == 0
+    def strip(self, window: tuple[float, ...], band_number: int) -> np.ndarray:
+        """A window, as GDAL's `ReadAsArray` takes it, with NaN for no data."""
+        band = self.dataset.GetRasterBand(band_number)
+        with gdal_failures(InputError, self._unreadable):
+            raw = band.ReadAsArray(*window, buf_type=gdal.GDT_Float64)
+            missing = ~(np.abs(raw) < 1e30)
+            if band.GetMaskFlags() != gdal.GMF_ALL_VALID:
+                missing |= band.GetMaskBand().ReadAsArray(*window) == 0
         raw[missing] = np.nan
-        values = raw * (self.band.GetScale() or 1.0) + (self.band.GetOffset() or 0.0)
+        values = raw * (band.GetScale() or 1.0) + (band.GetOffset() or 0.0)
         for lowest, highest in self._raster.nodata:
             values[(values >= lowest) & (values <= highest)] = np.nan
         return values
 
-    def _place(self, column: float, row: float) -> complex:
-        return complex(*gdal.ApplyGeoTransform(self._geotransform, column, row))
+    def place(self, column: Any, row: Any) -> Any:
+        """x + iy at pixel coordinates, which may be numbers or arrays."""
+        x, across_x, down_x, y, across_y, down_y = self.geotransform
+        return complex(x, y) + column * complex(across_x, across_y) + row * complex(down_x, down_y)
 
     def _window(self, layout: Layout) -> tuple[tuple[int, int], tuple[int, int], np.ndarray]:
         """The first pixel and size of the part under the lattice, and a pixel's sides in m."""
@@ -157,7 +175,7 @@ class RasterReader:
         rim = frame.to_crs(rim, self.crs)
         if self.crs.IsGeographic():
             rim += 360 * np.round((self.corners.mean().real - rim.real) / 360)
-        x0, xi, xj, y0, yi, yj = gdal.InvGeoTransform(self._geotransform)
+        x0, xi, xj, y0, yi, yj = gdal.InvGeoTransform(self.geotransform)
         pixels = x0 + xi * rim.real + xj * rim.imag + 1j * (y0 + yi * rim.real + yj * rim.imag)
         left = top = width = height = 0
         if np.isfinite(pixels).all():
@@ -168,6 +186,6 @@ class RasterReader:
         if width <= 0 or height <= 0:
             raise InputError(f"{self.name} does not overlap the map's area. Check its CRS.")
         i, j = left + width / 2, top + height / 2
-        probes = np.array([self._place(i, j), self._place(i + 0.1, j), self._place(i, j + 0.1)])
+        probes = np.array([self.place(i, j), self.place(i + 0.1, j), self.place(i, j + 0.1)])
         probes = transform(probes, self.crs, frame.crs)
         return (left, top), (width, height), 10 * abs(probes[1:] - probes[0])

@@ -31,7 +31,7 @@ class Eddies:
 
     def __init__(self, first_guess: FirstGuess) -> None:
         network, self._lattice = first_guess.network, first_guess.grid.lattice
-        self._profile, self._knots = first_guess.profile, network.knots
+        self._profile, self._knots = first_guess.profile.linear, network.knots
         self._places, self._heights = (
             network.places[network.inside],
             network.heights[network.inside],

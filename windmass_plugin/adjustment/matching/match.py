@@ -78,7 +78,8 @@ def match_stations(solver: Solver, first_guess: FirstGuess, progress: Progress) 
     adjustment, unpulled = trial(interpolated, start, rough=True)
     del uniform, start
 
-    strongest = float(abs(network.winds).max())
+    # A calm station may still have to hold off a wind that was given for the area.
+    strongest = float(max(abs(network.winds).max(), abs(unpulled).max()))
     tolerance = min(_TOLERANCE_MS, _RELATIVE_TOLERANCE * strongest)
     wanted = (measured - unpulled).ravel()
     eddies = Eddies(first_guess)

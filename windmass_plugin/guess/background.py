@@ -1,0 +1,85 @@
+"""A wind for the whole area: one speed and direction, or a coarse grid such as ERA5's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..progress import Progress
+from ..settings import North
+from ..stations.station import MAX_HEIGHT_M, MAX_SPEED_MS, fault_of
+from ..terrain.dem import Terrain, fill_holes
+from ..terrain.raster import Raster, RasterReader
+from ..wind import wind_vector
+
+_LEAST_COVER = 0.9
+
+
+@dataclass(frozen=True)
+class UniformWind:
+    """`speed` in m/s from `direction`, at `height` metres above ground everywhere."""
+
+    speed: float
+    direction: float
+    height: float = 10.0
+
+    def __post_init__(self) -> None:
+        fault = fault_of(0j, self.speed, self.direction, self.height)
+        if fault:
+            raise InputError(f"The wind for the whole area has {fault}. Correct it.")
+
+    def described(self) -> dict[str, str]:
+        return {f"area_{name}": f"{value:.10g}" for name, value in vars(self).items()}
+
+
+@dataclass(frozen=True)
+class GriddedWind:
+    """Rasters of the wind towards east and north in m/s, at `height` metres above ground."""
+
+    u: Raster
+    v: Raster
+    height: float = 10.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.height <= MAX_HEIGHT_M:
+            raise InputError(f"The gridded wind's height is {self.height:g} m. Give one above 0.")
+        if self.u == self.v:
+            raise InputError("The u and v rasters are the same band. Choose each component's own.")
+
+    def described(self) -> dict[str, str]:
+        bands = {"u_band": str(self.u.band), "v_band": str(self.v.band)}
+        return {"area_height": f"{self.height:.10g}", **bands}
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    winds: np.ndarray  # u + iv in the frame, for each column
+    height: float
+
+
+def read_background(
+    source: UniformWind | GriddedWind, terrain: Terrain, north: North, progress: Progress
+) -> Background:
+    if isinstance(source, UniformWind):
+        winds = wind_vector(source.speed, source.direction)
+    else:
+        u = _component(RasterReader(source.u, "The u raster"), terrain, progress)
+        winds = u + 1j * _component(RasterReader(source.v, "The v raster"), terrain, progress)
+    return Background(winds * terrain.layout.column_rotations(north), source.height)
+
+
+def _component(reader: RasterReader, terrain: Terrain, progress: Progress) -> np.ndarray:
+    patch = reader.read(terrain.layout, progress)
+    impossible = patch.values[abs(patch.values) > MAX_SPEED_MS]
+    if impossible.size:
+        raise InputError(
+            f"{reader.name} holds {impossible[0]:g}, which is no wind in m/s. Check the file and "
+            "its band, or declare the no-data value."
+        )
+    cover = patch.coverage(terrain.layout, progress)[terrain.mapped].mean()
+    if cover < _LEAST_COVER:
+        raise InputError(f"{reader.name} covers only {cover:.0%} of the map. Get a wider one.")
+    values = patch.on_lattice(terrain.layout, progress, "bilinear")
+    return fill_holes(values, terrain.layout, progress).ravel()

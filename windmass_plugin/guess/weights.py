@@ -1,0 +1,57 @@
+"""How much each site counts in each column."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..settings import Settings
+from ..stations.network import Network
+from ..terrain.grid import Grid
+
+# Floors, so that a column at a site's own place or altitude divides by nothing worse.
+_LEAST_DISTANCE_M = 1e-6
+_LEAST_RISE_M = 1.0
+
+
+class Weights:
+    """Inverse distance (Winter 12) within radii (Rangegowda 3.1), blended with inverse difference
+    in ground height (Montenegro 2.22)."""
+
+    def __init__(self, grid: Grid, network: Network, settings: Settings) -> None:
+        self._grid, self._exponent, self._epsilon = (
+            grid,
+            settings.distance_exponent,
+            settings.epsilon,
+        )
+        sites = network.sites
+        radii = np.where(np.isnan(network.radii), settings.radius or np.inf, network.radii)
+        self._places = np.array([network.places[site].mean() for site in sites])
+        self._radii = np.array([radii[site].max() for site in sites])
+        self._altitudes = grid.lattice.interpolate(grid.ground, self._places)
+        # The ground's height is known only over the grid.
+        self._has_altitude = np.array([network.inside[site].any() for site in sites])
+
+    def __call__(self, columns: slice) -> tuple[np.ndarray, np.ndarray]:
+        """(columns, sites) weights that sum to 1, and how near each column is to any site.
+
+        Beyond every radius all sites count. Nearness is 1 at a site or without radii, and falls
+        smoothly to 0 at the radius.
+        """
+        offsets = self._grid.lattice.places(columns)[:, None] - self._places
+        distances = np.maximum(abs(offsets), _LEAST_DISTANCE_M)
+        reached = distances <= self._radii
+        counted = reached | ~reached.any(axis=1, keepdims=True)
+        weights = _normalised(counted * distances**-self._exponent)
+        if self._epsilon < 1:
+            rises = abs(self._grid.ground.ravel()[columns, None] - self._altitudes)
+            by_height = (counted & self._has_altitude) / np.maximum(rises, _LEAST_RISE_M)
+            by_height = _normalised(
+                np.where(by_height.any(axis=1, keepdims=True), by_height, weights)
+            )
+            weights = self._epsilon * weights + (1 - self._epsilon) * by_height
+        closest = np.minimum((distances / self._radii).min(axis=1), 1)
+        return weights, (1 - closest**2) ** 2
+
+
+def _normalised(weights: np.ndarray) -> np.ndarray:
+    return weights / weights.sum(axis=1, keepdims=True)

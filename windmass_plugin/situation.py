@@ -1,0 +1,87 @@
+"""Everything that is given about one wind situation, on the model's grid."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .errors import InputError
+from .guess.background import Background, GriddedWind, UniformWind, read_background
+from .memory import check_grid_fits
+from .progress import Progress
+from .settings import Profile, Settings
+from .stations.network import Network
+from .stations.placement import place_stations
+from .stations.station import Station
+from .surface.rasters import from_land_cover, from_roughness
+from .surface.surface import Surface, with_clearings
+from .terrain.dem import Terrain, read_terrain
+from .terrain.layout import lay_out
+from .terrain.raster import Raster, RasterReader
+
+
+@dataclass(frozen=True)
+class Inputs:
+    dem: Raster
+    stations: Sequence[Station] = ()
+    background: UniformWind | GriddedWind | None = None
+    roughness: Raster | None = None
+    land_cover: Raster | None = None
+
+    def __post_init__(self) -> None:
+        if not self.stations and self.background is None:
+            raise InputError(
+                "There is no wind to start from. Give stations, a speed and direction for the "
+                "whole area, or u and v rasters."
+            )
+        if self.roughness and self.land_cover:
+            raise InputError("Both a roughness raster and land cover are given. Choose one.")
+
+    @property
+    def rasters(self) -> dict[str, Raster]:
+        """By the name of their parameters, in lower case."""
+        named = {"dem": self.dem, "roughness_raster": self.roughness, "land_cover": self.land_cover}
+        if isinstance(self.background, GriddedWind):
+            named |= {"u_raster": self.background.u, "v_raster": self.background.v}
+        return {name: raster for name, raster in named.items() if raster}
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    terrain: Terrain
+    surface: Surface
+    network: Network
+    background: Background | None = None
+
+
+def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Situation:
+    """Whatever can be refused without reading a raster's values is refused first."""
+    dem = RasterReader(inputs.dem, "The DEM")
+    layout = lay_out(dem.crs, dem.corners, dem.pixels, settings.resolution)
+    network = place_stations(inputs.stations, layout, settings.north, progress)
+    check_grid_fits(layout.lattice, settings.layers, len(settings.levels) + len(network.knots))
+    terrain = read_terrain(dem, layout, settings, progress.part(0, 0.6))
+
+    surface = Surface.uniform(layout.lattice.size, settings.roughness, settings.displacement)
+    raster, read = (
+        inputs.roughness or inputs.land_cover,
+        from_roughness if inputs.roughness else from_land_cover,
+    )
+    if raster and settings.profile is Profile.POWER_LAW:
+        progress.warn("The power law takes no account of roughness, so its raster is not used.")
+    elif raster:
+        surface = read(raster, terrain, settings, progress.part(0.6, 0.9))
+        surface = with_clearings(surface, network, layout.lattice, progress)
+
+    background = None
+    if inputs.background is not None:
+        background = read_background(
+            inputs.background, terrain, settings.north, progress.part(0.9, 1)
+        )
+    unbounded = settings.radius is None and any(s.radius is None for s in inputs.stations)
+    if isinstance(inputs.background, UniformWind) and unbounded:
+        progress.warn(
+            "The stations reach everywhere, so the wind for the whole area has no effect. "
+            "Give them a radius of influence, or leave one of the two out."
+        )
+    return Situation(terrain, surface, network, background)
