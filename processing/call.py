@@ -40,6 +40,13 @@ class Call:
             value = without_null(value.value(self.context.expressionContext())[0])
         return None if isinstance(value, str) and not value.strip() else value
 
+    def given(self, name: str) -> bool:
+        return self.raw(name) is not None
+
+    @property
+    def input_files(self) -> list[str]:
+        return [source["path"] for source in self.sources if source.get("path")]
+
     def read(self, kind: str, name: str, *more: Any) -> Any:
         """QGIS's `parameterAs<kind>`."""
         method = getattr(self.algorithm, f"parameterAs{kind}")

@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..windmass_plugin.files.formats import POINT_DRIVERS, RASTER_EXTENSIONS
 from ..windmass_plugin.quantities import VERSION
+from .algorithms.adjust import AdjustAlgorithm
+from .algorithms.extractlevels import ExtractLevelsAlgorithm
+from .algorithms.interpolate import InterpolateAlgorithm
+from .algorithms.powerdensity import PowerDensityAlgorithm
+from .algorithms.windclass import WindClassAlgorithm
 from .algorithms.windfield import WindFieldAlgorithm
-from .resources import ICON
+from .resources import ICON, RESOURCES
 
-ALGORITHMS = (WindFieldAlgorithm,)
+ALGORITHMS = (
+    WindFieldAlgorithm,
+    InterpolateAlgorithm,
+    AdjustAlgorithm,
+    ExtractLevelsAlgorithm,
+    PowerDensityAlgorithm,
+    WindClassAlgorithm,
+)
 
 
 class WindMassProvider(QgsProcessingProvider):
@@ -32,6 +44,12 @@ class WindMassProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        # A model finds its steps in the registry, which has this provider only after one load.
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            for path in sorted(RESOURCES.glob("models/*.model3")):
+                model = QgsProcessingModelAlgorithm()
+                if model.fromFile(str(path)):
+                    self.addAlgorithm(model)
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return list(RASTER_EXTENSIONS)

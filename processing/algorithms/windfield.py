@@ -8,8 +8,9 @@ from typing import Any
 from ...windmass_plugin.progress import Progress
 from ..base import WindMassAlgorithm
 from ..call import Call
-from ..parameters import model, rasters, stations
+from ..parameters import field, model, start
 from ..parameters.declare import Definition
+from ..parameters.first_guess import first_guess
 from ..parameters.maps import MapOutputs, map_outputs
 
 
@@ -27,6 +28,11 @@ class WindFieldAlgorithm(WindMassAlgorithm):
         one styled layer for each level and quantity. Directions say where the wind comes from;
         arrows point where it goes.
 
+        Without stations, give one wind for the whole area or a gridded wind, such as ERA5's,
+        under Advanced Parameters. There too is α = α₁/α₂: α₁ is the cost of changing the horizontal
+        wind and α₂ that of changing the vertical, so a small α sends air round the hills and a
+        large α over them.
+
         <b>The wind class of a single moment is no site assessment.</b> Classes describe the mean
         power of a year or more. If the stations hold long-term mean speeds, set Weibull k under
         Advanced Parameters to get mean power density; the map then still shows only the one
@@ -38,22 +44,18 @@ class WindFieldAlgorithm(WindMassAlgorithm):
     """
 
     def declare(self) -> Iterator[Definition]:
-        yield rasters.dem()
-        yield from stations.stations()
+        yield from first_guess()
         yield model.levels()
-        yield from model.grid()
-        yield from model.first_guess()
         yield from model.adjustment()
         yield from model.power()
         yield model.vector_spacing()
         yield from map_outputs()
+        yield field.field_output(by_default=False)
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.job import compute_maps
+        from ...windmass_plugin.steps import all_steps
 
-        settings = model.read_settings(call)
-        dem = rasters.read_raster(call, "DEM")
-        measured = stations.read_stations(call, progress)
+        settings, inputs = model.read_settings(call), start.read_inputs(call, progress)
         outputs = MapOutputs(call)
-        maps = compute_maps(dem, measured, settings, progress.part(0, 0.92))
-        return outputs.save(maps, progress.part(0.92, 1))
+        run, maps = all_steps(inputs, settings, progress.part(0, 0.92))
+        return outputs.save(run, maps, progress.part(0.92, 1))

@@ -21,6 +21,21 @@ def described(definition: Definition, help_text: str, *, advanced: bool = True) 
     return definition
 
 
+def number(
+    name: str,
+    label: str,
+    help_text: str,
+    *,
+    lowest: float,
+    highest: float = 1e9,
+    advanced: bool = True,
+) -> Definition:
+    """An optional number with no default."""
+    kind = QgsProcessingParameterNumber.Type.Double
+    definition = QgsProcessingParameterNumber(name, label, kind, None, True, lowest, highest)
+    return described(definition, help_text, advanced=advanced)
+
+
 # A setting's parameter has its name in capitals, and takes its default and limits from it.
 
 
@@ -45,6 +60,8 @@ def choice_setting(
     return described(definition, help_text, advanced=advanced)
 
 
-def switch_setting(name: str, label: str, help_text: str) -> Definition:
+def switch_setting(name: str, label: str, help_text: str, *, advanced: bool = True) -> Definition:
     default = getattr(Settings, name.lower())
-    return described(QgsProcessingParameterBoolean(name, label, default), help_text)
+    return described(
+        QgsProcessingParameterBoolean(name, label, default), help_text, advanced=advanced
+    )

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsGeometry,
-    QgsPointXY,
     QgsProcessing,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterRasterDestination,
@@ -18,11 +16,13 @@ from qgis.core import (
 from ...windmass_plugin import quantities
 from ...windmass_plugin.progress import Progress
 from ..call import Call
+from . import field as field_file
 from .declare import Definition, described
-from .sinks import Destination, field, input_files
+from .sinks import Destination, Features, field, point, saving
 
 if TYPE_CHECKING:
     from ...windmass_plugin.levels.maps import WindMaps
+    from ...windmass_plugin.steps import Run
 
 # Parameter: (the engine's name for it, quantity, help).
 _RASTERS = {
@@ -60,47 +60,49 @@ def map_outputs() -> Iterator[Definition]:
 class MapOutputs:
     """Made after the inputs are read and before the work, so that a bad path fails early."""
 
-    def __init__(self, call: Call) -> None:
+    def __init__(self, call: Call, others: Sequence[tuple[Destination, Features]] = ()) -> None:
         from ...windmass_plugin.files.outputs import Outputs, check_outputs
 
-        self._call, self._vectors = call, Destination(call, _VECTORS)
-        self._results = {
-            name: call.read("OutputLayer", name) for name in _RASTERS if call.raw(name)
+        self._call, self._vectors, self._others = call, Destination(call, _VECTORS), others
+        self._paths = {
+            name: call.read("OutputLayer", name) for name in _RASTERS if call.given(name)
         }
-        paths = {_RASTERS[name][0]: path for name, path in self._results.items()}
-        self._files = Outputs(**paths, vectors=self._vectors.file)
-        check_outputs(self._files, input_files(call))
+        files = {_RASTERS[name][0]: path for name, path in self._paths.items()}
+        if self._vectors.file:
+            files["vectors"] = self._paths[_VECTORS] = self._vectors.file
+        if call.algorithm.parameterDefinition(field_file.OUTPUT) and call.given(field_file.OUTPUT):
+            files["field"] = self._paths[field_file.OUTPUT] = field_file.field_path(call)
+        self._files = Outputs(**files)
+        check_outputs(
+            self._files, call.input_files, [other.file for other, _ in others if other.file]
+        )
 
-    def save(self, maps: WindMaps, progress: Progress) -> dict[str, str]:
+    def save(self, run: Run, maps: WindMaps, progress: Progress) -> dict[str, str]:
         from ...windmass_plugin.files.outputs import save_outputs
         from ..styling.group import load_as_group
 
-        results, vectors = dict(self._results), self._vectors
-        if vectors.in_memory:
-            results[_VECTORS] = self._fill(maps, progress.part(0, 0.3))
-        save_outputs(maps, self._files, progress)
-        if vectors.file:
-            results[_VECTORS] = vectors.file
-        elif vectors.in_database:
-            # Opening the sink drops the old table, so it comes last and cannot be cancelled.
-            results[_VECTORS] = self._fill(maps, Progress())
-        outputs = {
-            destination: _RASTERS[name][1] if name in _RASTERS else quantities.VECTORS
-            for name, destination in results.items()
+        with saving(self._call) as outputs:
+            if self._vectors.wanted and not self._vectors.file:
+                outputs.add(self._vectors, _vector_features(maps), progress.part(0, 0.3))
+            for destination, features in self._others:
+                outputs.add(destination, features, progress)
+            save_outputs(run, maps, self._files, outputs.stage, progress)
+        results = self._paths | outputs.results
+        kinds = {name: quantity for name, (_, quantity, _) in _RASTERS.items()} | {
+            _VECTORS: quantities.VECTORS
         }
-        load_as_group(self._call.context, outputs, maps.settings.levels, maps.metadata)
+        styled = {results[name]: quantity for name, quantity in kinds.items() if name in results}
+        load_as_group(self._call.context, styled, maps.settings.levels, maps.metadata)
         return results
 
-    def _fill(self, maps: WindMaps, progress: Progress) -> str:
-        from ...windmass_plugin.levels.vectors import vector_points
 
-        points = vector_points(maps)
-        return self._vectors.fill(
-            [field(name, float) for name in points.fields],
-            QgsWkbTypes.Type.Point,
-            QgsCoordinateReferenceSystem.fromWkt(points.crs),
-            (
-                (QgsGeometry.fromPointXY(QgsPointXY(place.real, place.imag)), cells)
-                for place, cells in points.rows(progress)
-            ),
-        )
+def _vector_features(maps: WindMaps) -> Features:
+    from ...windmass_plugin.levels.vectors import vector_points
+
+    points = vector_points(maps)
+    return Features(
+        [field(name, float) for name in points.fields],
+        QgsWkbTypes.Type.Point,
+        QgsCoordinateReferenceSystem.fromWkt(points.crs),
+        lambda progress: ((point(place), cells) for place, cells in points.rows(progress)),
+    )

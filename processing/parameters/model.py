@@ -40,53 +40,34 @@ def grid() -> Iterator[Definition]:
     )
 
 
-def first_guess() -> Iterator[Definition]:
-    yield choice_setting(
-        "NORTH",
-        "Directions are from",
-        ["True north", "Grid north"],
-        "The north of the directions, both in the stations and in the outputs. Weather stations "
-        "report against true north. Grid north is the y axis of the DEM's CRS.",
-    )
-    yield choice_setting(
-        "PROFILE",
-        "Vertical profile",
-        ["Logarithmic", "Power law"],
-        "How the wind grows with height before the terrain acts on it. The logarithmic law uses "
-        "the roughness length; the power law uses the shear exponent.",
-    )
-    yield number_setting(
-        "ROUGHNESS",
-        "Roughness length (m)",
-        "About 0.0002 for water, 0.03 for open grass, 0.1 for farmland with hedges, 0.5 for "
-        "suburbs and 1 for forest. The rougher the ground, the more the wind grows with height.",
-    )
-    yield number_setting(
-        "SHEAR",
-        "Shear exponent",
-        "The power law's exponent: 1/7 for open land, and 0 for the same wind at all heights.",
-    )
-
-
-def adjustment() -> Iterator[Definition]:
+def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
     yield number_setting(
         "ALPHA",
         "α = α₁/α₂",
         "α₁ is the cost of changing the horizontal wind, and α₂ that of changing the vertical "
         "wind; only their ratio matters. A small α (0.1, stable air) sends air round hills, and a "
         "large α sends it over them. 1 is potential flow. Left empty, it is picked.",
+        advanced=advanced,
     )
     yield switch_setting(
         "MATCH_STATIONS",
         "Match the stations",
         "On: the result passes through each measurement, at its own place and height. Off: the "
         "measurements only make the first guess, and the adjustment moves the wind away from them.",
+        advanced=advanced,
     )
     yield switch_setting(
         "TERRAIN_EFFECTS",
         "Terrain effects",
         "On: an empty α is picked from the terrain's steepness, which fits field measurements "
         "better. Off: the published mass-consistent model exactly, with an empty α taken as 1.",
+    )
+    yield choice_setting(
+        "OPEN_BOUNDARIES",
+        "Open boundaries",
+        ["West", "East", "South", "North", "Lid"],
+        "Air may pass through the ticked boundaries, and not through the others. The ground is "
+        "always closed. Close two opposite sides for a channel.",
     )
     yield choice_setting(
         "SOLVER",
@@ -96,13 +77,14 @@ def adjustment() -> Iterator[Definition]:
     )
 
 
-def power() -> Iterator[Definition]:
+def power(*, advanced: bool = True) -> Iterator[Definition]:
     yield number_setting(
         "WEIBULL_K",
         "Weibull k, if the speeds are means",
         "Give this only where the speeds are long-term means. Power density and class then become "
         "means of a Weibull distribution with this shape: 2 is typical, and gives 1.91 times the "
         "power of a steady wind. The speed maps do not change.",
+        advanced=advanced,
     )
     yield choice_setting(
         "DENSITY",
@@ -137,7 +119,8 @@ def read_settings(call: Call, base: Settings | None = None) -> Settings:
         elif definition.type() == "boolean":
             values[field.name] = call.read("Boolean", name)
         elif definition.type() == "enum" and definition.allowMultiple():
-            values[field.name] = call.read("Enums", name)
+            # QGIS would take an empty selection for the default.
+            values[field.name] = () if call.raw(name) == [] else call.read("Enums", name)
         else:
             values[field.name] = call.number(name)
     return dataclasses.replace(base or Settings(), **values)

@@ -27,10 +27,11 @@ def dem() -> Definition:
     )
 
 
-def read_raster(call: Call, name: str, band: int = 1) -> Raster:
+def read_raster(call: Call, name: str, band_name: str | None = None) -> Raster:
     """The layer's file, with the CRS and no-data values that are set only on the layer."""
     from ...windmass_plugin.terrain.raster import Raster
 
+    band = max(1, int(call.number(band_name) or 1)) if band_name else 1
     layer = call.read("RasterLayer", name)
     if layer is None or not layer.isValid():
         raise InputError(f"The raster '{call.raw(name)}' cannot be opened. Check {name}.")

@@ -1,10 +1,13 @@
-"""Feature outputs. Plain files are staged by the engine; all else goes through QGIS's sinks."""
+"""Feature outputs, written so that a failed run leaves earlier ones whole."""
 
 from __future__ import annotations
 
+import math
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
     Qgis,
@@ -14,19 +17,26 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsGeometry,
+    QgsPointXY,
     QgsProcessing,
+    QgsProcessingUtils,
     QgsProviderRegistry,
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ...windmass_plugin.errors import OutputError
-from ...windmass_plugin.files.formats import POINT_DRIVERS
-from ...windmass_plugin.files.staging import check_targets
+from ...windmass_plugin.files.staging import Stage, staged
+from ...windmass_plugin.progress import Progress
 from ..call import Call
 
+Row = tuple[Any, Sequence[object]]  # a QgsGeometry and its attributes
 
-def input_files(call: Call) -> list[str]:
-    return [source["path"] for source in call.sources if source.get("path")]
+
+class Features(NamedTuple):
+    fields: Sequence[QgsField]
+    geometry_type: object
+    crs: QgsCoordinateReferenceSystem
+    rows: Callable[[Progress], Iterable[Row]]
 
 
 def field(name: str, kind: type) -> QgsField:
@@ -36,43 +46,94 @@ def field(name: str, kind: type) -> QgsField:
     return QgsField(name, {float: QVariant.Double, int: QVariant.Int, str: QVariant.String}[kind])
 
 
+def point(place: complex) -> QgsGeometry:
+    if not math.isfinite(abs(place)):
+        return QgsGeometry()
+    return QgsGeometry.fromPointXY(QgsPointXY(place.real, place.imag))
+
+
 class Destination:
-    """Where a feature output goes. Made before the work, it refuses to replace an input."""
+    """Where a feature output goes: a file, a temporary layer, or a table in a database."""
 
     def __init__(self, call: Call, name: str) -> None:
-        self._call, self._name = call, name
-        text = str(call.raw(name) or "")
+        self.name, text = name, str(call.raw(name) or "")
+        self.wanted = bool(text)
         self.in_memory = text == QgsProcessing.TEMPORARY_OUTPUT or text.startswith("memory:")
         self.file: str | None = None
-        is_path = bool(text) and not self.in_memory and not re.match(r"\w{2,}:", text)
-        if is_path and os.path.splitext(text)[1].lower()[1:] in ("", *POINT_DRIVERS):
+        if text and not self.in_memory and not re.match(r"\w{2,}:", text):
             self.file = call.read("OutputLayer", name)
-        elif is_path:
-            check_targets([text], input_files(call))
-        self.in_database = bool(text) and not self.in_memory and not self.file
         table = re.match(r"ogr:dbname='(.+?)' table=\"(.+?)\"", text)
         if table and any(_is_table(source, *table.groups()) for source in call.sources):
             raise OutputError(f"The output '{table[2]}' is also an input. Choose another name.")
 
-    def fill(
-        self,
-        fields: Iterable[QgsField],
-        geometry_type: object,
-        crs: QgsCoordinateReferenceSystem,
-        rows: Iterable[tuple[QgsGeometry, Sequence[object]]],
-    ) -> str:
-        """Write the rows through a QGIS sink, and return the layer's id or source."""
-        columns = QgsFields()
-        for column in fields:
-            columns.append(column)
-        sink, identifier = self._call.read("Sink", self._name, columns, geometry_type, crs)
-        for geometry, cells in rows:
-            feature = QgsFeature(columns)
-            feature.setGeometry(geometry)
-            feature.setAttributes(list(cells))
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise OutputError(f"'{identifier}' cannot be written: {sink.lastError()}")
-        return str(identifier)
+
+class Saving:
+    """Collects one run's outputs; `results` maps each to its path or layer."""
+
+    def __init__(self, call: Call, stage: Stage) -> None:
+        self._call, self.stage = call, stage
+        self.results: dict[str, str] = {}
+        self.tables: list[tuple[Destination, Features]] = []
+
+    def add(self, destination: Destination, features: Features, progress: Progress) -> None:
+        if destination.file:
+            path = str(self.stage(destination.file))
+            sink, _ = QgsProcessingUtils.createFeatureSink(
+                path, self._call.context, *_layout(features)
+            )
+            rows = features.rows(progress)
+            try:
+                _fill(
+                    sink, features, map(_as_text, rows) if path.lower().endswith(".csv") else rows
+                )
+            finally:
+                del sink
+            self.results[destination.name] = destination.file
+        elif destination.in_memory:
+            self.through_sink(destination, features, progress)
+        else:
+            self.tables.append((destination, features))
+
+    def through_sink(
+        self, destination: Destination, features: Features, progress: Progress
+    ) -> None:
+        sink, self.results[destination.name] = self._call.read(
+            "Sink", destination.name, *_layout(features)
+        )
+        _fill(sink, features, features.rows(progress))
+
+
+@contextmanager
+def saving(call: Call) -> Iterator[Saving]:
+    with staged() as stage:
+        outputs = Saving(call, stage)
+        yield outputs
+    # Opening a table drops the old one, so tables come last and cannot be cancelled.
+    for destination, features in outputs.tables:
+        outputs.through_sink(destination, features, Progress())
+
+
+def _layout(features: Features) -> tuple[QgsFields, object, QgsCoordinateReferenceSystem]:
+    columns = QgsFields()
+    for column in features.fields:
+        columns.append(column)
+    return columns, features.geometry_type, features.crs
+
+
+def _fill(sink: QgsFeatureSink, features: Features, rows: Iterable[Row]) -> None:
+    columns = _layout(features)[0]
+    for geometry, cells in rows:
+        feature = QgsFeature(columns)
+        feature.setGeometry(geometry)
+        feature.setAttributes(list(cells))
+        if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+            raise OutputError(f"A feature cannot be written: {sink.lastError()}")
+
+
+def _as_text(row: Row) -> Row:
+    """A spreadsheet would run such text in a CSV as a formula."""
+    formula = re.compile(r"[=@\t\r]|[+-](?![\d.,]+$)")
+    return row[0], [f"'{c}" if isinstance(c, str) and formula.match(c) else c for c in row[1]]
 
 
 def _is_table(source: dict[str, str], path: str, table: str) -> bool:

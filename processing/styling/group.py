@@ -18,11 +18,14 @@ from qgis.core import (
 
 from ...windmass_plugin import quantities
 from ...windmass_plugin.quantities import Quantity
+from ...windmass_plugin.settings import MAX_LEVELS
+from .areas import style_areas
 from .arrows import style_arrows
 from .rasters import shared_breaks, style_band
 
 _TOP_TO_BOTTOM = (
     quantities.VECTORS,
+    quantities.CLASS_AREAS,
     quantities.SPEED,
     quantities.POWER,
     quantities.CLASS,
@@ -43,7 +46,7 @@ def load_as_group(
 ) -> None:
     """Arrange for those of `outputs` (by destination) that QGIS will load to be styled."""
     loaded = {key: kind for key, kind in outputs.items() if context.willLoadLayerOnCompletion(key)}
-    group = _Group(loaded, levels, metadata)
+    group = _Group(loaded, levels[:MAX_LEVELS], metadata)
     for destination, quantity in loaded.items():
         details = context.layerToLoadOnCompletionDetails(destination)
         splitter = _Splitter(group, destination, quantity, details.project)
@@ -103,12 +106,17 @@ class _Splitter(QgsProcessingLayerPostProcessorInterface):
         layers = [layer, *(layer.clone() for _ in levels[1:])]
         if quantity is quantities.VECTORS:
             self._style_vectors(layers)
+        elif quantity is quantities.CLASS_AREAS:
+            for band, (each, height) in enumerate(zip(layers, levels), 1):
+                each.setSubsetString(f'"band" = {band}')
+                style_areas(each, height)
         else:
             breaks = shared_breaks(layer.source(), quantity)
             for band, (each, height) in enumerate(zip(layers, levels), 1):
                 style_band(each, band, height, quantity, breaks)
         for level, (each, height) in enumerate(zip(layers, levels)):
-            each.setName(quantity.named(height))
+            which = f", band {level + 1}" if levels.count(height) > 1 else ""
+            each.setName(quantity.named(height) + which)
             self._group.add(project, each, quantity, level)
             each.triggerRepaint()
 
@@ -140,7 +148,7 @@ class _Splitter(QgsProcessingLayerPostProcessorInterface):
             # QGIS hands back any layer that the project had of this path, open on the old file.
             layer.reload()
             layer.setDataSource(self._destination, layer.name(), layer.providerType())
-            if self._quantity is quantities.VECTORS:
+            if isinstance(layer, QgsVectorLayer):
                 layer.setSubsetString("")
 
 

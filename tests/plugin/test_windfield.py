@@ -29,7 +29,8 @@ def test_every_parameter_has_help_and_the_main_form_is_short():
     assert algorithms
     for algorithm in algorithms:
         definitions = algorithm.parameterDefinitions()
-        assert [d.name() for d in definitions if len(d.help()) < 20] == []
+        # QGIS keeps no help on the outputs of a model.
+        assert [d.name() for d in definitions if len(d.help()) < 20 and ":" not in d.name()] == []
         main = [
             d for d in definitions if not d.flags() & d.Flag.FlagAdvanced and not d.isDestination()
         ]

@@ -1,0 +1,50 @@
+"""windmass:extractlevels, the last of the three steps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...windmass_plugin.progress import Progress
+from ..base import WindMassAlgorithm
+from ..call import Call
+from ..parameters import field, model, samples
+from ..parameters.declare import Definition
+from ..parameters.maps import MapOutputs, map_outputs
+from ..parameters.sinks import Destination
+
+
+class ExtractLevelsAlgorithm(WindMassAlgorithm):
+    ID = "extractlevels"
+    TITLE = "3. Extract levels and points"
+    GROUP = "Steps for models"
+    SUMMARY = "Maps a field file at heights above ground, and samples it at your own points."
+    HELP = """
+        The last step of "Wind field from stations". It maps a field file at any heights, without
+        solving again. Directions are against the north that the field was made with.
+
+        Given points, it also samples the field at each point's own place and height.
+
+        <b>The wind class of a single moment is no site assessment.</b>
+    """
+
+    def declare(self) -> Iterator[Definition]:
+        yield field.field_input("An adjusted field, from the adjustment step or the main job.")
+        yield model.levels()
+        yield from samples.points()
+        yield from model.power()
+        yield model.vector_spacing()
+        yield from map_outputs()
+        yield samples.samples_output()
+
+    def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
+        from ...windmass_plugin.steps import extract
+
+        run = field.read_run(call, progress)
+        settings, at_points = model.read_settings(call, run.settings), []
+        if call.given("POINTS") and call.given(samples.OUTPUT):
+            features = samples.sampled(call, run, settings, progress)
+            at_points.append((Destination(call, samples.OUTPUT), features))
+        outputs = MapOutputs(call, at_points)
+        maps = extract(run, settings, progress.part(0.2, 0.6))
+        return outputs.save(run, maps, progress.part(0.6, 1))

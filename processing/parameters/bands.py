@@ -1,0 +1,83 @@
+"""Algorithms that turn each band of a raster into a band of another."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsProcessingParameterRasterDestination, QgsProcessingParameterRasterLayer
+
+from ...windmass_plugin.files.formats import RASTER_EXTENSIONS
+from ...windmass_plugin.files.staging import check_extension
+from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.quantities import Quantity, as_metadata
+from ..call import Call
+from .declare import Definition, described, number
+from .rasters import read_raster
+
+if TYPE_CHECKING:
+    from ...windmass_plugin.resource.rasters import Bands, Strips
+
+
+def bands_input(quantity: Quantity, help_text: str) -> Definition:
+    return described(
+        QgsProcessingParameterRasterLayer("INPUT", quantity.title), help_text, advanced=False
+    )
+
+
+def bands_height() -> Definition:
+    return number(
+        "HEIGHT",
+        "Height above ground (m)",
+        "The height that the raster is for. WindMass's own rasters record theirs; for any other, "
+        "50 m is assumed if this is left empty.",
+        lowest=0.1,
+        advanced=False,
+    )
+
+
+def bands_output(quantity: Quantity) -> Definition:
+    return described(
+        QgsProcessingParameterRasterDestination("OUTPUT", quantity.title, optional=True),
+        "A GeoTIFF with the input's cells, and a band for each of its bands.",
+        advanced=False,
+    )
+
+
+def read_bands(call: Call, quantity: Quantity, progress: Progress) -> Bands:
+    from ...windmass_plugin.resource.rasters import Bands
+
+    return Bands(read_raster(call, "INPUT"), quantity, call.number("HEIGHT"), progress)
+
+
+def output_path(call: Call) -> str | None:
+    if not call.given("OUTPUT"):
+        return None
+    path: str = call.read("OutputLayer", "OUTPUT")
+    check_extension(path, RASTER_EXTENSIONS)
+    return path
+
+
+def metadata_of(call: Call, bands: Bands, notes: dict[str, str]) -> dict[str, str]:
+    """The input's own record of how it was made, and what this step adds."""
+    earlier = {
+        k: v for k, v in bands.reader.dataset.GetMetadata().items() if k.startswith("WINDMASS_")
+    }
+    return earlier | as_metadata(
+        {"input": os.path.basename(call.input_files[0] if call.input_files else ""), **notes}
+    )
+
+
+def write_bands(
+    path: Path,
+    quantity: Quantity,
+    strips: Strips,
+    like: Bands,
+    metadata: dict[str, str],
+    progress: Progress,
+) -> None:
+    from ...windmass_plugin.files.geotiff import Placing, write_levels
+
+    placing = Placing(like.reader.wkt, like.reader.geotransform, like.shape)
+    write_levels(path, quantity, strips, like.heights, placing, metadata, progress)

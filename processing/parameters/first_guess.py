@@ -1,0 +1,124 @@
+"""The parameters of the first guess, which `windfield` and `interpolate` share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from . import model, rasters, start, stations
+from .declare import Definition, choice_setting, number_setting, switch_setting
+
+
+def first_guess() -> Iterator[Definition]:
+    yield rasters.dem()
+    yield from stations.stations()
+    yield choice_setting(
+        "NORTH",
+        "Directions are from",
+        ["True north", "Grid north"],
+        "The north of all directions, in the inputs and in the outputs. Weather stations and "
+        "models report against true north. Grid north is the y axis of the DEM's CRS.",
+    )
+    yield from model.grid()
+    yield from start.other_starts()
+    yield from start.surface()
+    yield from _vertical()
+    yield from _horizontal()
+
+
+def _horizontal() -> Iterator[Definition]:
+    yield number_setting(
+        "DISTANCE_EXPONENT",
+        "Distance exponent m",
+        "A station's weight is 1 / distanceᵐ. The larger m, the more the nearest station rules.",
+    )
+    yield number_setting(
+        "RADIUS",
+        "Radius of influence (m)",
+        "A station has no weight beyond this, unless no station reaches the place. With a gridded "
+        "wind, the stations' corrections fade out towards it. Left empty, there is no limit.",
+    )
+    yield stations.field(
+        "RADIUS_FIELD",
+        "Radius field",
+        "Each station's own radius of influence in metres.",
+        "radius_m",
+    )
+    yield number_setting(
+        "EPSILON",
+        "ε: distance against altitude",
+        "1 weights the stations by distance alone. 0 weights them by the difference in ground "
+        "height alone, so that ridges take the wind of ridge stations.",
+    )
+    yield number_setting(
+        "HORIZONTAL_SMOOTHING",
+        "Horizontal smoothing passes",
+        "Each pass averages every cell of the first guess with its four neighbours, with the "
+        "stations held. It softens the edges that a radius of influence leaves.",
+    )
+
+
+def _vertical() -> Iterator[Definition]:
+    yield choice_setting(
+        "PROFILE",
+        "Vertical profile",
+        ["Logarithmic", "Power law", "Boundary layer", "Linear to the top"],
+        "How the wind changes with height before the terrain acts on it. The power law uses the "
+        "shear exponent, and the others the roughness. The boundary layer adds stability, and "
+        "turns into the top wind. The last is a straight line from the stations to the top wind.",
+    )
+    yield number_setting(
+        "SHEAR",
+        "Power law: shear exponent",
+        "1/7 for open land, and 0 for the same wind at all heights.",
+    )
+    yield choice_setting(
+        "STABILITY",
+        "Boundary layer: Pasquill class",
+        [
+            "A: very unstable",
+            "B: unstable",
+            "C: slightly unstable",
+            "D: neutral",
+            "E: slightly stable",
+            "F: stable",
+        ],
+        "A to C are sunny days with light wind, D is overcast or windy, and E and F are clear "
+        "nights. The more stable the air, the more the wind grows with height.",
+    )
+    yield number_setting(
+        "GAMMA",
+        "Boundary layer: γ",
+        "The boundary layer is γ u* / f thick; γ is usually 0.15 to 0.4.",
+    )
+    yield number_setting(
+        "GAMMA_PRIME",
+        "Boundary layer: γ′",
+        "In stable air the mixing height is γ′ √(u* L / f); γ′ is usually near 0.4.",
+    )
+    yield number_setting(
+        "TOP_SPEED",
+        "Top (geostrophic) wind: speed (m/s)",
+        "The wind above the boundary layer, or at the top of the straight line. Left empty, it is "
+        "estimated from the surface wind by the geostrophic drag law.",
+    )
+    yield number_setting(
+        "TOP_DIRECTION",
+        "Top (geostrophic) wind: direction (°)",
+        "Where the top wind comes from, in degrees clockwise from north. Give it with its speed.",
+    )
+    yield number_setting(
+        "TOP_HEIGHT",
+        "Linear to the top: height (m)",
+        "The height above ground at which the straight line reaches the top wind.",
+    )
+    yield number_setting(
+        "VERTICAL_SMOOTHING",
+        "Vertical smoothing passes",
+        "Each pass averages every node above the stations with those over and under it.",
+    )
+    yield switch_setting(
+        "W_FROM_CONTINUITY",
+        "Vertical wind from continuity",
+        "On: air rises in the first guess where the interpolated winds converge. Off: the first "
+        "guess is horizontal, and the adjustment finds all of the vertical wind.",
+    )

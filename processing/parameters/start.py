@@ -1,0 +1,129 @@
+"""What the first guess starts from: the DEM, the given winds, and the ground's roughness."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLayer
+
+from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.settings import LAND_COVER_LABELS
+from ..call import Call
+from . import rasters, stations
+from .declare import Definition, choice_setting, described, number, number_setting
+
+if TYPE_CHECKING:
+    from ...windmass_plugin.guess.background import GriddedWind, UniformWind
+    from ...windmass_plugin.situation import Inputs
+
+
+def other_starts() -> Iterator[Definition]:
+    yield number(
+        "AREA_SPEED",
+        "Wind for the whole area: speed",
+        "Instead of stations: one speed for the whole area, in the speed unit above, as it would "
+        "be over flat ground. Give its direction too.",
+        lowest=0,
+    )
+    yield number(
+        "AREA_DIRECTION",
+        "Wind for the whole area: direction (°)",
+        "Where the wind for the whole area comes from, in degrees clockwise from north.",
+        lowest=0,
+        highest=360,
+    )
+    for axis, towards in (("U", "east"), ("V", "north")):
+        yield _raster(
+            f"{axis}_RASTER",
+            f"Gridded wind: {axis.lower()} (m/s)",
+            f"A coarse raster of the wind towards the {towards}, such as ERA5's. Give both u and "
+            "v. Stations, if there are any, correct it.",
+        )
+        yield described(
+            QgsProcessingParameterBand(
+                f"{axis}_BAND",
+                f"Gridded wind: band of {axis.lower()}",
+                None,
+                f"{axis}_RASTER",
+                True,
+            ),
+            "The band to take, which is often the time step. Left empty, it is the first.",
+        )
+    yield number(
+        "AREA_HEIGHT",
+        "Height of the area's or the gridded wind (m)",
+        "The height above ground of the wind for the whole area, or of the gridded wind. Left "
+        "empty, it is the sensor height.",
+        lowest=0.1,
+    )
+
+
+def surface() -> Iterator[Definition]:
+    yield number_setting(
+        "ROUGHNESS",
+        "Roughness length (m)",
+        "About 0.0002 for water, 0.03 for open grass, 0.1 for farmland with hedges, 0.5 for "
+        "suburbs and 1 for forest. With a raster, it is used where that has no data.",
+    )
+    yield number_setting(
+        "DISPLACEMENT",
+        "Displacement height (m)",
+        "How far a canopy lifts the profile: about two thirds of a forest's height. Land cover "
+        "brings its own.",
+    )
+    yield _raster(
+        "ROUGHNESS_RASTER",
+        "Roughness raster (m)",
+        "Roughness lengths in metres, in any CRS; 0 is water.",
+    )
+    yield _raster(
+        "LAND_COVER",
+        "Land cover",
+        "A raster of class codes, in any CRS. It gives roughness, and displacement for forest.",
+    )
+    yield choice_setting(
+        "LAND_COVER_TABLE",
+        "Land cover's codes",
+        LAND_COVER_LABELS,
+        "Whose class codes the land cover holds. CORINE's may be 111 to 523, or 1 to 44.",
+    )
+
+
+def read_inputs(call: Call, progress: Progress) -> Inputs:
+    from ...windmass_plugin.situation import Inputs
+
+    return Inputs(
+        rasters.read_raster(call, "DEM"),
+        stations.read_stations(call, progress) if call.given("STATIONS") else (),
+        _read_background(call),
+        *(
+            rasters.read_raster(call, name) if call.given(name) else None
+            for name in ("ROUGHNESS_RASTER", "LAND_COVER")
+        ),
+    )
+
+
+def _read_background(call: Call) -> UniformWind | GriddedWind | None:
+    from ...windmass_plugin.guess.background import GriddedWind, UniformWind
+
+    for first, second in (("AREA_SPEED", "AREA_DIRECTION"), ("U_RASTER", "V_RASTER")):
+        if call.given(first) != call.given(second):
+            raise InputError(f"Only one of {first} and {second} is given. Give both, or neither.")
+    height = call.number("AREA_HEIGHT") or call.read("Double", "HEIGHT")
+    speed, direction = call.number("AREA_SPEED"), call.number("AREA_DIRECTION")
+    if speed is not None and direction is not None:
+        if call.given("U_RASTER"):
+            raise InputError(
+                "Both a wind for the whole area and a gridded wind are given. Choose one."
+            )
+        return UniformWind(speed * stations.metres_per_second(call), direction, height)
+    if not call.given("U_RASTER"):
+        return None
+    u, v = (rasters.read_raster(call, f"{axis}_RASTER", f"{axis}_BAND") for axis in "UV")
+    return GriddedWind(u, v, height)
+
+
+def _raster(name: str, label: str, help_text: str) -> Definition:
+    return described(QgsProcessingParameterRasterLayer(name, label, optional=True), help_text)

@@ -1,0 +1,24 @@
+"""Fills for the polygons of the wind classes."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
+    QgsRendererCategory,
+    QgsVectorLayer,
+)
+
+from ...windmass_plugin.resource.classes import CLASS_COLOURS, class_labels
+
+
+def style_areas(layer: QgsVectorLayer, height: float) -> None:
+    renderer = QgsCategorizedSymbolRenderer("class")
+    for number, (colour, label) in enumerate(zip(CLASS_COLOURS, class_labels(height)), 1):
+        fill = {
+            "color": ",".join(map(str, colour)),
+            "outline_color": "90,90,90",
+            "outline_width": "0.1",
+        }
+        renderer.addCategory(QgsRendererCategory(number, QgsFillSymbol.createSimple(fill), label))
+    layer.setRenderer(renderer)
