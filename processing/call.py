@@ -63,4 +63,6 @@ class Call:
             raise InputError(f"'{value}' is not a number. Correct {name}.") from None
 
     def text(self, name: str) -> str | None:
-        return self.read("String", name) or None
+        return (
+            self.read("String", name) or None if self.algorithm.parameterDefinition(name) else None
+        )

@@ -9,6 +9,7 @@ from ..windmass_plugin.files.formats import POINT_DRIVERS, RASTER_EXTENSIONS
 from ..windmass_plugin.quantities import VERSION
 from .algorithms.adjust import AdjustAlgorithm
 from .algorithms.extractlevels import ExtractLevelsAlgorithm
+from .algorithms.importstations import ImportStationsAlgorithm
 from .algorithms.interpolate import InterpolateAlgorithm
 from .algorithms.powerdensity import PowerDensityAlgorithm
 from .algorithms.windclass import WindClassAlgorithm
@@ -16,6 +17,7 @@ from .algorithms.windfield import WindFieldAlgorithm
 from .resources import ICON, RESOURCES
 
 ALGORITHMS = (
+    ImportStationsAlgorithm,
     WindFieldAlgorithm,
     InterpolateAlgorithm,
     AdjustAlgorithm,

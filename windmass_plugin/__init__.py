@@ -14,7 +14,9 @@ from .progress import Report
 from .quantities import VERSION
 from .settings import (
     Boundary,
+    DemUnit,
     Density,
+    HeightUnit,
     LandCover,
     Method,
     North,
@@ -40,8 +42,10 @@ _ON_FIRST_USE = {
 __all__ = [
     "Boundary",
     "CancelledError",
+    "DemUnit",
     "Density",
     "GriddedWind",
+    "HeightUnit",
     "InputError",
     "LandCover",
     "Method",

@@ -26,13 +26,15 @@ def map_wind(
     background: UniformWind | GriddedWind | None = None,
     roughness: FilePath | Raster | None = None,
     land_cover: FilePath | Raster | None = None,
+    extent: tuple[float, float, float, float] | None = None,
 ) -> WindMaps:
     """Map the mass-consistent wind over `dem`, and save it to `outputs`.
 
+    `extent` is west, south, east and north in the DEM's CRS.
     `callback` gets each `Report`, and cancels the run by returning True.
     """
-    surfaces = (Raster.of(source) if source else None for source in (roughness, land_cover))
-    inputs = Inputs(Raster.of(dem), stations, background, *surfaces)
+    lengths, cover = (Raster.of(source) if source else None for source in (roughness, land_cover))
+    inputs = Inputs(Raster.of(dem), stations, background, lengths, cover, extent)
     outputs, progress = outputs or Outputs(), Progress(callback)
     check_outputs(outputs, [raster.path for raster in inputs.rasters.values()])
     run, maps = all_steps(inputs, settings or Settings(), progress.part(0, 0.92))

@@ -51,6 +51,17 @@ class SpeedUnit(IntEnum):
     KNOTS = 3
 
 
+class HeightUnit(IntEnum):
+    METRES = 0
+    FEET = 1
+
+
+class DemUnit(IntEnum):
+    FROM_FILE = 0
+    METRES = 1
+    FEET = 2
+
+
 class Method(IntEnum):
     HEXAHEDRAL = 0
 
@@ -68,8 +79,8 @@ class Boundary(IntEnum):
     LID = 4
 
 
-SPEED_UNIT_LABELS = ("m/s", "km/h", "mph", "knots")
 LAND_COVER_LABELS = ("ESA WorldCover", "CORINE", "NLCD")
+FOOT_M = 0.3048
 MAX_LEVELS = 50
 
 # Setting: (its name in a message, lowest, highest, unit).
@@ -90,6 +101,7 @@ LIMITS: dict[str, tuple[str, float, float, str]] = {
     "top_speed": ("The top wind's speed", 0, 120, " m/s"),
     "top_direction": ("The top wind's direction", 0, 360, "°"),
     "top_height": ("The top wind's height", 10, 50_000, " m"),
+    "margin": ("The margin", 0, 500_000, " m"),
     "alpha": ("α", 1e-3, 1e3, ""),
     "weibull_k": ("Weibull k", 1, 10, ""),
     "vector_spacing": ("The spacing of the vectors", 0.1, 1e7, " m"),
@@ -137,6 +149,9 @@ class Settings:
     top_speed: float | None = None
     top_direction: float | None = None
     top_height: float = 1000.0
+    dem_unit: DemUnit = DemUnit.FROM_FILE
+    sea_level: bool = False
+    margin: float | None = None
 
     def __post_init__(self) -> None:
         for name, (label, lowest, highest, unit) in LIMITS.items():

@@ -11,7 +11,7 @@ from .memory import check_grid_fits
 from .progress import Progress
 from .settings import Profile, Settings
 from .stations.network import Network
-from .stations.placement import place_stations
+from .stations.placement import place_stations, warn_of_altitudes
 from .stations.station import Station
 from .surface.rasters import from_land_cover, from_roughness
 from .surface.surface import Surface, with_clearings
@@ -27,6 +27,7 @@ class Inputs:
     background: UniformWind | GriddedWind | None = None
     roughness: Raster | None = None
     land_cover: Raster | None = None
+    extent: tuple[float, float, float, float] | None = None  # west, south, east, north
 
     def __post_init__(self) -> None:
         if not self.stations and self.background is None:
@@ -57,10 +58,14 @@ class Situation:
 def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Situation:
     """Whatever can be refused without reading a raster's values is refused first."""
     dem = RasterReader(inputs.dem, "The DEM")
-    layout = lay_out(dem.crs, dem.corners, dem.pixels, settings.resolution)
+    extent = (complex(*inputs.extent[:2]), complex(*inputs.extent[2:])) if inputs.extent else None
+    layout = lay_out(
+        dem.crs, dem.corners, dem.pixels, settings.resolution, extent=extent, margin=settings.margin
+    )
     network = place_stations(inputs.stations, layout, settings.north, progress)
     check_grid_fits(layout.lattice, settings.layers, len(settings.levels) + len(network.knots))
     terrain = read_terrain(dem, layout, settings, progress.part(0, 0.6))
+    warn_of_altitudes(network, terrain.grid, progress)
 
     surface = Surface.uniform(layout.lattice.size, settings.roughness, settings.displacement)
     raster, read = (

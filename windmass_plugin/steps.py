@@ -47,6 +47,8 @@ def interpolate(inputs: Inputs, settings: Settings, progress: Progress) -> Run:
         "resolution": f"{grid.lattice.cell:.10g}",
         "lid_height": f"{grid.headroom:.10g}",
     }
+    if inputs.extent:
+        notes["extent"] = ",".join(f"{edge:.10g}" for edge in inputs.extent)
     if inputs.background is not None:
         notes |= inputs.background.described()
     return Run(situation, settings, field, _with_warnings(notes, progress))

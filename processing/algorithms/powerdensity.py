@@ -48,6 +48,7 @@ class PowerDensityAlgorithm(WindMassAlgorithm):
             advanced=False,
         )
         yield from model.power(advanced=False)
+        yield from rasters.dem_options()
         yield bands.bands_output(POWER)
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
@@ -56,7 +57,7 @@ class PowerDensityAlgorithm(WindMassAlgorithm):
 
         settings, speeds = model.read_settings(call), bands.read_bands(call, SPEED, progress)
         altitude = call.number("ALTITUDE")
-        ground = rasters.read_raster(call, "DEM") if call.given("DEM") else altitude
+        ground = rasters.read_raster(call, "DEM", "DEM_BAND") if call.given("DEM") else altitude
         if ground is None:
             progress.warn("Without a DEM or an altitude, the ground is taken to be at sea level.")
         path = bands.output_path(call)

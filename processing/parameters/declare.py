@@ -36,6 +36,14 @@ def number(
     return described(definition, help_text, advanced=advanced)
 
 
+def enumeration(
+    name: str, label: str, options: Sequence[str], help_text: str, *, advanced: bool = True
+) -> Definition:
+    """A choice whose default is the first option."""
+    definition = QgsProcessingParameterEnum(name, label, list(options), False, 0)
+    return described(definition, help_text, advanced=advanced)
+
+
 # A setting's parameter has its name in capitals, and takes its default and limits from it.
 
 

@@ -9,7 +9,7 @@ from .declare import Definition, choice_setting, number_setting, switch_setting
 
 
 def first_guess() -> Iterator[Definition]:
-    yield rasters.dem()
+    yield from rasters.dem()
     yield from stations.stations()
     yield choice_setting(
         "NORTH",
@@ -18,6 +18,7 @@ def first_guess() -> Iterator[Definition]:
         "The north of all directions, in the inputs and in the outputs. Weather stations and "
         "models report against true north. Grid north is the y axis of the DEM's CRS.",
     )
+    yield from rasters.extent()
     yield from model.grid()
     yield from start.other_starts()
     yield from start.surface()

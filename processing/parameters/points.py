@@ -25,25 +25,30 @@ from ..call import Call, without_null
 _NOWHERE = complex(math.nan, math.nan)
 
 
-def point_source(call: Call, name: str) -> QgsProcessingFeatureSource:
+def feature_source(call: Call, name: str) -> QgsProcessingFeatureSource:
     source = call.read("Source", name)
     if source is None:
         raise InputError(f"The layer '{call.raw(name)}' cannot be opened. Check {name}.")
-    if QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PointGeometry:
-        raise InputError(
-            f"The layer '{source.sourceName()}' has no points. Load a table as points with "
-            "Layer > Add Layer > Add Delimited Text Layer."
-        )
-    if not source.sourceCrs().isValid():
-        raise InputError(
-            f"The layer '{source.sourceName()}' has no CRS. Set it in the layer's properties."
-        )
     layer = call.raw(name)
     if not isinstance(layer, QgsMapLayer):
         layer = QgsProcessingUtils.mapLayerFromString(str(layer), call.context)
     if layer is not None:
         registry = QgsProviderRegistry.instance()
         call.sources.append(registry.decodeUri(layer.providerType(), layer.source()))
+    return source
+
+
+def point_source(call: Call, name: str) -> QgsProcessingFeatureSource:
+    source = feature_source(call, name)
+    if QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PointGeometry:
+        raise InputError(
+            f"The layer '{source.sourceName()}' has no points. Turn a table into points first, "
+            "with 'Import stations from a file' or Layer > Add Layer > Add Delimited Text Layer."
+        )
+    if not source.sourceCrs().isValid():
+        raise InputError(
+            f"The layer '{source.sourceName()}' has no CRS. Set it in the layer's properties."
+        )
     return source
 
 

@@ -3,28 +3,81 @@
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsProcessingParameterBand,
+    QgsProcessingParameterExtent,
     QgsProcessingParameterRasterLayer,
     QgsProviderRegistry,
+    QgsRectangle,
 )
 
 from ...windmass_plugin.errors import InputError
 from ..call import Call
-from .declare import Definition, described
+from .declare import Definition, choice_setting, described, number_setting, switch_setting
 
 if TYPE_CHECKING:
     from ...windmass_plugin.terrain.raster import Raster
 
 
-def dem() -> Definition:
-    return described(
+def dem() -> Iterator[Definition]:
+    yield described(
         QgsProcessingParameterRasterLayer("DEM", "Terrain (DEM)"),
-        "Ground heights above sea level, in any CRS. The maps cover the same area.",
+        "Ground heights above sea level, in any CRS.",
         advanced=False,
     )
+    yield from dem_options()
+
+
+def dem_options() -> Iterator[Definition]:
+    yield described(
+        QgsProcessingParameterBand("DEM_BAND", "DEM's band", None, "DEM", True),
+        "The band that holds the heights. Left empty, it is the first.",
+    )
+    yield choice_setting(
+        "DEM_UNIT",
+        "Unit of the DEM's heights",
+        ["As the file says", "Metres", "Feet"],
+        "A file may say so in its band's unit or its vertical CRS. "
+        "If it does not, metres are taken.",
+    )
+    yield switch_setting(
+        "SEA_LEVEL",
+        "Holes and depths are the sea",
+        "On, for a coast: holes in the DEM and heights below 0 become sea level, and are mapped. "
+        "Off: holes are filled for the computation, and left empty in the maps.",
+    )
+
+
+def extent() -> Iterator[Definition]:
+    yield described(
+        QgsProcessingParameterExtent("EXTENT", "Extent", optional=True),
+        "The area to map. Left empty, it is the whole DEM.",
+        advanced=False,
+    )
+    yield number_setting(
+        "MARGIN",
+        "Margin round the extent (m)",
+        "The model also covers this much of the DEM round the extent, so that its sides do not "
+        "show in the map. Left empty, it is a quarter of the extent, and up to 3 km for a small "
+        "one.",
+    )
+
+
+def read_extent(call: Call) -> tuple[float, float, float, float] | None:
+    """In the DEM's CRS. An extent typed without a CRS is taken to be in that one already."""
+    if not call.given("EXTENT"):
+        return None
+    given, crs = call.raw("EXTENT"), call.read("RasterLayer", "DEM").crs()
+    is_bare = type(given) is QgsRectangle or (
+        isinstance(given, str) and re.fullmatch(r"[-+\d.,e\s]+", given)
+    )
+    box = call.read("Extent", "EXTENT", QgsCoordinateReferenceSystem() if is_bare else crs)
+    return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
 
 
 def read_raster(call: Call, name: str, band_name: str | None = None) -> Raster:

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
@@ -41,9 +42,10 @@ class Features(NamedTuple):
 
 def field(name: str, kind: type) -> QgsField:
     if Qgis.QGIS_VERSION_INT >= 33800:
-        types = QMetaType.Type
-        return QgsField(name, {float: types.Double, int: types.Int, str: types.QString}[kind])
-    return QgsField(name, {float: QVariant.Double, int: QVariant.Int, str: QVariant.String}[kind])
+        names = {float: "Double", int: "Int", str: "QString", datetime: "QDateTime"}
+        return QgsField(name, getattr(QMetaType.Type, names[kind]))
+    names = {float: "Double", int: "Int", str: "String", datetime: "DateTime"}
+    return QgsField(name, getattr(QVariant, names[kind]))
 
 
 def point(place: complex) -> QgsGeometry:

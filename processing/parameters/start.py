@@ -94,14 +94,14 @@ def surface() -> Iterator[Definition]:
 def read_inputs(call: Call, progress: Progress) -> Inputs:
     from ...windmass_plugin.situation import Inputs
 
+    dem = rasters.read_raster(call, "DEM", "DEM_BAND")
+    roughness, land_cover = (
+        rasters.read_raster(call, name) if call.given(name) else None
+        for name in ("ROUGHNESS_RASTER", "LAND_COVER")
+    )
+    measured = stations.read_stations(call, progress) if call.given("STATIONS") else ()
     return Inputs(
-        rasters.read_raster(call, "DEM"),
-        stations.read_stations(call, progress) if call.given("STATIONS") else (),
-        _read_background(call),
-        *(
-            rasters.read_raster(call, name) if call.given(name) else None
-            for name in ("ROUGHNESS_RASTER", "LAND_COVER")
-        ),
+        dem, measured, _read_background(call), roughness, land_cover, rasters.read_extent(call)
     )
 
 

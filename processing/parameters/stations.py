@@ -6,19 +6,19 @@ from collections.abc import Iterator
 
 from qgis.core import (
     QgsProcessing,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsWkbTypes,
 )
 
 from ...windmass_plugin.progress import Progress
-from ...windmass_plugin.settings import SPEED_UNIT_LABELS, SpeedUnit, choice
+from ...windmass_plugin.settings import HeightUnit, SpeedUnit, choice
 from ...windmass_plugin.stations.station import Station, StationFields
 from ...windmass_plugin.stations.table import Row, stations_from_rows
-from ...windmass_plugin.stations.values import METRES_PER_SECOND
+from ...windmass_plugin.stations.units import SPEED_UNITS
 from ..call import Call
-from .declare import Definition, described
+from .declare import Definition, described, enumeration
 from .points import cells_of, placed_features, point_source
 
 
@@ -36,7 +36,7 @@ def stations() -> Iterator[Definition]:
     yield field(
         "DIRECTION_FIELD",
         "Direction field",
-        "Where the wind comes from, in degrees clockwise from north.",
+        "Where the wind comes from, in degrees clockwise from north or as NNW.",
         "direction_deg",
         False,
     )
@@ -52,35 +52,62 @@ def stations() -> Iterator[Definition]:
         "The height above ground of stations that have none in a field.",
     )
     yield field("NAME_FIELD", "Name field", "What the log and warnings call a station.", "name")
+    yield field(
+        "U_FIELD", "u field", "Instead of speed and direction: the wind towards the east.", "u"
+    )
+    yield field(
+        "V_FIELD", "v field", "Instead of speed and direction: the wind towards the north.", "v"
+    )
+    yield from conventions()
+
+
+def conventions() -> Iterator[Definition]:
+    yield enumeration(
+        "DIRECTION_CONVENTION",
+        "Directions say where the wind",
+        ["Comes from", "Goes to"],
+        "Weather stations report where the wind comes from. A field with 'to' or 'towards' in its "
+        "name is read as where it goes. Outputs always say where it comes from.",
+    )
+    yield enumeration(
+        "HEIGHT_UNIT",
+        "Unit of the height field",
+        ["Metres", "Feet"],
+        "If this is left at metres and the field's name says feet, as in height_ft, feet are used.",
+    )
 
 
 def speed_unit(help_text: str) -> Definition:
-    labels = list(SPEED_UNIT_LABELS)
-    return described(
-        QgsProcessingParameterEnum("SPEED_UNIT", "Speed unit", labels, False, 0),
-        help_text,
-        advanced=False,
-    )
+    labels = [SPEED_UNITS[unit].label for unit in SpeedUnit]
+    return enumeration("SPEED_UNIT", "Speed unit", labels, help_text, advanced=False)
 
 
 def metres_per_second(call: Call) -> float:
-    return METRES_PER_SECOND[choice(SpeedUnit, call.number("SPEED_UNIT"))]
+    return SPEED_UNITS[choice(SpeedUnit, call.number("SPEED_UNIT"))].si
 
 
-def read_stations(call: Call, progress: Progress) -> list[Station]:
-    source = point_source(call, "STATIONS")
-    fields = StationFields(
+def read_fields(call: Call) -> StationFields:
+    return StationFields(
         speed=call.text("SPEED_FIELD"),
         direction=call.text("DIRECTION_FIELD"),
+        u=call.text("U_FIELD"),
+        v=call.text("V_FIELD"),
         height=call.text("HEIGHT_FIELD"),
         name=call.text("NAME_FIELD"),
         radius=call.text("RADIUS_FIELD"),
-        default_height=call.read("Double", "HEIGHT"),
+        default_height=call.number("HEIGHT") or StationFields.default_height,
         speed_unit=choice(SpeedUnit, call.number("SPEED_UNIT")),
+        height_unit=choice(HeightUnit, call.number("HEIGHT_UNIT")),
+        towards=bool(call.number("DIRECTION_CONVENTION")),
     )
-    placed = placed_features(call, source, call.read("RasterLayer", "DEM").crs())
-    rows = (Row(place, cells_of(feature)) for place, feature in placed)
-    return stations_from_rows(source.fields().names(), rows, None, fields, progress)
+
+
+def read_stations(call: Call, progress: Progress) -> list[Station]:
+    source, crs = point_source(call, "STATIONS"), call.read("RasterLayer", "DEM").crs()
+    if QgsWkbTypes.hasZ(source.wkbType()):
+        progress.log("The points' Z values are not used, since they are usually above sea level.")
+    rows = (Row(place, cells_of(feature)) for place, feature in placed_features(call, source, crs))
+    return stations_from_rows(source.fields().names(), rows, None, read_fields(call), progress)
 
 
 def field(name: str, label: str, meaning: str, usual: str, advanced: bool = True) -> Definition:

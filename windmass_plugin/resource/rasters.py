@@ -83,7 +83,7 @@ def power_strips(
 ) -> Strips:
     """W/m², over a DEM or over ground of one altitude."""
     if isinstance(ground, Raster):
-        altitudes, highest = _ground_under(speeds, ground, progress)
+        altitudes, highest = _ground_under(speeds, ground, settings, progress)
     else:
         altitudes, highest = (lambda rows: np.array(ground)), ground
     warn_of_thin_air(highest + max(speeds.heights), settings.density, progress)
@@ -97,11 +97,11 @@ def power_strips(
 
 
 def _ground_under(
-    speeds: Bands, dem: Raster, progress: Progress
+    speeds: Bands, dem: Raster, settings: Settings, progress: Progress
 ) -> tuple[Callable[[slice], np.ndarray], float]:
     reader = speeds.reader
-    layout = lay_out(reader.crs, reader.corners, reader.pixels, None, _GROUND_COLUMNS)
-    terrain = read_terrain(RasterReader(dem, "The DEM"), layout, Settings(), progress)
+    layout = lay_out(reader.crs, reader.corners, reader.pixels, None, most_columns=_GROUND_COLUMNS)
+    terrain = read_terrain(RasterReader(dem, "The DEM"), layout, settings, progress)
 
     def altitudes(rows: slice) -> np.ndarray:
         places = reader.place(

@@ -1,70 +1,152 @@
-"""Recognising what a column holds, and in which unit, from its name."""
+"""Recognising what a column holds from its name."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 from ..errors import InputError
-from ..settings import SpeedUnit
+from ..settings import FOOT_M
+from .units import without_units
 
-_SPEED_UNITS = {
-    SpeedUnit.KILOMETRES_PER_HOUR: "km h|kmh|kph|kmph|km hr",
-    SpeedUnit.MILES_PER_HOUR: "mph|mi h",
-    SpeedUnit.KNOTS: "kts?|kn|knots?|sknt",
-    SpeedUnit.METRES_PER_SECOND: "m s|ms|mps",
-}
-_LENGTH_UNITS = {"ft|feet|foot": 0.3048, "km": 1000.0, "mi|miles?": 1609.344}
-_UNIT_WORDS = "|".join([*_SPEED_UNITS.values(), *_LENGTH_UNITS, "m|deg|degrees?|agl"])
 # For each quantity its spellings without unit or spaces, the surest first.
 _SPELLINGS = {
-    "speed": ("speed", "windspeed|wspd|wspeed|ws|spd|windspd", "wind|velocity|ff"),
-    "direction": ("direction", "winddirection|winddir|wdir|wd|dir|drct", "dd"),
-    "height": ("height", "sensorheight|anemometerheight|measurementheight|hubheight|hgt"),
+    "height": (
+        "height",
+        "(sensor|anemometer|measurement|mast|hub|wind)height|hgt|ht|agl|(mess)?h(ö|oe)he",
+    ),
+    "name": (
+        "name",
+        "(station|site|mast)name",
+        "station|site|mast",
+        "(station|st|site)id|stn|icao",
+        "location|origin",
+        "id",
+    ),
     "radius": ("radius|radiusofinfluence",),
-    "name": ("name", "stationname|sitename", "station|site|mast", "stationid|stid|siteid", "id"),
+    "speed unit": ("(wind)?speedunits?.*", "units?"),
+    "height unit": ("heightunits?.*",),
+    "radius unit": ("radius(ofinfluence)?units?.*",),
+    "time": (
+        "(date)?time(stamp)?(utc|gmt)|utc(time)?",
+        "(local)?(datetime|timestamp)(local)?",
+        "(local|obs|valid)?time(local|hour)?|valid|zeit|uhrzeit",
+    ),
+    "date": ("date(utc|local)?|datum",),
+    "longitude": ("lon|long|lng|longitude|lonxcoord|l(ä|ae)nge(ngrad)?",),
+    "latitude": ("lat|latitude|latycoord|breite(ngrad)?",),
+    "x": ("x|xcoord(inate)?|pointx|utm(x|e|easting)|easting|rechtswert",),
+    "y": ("y|ycoord(inate)?|pointy|utm(y|n|northing)|northing|hochwert",),
 }
+_WIND_WORDS = {
+    "speed": "(wind|w)?(speed|spd|geschwindigkeit)|ws|anem|velocity|vel|ff|vitesse|velocidad",
+    "direction": "(wind)?(direction|dir|richtung)|wdir|wd|drct|vane|dd|direcci[oó]n",
+    "u": "u|uwnd|uwind|ugrd|eastward",
+    "v": "v|vwnd|vwind|vgrd|northward",
+}
+# Beside a wind word these mean something other than the mean wind.
+_OTHER_STATISTIC = re.compile(
+    r"\b(st ?d\w*|sd\d?|sdev|dev|sigma|max\w*|min|minimum|gusts?|peak|ti|flag|qc|quality|units?|"
+    r"count|"
+    r"vertical|vert|err\w*|current|wave|swell|cloud|sound)\b"
+)
+_FILLER = re.compile(
+    r"wind|avg|average|mean|of|at|from|true|to|towards?|component|agl|wvc|wvt|horizontal"
+)
+_HEIGHT = re.compile(
+    r"(\d+(?:[.,]\d+)?)[ _]?(m|ft)(?:et(?:er|re)s?)?(?!/|ph|ps|ax|in(?![a-z])|ean)", re.IGNORECASE
+)
 
 
-def words(name: str) -> str:
-    """ "windSpeed (m/s)" as "wind speed m s"."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
-    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
+class WindColumn(NamedTuple):
+    """`label` is what is left of the name: a station, a boom or a channel."""
+
+    name: str
+    kind: str
+    height: float | None
+    label: str
 
 
-def speed_unit_in(name: str) -> SpeedUnit | None:
-    for unit, spellings in _SPEED_UNITS.items():
-        if re.search(rf"\b({spellings})\b", words(name)):
-            return unit
-    return None
+def without_height(name: str) -> str:
+    return _HEIGHT.sub(" # ", name)
 
 
-def metres_per_unit_in(name: str) -> float:
-    units = (
-        factor for unit, factor in _LENGTH_UNITS.items() if re.search(rf"\b({unit})\b", words(name))
+@lru_cache(maxsize=4096)
+def wind_column(name: str) -> WindColumn | None:
+    """What a name such as "Spd80mN" or "wind_kts" says, if it is one of a mean wind."""
+    # The mark keeps the words on either side of the height from reading as one unit.
+    text = without_units(without_height(name).replace("#", "at"))
+    if _OTHER_STATISTIC.search(text):
+        return None
+    tokens = text.split()
+    kinds = {
+        token: kind
+        for token in tokens
+        for kind, spelt in _WIND_WORDS.items()
+        if re.fullmatch(spelt, token)
+    }
+    label = " ".join(
+        token for token in tokens if token not in kinds and not _FILLER.fullmatch(token)
     )
-    return next(units, 1.0)
+    found = set(kinds.values()) or ({"speed"} if "wind" in tokens and not label else set())
+    if found in ({"speed", "u"}, {"speed", "v"}):
+        found.remove("speed")
+    if len(found) != 1:
+        return None
+    return WindColumn(name, found.pop(), height_in(name), label)
+
+
+def height_in(name: str) -> float | None:
+    """The sensor height in metres that a name such as "speed_80m" holds."""
+    match = _HEIGHT.search(name)
+    if match is None:
+        return None
+    return float(match[1].replace(",", ".")) * (FOOT_M if match[2].lower() == "ft" else 1)
 
 
 def find_column(quantity: str, chosen: str | None, names: Sequence[str]) -> str | None:
     """The `chosen` column, or else the one whose name says that it holds `quantity`."""
     if chosen:
         matches = [name for name in names if name == chosen]
-        matches = matches or [name for name in names if name.lower() == chosen.lower()]
+        matches = matches or [name for name in names if name.lower() == chosen.strip().lower()]
         if not matches:
             raise InputError(
-                f"The stations have no field '{chosen}'. Choose the {quantity} field from: "
+                f"There is no field '{chosen}'. Choose the {quantity} field from: "
                 f"{', '.join(names)}."
             )
         return matches[0]
-    stems = {name: re.sub(rf"\b({_UNIT_WORDS})\b| ", "", words(name)) for name in names}
-    for spellings in _SPELLINGS[quantity]:
-        matches = [name for name in names if re.fullmatch(spellings, stems[name])]
+    for matches in _candidates(quantity, names):
         if len(matches) > 1 and quantity != "name":
             raise InputError(
                 f"Several fields could hold the {quantity}: {', '.join(matches)}. "
-                f"Choose one as the {quantity} field."
+                f"Choose one as the {quantity} field, or remove the others."
             )
         if matches:
             return matches[0]
     return None
+
+
+def has_column(quantity: str, names: Sequence[str]) -> bool:
+    return any(_candidates(quantity, names))
+
+
+def _candidates(quantity: str, names: Sequence[str]) -> list[list[str]]:
+    if quantity in _WIND_WORDS:
+        columns = [
+            column for column in map(wind_column, names) if column and column.kind == quantity
+        ]
+        return [[c.name for c in columns if not c.label], [c.name for c in columns]]
+    stems = {
+        name: re.sub(
+            r"(?<=.)(agl|aboveground|wgs84|dms|dd|decimal)$",
+            "",
+            without_units(name).replace(" ", ""),
+        )
+        for name in names
+    }
+    return [
+        [name for name in names if re.fullmatch(spelt, stems[name])]
+        for spelt in _SPELLINGS[quantity]
+    ]

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..progress import Progress, listed
 from ..settings import North
 from ..terrain.crs import spatial_reference
+from ..terrain.grid import Grid
 from ..terrain.layout import Layout
 from ..wind import wind_vector
 from .network import Network
@@ -17,6 +18,8 @@ from .station import MAX_STATIONS, Station
 
 # Winds farther apart than this belong to different weather systems.
 MAX_DISTANCE_M = 300_000
+_DOUBTFUL_M = 50_000
+_TALLEST_USUAL_MAST_M = 200.0
 
 
 def place_stations(
@@ -43,6 +46,13 @@ def place_stations(
             "DEM. Their x and y (longitude and latitude) may be swapped, or the CRS of the "
             "stations or the DEM may be wrong."
         )
+    closest = float(lattice.distances(places[near]).min())
+    if closest > _DOUBTFUL_M:
+        progress.warn(
+            f"The nearest station is {closest / 1e3:.0f} km from the DEM. "
+            "If it should be closer, x and "
+            "y may be swapped, or the CRS may be wrong."
+        )
     if not near.all():
         progress.warn(
             f"Stations left out: {(~near).sum()} more than {MAX_DISTANCE_M // 1000} km from the "
@@ -53,3 +63,18 @@ def place_stations(
     places, names = places[near], names[near]
     winds = wind_vector(speeds, directions) * frame.rotation(places, north)
     return Network(tuple(names), places, heights, winds, lattice.contains(places), radii)
+
+
+def warn_of_altitudes(network: Network, grid: Grid, progress: Progress) -> None:
+    """A column named height often holds the altitude above sea level."""
+    ground = grid.lattice.interpolate(grid.ground, network.places)
+    lowest = [site[0] for site in network.sites] if network.names else []
+    alike = abs(network.heights - ground) < 0.1 * ground + 30
+    doubtful = [
+        network.names[k] for k in lowest if network.heights[k] > _TALLEST_USUAL_MAST_M and alike[k]
+    ]
+    if doubtful:
+        progress.warn(
+            f"The height of {listed(doubtful)} is about the ground's altitude there. Heights must "
+            "be above ground; if these are above sea level, the map is wrong. Check HEIGHT_FIELD."
+        )

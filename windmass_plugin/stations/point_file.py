@@ -1,9 +1,10 @@
-"""Stations from a point file, for use without QGIS."""
+"""Stations from a file, for use without QGIS."""
 
 from __future__ import annotations
 
 import math
 import os
+from collections.abc import Iterator
 from itertools import islice
 
 from osgeo import gdal, ogr
@@ -12,10 +13,12 @@ from ..errors import InputError
 from ..gdal_calls import gdal_failures
 from ..progress import Callback, Progress
 from ..terrain.crs import as_wkt
+from .importing.importer import import_readings, station_files
+from .importing.options import TABLE_EXTENSIONS, ImportOptions
 from .station import MAX_STATIONS, Station, StationFields
 from .table import Row, stations_from_rows
 
-_CSV_OPTIONS = ["X_POSSIBLE_NAMES=lon,longitude,x", "Y_POSSIBLE_NAMES=lat,latitude,y"]
+_IMPORTED = ("name", "height_m", "speed_ms", "direction_deg", "radius_m", "time_utc")
 
 
 def read_stations(
@@ -23,25 +26,30 @@ def read_stations(
     fields: StationFields | None = None,
     callback: Callback | None = None,
 ) -> list[Station]:
-    """Read a GeoPackage, shapefile or CSV. In a CSV, lon and lat are WGS 84; x and y the DEM's."""
-    path = os.fspath(path)
+    """Read a point file, or a table as `importstations` does; a table's x and y are the DEM's."""
+    path, fields, progress = os.fspath(path), fields or StationFields(), Progress(callback)
+    if os.path.splitext(path)[1].lower()[1:] in TABLE_EXTENSIONS:
+        options = ImportOptions(fields, fields.default_height)
+        readings, crs = import_readings(station_files(path, options), options, progress)
+        cells = ((r.name, r.height, r.speed, r.direction, r.radius, r.time) for r in readings)
+        imported = (Row(r.position.place, dict(zip(_IMPORTED, c))) for r, c in zip(readings, cells))
+        return stations_from_rows(_IMPORTED, imported, crs, StationFields(), progress)
     with gdal_failures(InputError, f"The stations '{path}' cannot be read. Check the file."):
-        options = _CSV_OPTIONS if path.lower().endswith(".csv") else []
-        dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, open_options=options)
+        dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
         layer = dataset.GetLayer(0)
         names = [field.GetName() for field in layer.schema]
-        rows = [
-            Row(_place(feature), feature.items()) for feature in islice(layer, MAX_STATIONS + 1)
-        ]
+        features = islice(layer, MAX_STATIONS + 1)
+        rows = [Row(place, feature.items()) for feature in features for place in _places(feature)]
         reference = layer.GetSpatialRef()
-        crs = as_wkt(reference) if reference else None
-    if crs is None and {"lon", "longitude"} & {name.lower() for name in names}:
-        crs = "EPSG:4326"
-    return stations_from_rows(names, rows, crs, fields or StationFields(), Progress(callback))
+    return stations_from_rows(
+        names, rows, as_wkt(reference) if reference else None, fields, progress
+    )
 
 
-def _place(feature: ogr.Feature) -> complex:
+def _places(feature: ogr.Feature) -> Iterator[complex]:
     geometry = feature.GetGeometryRef()
-    if geometry is None or geometry.IsEmpty():
-        return complex(math.nan, math.nan)
-    return complex(geometry.GetX(), geometry.GetY())
+    if geometry is None or geometry.IsEmpty() or geometry.GetDimension() > 0:
+        yield complex(math.nan, math.nan)
+        return
+    parts = [geometry.GetGeometryRef(k) for k in range(geometry.GetGeometryCount())]
+    yield from (complex(part.GetX(), part.GetY()) for part in parts or [geometry])

@@ -6,11 +6,15 @@ import math
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..settings import SpeedUnit
+from ..settings import HeightUnit, SpeedUnit
+from .values import VARIABLE
 
 MAX_STATIONS = 1000
-# Above the strongest jet streams and the strongest gust ever measured near the ground.
+# Above the strongest jet streams.
 MAX_SPEED_MS = 120.0
+# Above a hurricane's mean wind, and below the 99 that some archives write for no value.
+_MAX_SURFACE_SPEED_MS, _SURFACE_M = 80.0, 500.0
+DUPLICATE = "the same values as an earlier row"
 MAX_HEIGHT_M = 40_000.0
 
 
@@ -44,12 +48,18 @@ def fault_of(
 ) -> str | None:
     """Why a measurement cannot be used, if it cannot."""
     if not math.isfinite(abs(place)):
-        return "no valid position"
+        return "no valid position (x and y may be swapped, or the CRS wrong)"
     for quantity, value, possible in (
-        ("speed", speed, 0 <= speed <= MAX_SPEED_MS),
+        (
+            "speed",
+            speed,
+            0 <= speed <= (MAX_SPEED_MS if height > _SURFACE_M else _MAX_SURFACE_SPEED_MS),
+        ),
         ("direction", direction, 0 <= direction <= 360),
         ("height", height, 0 < height <= MAX_HEIGHT_M),
     ):
+        if value == VARIABLE and quantity == "direction":
+            return "a variable direction"
         if not possible:
             return f"no {quantity}" if math.isnan(value) else f"an impossible {quantity}"
     return "an impossible radius" if radius is not None and not radius > 0 else None
@@ -57,7 +67,10 @@ def fault_of(
 
 @dataclass(frozen=True)
 class StationFields:
-    """Which fields hold what. One left as None is recognised by its name."""
+    """Which fields hold what. One left as None is recognised by its name.
+
+    `towards` says that directions are where the wind goes.
+    """
 
     speed: str | None = None
     direction: str | None = None
@@ -66,3 +79,7 @@ class StationFields:
     radius: str | None = None
     default_height: float = 10.0
     speed_unit: SpeedUnit = SpeedUnit.METRES_PER_SECOND
+    u: str | None = None
+    v: str | None = None
+    towards: bool = False
+    height_unit: HeightUnit = HeightUnit.METRES

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..progress import Progress, listed
-from ..settings import SPEED_UNIT_LABELS, SpeedUnit
-from .columns import find_column, speed_unit_in
-from .station import MAX_STATIONS, Station, StationFields, fault_of
-from .values import METRES_PER_SECOND, length_in_metres, number
+from .columns import find_column, has_column, height_in
+from .sensors import Cells, LengthReader, WindReader
+from .station import DUPLICATE, MAX_STATIONS, Station, StationFields, fault_of
+from .tally import Tally
+from .values import text_of
 
 
 class Row(NamedTuple):
     place: complex  # NaN without a geometry
-    cells: Mapping[str, object]  # None for a null
+    cells: Cells  # None for a null
 
 
 def stations_from_rows(
@@ -28,56 +28,89 @@ def stations_from_rows(
     fields: StationFields,
     progress: Progress,
 ) -> list[Station]:
-    speed_field = _required("speed", fields.speed, names)
-    direction_field = _required("direction", fields.direction, names)
-    height_field = find_column("height", fields.height, names)
+    pair, are_components = wind_pair(names, fields)
+    read_wind = WindReader(pair, are_components, names, fields, progress)
+    read_height = LengthReader("height", fields.height, fields.height_unit, names, progress)
+    read_radius = LengthReader("radius", fields.radius, 0, names, progress)
     name_field = find_column("name", fields.name, names)
-    radius_field = find_column("radius", fields.radius, names)
-    unit = _speed_unit(speed_field, fields.speed_unit, progress)
-    progress.log(
-        f"Station fields: speed '{speed_field}' ({SPEED_UNIT_LABELS[unit]}), direction "
-        f"'{direction_field}', height "
-        + (f"'{height_field}'" if height_field else f"{fields.default_height:g} m for all")
-        + (f", radius '{radius_field}'" if radius_field else "")
-        + (f", name '{name_field}'." if name_field else ", named by row.")
-    )
+    default_height = height_in(pair[0]) or fields.default_height
+    taken = [
+        read_wind.described,
+        read_height.described if read_height.column else f"height {default_height:g} m for all",
+        *([read_radius.described] if read_radius.column else []),
+        f"name '{name_field}'" if name_field else "named by row",
+    ]
+    progress.log(f"Station fields: {', '.join(taken)}.")
 
-    stations, left_out = [], defaultdict(list)
+    stations: dict[tuple[complex, float, float, float], Station] = {}
+    left_out, no_height, moments = Tally(), [], _Moments(names)
     for index, (place, cells) in enumerate(_not_too_many(rows), 1):
-        label = cells[name_field] if name_field else None
-        name = f"row {index}" if label in (None, "") else str(label).strip()
-        speed = number(cells[speed_field]) * METRES_PER_SECOND[unit]
-        direction = 0.0 if speed == 0 else number(cells[direction_field])
-        height = (
-            length_in_metres(cells[height_field], height_field)
-            if height_field
-            else fields.default_height
+        name = (text_of(cells[name_field]) if name_field else "") or f"row {index}"
+        (speed, direction), height, radius = (
+            read_wind(cells),
+            read_height(cells),
+            read_radius(cells),
         )
-        if math.isnan(height):
-            height = fields.default_height
-            progress.warn(f"Station {name} has no height; {height:g} m is assumed.")
-        reach = length_in_metres(cells[radius_field], radius_field) if radius_field else math.nan
-        # Station files write 0 or -1 for no limit.
-        radius = reach if reach > 0 else None
-        fault = fault_of(place, speed, direction, height)
+        direction = direction if speed else 0.0
+        is_missing = not (read_height.column and text_of(cells[read_height.column]))
+        height = default_height if is_missing else height
+        moments.check(name, place, height, cells)
+        key = place, height, speed, direction
+        fault = fault_of(place, speed, direction, height) or (key in stations and DUPLICATE)
         if fault:
-            left_out[fault].append(name)
-        else:
-            stations.append(
-                Station(name, place.real, place.imag, speed, direction, height, crs, radius)
-            )
+            left_out.add(fault, name)
+            continue
+        if is_missing and read_height.column:
+            no_height.append(name)
+        # Station files write 0 or -1 for no limit.
+        reach = radius if 0 < radius < math.inf else None
+        stations[key] = Station(name, place.real, place.imag, speed, direction, height, crs, reach)
 
-    reasons = "; ".join(
-        f"{len(who)} with {fault} ({listed(who)})" for fault, who in left_out.items()
-    )
     if not stations:
         raise InputError(
-            f"There is no usable station: {reasons or 'the layer has no features'}. "
+            f"There is no usable station: {left_out or 'the layer has no features'}. "
             "Check the layer's fields, filter and selection."
         )
-    if reasons:
-        progress.warn(f"Stations left out: {reasons}.")
-    return stations
+    if left_out:
+        progress.warn(f"Stations left out: {left_out}.")
+    if no_height:
+        progress.warn(
+            f"No height is given for {listed(no_height)}; {default_height:g} m is assumed."
+        )
+    return list(stations.values())
+
+
+def wind_pair(names: Sequence[str], fields: StationFields) -> tuple[tuple[str, str], bool]:
+    """The columns of speed and direction, or of u and v; and whether they are the latter."""
+    polar = (
+        fields.speed
+        or fields.direction
+        or (has_column("speed", names) and has_column("direction", names))
+    )
+    if fields.u or fields.v or (not polar and has_column("u", names) and has_column("v", names)):
+        return (_required("u", fields.u, names), _required("v", fields.v, names)), True
+    return (
+        _required("speed", fields.speed, names),
+        _required("direction", fields.direction, names),
+    ), False
+
+
+class _Moments:
+    """Refuses a record: its readings would be averaged as if they were all of one moment."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._columns = [
+            name for name in names if has_column("time", [name]) or has_column("date", [name])
+        ]
+        self._times: dict[tuple[complex, float], list[str]] = {}
+
+    def check(self, name: str, place: complex, height: float, cells: Cells) -> None:
+        time = [text_of(cells[column]) for column in self._columns]
+        if self._times.setdefault((place, height), time) != time:
+            raise InputError(
+                f"Station {name} has readings of several times. Filter or select the rows of one "
+                f"moment by '{self._columns[0]}'."
+            )
 
 
 def _not_too_many(rows: Iterable[Row]) -> list[Row]:
@@ -98,20 +131,3 @@ def _required(quantity: str, chosen: str | None, names: Sequence[str]) -> str:
             f"field from: {', '.join(names) or '(the layer has no fields)'}."
         )
     return column
-
-
-def _speed_unit(field: str, chosen: SpeedUnit, progress: Progress) -> SpeedUnit:
-    """m/s is also the default, so it yields to a unit in the field's name; the others do not."""
-    named = speed_unit_in(field)
-    if named is None or named == chosen:
-        return chosen
-    if chosen == SpeedUnit.METRES_PER_SECOND:
-        progress.warn(
-            f"The speeds in '{field}' are read as {SPEED_UNIT_LABELS[named]}, as its name says."
-        )
-        return named
-    progress.warn(
-        f"The speeds in '{field}' are read as {SPEED_UNIT_LABELS[chosen]}, as you chose, although "
-        f"its name says {SPEED_UNIT_LABELS[named]}."
-    )
-    return chosen

@@ -67,3 +67,12 @@ def equal_area(local: osr.SpatialReference) -> osr.SpatialReference:
     origin = osr.SRS_PP_LATITUDE_OF_ORIGIN, osr.SRS_PP_CENTRAL_MERIDIAN
     areas.SetLAEA(*(local.GetNormProjParm(name) for name in origin), 0.0, 0.0)
     return spatial_reference(areas.ExportToWkt())
+
+
+def vertical_unit(text: str) -> float | None:
+    """Metres in a unit of height, if the CRS has a vertical part."""
+    with gdal_failures(InputError, f"The CRS '{text[:60]}' is not understood."):
+        reference = osr.SpatialReference()
+        if text and not reference.SetFromUserInput(text) and reference.IsCompound():
+            return float(reference.GetTargetLinearUnits("VERT_CS"))
+    return None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from osgeo import gdal
@@ -12,11 +12,9 @@ from ..gdal_calls import cancellable, gdal_failures
 from ..progress import Progress
 from ..settings import Settings
 from .grid import Grid, default_headroom
+from .heights import heights_in_metres
 from .layout import Layout
 from .raster import RasterReader, in_memory
-
-# Land lies between the Dead Sea's shore and Everest, with room to spare.
-_LOWEST_M, _HIGHEST_M = -500.0, 8950.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +41,15 @@ def read_terrain(
     dem: RasterReader, layout: Layout, settings: Settings, progress: Progress
 ) -> Terrain:
     patch = dem.read(layout, progress.part(0, 0.7))
-    impossible = (patch.values < _LOWEST_M) | (patch.values > _HIGHEST_M)
-    if impossible.any():
-        raise InputError(
-            f"{dem.name} holds the impossible height {patch.values[impossible][0]:g} m. "
-            "Declare it as the no-data value, or convert the heights to metres."
-        )
+    patch = replace(patch, values=heights_in_metres(patch.values, dem, settings, progress))
     ground, mapped = patch.on_lattice(layout, progress), patch.coverage(layout, progress)
     if not mapped.any() or np.isnan(ground).all():
         raise InputError(f"{dem.name} has no data in the map's area. Check the file and its band.")
     if not mapped.all():
-        progress.log(
+        progress.warn(
             f"The DEM has no data under {100 * (1 - mapped.mean()):.2g} % of the map. These holes "
-            "are filled for the computation and left empty in the outputs."
+            "are filled for the computation and left empty in the outputs. "
+            "If they are the sea, switch on SEA_LEVEL."
         )
     ground = fill_holes(ground, layout, progress)
     headroom = settings.lid_height or default_headroom(ground)

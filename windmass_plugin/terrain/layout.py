@@ -22,7 +22,9 @@ MAX_SIDE_M = 2_000_000
 _AUTOMATIC_COLUMNS = 70_000
 _ROUND_SIZES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 _SPLINE_KNOTS = 17
+_HILL_WIDTH_M = 3000.0
 
+Box = tuple[complex, complex]  # the south-west and north-east corners
 GeoTransform = tuple[float, float, float, float, float, float]
 
 
@@ -96,42 +98,85 @@ def lay_out(
     corners: np.ndarray,
     pixels: int,
     resolution: float | None,
+    *,
+    extent: Box | None = None,
+    margin: float | None = None,
     most_columns: int = _AUTOMATIC_COLUMNS,
 ) -> Layout:
-    """Cells of `resolution` metres, centred on a DEM with these corners and so many pixels."""
-    low, high = bounds(corners)
+    """Cells of `resolution` metres on a DEM with these corners and so many pixels.
+
+    With an `extent`, only that is mapped, and the lattice reaches `margin` metres beyond it.
+    """
+    whole = bounds(corners)
+    low, high = _overlap(whole, extent or whole)
     frame = Frame.for_area(crs, low, high)
-    middle, span = (low + high) / 2, high - low
-    nudges = 1e-3 * np.array([0, span.real, 1j * span.imag])
-    probes = frame.from_map(middle + nudges)
-    width, height = 1e3 * abs(probes[1:] - probes[0])
+    x_unit, y_unit = _metres_per_unit(frame, low, high)
+    width, height = (high - low).real * x_unit, (high - low).imag * y_unit
     if max(width, height) > MAX_SIDE_M:
         raise InputError(
-            f"The DEM spans {width / 1e3:,.0f} × {height / 1e3:,.0f} km; the most is "
-            f"{MAX_SIDE_M / 1e3:,.0f} km a side. Check its CRS, or map a smaller area."
+            f"The area spans {width / 1e3:,.0f} × {height / 1e3:,.0f} km; the most is "
+            f"{MAX_SIDE_M / 1e3:,.0f} km a side. Check the DEM's CRS, or set a smaller EXTENT."
         )
-    cell = resolution or _automatic_cell(
-        width, height, math.sqrt(width * height / pixels), most_columns
-    )
-    nx, ny = (math.floor(side / cell + 0.5 - 1e-6) for side in (width, height))
-    if min(nx, ny) < MIN_CELLS:
+    margin = _automatic_margin(max(width, height)) if margin is None else margin
+    reach = complex(margin / x_unit, margin / y_unit)
+    outer = _overlap(whole, (low - reach, high + reach))
+    pixel = math.sqrt(_area(whole) * x_unit * y_unit / pixels)
+    quick = math.sqrt(_area(outer) * x_unit * y_unit / most_columns)
+    cell = resolution or _automatic_cell(pixel, quick, min(width, height))
+    if min(width, height) < (MIN_CELLS - 0.49) * cell:
         raise InputError(
             f"Cells of {cell:g} m are too large for an area of {width:,.0f} × {height:,.0f} m. "
             f"Set the cell size (RESOLUTION) to {min(width, height) / MIN_CELLS:.5g} m or less."
         )
-    dx, dy = (
-        (cell, cell) if frame.is_map_crs else (cell * span.real / width, cell * span.imag / height)
-    )
-    west, north = middle.real - nx * dx / 2, middle.imag + ny * dy / 2
+    dx, dy = cell / x_unit, cell / y_unit
+    west, nx = _cells(whole[0].real, whole[1].real, low.real, high.real, dx)
+    south, ny = _cells(whole[0].imag, whole[1].imag, low.imag, high.imag, dy)
     if frame.is_map_crs:
-        lattice = Lattice(west, north - ny * cell, cell, nx, ny)
+        x, columns = _cells(whole[0].real, whole[1].real, outer[0].real, outer[1].real, cell)
+        y, rows = _cells(whole[0].imag, whole[1].imag, outer[0].imag, outer[1].imag, cell)
+        lattice = Lattice(x, y, cell, columns, rows)
     else:
-        lattice = _covering(frame.from_map(outline(low, high)), cell)
-    return Layout(frame, lattice, (west, dx, 0.0, north, 0.0, -dy), (ny, nx))
+        lattice = _covering(frame.from_map(outline(*outer)), cell)
+    return Layout(frame, lattice, (west, dx, 0.0, south + ny * dy, 0.0, -dy), (ny, nx))
 
 
-def bounds(places: np.ndarray) -> tuple[complex, complex]:
-    """The south-west and north-east corners of the box round some places."""
+def _cells(first: float, last: float, start: float, end: float, size: float) -> tuple[float, int]:
+    """The edge and number of the cells, centred on first to last, that cover start to end.
+
+    So the maps of different extents share their cells with the map of the whole DEM.
+    """
+    count = math.floor((last - first) / size + 0.5 - 1e-6)
+    edge = (first + last - count * size) / 2
+    skipped = max(0, math.floor((start - edge) / size + 1e-6))
+    return edge + skipped * size, min(count, math.ceil((end - edge) / size - 1e-6)) - skipped
+
+
+def _overlap(whole: Box, part: Box) -> Box:
+    low = complex(max(whole[0].real, part[0].real), max(whole[0].imag, part[0].imag))
+    high = complex(min(whole[1].real, part[1].real), min(whole[1].imag, part[1].imag))
+    if not (low.real < high.real and low.imag < high.imag):
+        raise InputError("The extent does not overlap the DEM. Check it and its CRS.")
+    return low, high
+
+
+def _area(box: Box) -> float:
+    return (box[1] - box[0]).real * (box[1] - box[0]).imag
+
+
+def _metres_per_unit(frame: Frame, low: complex, high: complex) -> tuple[float, float]:
+    if frame.is_map_crs:
+        return 1.0, 1.0
+    step = 1e-4 * abs(high - low)
+    centre, east, north = frame.from_map((low + high) / 2 + step * np.array([0, 1, 1j]))
+    return abs(east - centre) / step, abs(north - centre) / step
+
+
+def _automatic_margin(side: float) -> float:
+    """A side's effect fades over about the width of the hills that it cuts."""
+    return max(side / 4, min(side, _HILL_WIDTH_M))
+
+
+def bounds(places: np.ndarray) -> Box:
     return (
         complex(places.real.min(), places.imag.min()),
         complex(places.real.max(), places.imag.max()),
@@ -151,12 +196,10 @@ def _covering(places: np.ndarray, cell: float) -> Lattice:
     return Lattice(corner.real, corner.imag, cell, nx, ny)
 
 
-def _automatic_cell(width: float, height: float, pixel: float, most_columns: int) -> float:
-    """The DEM's own pixel if that is quick, or else the smallest round size that is."""
-    cell = math.sqrt(width * height / most_columns)
-    if cell <= pixel:
-        cell = pixel
-    else:
-        decade = 10 ** math.floor(math.log10(cell))
-        cell = min(size * decade for size in _ROUND_SIZES if size * decade >= cell)
-    return float(f"{min(cell, min(width, height) / MIN_CELLS):.12g}")
+def _automatic_cell(pixel: float, quick: float, shorter_side: float) -> float:
+    """The DEM's own pixel if that is no finer than `quick`, or else the next round size."""
+    cell = pixel
+    if quick > pixel:
+        decade = 10 ** math.floor(math.log10(quick))
+        cell = min(size * decade for size in _ROUND_SIZES if size * decade >= quick)
+    return float(f"{min(cell, shorter_side / MIN_CELLS):.12g}")

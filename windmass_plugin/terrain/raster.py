@@ -20,6 +20,7 @@ from .layout import GeoTransform, Layout, bounds, outline
 # More samples than this along a cell's side no longer change its mean.
 _SAMPLES_PER_CELL = 4
 _STRIP_PIXELS = 4_000_000
+_EXTREMES = {gdal.GDT_Int16: (-32768, -32767, 32767), gdal.GDT_UInt16: (65535,)}
 
 
 @dataclass(frozen=True)
@@ -133,8 +134,6 @@ class RasterReader:
         """The values under the lattice, with scale and offset applied."""
         (left, top), (width, height), spacing = self._window(layout)
         steps = [max(1, int(layout.lattice.cell / (_SAMPLES_PER_CELL * s))) for s in spacing]
-        # Odd steps put each sample on a pixel's centre, so the terrain is not shifted.
-        steps = [step - 1 + step % 2 for step in steps]
         nx, ny = math.ceil(width / steps[0]), math.ceil(height / steps[1])
         dx, dy = width / nx, height / ny
         values = np.empty((ny, nx), dtype=np.float32)
@@ -154,6 +153,10 @@ class RasterReader:
         with gdal_failures(InputError, self._unreadable):
             raw = band.ReadAsArray(*window, buf_type=gdal.GDT_Float64)
             missing = ~(np.abs(raw) < 1e30)
+            # Scaled, such a filler could pass for a real value.
+            missing |= np.isin(
+                raw, _EXTREMES.get(band.DataType, ()) if band.GetScale() not in (None, 1) else ()
+            )
             if band.GetMaskFlags() != gdal.GMF_ALL_VALID:
                 missing |= band.GetMaskBand().ReadAsArray(*window) == 0
         raw[missing] = np.nan

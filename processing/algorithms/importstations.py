@@ -1,0 +1,100 @@
+"""windmass:importstations, from a station file to a point layer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessing,
+    QgsProcessingParameterFeatureSink,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDateTime, QTimeZone
+
+from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.files.staging import check_targets
+from ...windmass_plugin.progress import Progress
+from ..base import WindMassAlgorithm
+from ..call import Call
+from ..parameters.declare import Definition, described
+from ..parameters.importing import import_parameters, read_options
+from ..parameters.sinks import Destination, Features, Row, field, point, saving
+
+if TYPE_CHECKING:
+    from ...windmass_plugin.stations.importing.readings import Reading
+
+
+class ImportStationsAlgorithm(WindMassAlgorithm):
+    ID = "importstations"
+    TITLE = "Import stations from a file"
+    GROUP = "Station data"
+    SUMMARY = "Turns a table or a logger's export into points with speed, direction and time."
+    HELP = """
+        Reads CSV and text in any usual encoding and separator, spreadsheets, WindNinja's station
+        files and lists, Campbell TOA5, NRG SymphoniePRO text and Windographer exports.
+
+        The result has a point for each reading, with name, height_m, speed_ms, direction_deg and,
+        where the file has times, time_utc. Columns and units are recognised by their names.
+
+        If the file lacks positions, give a location for one mast, or a table of positions for
+        several stations. If its times are local, give the time zone.
+
+        Read the log: it says which columns were taken, and counts the readings that were left out.
+    """
+
+    def declare(self) -> Iterator[Definition]:
+        yield from import_parameters()
+        kind = QgsProcessing.SourceType.TypeVectorPoint
+        yield described(
+            QgsProcessingParameterFeatureSink("OUTPUT", "Stations", kind, optional=True),
+            "A point for each reading, in metres, m/s and UTC.",
+            advanced=False,
+        )
+
+    def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
+        from ...windmass_plugin.stations.importing.importer import import_readings, station_files
+
+        options, path = read_options(call), call.read("File", "INPUT")
+        files = station_files(path, options)
+        destination = Destination(call, "OUTPUT")
+        check_targets(filter(None, [destination.file]), [path, *files, *call.input_files])
+        readings, crs = import_readings(files, options, progress.part(0, 0.5))
+        if crs is None:
+            raise InputError("The file's x and y do not say which CRS they are in. Set CRS.")
+        with saving(call) as outputs:
+            if destination.wanted:
+                outputs.add(destination, _as_features(readings, crs), progress.part(0.5, 1))
+        return outputs.results
+
+
+def _as_features(readings: Sequence[Reading], crs: str) -> Features:
+    kinds: dict[str, type] = {
+        "name": str,
+        "height_m": float,
+        "speed_ms": float,
+        "direction_deg": float,
+    }
+    has_times, has_radii = any(r.time for r in readings), any(r.radius for r in readings)
+    kinds |= ({"time_utc": datetime} if has_times else {}) | (
+        {"radius_m": float} if has_radii else {}
+    )
+
+    def rows(progress: Progress) -> Iterator[Row]:
+        utc = QTimeZone.utc()
+        for block in progress.blocks(len(readings)):
+            for r in readings[block]:
+                cells: list[object] = [r.name, r.height, r.speed, r.direction]
+                if has_times:
+                    cells.append(
+                        r.time
+                        and QDateTime.fromSecsSinceEpoch(int(r.time.timestamp()), utc).toUTC()
+                    )
+                yield point(r.position.place), [*cells, r.radius] if has_radii else cells
+            progress.advance(block.stop / len(readings))
+
+    columns = [field(name, kind) for name, kind in kinds.items()]
+    reference = QgsCoordinateReferenceSystem(crs if crs.startswith("EPSG:") else f"WKT:{crs}")
+    return Features(columns, QgsWkbTypes.Type.Point, reference, rows)

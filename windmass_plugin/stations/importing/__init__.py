@@ -1,0 +1,1 @@
+"""Turning station files and logger exports into clean readings."""

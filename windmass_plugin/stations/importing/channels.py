@@ -1,0 +1,124 @@
+"""A table's wind sensors: one if it is long, one for each height or station if it is wide."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...progress import Progress, listed
+from ..columns import WindColumn, find_column, height_in, wind_column
+from ..sensors import WindReader
+from ..table import wind_pair
+from ..units import words
+from .options import ImportOptions
+
+
+class Channel(NamedTuple):
+    read: WindReader
+    height: float | None
+    station: str | None  # where the column's name says which station it is of
+
+
+def find_channels(
+    names: Sequence[str], options: ImportOptions, progress: Progress
+) -> list[Channel]:
+    fields = options.fields
+    columns = [_with_bare_height(column) for column in map(wind_column, names) if column]
+    of_kind = {
+        kind: [c for c in columns if c.kind == kind] for kind in ("speed", "direction", "u", "v")
+    }
+    # Loggers write v for velocity; it is a component only beside a u.
+    speeds = of_kind["speed"] + ([] if of_kind["u"] else [c for c in of_kind["v"] if c.height])
+    are_components = not (speeds and of_kind["direction"]) and bool(of_kind["u"] and of_kind["v"])
+    firsts, seconds = (
+        (of_kind["u"], of_kind["v"]) if are_components else (speeds, of_kind["direction"])
+    )
+    if fields.direction:
+        chosen = str(find_column("direction", fields.direction, names))
+        seconds = [WindColumn(chosen, "direction", None, "")]
+
+    by_station = _are_stations(firsts, seconds, options)
+    is_wide = bool(seconds) and (by_station or any(column.height for column in firsts))
+    if fields.speed or fields.u or not is_wide:
+        if fields.speed and not fields.direction and len(seconds) > 1:
+            speed = str(find_column("speed", fields.speed, names))
+            pair, are_components = (
+                (speed, _partner(WindColumn(speed, "", height_in(speed), ""), seconds).name),
+                False,
+            )
+        else:
+            pair, are_components = wind_pair(names, fields)
+        return [
+            Channel(
+                WindReader(pair, are_components, names, fields, progress), height_in(pair[0]), None
+            )
+        ]
+
+    unknown = [column for column in firsts if column.height is None]
+    if unknown and len(unknown) < len(firsts) and options.height is None and not by_station:
+        progress.warn(
+            f"Left out for want of a height: {listed(c.name for c in unknown)}. "
+            "Set HEIGHT to keep them."
+        )
+        firsts = [column for column in firsts if column.height]
+    channels = []
+    for first in firsts:
+        own = (
+            [second for second in seconds if second.label == first.label] if by_station else seconds
+        )
+        reader = WindReader(
+            (first.name, _partner(first, own).name), are_components, names, fields, progress
+        )
+        channels.append(
+            Channel(reader, first.height, _station_in(first, firsts) if by_station else None)
+        )
+    return channels
+
+
+def _station_in(column: WindColumn, columns: list[WindColumn]) -> str:
+    """The station's name as it is typed: the column's, less the wind words that all share."""
+    parts = [re.findall(r"[^\s_()\[\]]+", each.name) for each in columns]
+    shared = [part for part in set.intersection(*map(set, parts)) if _says_no_more(part)]
+    own = [part for part in parts[columns.index(column)] if part not in shared]
+    return ("_" if "_" in column.name else " ").join(own)
+
+
+def _says_no_more(part: str) -> bool:
+    column = wind_column(f"speed {part}")
+    return column is not None and not column.label
+
+
+def _with_bare_height(column: WindColumn) -> WindColumn:
+    """As in ws80 or u10. Small numbers count sensors instead."""
+    if column.height is None and column.label.isdigit() and 10 <= int(column.label) <= 300:
+        return column._replace(height=float(column.label), label="")
+    return column
+
+
+def _are_stations(
+    firsts: list[WindColumn], seconds: list[WindColumn], options: ImportOptions
+) -> bool:
+    """Labels name stations if each has its own direction, and no heights make them one mast's."""
+    labels = {column.label for column in firsts}
+    if len(labels) < 2 or not labels <= {column.label for column in seconds} - {""}:
+        return False
+    listed_names = {words(name) for name in options.positions}
+    return labels <= listed_names or not any(column.height for column in firsts)
+
+
+def _partner(first: WindColumn, seconds: list[WindColumn]) -> WindColumn:
+    """The vane, or the v, that is nearest in height."""
+    if len(seconds) > 1 and (first.height is None or not all(second.height for second in seconds)):
+        raise InputError(
+            f"Several columns could go with '{first.name}': {listed(c.name for c in seconds)}. "
+            "Choose one as DIRECTION_FIELD."
+        )
+    return min(
+        seconds,
+        key=lambda second: (
+            abs((second.height or 0) - (first.height or 0)),
+            second.label != first.label,
+        ),
+    )
