@@ -36,7 +36,7 @@ def map_wind(
     lengths, cover = (Raster.of(source) if source else None for source in (roughness, land_cover))
     inputs = Inputs(Raster.of(dem), stations, background, lengths, cover, extent)
     outputs, progress = outputs or Outputs(), Progress(callback)
-    check_outputs(outputs, [raster.path for raster in inputs.rasters.values()])
+    check_outputs(outputs, [file for raster in inputs.rasters.values() for file in raster.files()])
     run, maps = all_steps(inputs, settings or Settings(), progress.part(0, 0.92))
     with staged() as stage:
         save_outputs(run, maps, outputs, stage, progress.part(0.92, 1))

@@ -9,7 +9,7 @@ from .errors import InputError
 from .guess.background import Background, GriddedWind, UniformWind, read_background
 from .memory import check_grid_fits
 from .progress import Progress
-from .settings import Profile, Settings
+from .settings import Profile, Settings, Stability
 from .stations.network import Network
 from .stations.placement import place_stations, warn_of_altitudes
 from .stations.station import Station
@@ -57,13 +57,15 @@ class Situation:
 
 def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Situation:
     """Whatever can be refused without reading a raster's values is refused first."""
+    _warn_of_unused(settings, progress)
     dem = RasterReader(inputs.dem, "The DEM")
     extent = (complex(*inputs.extent[:2]), complex(*inputs.extent[2:])) if inputs.extent else None
     layout = lay_out(
         dem.crs, dem.corners, dem.pixels, settings.resolution, extent=extent, margin=settings.margin
     )
     network = place_stations(inputs.stations, layout, settings.north, progress)
-    check_grid_fits(layout.lattice, settings.layers, len(settings.levels) + len(network.knots))
+    knots = len(network.knots if settings.top_speed is None else set(network.heights))
+    check_grid_fits(layout.lattice, settings.layers, len(settings.levels) + knots)
     terrain = read_terrain(dem, layout, settings, progress.part(0, 0.6))
     warn_of_altitudes(network, terrain.grid, progress)
 
@@ -76,12 +78,13 @@ def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Si
         progress.warn("The power law takes no account of roughness, so its raster is not used.")
     elif raster:
         surface = read(raster, terrain, settings, progress.part(0.6, 0.9))
-        surface = with_clearings(surface, network, layout.lattice, progress)
+    if settings.profile is not Profile.POWER_LAW:
+        surface = with_clearings(surface, network, layout.lattice, raster is not None, progress)
 
     background = None
     if inputs.background is not None:
         background = read_background(
-            inputs.background, terrain, settings.north, progress.part(0.9, 1)
+            inputs.background, terrain, network, settings.north, progress.part(0.9, 1)
         )
     unbounded = settings.radius is None and any(s.radius is None for s in inputs.stations)
     if isinstance(inputs.background, UniformWind) and unbounded:
@@ -90,3 +93,15 @@ def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Si
             "Give them a radius of influence, or leave one of the two out."
         )
     return Situation(terrain, surface, network, background)
+
+
+def _warn_of_unused(settings: Settings, progress: Progress) -> None:
+    profile = settings.profile
+    unused = {
+        "STABILITY": settings.stability is not Stability.D
+        and profile is not Profile.BOUNDARY_LAYER,
+        "TOP_SPEED": settings.top_speed is not None
+        and profile in (Profile.LOGARITHMIC, Profile.POWER_LAW),
+    }
+    for name in filter(unused.get, unused):
+        progress.warn(f"{name} has no effect with this profile. Set PROFILE to the boundary layer.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ...windmass_plugin.progress import Progress
@@ -42,6 +43,9 @@ class ExtractLevelsAlgorithm(WindMassAlgorithm):
 
         run = field.read_run(call, progress)
         settings, at_points = model.read_settings(call, run.settings), []
+        if settings.weibull_k is None and run.settings.weibull_k is not None:
+            progress.log(f"Weibull k is {run.settings.weibull_k:g}, as when the field was made.")
+            settings = replace(settings, weibull_k=run.settings.weibull_k)
         if call.given("POINTS") and call.given(samples.OUTPUT):
             features = samples.sampled(call, run, settings, progress)
             at_points.append((Destination(call, samples.OUTPUT), features))

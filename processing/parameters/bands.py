@@ -14,7 +14,7 @@ from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import Quantity, as_metadata
 from ..call import Call
 from .declare import Definition, described, number
-from .rasters import read_raster
+from .rasters import read_raster_bands
 
 if TYPE_CHECKING:
     from ...windmass_plugin.resource.rasters import Bands, Strips
@@ -48,7 +48,7 @@ def bands_output(quantity: Quantity) -> Definition:
 def read_bands(call: Call, quantity: Quantity, progress: Progress) -> Bands:
     from ...windmass_plugin.resource.rasters import Bands
 
-    return Bands(read_raster(call, "INPUT"), quantity, call.number("HEIGHT"), progress)
+    return Bands(read_raster_bands(call, "INPUT"), quantity, call.number("HEIGHT"), progress)
 
 
 def output_path(call: Call) -> str | None:

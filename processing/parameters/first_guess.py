@@ -84,7 +84,8 @@ def _vertical() -> Iterator[Definition]:
             "F: stable",
         ],
         "A to C are sunny days with light wind, D is overcast or windy, and E and F are clear "
-        "nights. The more stable the air, the more the wind grows with height.",
+        "nights. Stable air has strong shear, but only in a thin surface layer; above that, this "
+        "profile grows slowly and tends to underestimate the wind at hub height.",
     )
     yield number_setting(
         "GAMMA",

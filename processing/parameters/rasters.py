@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from qgis.core import (
@@ -81,10 +81,14 @@ def read_extent(call: Call) -> tuple[float, float, float, float] | None:
 
 
 def read_raster(call: Call, name: str, band_name: str | None = None) -> Raster:
-    """The layer's file, with the CRS and no-data values that are set only on the layer."""
+    band = max(1, int(call.number(band_name) or 1)) if band_name else 1
+    return read_raster_bands(call, name, [band])[0]
+
+
+def read_raster_bands(call: Call, name: str, bands: Sequence[int] | None = None) -> list[Raster]:
+    """Some or all bands, with the CRS and no-data values that are set only on the layer."""
     from ...windmass_plugin.terrain.raster import Raster
 
-    band = max(1, int(call.number(band_name) or 1)) if band_name else 1
     layer = call.read("RasterLayer", name)
     if layer is None or not layer.isValid():
         raise InputError(f"The raster '{call.raw(name)}' cannot be opened. Check {name}.")
@@ -94,11 +98,13 @@ def read_raster(call: Call, name: str, band_name: str | None = None) -> Raster:
             "(Export > Save As, raw data)."
         )
     call.sources.append(QgsProviderRegistry.instance().decodeUri("gdal", layer.source()))
-    nodata = tuple(
-        (_bound(span.min(), -math.inf), _bound(span.max(), math.inf))
-        for span in layer.dataProvider().userNoDataValues(band)
-    )
-    return Raster(layer.source(), band, wkt_of(layer.crs()), nodata)
+    call.sources.extend({"path": file} for file in Raster(layer.source()).files())
+    rasters = []
+    for band in bands or range(1, layer.bandCount() + 1):
+        spans = layer.dataProvider().userNoDataValues(band)
+        nodata = tuple((_bound(s.min(), -math.inf), _bound(s.max(), math.inf)) for s in spans)
+        rasters.append(Raster(layer.source(), band, wkt_of(layer.crs()), nodata))
+    return rasters
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str | None:

@@ -26,9 +26,12 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ...windmass_plugin.errors import OutputError
-from ...windmass_plugin.files.staging import Stage, staged
+from ...windmass_plugin.files.formats import POINT_DRIVERS
+from ...windmass_plugin.files.staging import Stage, check_extension, staged
 from ...windmass_plugin.progress import Progress
 from ..call import Call
+
+_OTHER_EXTENSIONS = ("xlsx", "ods", "kml", "gml", "sqlite")
 
 Row = tuple[Any, Sequence[object]]  # a QgsGeometry and its attributes
 
@@ -64,9 +67,15 @@ class Destination:
         self.file: str | None = None
         if text and not self.in_memory and not re.match(r"\w{2,}:", text):
             self.file = call.read("OutputLayer", name)
+            # QGIS would add an ending of its own, and so write a file that was never checked.
+            check_extension(str(self.file), (*POINT_DRIVERS, *_OTHER_EXTENSIONS))
         table = re.match(r"ogr:dbname='(.+?)' table=\"(.+?)\"", text)
         if table and any(_is_table(source, *table.groups()) for source in call.sources):
-            raise OutputError(f"The output '{table[2]}' is also an input. Choose another name.")
+            raise OutputError(
+                f"The output '{table[2]}' is also an input, or another output. Choose another name."
+            )
+        if table:
+            call.sources.append({"path": table[1], "layerName": table[2]})
 
 
 class Saving:

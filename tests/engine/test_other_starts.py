@@ -6,6 +6,7 @@ from landscapes import (
     CENTRE,
     QUIET,
     UNIFORM,
+    Log,
     adjusted,
     at_height,
     flat,
@@ -25,6 +26,7 @@ from windmass.windmass_plugin import (
     InputError,
     Raster,
     Settings,
+    Station,
     UniformWind,
     map_wind,
 )
@@ -130,3 +132,33 @@ def test_a_low_lid_lets_air_through_only_when_open(sides, through_lid):
 def test_all_boundaries_closed_is_refused():
     with pytest.raises(InputError, match="Every boundary is closed"):
         Settings(open_boundaries=())
+
+
+def test_a_station_outside_that_agrees_with_the_gridded_wind_changes_nothing(dem, tmp_path):
+    wind = gridded(tmp_path, lambda east: 0, lambda east: 8 + 6 * east)
+    agreeing = Station("East", 9.4, 45.15, 10.4, 180, crs="EPSG:4326")
+    np.testing.assert_allclose(
+        *(map_wind(dem, s, background=wind).speed for s in ([agreeing], [])), atol=1e-3
+    )
+
+
+def test_a_global_grid_has_no_step_at_its_seam(tmp_path):
+    dem = write_dem(
+        tmp_path / "dem.tif", flat, 20_000, 1000, 701_700 + 5_653_700j, crs="EPSG:32630"
+    )
+    v = np.tile(7 + 200 * np.sin(np.radians(np.arange(1440) / 4)).clip(-0.02, 0.02), (4, 1))
+    path = write_raster(
+        tmp_path / "era.tif", np.stack([0 * v, v]), (-0.125, 0.25, 0, 51.5, 0, -0.25), "EPSG:4326"
+    )
+    rises = np.diff(
+        map_wind(dem, background=GriddedWind(Raster(path, 1), Raster(path, 2))).speed[0, 10]
+    )
+    # 3.49 m/s a degree, and a degree is 70.2 km here.
+    np.testing.assert_allclose(rises, 0.0497, atol=0.003)
+
+
+@pytest.mark.parametrize(("direction", "warns"), [(270, False), (250, True)])
+def test_wind_against_a_closed_side_is_warned_of(dem, direction, warns):
+    log = Log()
+    map_wind(dem, [station(direction=direction)], Settings(open_boundaries=[0, 1]), callback=log)
+    assert ("closed boundaries (south, north)" in log.warnings) == warns

@@ -120,3 +120,9 @@ def test_bad_targets_are_refused_before_the_work(dem, tmp_path, names, message):
         map_wind(dem, [station()], None, outputs, log)
     assert contents(tmp_path) == before
     assert "Grid" not in log.text
+
+
+def test_an_output_cannot_replace_a_tile_of_the_dem(dem, tmp_path):
+    gdal.BuildVRT(str(tmp_path / "mosaic.vrt"), [dem])
+    with pytest.raises(OutputError, match="also an input"):
+        map_wind(tmp_path / "mosaic.vrt", [station()], outputs=Outputs(speed=dem))

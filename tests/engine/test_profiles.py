@@ -135,3 +135,34 @@ def test_any_settings_give_a_finite_map_through_the_stations(tmp_path, seed):
 def test_a_half_given_or_too_low_top_wind_is_refused(bad):
     with pytest.raises(InputError, match="top wind"):
         column([10], **bad)
+
+
+@pytest.mark.parametrize(("profile", "height", "speed"), [(3, 600, 8), (2, 400, 9), (2, 100, 0)])
+def test_a_sensor_that_disagrees_with_the_top_wind_does_not_reverse_the_ground_wind(
+    profile, height, speed
+):
+    network = network_of([-1450 + 50j, 1450 + 50j], [5, speed], [10, height])
+    settings = Settings(profile=profile, stability=5, top_speed=20, top_direction=270)
+    guess = guess_of(grid_of(flat), network, settings)
+    assert horizontal(guess, network.places, network.heights) == pytest.approx(
+        network.winds, abs=2e-3
+    )
+    assert at_height(guess, 10)[0].min() > -1e-9
+
+
+def test_a_tall_sensors_profile_does_not_depend_on_other_stations():
+    settings, tall = Settings(profile=2, stability=5, top_speed=12, top_direction=300), 1450 + 50j
+    alone = guess_of(grid_of(flat), network_of([tall], [6], 100), settings)
+    pair = guess_of(grid_of(flat), network_of([tall, -1450], [6, 3], [100, 10]), settings)
+    assert horizontal(alone, tall) == pytest.approx(horizontal(pair, tall))
+
+
+def test_settings_that_the_profile_ignores_are_named(tmp_path):
+    log = Log()
+    map_wind(
+        write_dem(tmp_path / "dem.tif", flat, pixel=400),
+        [station()],
+        Settings(stability=5),
+        callback=log,
+    )
+    assert "STABILITY has no effect" in log.warnings

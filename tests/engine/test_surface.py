@@ -85,3 +85,37 @@ def test_holes_take_the_roughness_number(dem, tmp_path):
 def test_the_wrong_raster_is_refused(dem, tmp_path, kind, values, options, message):
     with pytest.raises(InputError, match=message):
         map_wind(dem, [station()], **{kind: halves(tmp_path / "wrong.tif", *values, **options)})
+
+
+def test_a_station_just_outside_a_forest_dem_is_also_given_a_clearing(dem, tmp_path):
+    log, cover = Log(), halves(tmp_path / "cover.tif", 10, 10)
+    maps = map_wind(dem, [station(offset=-2400)], callback=log, land_cover=cover)
+    # 5 m/s at 10 m over 0.1 m is 8.2526 at 200 m; at 100 m over the forest, × ln 90 / ln 190.
+    np.testing.assert_allclose(maps.speed[2], 7.0773, atol=1e-3)
+    assert "clearing" in log.warnings
+
+
+def test_a_sensor_inside_a_canopy_given_as_numbers_is_refused(dem):
+    with pytest.raises(InputError, match=r"at 10 m, is too low.*displacement"):
+        map_wind(dem, [station()], Settings(roughness=1, displacement=10))
+
+
+@pytest.mark.parametrize(("profile", "stability"), [(2, 0), (2, 3), (2, 5), (3, 3)])
+def test_roughness_fades_out_at_the_common_height_with_every_profile(
+    dem, tmp_path, profile, stability
+):
+    inputs = Inputs(
+        Raster(dem), [station()], land_cover=Raster(halves(tmp_path / "cover.tif", 80, 10))
+    )
+    field = interpolate(inputs, Settings(profile=profile, stability=stability), QUIET).field
+    water, forest = (
+        abs(horizontal(field, [CENTRE + x] * 3, [30, 200, 300])) for x in (-1500, 1500)
+    )
+    assert forest[0] < 0.9 * water[0]
+    assert forest[1:] == pytest.approx(water[1:])
+
+
+def test_a_displacement_goes_with_a_roughness_raster(dem, tmp_path):
+    tall, raster = [station(height=40)], halves(tmp_path / "z0.tif", 1, 1)
+    maps = map_wind(dem, tall, Settings(displacement=10), roughness=raster)
+    np.testing.assert_allclose(maps.speed[2], 5 * np.log(90) / np.log(30), rtol=1e-5)

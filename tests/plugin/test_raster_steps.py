@@ -5,7 +5,7 @@ import pytest
 from in_qgis import TEMPORARY, Feedback, run
 from landscapes import CENTRE, CRS, read_bands, write_raster
 from osgeo import gdal
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsRasterLayer, QgsRasterRange
 
 OUTPUT = {"OUTPUT": "TEMPORARY_OUTPUT"}
 PLACED = (CENTRE.real, 100, 0, CENTRE.imag, 0, -100)
@@ -65,3 +65,22 @@ def test_polygons_are_dissolved_valid_and_have_true_areas(tmp_path, project, crs
     assert areas == pytest.approx(expected, rel=1e-3)
     assert [feature.geometry().isGeosValid() for feature in layer.getFeatures()] == [True] * 3
     assert layer.renderer().categories()[2].label() == "Class 3: 150–200 W/m²"
+
+
+@pytest.mark.parametrize("west", [-180, 0])
+def test_a_global_raster_has_the_earths_area(tmp_path, west):
+    path = write_raster(
+        tmp_path / "p.tif", np.full((18, 36), 50.0), (west, 10, 0, 90, 0, -10), "EPSG:4326"
+    )
+    (earth,) = run("windclass", {"INPUT": path, "OUTPUT_POLYGONS": "memory:"})[
+        "OUTPUT_POLYGONS"
+    ].getFeatures()
+    assert earth["area_km2"] == pytest.approx(510_065_622, rel=1e-6)
+
+
+def test_no_data_set_in_qgis_counts_for_its_own_band(tmp_path):
+    layer = QgsRasterLayer(write_raster(tmp_path / "p.tif", np.zeros((2, 1, 1)), PLACED))
+    layer.dataProvider().setUserNoDataValue(2, [QgsRasterRange(0, 0)])
+    np.testing.assert_array_equal(
+        read_bands(run("windclass", {"INPUT": layer, **OUTPUT})["OUTPUT"]).ravel(), [1, np.nan]
+    )

@@ -191,3 +191,18 @@ def test_points_without_heights_are_sampled_at_every_level(inputs, tmp_path, end
         read_bands(results["OUTPUT_POWER"])[:, 20, 22]
     )
     assert samples[0]["in_speed"] == ("'=1+1" if ending == "csv" else "=1+1")
+
+
+def test_points_outputs_cannot_replace_an_input_or_each_other(inputs, tmp_path):
+    parameters = {"FIELD": step("windfield", inputs), "POINTS": inputs["STATIONS"]}
+    with pytest.raises(QgsProcessingException, match=r"must end in|also an input"):
+        run("extractlevels", {**parameters, "OUTPUT_POINTS": str(tmp_path / "stations")})
+    table = f"ogr:dbname='{tmp_path / 'out.gpkg'}' table=\"wind\" (geom)"
+    with pytest.raises(QgsProcessingException, match="another output"):
+        run("extractlevels", {**parameters, "OUTPUT_POINTS": table, "OUTPUT_VECTORS": table})
+
+
+def test_a_fields_weibull_k_is_kept(inputs):
+    whole = run("windfield", {**inputs, **TEMPORARY, **FIELD, "WEIBULL_K": 2})
+    again = run("extractlevels", {"FIELD": whole["OUTPUT_FIELD"], **TEMPORARY})
+    np.testing.assert_allclose(*(read_bands(r["OUTPUT_POWER"]) for r in (again, whole)), rtol=1e-4)

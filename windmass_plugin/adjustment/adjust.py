@@ -8,7 +8,7 @@ from ..progress import Progress
 from ..settings import Method, Settings
 from .hexahedral.solver import HexahedralSolver
 from .matching.match import match_stations
-from .report import report_misfits, warn_of_wild_winds
+from .report import report_misfits, warn_of_blocked_wind, warn_of_wild_winds
 
 SOLVERS = {Method.HEXAHEDRAL: HexahedralSolver}
 
@@ -18,6 +18,7 @@ def adjust(
 ) -> WindField:
     """`given` is what `first_guess` builds from the measured winds."""
     network = first_guess.network
+    warn_of_blocked_wind(given, settings, progress)
     matching = settings.match_stations and bool(network.inside.any())
     set_up = 0.15 if matching else 0.4
     solver = SOLVERS[settings.solver](

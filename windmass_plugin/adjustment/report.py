@@ -6,6 +6,7 @@ import numpy as np
 
 from ..field import WindField
 from ..progress import Progress, listed
+from ..settings import Boundary, Settings
 from ..stations.network import Network
 
 MATCHED_MS = 0.01
@@ -13,6 +14,7 @@ _NEAR_CELLS = 3
 _NEAR_M = 200.0
 # Neighbours contradict when they differ by more than half the faster wind, and by this much.
 _NOTABLE_MS = 2.0
+_BLOCKED_SHARE = 0.15
 _WILD_RATIO, _WILD_AT_M = 3.5, 50.0
 
 
@@ -74,4 +76,26 @@ def warn_of_wild_winds(field: WindField, guess: WindField, progress: Progress) -
             f"In places the map is {result / strongest:.1f} times as windy as the windiest input. "
             "Real hills seldom do more than double the wind. Bring α closer to 1, look for spikes "
             "in the DEM, or leave out stations that stand in deep shelter."
+        )
+
+
+def warn_of_blocked_wind(guess: WindField, settings: Settings, progress: Progress) -> None:
+    lattice = guess.grid.lattice
+    columns = np.arange(lattice.size).reshape(lattice.ny, lattice.nx)
+    sides = {
+        Boundary.WEST: (columns[:, 0], 0),
+        Boundary.EAST: (columns[:, -1], 0),
+        Boundary.SOUTH: (columns[0], 1),
+        Boundary.NORTH: (columns[-1], 1),
+    }
+    blocked = []
+    for side, (edge, axis) in sides.items():
+        if side not in settings.open_boundaries:
+            wind = guess.in_columns(edge, np.full((len(edge), 1), _WILD_AT_M))
+            if abs(wind[axis]).sum() > _BLOCKED_SHARE * np.hypot(wind[0], wind[1]).sum():
+                blocked.append(side.name.lower())
+    if blocked:
+        progress.warn(
+            f"The given wind blows against closed boundaries ({', '.join(blocked)}), so the map "
+            "may differ wildly from it. Open them, unless they are real walls."
         )

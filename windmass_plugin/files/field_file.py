@@ -127,6 +127,9 @@ def _header(run: Run) -> dict[str, Any]:
         "lid": terrain.grid.lid,
         "stations": list(zip(network.names, *(column.tolist() for column in numbers), radii)),
         "background_height": background.height if background else None,
+        "background_at_stations": [
+            [w.real, w.imag] for w in (background.at_stations if background else [])
+        ],
     }
 
 
@@ -188,7 +191,13 @@ def _run_of(
         Terrain(layout, grid, mapped),
         Surface(by_column("roughness")[:, 0], by_column("displacement")[:, 0]),
         network,
-        Background(vectors("background")[:, 0], height) if height else None,
+        Background(
+            vectors("background")[:, 0],
+            np.reshape(header["background_at_stations"], (-1, 2)) @ [1, 1j],
+            height,
+        )
+        if height
+        else None,
     )
 
     first_guess = FirstGuess(situation, settings)

@@ -12,6 +12,7 @@ from ..surface.surface import REGION
 from .laws import LogarithmicLaw
 from .stability import stability_term
 
+_MEAN = np.array([REGION])
 _KARMAN = 0.4
 _EARTH_RAD_PER_S = 7.292e-5
 # Nearer the equator than this, the boundary layer would grow without bound.
@@ -22,13 +23,16 @@ _THINNEST_BOUNDARY_LAYER_M = 100.0
 
 
 class Aloft(Protocol):
+    @property
+    def atmosphere(self) -> Atmosphere: ...
+
     def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """u + iv at (columns, k) heights above ground, for (columns, 1) reference winds."""
 
 
 @dataclass(frozen=True, eq=False)
 class Atmosphere:
-    """`anchor` is the lowest height at which a wind was given; `top` is None to estimate it."""
+    """The air over the area's mean surface. `top` is None to estimate it."""
 
     law: LogarithmicLaw
     latitude: float
@@ -39,21 +43,41 @@ class Atmosphere:
     def coriolis(self) -> float:
         return 2 * _EARTH_RAD_PER_S * math.sin(math.radians(max(abs(self.latitude), _TROPICS_DEG)))
 
-    def friction_velocity(self, reference: np.ndarray) -> np.ndarray:
-        """u* over the area's mean roughness, as a vector."""
-        return _KARMAN * reference * self.law.friction(np.array([REGION]))
+    @property
+    def displacement(self) -> float:
+        return float(self.law.surface.at(_MEAN)[1].item())
 
-    def lowest_departure(self, columns: np.ndarray) -> np.ndarray:
-        """The surface law holds at least up to the measurements, and to above the canopy."""
-        roughness, displacement = self.law.surface.at(columns)
-        return np.maximum(self.anchor, np.where(displacement > 0, displacement + 5 * roughness, 0))
+    @property
+    def foot(self) -> float:
+        """The surface law holds at least up to `anchor`, and to above the canopy."""
+        canopy = self.displacement + 5 * self.law.surface.at(_MEAN)[0].item()
+        return max(self.anchor, canopy) if self.displacement else self.anchor
+
+    def friction_velocity(self, reference: np.ndarray) -> np.ndarray:
+        return _KARMAN * self.law.friction * reference
+
+    def blended(
+        self,
+        reference: np.ndarray,
+        columns: np.ndarray,
+        heights: np.ndarray,
+        surface_layer: np.ndarray,
+        share: np.ndarray,
+    ) -> np.ndarray:
+        """The surface law, and above it `share` of the way from its top to the top wind."""
+        local = self.law.shape(columns, heights)
+        start = reference * self.law.shape(_MEAN, surface_layer)
+        mean = start + share * (self.top_wind(reference, surface_layer - self.displacement) - start)
+        # A cell's own roughness fades out towards the common height, as in the surface law.
+        own = local / self.law.shape(_MEAN, np.maximum(heights, surface_layer))
+        return np.where(heights <= surface_layer, reference * local, mean * own)
 
     def top_wind(self, reference: np.ndarray, surface_layer: np.ndarray) -> np.ndarray | complex:
         """The drag law, plus what stability adds to the wind within the surface layer."""
         if self.top is not None:
             return self.top
         friction = self.friction_velocity(reference)
-        roughness, _ = self.law.surface.at(np.array([REGION]))
+        roughness, _ = self.law.surface.at(_MEAN)
         rossby = np.maximum(abs(friction) / (self.coriolis * roughness), 100)
         along = np.log(rossby) - _DRAG_A - stability_term(surface_layer * self.law.inverse_obukhov)
         # The wind aloft is turned clockwise in the north, and anticlockwise in the south.
@@ -75,14 +99,11 @@ class BoundaryLayer:
         mixing = boundary = self.gamma * reach
         if law.inverse_obukhov > 0:
             mixing = self.gamma_prime * np.sqrt(reach / law.inverse_obukhov)
-        _, displacement = law.surface.at(columns)
-        surface_layer = np.maximum(displacement + mixing / 10, air.lowest_departure(columns))
-        boundary = np.maximum(displacement + boundary, 2 * surface_layer)
+        surface_layer = np.maximum(air.displacement + mixing / 10, air.foot)
+        boundary = np.maximum(air.displacement + boundary, 2 * surface_layer)
         boundary = np.maximum(boundary, _THINNEST_BOUNDARY_LAYER_M)
-        near_ground = reference * law.shape(columns, np.minimum(heights, surface_layer))
         share = np.clip((heights - surface_layer) / (boundary - surface_layer), 0, 1)
-        top = air.top_wind(reference, surface_layer - displacement)
-        return near_ground + share**2 * (3 - 2 * share) * (top - near_ground)
+        return air.blended(reference, columns, heights, surface_layer, share**2 * (3 - 2 * share))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +115,5 @@ class StraightLine:
 
     def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         air = self.atmosphere
-        foot = air.lowest_departure(columns)
-        near_ground = reference * air.law.shape(columns, np.minimum(heights, foot))
-        share = np.clip((heights - foot) / np.maximum(self.top_height - foot, 1), 0, 1)
-        return near_ground + share * (air.top_wind(reference, foot) - near_ground)
+        share = np.clip((heights - air.foot) / max(self.top_height - air.foot, 1), 0, 1)
+        return air.blended(reference, columns, heights, np.full((1, 1), air.foot), share)

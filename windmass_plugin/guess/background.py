@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..progress import Progress
+from ..progress import Progress, listed
 from ..settings import North
+from ..stations.network import Network
 from ..stations.station import MAX_HEIGHT_M, MAX_SPEED_MS, fault_of
 from ..terrain.dem import Terrain, fill_holes
 from ..terrain.raster import Raster, RasterReader
+from ..terrain.sampling import circles_the_earth, sample
 from ..wind import wind_vector
 
 _LEAST_COVER = 0.9
@@ -56,18 +58,43 @@ class GriddedWind:
 @dataclass(frozen=True, eq=False)
 class Background:
     winds: np.ndarray  # u + iv in the frame, for each column
+    at_stations: np.ndarray
     height: float
 
 
 def read_background(
-    source: UniformWind | GriddedWind, terrain: Terrain, north: North, progress: Progress
+    source: UniformWind | GriddedWind,
+    terrain: Terrain,
+    network: Network,
+    north: North,
+    progress: Progress,
 ) -> Background:
+    layout, places = terrain.layout, network.places
     if isinstance(source, UniformWind):
-        winds = wind_vector(source.speed, source.direction)
+        winds: np.ndarray = np.full(
+            layout.lattice.size, wind_vector(source.speed, source.direction)
+        )
+        at_stations = layout.lattice.interpolate(winds, places)
     else:
-        u = _component(RasterReader(source.u, "The u raster"), terrain, progress)
-        winds = u + 1j * _component(RasterReader(source.v, "The v raster"), terrain, progress)
-    return Background(winds * terrain.layout.column_rotations(north), source.height)
+        u, v = RasterReader(source.u, "The u raster"), RasterReader(source.v, "The v raster")
+        winds = _component(u, terrain, progress) + 1j * _component(v, terrain, progress)
+        at_stations = layout.lattice.interpolate(winds, places)
+        beyond = []
+        for k in np.flatnonzero(~network.inside):
+            east, north_part = (
+                sample(each, layout.frame.to_crs(places[k : k + 1], each.crs))[0] for each in (u, v)
+            )
+            if np.hypot(east, north_part) <= MAX_SPEED_MS:
+                at_stations[k] = complex(east, north_part)
+            else:
+                beyond.append(network.names[k])
+        if beyond:
+            progress.warn(
+                f"The gridded wind does not reach {listed(beyond)}, so they are compared with its "
+                "value at the map's edge. Get a wider one, or leave them out."
+            )
+    turns = layout.frame.rotation(places, north) if len(places) else 1
+    return Background(winds * layout.column_rotations(north), at_stations * turns, source.height)
 
 
 def _component(reader: RasterReader, terrain: Terrain, progress: Progress) -> np.ndarray:
@@ -78,6 +105,18 @@ def _component(reader: RasterReader, terrain: Terrain, progress: Progress) -> np
             f"{reader.name} holds {impossible[0]:g}, which is no wind in m/s. Check the file and "
             "its band, or declare the no-data value."
         )
+    if circles_the_earth(reader):
+        # GDAL would not interpolate across the raster's seam.
+        layout = terrain.layout
+        blocks = progress.blocks(layout.lattice.size)
+        values = np.concatenate(
+            [
+                sample(reader, layout.frame.to_crs(layout.lattice.places(b), reader.crs))
+                for b in blocks
+            ]
+        )
+        if np.isfinite(values).all():
+            return values
     cover = patch.coverage(terrain.layout, progress)[terrain.mapped].mean()
     if cover < _LEAST_COVER:
         raise InputError(f"{reader.name} covers only {cover:.0%} of the map. Get a wider one.")

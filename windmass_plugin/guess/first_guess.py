@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..errors import InputError
 from ..field import NodalChange, WindField
 from ..progress import Progress
-from ..settings import Settings
+from ..settings import Profile, Settings
 from ..situation import Situation
 from ..surface.surface import REGION
 from ..wind import wind_vector
 from .continuity import vertical_wind
-from .profile import choose_profile
+from .profile import STANDARD_HEIGHT_M, choose_profile
 from .smoothing import five_point, three_point
 from .weights import Weights
 
 _BLOCK_WEIGHTS = 200_000
 # A sensor that the law gives less than this share of the reference wind tells nothing about it.
 _LEAST_SHAPE = 0.05
-_STANDARD_HEIGHT_M = 10.0
 
 
 class FirstGuess:
@@ -40,7 +41,7 @@ class FirstGuess:
             # A wind given for a whole forest is one above the trees, not among them.
             displacement = situation.surface.at(np.array([REGION]))[1].item()
             given = self._background.height
-            self._background_height = max(given, displacement + min(given, _STANDARD_HEIGHT_M))
+            self._background_height = max(given, displacement + min(given, STANDARD_HEIGHT_M))
             heights.append(self._background_height)
         self._anchor, top = min(heights), None
         if settings.top_speed is not None and settings.top_direction is not None:
@@ -50,15 +51,22 @@ class FirstGuess:
             settings, situation.surface, layout.latitude, self._anchor, top
         )
 
-        columns, weights = self.grid.lattice.corners(self.network.places)
-        self._sensors = (
-            np.where(self.network.inside[:, None], columns, REGION),
-            weights,
-            self.network.heights,
-        )
+        if self.profile.aloft and top is not None:
+            # A sensor may disagree with the given top wind; that says nothing about the ground.
+            self.network = replace(self.network, floor=self.profile.aloft.atmosphere.anchor)
+
+        columns, weights = situation.surface.sensor_columns(self.network, self.grid.lattice)
+        self._sensors = columns, weights, self.network.heights
         self.station_shapes = self.profile.linear.blended(np.ones(len(columns)), *self._sensors)
-        if (self.station_shapes < _LEAST_SHAPE).any():
-            low = int(np.argmin(self.station_shapes))
+        too_low = self.station_shapes < _LEAST_SHAPE
+        if settings.profile is not Profile.POWER_LAW:
+            roughness, displacement = (part[..., 0] for part in situation.surface.at(columns))
+            within = (displacement > 0) & (
+                self.network.heights[:, None] < displacement + np.e * roughness
+            )
+            too_low |= (within & (weights > 1e-9)).any(axis=1)
+        if too_low.any():
+            low = int(np.argmax(too_low))
             raise _too_low(f"Station {self.network.names[low]}", self.network.heights[low])
 
     def build(self, winds: np.ndarray, progress: Progress) -> WindField:
@@ -95,7 +103,9 @@ class FirstGuess:
         departures = (
             winds - self.profile.blended(references, *self._sensors)
         ) / self.station_shapes
-        corrections = references - lattice.interpolate(table[:, 0], network.places)
+        corrections = references
+        if self._background:
+            corrections = references - self._background_reference(self._background.at_stations)
         at_sites = np.array(
             [
                 [corrections[site].mean(), *departures[site] @ network.shares[site]]
@@ -120,5 +130,5 @@ class FirstGuess:
 def _too_low(subject: str, height: float) -> InputError:
     return InputError(
         f"{subject}, at {height:g} m, is too low for the profile to say anything about the wind "
-        "above. Check its height, the roughness length and the shear exponent."
+        "above. Check its height, the roughness length and the displacement height."
     )

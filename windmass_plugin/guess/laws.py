@@ -29,22 +29,32 @@ class LogarithmicLaw:
     stable_up_to: float = np.inf
 
     def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        roughness, displacement = self.surface.at(columns)
-        scale = self.friction(columns)
-        local = scale * _logarithm(heights, roughness, displacement)
         region = np.array([REGION])
-        aloft = self.friction(region) * _logarithm(heights, *self.surface.at(region))
-        shape = np.where(heights <= COMMON_HEIGHT_M, local, aloft)
-        if self.inverse_obukhov:
-            above = np.maximum(np.minimum(heights, self.stable_up_to) - displacement, 0)
-            corrected = shape - scale * stability_term(above * self.inverse_obukhov)
-            shape = np.where(shape > 0, np.maximum(corrected, 0), 0)
-        return shape
+        # Each cell's u* makes its wind meet the area's at the common height.
+        common = np.full((1, 1), COMMON_HEIGHT_M)
+        meeting = self._unscaled(region, common, common) / np.maximum(
+            self._unscaled(columns, common, common), 0.5
+        )
+        held = np.minimum(heights, self.stable_up_to) if self.inverse_obukhov else heights
+        local, aloft = (
+            meeting * self._unscaled(columns, heights, held),
+            self._unscaled(region, heights, held),
+        )
+        return self.friction * np.where(heights <= COMMON_HEIGHT_M, local, aloft)
 
-    def friction(self, columns: np.ndarray) -> np.ndarray:
-        """u* / κ for a unit reference wind, as (columns, 1)."""
+    @property
+    def friction(self) -> float:
+        """u* / κ over the area's mean surface, for a unit reference wind."""
+        roughness, displacement = self.surface.at(np.array(REGION))
+        return float(1 / np.log((COMMON_HEIGHT_M - displacement.item()) / roughness.item()))
+
+    def _unscaled(self, columns: np.ndarray, heights: np.ndarray, held: np.ndarray) -> np.ndarray:
         roughness, displacement = self.surface.at(columns)
-        return 1 / np.log((COMMON_HEIGHT_M - displacement) / roughness)
+        logarithm = _logarithm(heights, roughness, displacement)
+        if not self.inverse_obukhov:
+            return logarithm
+        term = stability_term(np.maximum(held - displacement, 0) * self.inverse_obukhov)
+        return np.where(logarithm > 0, np.maximum(logarithm - term, 0), 0)
 
 
 def _logarithm(heights: np.ndarray, roughness: np.ndarray, displacement: np.ndarray) -> np.ndarray:

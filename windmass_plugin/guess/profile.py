@@ -14,6 +14,9 @@ from .laws import Law, LogarithmicLaw, PowerLaw
 from .stability import inverse_obukhov_length
 
 _INVERSION_STEPS = 40
+# Under 1, so that a wind aloft never asks for the opposite wind at the ground.
+_MOST_CHANGE = 0.9
+STANDARD_HEIGHT_M = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +57,7 @@ class VerticalProfile:
             nudge = 1e-4 * np.exp(1j * np.angle(reference))
             gain = abs(self.blended(reference + nudge, columns, weights, heights) - wind) / 1e-4
             reference = reference + (winds - wind) / np.maximum(gain, shapes / 2)
-        sane = (abs(winds - wind) < 1e-3) & (abs(reference) <= 2 * abs(by_law) + 1)
+        sane = (abs(winds - wind) < 1e-3) & (abs(reference - by_law) <= _MOST_CHANGE * abs(by_law))
         return np.where(sane, reference, by_law)
 
     def blended(
@@ -83,6 +86,8 @@ def choose_profile(
             )
         air = Atmosphere(law, latitude, anchor, top)
         return VerticalProfile(law, StraightLine(air, settings.top_height))
+    # Up to there the surface law meets ordinary stations; taller sensors are met by inversion.
+    anchor = min(anchor, STANDARD_HEIGHT_M)
     roughness = surface.at(np.array([REGION]))[0].item()
     law = replace(law, inverse_obukhov=inverse_obukhov_length(settings.stability, roughness))
     aloft = BoundaryLayer(

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from osgeo import gdal, ogr, osr
 
-from ..errors import OutputError
+from ..errors import InputError, OutputError
 from ..gdal_calls import cancellable, gdal_failures
 from ..progress import Progress
-from ..terrain.crs import equal_area
+from ..terrain.crs import geographic, spatial_reference, transform
 from ..terrain.frame import Frame
 from ..terrain.layout import bounds
 from ..terrain.raster import RasterReader
@@ -31,11 +33,11 @@ class ClassArea(NamedTuple):
 def class_areas(
     classes: Path, like: RasterReader, heights: Sequence[float], progress: Progress
 ) -> Iterator[ClassArea]:
-    frame = Frame.for_area(like.crs, *bounds(like.corners))
+    measured_in = _equal_area(like)
     for index, height in enumerate(heights):
         with gdal_failures(OutputError, "The classes cannot be turned into polygons."):
             shapes = _dissolved(classes, index + 1, progress)
-            areas = {k: _square_metres(shape, frame, like) for k, shape in shapes.items()}
+            areas = {k: _square_metres(shape, like, measured_in) for k, shape in shapes.items()}
         for number, shape in sorted(shapes.items()):
             label, wkb = class_labels(height)[number - 1], bytes(shape.ExportToWkb())
             yield ClassArea(wkb, index + 1, height, number, label, areas[number] / 1e6)
@@ -59,11 +61,30 @@ def _dissolved(classes: Path, band_number: int, progress: Progress) -> dict[int,
     return shapes
 
 
-def _square_metres(shape: ogr.Geometry, frame: Frame, like: RasterReader) -> float:
-    if frame.is_map_crs:
-        return float(shape.GetArea())
-    low, high = bounds(like.corners)
-    copy = shape.Clone()
-    copy.Segmentize(abs(high - low) / 200)
-    copy.Transform(osr.CoordinateTransformation(frame.map_crs, equal_area(frame.crs)))
-    return float(copy.GetArea())
+def _equal_area(like: RasterReader) -> osr.SpatialReference | None:
+    """A CRS in which to measure areas; None if the raster's own is true to scale."""
+    crs, (low, high) = like.crs, bounds(like.corners)
+    with suppress(InputError):
+        if Frame.for_area(crs, low, high).is_map_crs:
+            return None
+    areas = geographic(crs)
+    centre = transform(np.array([(low + high) / 2]), crs, areas)[0]
+    # A cylinder holds the whole Earth, even from 0° to 360°, but not a raster round a pole.
+    if crs.IsGeographic():
+        areas.SetCEA(0.0, 0.0, 0.0, 0.0)
+        return spatial_reference(f"{areas.ExportToProj4()} +over")
+    if abs(centre.imag) > 60:
+        areas.SetLAEA(float(centre.imag), float(centre.real), 0.0, 0.0)
+    else:
+        areas.SetCEA(0.0, float(centre.real), 0.0, 0.0)
+    return spatial_reference(areas.ExportToWkt())
+
+
+def _square_metres(
+    shape: ogr.Geometry, like: RasterReader, areas: osr.SpatialReference | None
+) -> float:
+    if areas is not None:
+        shape = shape.Clone()
+        shape.Segmentize(abs(like.corners[3] - like.corners[0]) / 200)
+        shape.Transform(osr.CoordinateTransformation(like.crs, areas))
+    return float(shape.GetArea())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Callable
 
 import numpy as np
@@ -30,12 +31,15 @@ class Bands:
     """All bands of a speed or power raster, each with its height above ground."""
 
     def __init__(
-        self, raster: Raster, quantity: Quantity, height: float | None, progress: Progress
+        self,
+        rasters: Sequence[Raster],
+        quantity: Quantity,
+        height: float | None,
+        progress: Progress,
     ) -> None:
-        self.reader = RasterReader(raster, "The raster", needs_crs=False)
-        bands = [
-            self.reader.dataset.GetRasterBand(k + 1) for k in range(self.reader.dataset.RasterCount)
-        ]
+        self.reader = RasterReader(rasters[0], "The raster", needs_crs=False)
+        self._readers = [self.reader.for_band(raster) for raster in rasters]
+        bands = [reader.band for reader in self._readers]
         for other in (quantities.SPEED, quantities.DIRECTION, quantities.POWER, quantities.CLASS):
             if other is not quantity and bands[0].GetDescription().startswith(other.title):
                 raise InputError(
@@ -59,7 +63,7 @@ class Bands:
     def strip(self, index: int, rows: slice, highest: float = math.inf) -> np.ndarray:
         """Values from 0 to `highest`; NaN for any other."""
         window = 0, rows.start, self.shape[1], rows.stop - rows.start
-        values = self.reader.strip(window, index + 1)
+        values = self._readers[index].strip(window)
         impossible = (values < 0) | (values > highest)
         if impossible.any() and not self._warned:
             self._warned = True

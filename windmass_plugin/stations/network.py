@@ -27,6 +27,7 @@ class Network:
     winds: np.ndarray  # u + iv in the frame
     inside: np.ndarray  # over the grid, so that the result can be compared with it
     radii: np.ndarray  # of influence; NaN where the station has none of its own
+    floor: float = np.inf  # a site that starts above this height has no share of the wind at it
 
     @cached_property
     def sites(self) -> list[np.ndarray]:
@@ -37,17 +38,22 @@ class Network:
     @cached_property
     def knots(self) -> np.ndarray:
         """The heights at which some site's profile may bend."""
-        sites = self.sites if self.names else []
-        masts = [self.heights[site] for site in sites if np.ptp(self.heights[site]) > 0]
-        return np.unique(np.concatenate(masts)) if masts else np.array([10.0])
+        bends = [
+            own for own in map(self._own_knots, self.sites if self.names else []) if len(own) > 1
+        ]
+        return np.unique(np.concatenate(bends)) if bends else np.array([10.0])
+
+    def _own_knots(self, site: np.ndarray) -> np.ndarray:
+        return np.union1d(self.heights[site], [min(self.floor, self.heights[site[0]])])
 
     @cached_property
     def shares(self) -> np.ndarray:
         """(measurements, knots): each measurement's share of its site's wind at each knot."""
         shares = np.zeros((len(self.names), len(self.knots)))
         for site in self.sites:
-            own, counts = np.unique(self.heights[site], return_counts=True)
-            hats = (self.heights[site, None] == own) / counts
+            own = self._own_knots(site)
+            hats = self.heights[site, None] == own
+            hats = hats / np.maximum(hats.sum(axis=0), 1)
             shares[site] = along_knots(own, hats, np.tile(self.knots, (len(site), 1)))
         return shares
 

@@ -32,7 +32,7 @@ def from_roughness(
             f"{highest:g} m. Give class codes as LAND_COVER, or declare the no-data value."
         )
     roughness = np.where(patch.values == 0, _WATER_M, patch.values)
-    displacement = np.full(roughness.shape, settings.displacement)
+    displacement = np.full(roughness.shape, float(settings.displacement))
     return _averaged(patch, roughness, displacement, reader.name, terrain, settings, progress)
 
 

@@ -61,14 +61,6 @@ def as_wkt(reference: osr.SpatialReference) -> str:
     return str(reference.ExportToWkt(["FORMAT=WKT2_2018"]))
 
 
-def equal_area(local: osr.SpatialReference) -> osr.SpatialReference:
-    """An equal-area CRS with the origin of a local projected one."""
-    areas = geographic(local)
-    origin = osr.SRS_PP_LATITUDE_OF_ORIGIN, osr.SRS_PP_CENTRAL_MERIDIAN
-    areas.SetLAEA(*(local.GetNormProjParm(name) for name in origin), 0.0, 0.0)
-    return spatial_reference(areas.ExportToWkt())
-
-
 def vertical_unit(text: str) -> float | None:
     """Metres in a unit of height, if the CRS has a vertical part."""
     with gdal_failures(InputError, f"The CRS '{text[:60]}' is not understood."):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import os
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -31,6 +33,17 @@ class Raster:
     band: int = 1
     crs: str | None = None
     nodata: tuple[tuple[float, float], ...] = ()  # ranges, ends included
+
+    def files(self) -> list[str]:
+        """Its own file, and those that it is made of, such as a VRT's tiles."""
+        with suppress(InputError), gdal_failures(InputError, "Reported when it is read."):
+            return (
+                gdal.OpenEx(
+                    os.fspath(self.path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
+                ).GetFileList()
+                or []
+            )
+        return []
 
     @classmethod
     def of(cls, source: str | os.PathLike[str] | Raster) -> Raster:
@@ -115,6 +128,12 @@ class RasterReader:
         self.band = self.dataset.GetRasterBand(raster.band)
         self.pixels: int = self.band.XSize * self.band.YSize
 
+    def for_band(self, raster: Raster) -> RasterReader:
+        """A reader of another band of the same file."""
+        other = copy(self)
+        other._raster, other.band = raster, self.dataset.GetRasterBand(raster.band)
+        return other
+
     @cached_property
     def crs(self) -> osr.SpatialReference:
         if not self.wkt:
@@ -140,16 +159,16 @@ class RasterReader:
         for rows in progress.blocks(ny, max(1, int(_STRIP_PIXELS / (width * dy)))):
             first, last = top + rows.start * dy, min(top + rows.stop * dy, top + height)
             window = left, first, width, last - first, nx, rows.stop - rows.start
-            values[rows] = self.strip(window, self._raster.band)
+            values[rows] = self.strip(window)
             progress.advance(rows.stop / ny)
         origin = self.place(left, top)
         across, down = self.place(left + dx, top) - origin, self.place(left, top + dy) - origin
         geotransform = origin.real, across.real, down.real, origin.imag, across.imag, down.imag
         return Patch(values, geotransform, self.crs, max(spacing[0] * dx, spacing[1] * dy))
 
-    def strip(self, window: tuple[float, ...], band_number: int) -> np.ndarray:
+    def strip(self, window: tuple[float, ...]) -> np.ndarray:
         """A window, as GDAL's `ReadAsArray` takes it, with NaN for no data."""
-        band = self.dataset.GetRasterBand(band_number)
+        band = self.band
         with gdal_failures(InputError, self._unreadable):
             raw = band.ReadAsArray(*window, buf_type=gdal.GDT_Float64)
             missing = ~(np.abs(raw) < 1e30)
@@ -170,16 +189,21 @@ class RasterReader:
         x, across_x, down_x, y, across_y, down_y = self.geotransform
         return complex(x, y) + column * complex(across_x, across_y) + row * complex(down_x, down_y)
 
+    def pixels_at(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The inverse of `place`. Longitudes may be a whole turn off the raster's."""
+        x, y = places.real, places.imag
+        if self.crs.IsGeographic():
+            x = x + 360 * np.round((self.corners.mean().real - x) / 360)
+        i0, ix, iy, j0, jx, jy = gdal.InvGeoTransform(self.geotransform)
+        return i0 + ix * x + iy * y, j0 + jx * x + jy * y
+
     def _window(self, layout: Layout) -> tuple[tuple[int, int], tuple[int, int], np.ndarray]:
         """The first pixel and size of the part under the lattice, and a pixel's sides in m."""
         lattice, frame = layout.lattice, layout.frame
         corner = complex(lattice.west, lattice.south)
         rim = outline(corner, corner + complex(lattice.nx, lattice.ny) * lattice.cell)
-        rim = frame.to_crs(rim, self.crs)
-        if self.crs.IsGeographic():
-            rim += 360 * np.round((self.corners.mean().real - rim.real) / 360)
-        x0, xi, xj, y0, yi, yj = gdal.InvGeoTransform(self.geotransform)
-        pixels = x0 + xi * rim.real + xj * rim.imag + 1j * (y0 + yi * rim.real + yj * rim.imag)
+        across, down = self.pixels_at(frame.to_crs(rim, self.crs))
+        pixels = across + 1j * down
         left = top = width = height = 0
         if np.isfinite(pixels).all():
             low, high = bounds(pixels)

@@ -126,11 +126,7 @@ class FileReader:
         )
         at_height: dict[tuple[str, float], list[Reading]] = {}
         for channel in self._channels:
-            name = (
-                self._spelt.get(channel.station, channel.station).upper()
-                if channel.station
-                else row_name
-            )
+            name = channel.station or row_name
             known = self._options.positions.get(name.casefold()) or self._by_words.get(words(name))
             position = own_place or known or self._fixed or Position(complex(math.nan), None)
             height = channel.height or (
