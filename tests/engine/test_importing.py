@@ -62,7 +62,7 @@ SAVED_AS = {
     "words and capitals": "STATION NAME,Longitude,Latitude,Sensor Height (m),Wind Speed (m/s),Wind "
     "Direction (°),Time (UTC)\n" + ROWS,
     "a row of units": "name,lon,lat,height,speed,dir,time\n,deg,deg,m,m/s,deg,UTC\n" + ROWS,
-    "a row of totals": CLEAN + "Total,,,,14.5,,\n",
+    "a row of totals": CLEAN + "Total,-19.25,89.75,16.5,14.5,312.5,2018-06-21 14:30\n",
     "a repeated row": CLEAN + ROWS,
     "typographic minus": CLEAN.replace(",-", ",−"),
     "compass points": CLEAN.replace("22.5", "NNE"),
@@ -115,7 +115,7 @@ def test_xlsx_with_real_numbers_and_dates(tmp_path):
         (HEADER, "no rows"),
         ("a,b\n1,2\n", "no header row"),
         (CLEAN.replace("2.5,290", "2,5,290"), "Line 2 has 8 cells"),
-        (CLEAN.replace("-9.5,45.25", "45.25,-119.5"), "swapped"),
+        ("lon,lat,speed,dir\n45.25,-119.5,3,0\n", "swapped"),
         (CLEAN.replace("-9.5,45.25", "45°15'N,9°30'W"), "Swap longitude and latitude"),
         (CLEAN.replace("2018-06-21", "06/05/2018"), "cannot be told apart.*DATE_ORDER"),
         (

@@ -80,13 +80,8 @@ class PlaceReader:
             for text, parts in zip((x, y), self._parts)
         )
         longitude, latitude = degrees_of(x, "EW"), degrees_of(y, "NS")
-        if longitude in (-999, -9999, 9999) or (longitude, latitude) == (0, 0):
+        if abs(latitude) > 90 or abs(longitude) > 360 or (longitude, latitude) == (0, 0):
             longitude = latitude = math.nan
-        if abs(latitude) > 90 or abs(longitude) > 360:
-            raise InputError(
-                f"Longitude {x} and latitude {y} are no place on Earth. They may be swapped, or be "
-                "projected: then name the columns x and y, and set CRS."
-            )
         longitude -= 360 * (longitude > 180)
         crs = _DATUMS.get(text_of(cells.get(self._datum)).upper(), self._angles_crs)
         return Position(complex(longitude, latitude), crs)

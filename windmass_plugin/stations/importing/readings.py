@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timezone
@@ -24,6 +25,7 @@ from .options import MAX_READINGS, ImportOptions, Position
 from .places import PlaceReader, place_in_notes
 
 _ASSUMED_HEIGHT_M = 10.0
+_SUMMARY = re.compile(r"(grand )?totals?:?|sum(me)?:?|mean:?|average:?", re.IGNORECASE)
 _NAME_NOTES = ("site name", "site description", "station name", "station", "site number")
 
 
@@ -96,6 +98,12 @@ class FileReader:
     def read(self, most: int) -> list[Reading]:
         readings, times = [], []
         for line, cells in self._table.rows:
+            if any(
+                _SUMMARY.fullmatch(cell.strip())
+                for cell in (next(iter(cells.values())), cells.get(self._name or "", ""))
+            ):
+                self._left_out.add("totals or means", f"line {line}")
+                continue
             time = self._time(cells) if self._time.names else ""
             for reading in self._in_row(line, cells):
                 readings.append(reading)
