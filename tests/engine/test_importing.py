@@ -132,7 +132,9 @@ def test_what_cannot_be_read_gets_its_cause(tmp_path, content, message):
         imported(tmp_path, content)
 
 
-def test_a_file_beyond_the_limit_is_refused_unread(tmp_path, monkeypatch):
+def test_a_file_beyond_the_limits_is_refused_unread(tmp_path, monkeypatch):
+    with pytest.raises(InputError, match="over 5,000,000 readings"):
+        imported(tmp_path, "ws_10m,ws_20m,ws_30m,wd\n" + "1,2,3,4\n" * 1_700_000, location=HERE)
     monkeypatch.setattr(files, "MAX_FILE_BYTES", 50)
     with pytest.raises(InputError, match="Split it"):
         imported(tmp_path, CLEAN)

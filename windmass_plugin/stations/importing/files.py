@@ -59,6 +59,12 @@ def readings_of(
     }
 
 
+def line_count(path: Path) -> int:
+    """Quickly, to refuse too long a text. A spreadsheet is bounded by its size instead."""
+    data = path.read_bytes()
+    return 0 if data[:4] in _SPREADSHEET_SIGNATURES else max(data.count(b"\n"), data.count(b"\r"))
+
+
 def _decoded(data: bytes, name: str, chosen: str | None, progress: Progress) -> str:
     encoding = next(
         (encoding for mark, encoding in _MARKED_ENCODINGS if data.startswith(mark)), chosen

@@ -20,6 +20,7 @@ from ..units import words
 from ..values import VARIABLE, text_of
 from .channels import find_channels
 from .clock import TimeColumns, to_utc, zone_named
+from .files import line_count
 from .header import Table, read_table
 from .options import MAX_READINGS, ImportOptions, Position
 from .places import PlaceReader, place_in_notes
@@ -96,6 +97,11 @@ class FileReader:
         progress.log(f"Columns: {'; '.join(taken)}.")
 
     def read(self, most: int) -> list[Reading]:
+        sensors = len({(channel.station, channel.height) for channel in self._channels})
+        if sensors * line_count(self._path) > most:
+            raise InputError(
+                f"There are over {MAX_READINGS:,} readings. Split the file by year or by station."
+            )
         readings, times = [], []
         for line, cells in self._table.rows:
             if any(
@@ -110,11 +116,6 @@ class FileReader:
                 times.append(time)
             if line % 1000 == 0:
                 self._progress.check()
-            if len(readings) > most:
-                raise InputError(
-                    f"There are over {MAX_READINGS:,} readings. "
-                    "Split the file by year or by station."
-                )
         if self._assumed:
             self._progress.warn(
                 f"No height is given for {listed(self._assumed)}; "
