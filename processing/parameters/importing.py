@@ -19,6 +19,7 @@ from qgis.core import (
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.settings import choice
+from ...windmass_plugin.stations.columns import find_column, has_column
 from ...windmass_plugin.stations.importing.options import (
     TABLE_EXTENSIONS,
     DateOrder,
@@ -86,11 +87,11 @@ def import_parameters() -> Iterator[Definition]:
     yield enumeration(
         "DATE_ORDER",
         "Dates such as 06/05/2009",
-        ["Detect", "Day first", "Month first"],
+        ["Detect", "Day first", "Month first", "Year first"],
         "Detection needs a date with a day over 12; without one, you are asked to choose.",
         advanced=False,
     )
-    for role in ("speed", "direction", "u", "v", "height", "name", "time"):
+    for role in ("speed", "direction", "u", "v", "height", "name", "time", "x", "y"):
         yield _text(
             f"{role.upper()}_FIELD",
             f"Column of the {role}",
@@ -115,6 +116,8 @@ def read_options(call: Call) -> ImportOptions:
         crs=wkt_of(crs),
         location=_location(call, crs) if call.given("LOCATION") else None,
         positions=_positions(call, crs) if call.given("POSITIONS") else {},
+        x_field=call.text("X_FIELD"),
+        y_field=call.text("Y_FIELD"),
         time_field=call.text("TIME_FIELD"),
         time_zone=call.text("TIME_ZONE"),
         date_order=choice(DateOrder, call.number("DATE_ORDER")),
@@ -159,8 +162,9 @@ def _positions(call: Call, crs: QgsCoordinateReferenceSystem) -> dict[str, Posit
         height = read_height(cells)
         rows.append((cells, position._replace(height=height if math.isfinite(height) else None)))
     positions: dict[str, Position] = {}
-    # Any field whose values are all different may hold the names; the first such field wins.
-    for name in names:
+    # Any field whose values are all different may hold the names, but one called so wins.
+    called = find_column("name", None, names)
+    for name in sorted(names, key=lambda name: (name != called, not has_column("name", [name]))):
         keys = [text_of(cells[name]).casefold() for cells, _ in rows]
         if len(set(keys)) == len(keys) and name != "fid":
             positions = {key: position for key, (_, position) in zip(keys, rows)} | positions

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...windmass_plugin.errors import InputError
 from ..call import Call, without_null
@@ -71,4 +72,9 @@ def placed_features(
 
 
 def cells_of(feature: QgsFeature) -> dict[str, object]:
-    return dict(zip(feature.fields().names(), map(without_null, feature.attributes())))
+    cells = map(without_null, feature.attributes())
+    texts = (
+        c.toString(Qt.DateFormat.ISODate) if isinstance(c, (QDate, QDateTime, QTime)) else c
+        for c in cells
+    )
+    return dict(zip(feature.fields().names(), texts))

@@ -66,8 +66,8 @@ def conventions() -> Iterator[Definition]:
         "DIRECTION_CONVENTION",
         "Directions say where the wind",
         ["Comes from", "Goes to"],
-        "Weather stations report where the wind comes from. A field with 'to' or 'towards' in its "
-        "name is read as where it goes. Outputs always say where it comes from.",
+        "Weather stations report where the wind comes from. A field named like dir_to or towards "
+        "is read as where it goes. Outputs always say where it comes from.",
     )
     yield enumeration(
         "HEIGHT_UNIT",

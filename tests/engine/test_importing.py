@@ -224,7 +224,7 @@ def test_any_angle_survives_degrees_minutes_and_seconds(seed):
     ],
 )
 def test_dates_in_the_usual_spellings(text):
-    time, _ = parse_time(text, day_first=True)
+    time, _ = parse_time(text, DateOrder.DAY_FIRST)
     assert time.replace(tzinfo=time.tzinfo or timezone.utc) == datetime(
         2024, 1, 31, 14, 30, tzinfo=timezone.utc
     )
@@ -317,3 +317,88 @@ def test_a_mast_with_day_first_dates(data):
         (30, 9.63, 265.06, "2009-05-06 10:20"),
         (20, 9.21, 265.06, "2009-05-06 10:20"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("content", "speed", "direction"),
+    [
+        ("Speed 80 m A [m/s]\tSpeed 80 m A WPD [W/m²]\tDirection 78 m [°]\n4\t39\t270", 4, 270),
+        ("WS_80m,WS_80m_Gst,WS_80m_quirk,WD_80m\n8,14,60,270", 8, 270),
+        ("Spd80mN,Spd80mS,Dir78m\n8,0,270", 8, 270),
+        ("speed,Wind direction relative to true north\n5,270", 5, 270),
+        ("speed,Wind direction (0 to 360)\n5,270", 5, 270),
+        ("windspeed_10m (mp/h),winddirection_10m (°)\n10,270", 4.4704, 270),
+        ("wind speed (0.1 m/s),Wind Dir (10s deg)\n45,27", 4.5, 270),
+        ("# FF: wind speed (in 0.1 m/s)\n# STN,DD,FF\n260,270,40", 4, 270),
+        ("Wind speeds in knots\nspeed,dir\n10,270", 5.1444, 270),
+        ("ws,ws_unit,wd\n10,kt,270", 5.1444, 270),
+        ("date,speed,dir\nyyyy-mm-dd,[knots],0-360\n2024-01-15,10,270", 5.1444, 270),
+        ("Station Number,Wind speed in km/h,Wind direction in degrees\n1,18,270", 5, 270),
+        ("n,Wind speed 10 min avg,Wind direction 10 min avg\n1,5,270", 5, 270),
+    ],
+)
+def test_headers_as_services_write_them(tmp_path, content, speed, direction):
+    assert [row[3:5] for row in imported(tmp_path, content, location=HERE)] == [(speed, direction)]
+
+
+def test_a_speed_without_any_unit_is_warned_of(tmp_path):
+    log = Log()
+    imported(tmp_path, "wspd,wdir\n18,270", log, location=HERE)
+    assert "m/s is assumed" in log.warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Time (UTC+1)", "2024-01-15 21:30"),
+        ('"Date Time, GMT-07:00"', "01/15/24 01:30:00 PM"),
+        ("Time,DateUTC", "2024-01-15 11:11:00,2024-01-15 20:30:00"),
+        ("Date,Time", "1/15/24,1:30 p"),
+        ("Date,Time (LST)", "2024-01-15,13:30"),
+        ("Datum,Tid (UTC)", "2024-01-15,20:30:00"),
+        ("MESS_DATUM", "202401151330"),
+        ("observed", "2024-01-15 13:30 MST"),
+        ("#YY,MM,DD,hh,mm", "2024,01,15,13,30"),
+        ("year,month,day,hour,minute", "2024,1,15,13,30"),
+    ],
+)
+def test_time_columns_as_services_write_them(tmp_path, header, cells):
+    found = imported(
+        tmp_path, f"{header},WDIR,WSPD\n{cells},270,5", location=HERE, time_zone="America/Denver"
+    )
+    assert [row[3:] for row in found] == [(5, 270, "2024-01-15 20:30")]
+
+
+@pytest.mark.parametrize(
+    ("digits", "clocks"), [((10, 20), ["10:00", "20:00"]), ((10, 100), ["00:10", "01:00"])]
+)
+def test_bare_digits_are_hours_or_hhmm_by_the_whole_column(tmp_path, digits, clocks):
+    content = "date,time,ws,wd\n" + "".join(f"20240115,{each},5,0\n" for each in digits)
+    assert [row[5][-5:] for row in imported(tmp_path, content, location=HERE)] == clocks
+
+
+def test_doubtful_times_are_asked_about(tmp_path):
+    with pytest.raises(InputError, match="year could be first or last"):
+        times_of(tmp_path, ["24-01-15 13:00"])
+    assert times_of(tmp_path, ["24-01-15 13:00"], date_order=DateOrder.YEAR_FIRST) == [
+        "2024-01-15 13:00"
+    ]
+    with pytest.raises(InputError, match="marked MST"):
+        times_of(tmp_path, ["2024-07-15 13:00 MST"], time_zone="America/Denver")
+    with pytest.raises(InputError, match="no time of day is recognised"):
+        imported(
+            tmp_path, "date,klo,ws,wd\n2024-01-15,13:00,5,0\n2024-01-15,14:00,6,0", location=HERE
+        )
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "options"),
+    [
+        ("Longitude (x),Latitude (y)", "-9.5,45.25", {}),
+        ("Longitude (W),Latitude (N)", "9.5,45.25", {}),
+        ("lon_deg,lon_min,lon_hem,lat_deg,lat_min", "9,30,W,45,15", {}),
+        ("a,b", "-9.5,45.25", {"x_field": "a", "y_field": "b"}),
+    ],
+)
+def test_coordinate_columns(tmp_path, header, cells, options):
+    assert imported(tmp_path, f"{header},ws,wd\n{cells},5,0", **options)[0][1] == -9.5 + 45.25j

@@ -36,6 +36,9 @@ def read(*rows, log=None, **fields):
         ({"speed": 5, "direction": 1, "height_ft": 33}, {}, (5, 1, 10.0584)),
         ({"speed": 5, "direction": 1, "height": 33}, {"height_unit": 1}, (5, 1, 10.0584)),
         ({"wind_speed_80m": 5, "wind_direction_80m": 1, "wind_gust": 9}, {}, (5, 1, 80)),
+        ({"ws80": 5, "wd80": 1}, {}, (5, 1, 80)),
+        ({"speed": 5, "dir_0_to_360": 1, "sensor_ht": 80}, {}, (5, 1, 80)),
+        ({"windspdmph_avg2m": 10, "winddir_avg2m": 1}, {}, (4.4704, 1, 10)),
         ({"speed": 36, "speed_units": "kph", "direction": 1}, {}, (10, 1, 10)),
     ],
 )
@@ -99,6 +102,7 @@ def test_bad_rows_are_left_out_counted_and_named(bad, reason):
         ([{"speed_bft": 4, "direction": 0}], "No field.*wind speed|Beaufort"),
         ([GOOD | {"height": "1,500"}], "decimal comma or a thousands mark"),
         ([GOOD | {"at": 0j, "time_utc": hour} for hour in ("10:00", "11:00")], "several times"),
+        ([GOOD | {"at": 0j, "hour": hour} for hour in (10, 11)], "several times"),
         ([GOOD] * 1001, "more than 1,000"),
     ],
 )
@@ -119,3 +123,9 @@ def test_an_altitude_in_the_height_field_is_noticed(tmp_path):
         write_dem(tmp_path / "dem.tif", pixel=400), [station("Valley", height=310)], callback=log
     )
     assert "height of Valley is about the ground's altitude" in log.warnings
+
+
+def test_stations_of_different_times_are_warned_of():
+    log = Log()
+    read(*(GOOD | {"time_utc": f"2024-{month}-15T12:00:00Z"} for month in ("01", "06")), log=log)
+    assert "mapped as one moment" in log.warnings

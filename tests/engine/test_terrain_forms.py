@@ -227,3 +227,33 @@ def test_real_awkward_dems(data, name):
 def test_real_unusable_dems(data, name, message):
     with pytest.raises(InputError, match=message):
         map_wind(data / "awkward_dems" / f"{name}.tif", [Station("A", 290_000, 4_865_000, 5, 270)])
+
+
+@pytest.mark.parametrize(
+    ("code", "filler", "label"),
+    [
+        (
+            lambda z: ((z - 1100) * 10).astype(np.int16),
+            -9999,
+            lambda b: (b.SetScale(0.1), b.SetOffset(1100)),
+        ),
+        (lambda z: z / FOOT, 9999, lambda b: b.SetUnitType("feet")),
+        (lambda z: (z * 100).astype(np.int32), -9999, lambda b: b.SetUnitType("centimetre")),
+    ],
+)
+def test_a_filler_that_scaling_makes_look_like_a_height(tmp_path, clean, code, filler, label):
+    maps = mapped(
+        edited(stored(tmp_path / "dem.tif", code=lambda z: with_hole(filler)(code(z))), label)
+    )
+    assert np.isnan(maps.speed).sum() == 48
+    assert abs(probed(maps) - clean).max() < 0.02
+
+
+def test_longitudes_past_180(tmp_path):
+    heights, wind = np.zeros((20, 20)), [Station("A", -109.98, -45.02, 5, 0, crs="EPSG:4326")]
+    dem = write_raster(tmp_path / "a.tif", heights, (250, 0.0025, 0, -45, 0, -0.0025), "EPSG:4326")
+    maps = map_wind(dem, wind, extent=(-109.99, -45.04, -109.96, -45.01))
+    np.testing.assert_allclose(maps.speed[0], 5, atol=0.01)
+    dem = write_raster(tmp_path / "b.tif", heights, (20_036_508, 100, 0, 0, 0, -100), "EPSG:3857")
+    with pytest.raises(InputError, match="across 180°"):
+        map_wind(dem, wind)

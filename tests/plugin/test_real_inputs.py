@@ -139,3 +139,11 @@ def test_a_year_at_three_airports_with_a_table_of_positions(data):
     assert first["time_utc"].toString("yyyy-MM-dd HH:mm") == "2013-01-01 06:00"
     assert layer.uniqueValues(0) == {"EWR", "JFK", "LGA"}
     assert "1 with an impossible speed" in feedback.warnings
+
+
+def test_positions_are_joined_by_their_name_field(tmp_path):
+    (tmp_path / "sites.csv").write_text("no,station,lat,lon\n1,2,47,11\n2,1,48,12\n")
+    (tmp_path / "data.csv").write_text("station,speed,dir\n1,5,270\n")
+    parameters = {"INPUT": str(tmp_path / "data.csv"), "POSITIONS": str(tmp_path / "sites.csv")}
+    (feature,) = run("importstations", {**parameters, "OUTPUT": "memory:"})["OUTPUT"].getFeatures()
+    assert list(feature.geometry().asPoint()) == [12, 48]

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..settings import FOOT_M
-from .units import without_units
+from .units import without_units, words
 
 # For each quantity its spellings without unit or spaces, the surest first.
 _SPELLINGS = {
     "height": (
         "height",
-        "(sensor|anemometer|measurement|mast|hub|wind)height|hgt|ht|agl|(mess)?h(ö|oe)he",
+        "(sensor|anem|anemometer|measurement|mast|hub|wind)?(height|hgt|ht)|agl|(mess)?h(ö|oe)he",
     ),
     "name": (
         "name",
@@ -26,17 +26,11 @@ _SPELLINGS = {
         "id",
     ),
     "radius": ("radius|radiusofinfluence",),
-    "speed unit": ("(wind)?speedunits?.*", "units?"),
+    "speed unit": ("(wind|windspeed|speed|ws|wspd|spd)units?.*", "units?"),
     "height unit": ("heightunits?.*",),
     "radius unit": ("radius(ofinfluence)?units?.*",),
-    "time": (
-        "(date)?time(stamp)?(utc|gmt)|utc(time)?",
-        "(local)?(datetime|timestamp)(local)?",
-        "(local|obs|valid)?time(local|hour)?|valid|zeit|uhrzeit",
-    ),
-    "date": ("date(utc|local)?|datum",),
-    "longitude": ("lon|long|lng|longitude|lonxcoord|l(ä|ae)nge(ngrad)?",),
-    "latitude": ("lat|latitude|latycoord|breite(ngrad)?",),
+    "longitude": ("(lon|long|lng|longitude|l(ä|ae)nge(ngrad)?)(x|e|w|east|west|xcoord)?",),
+    "latitude": ("(lat|latitude|breite(ngrad)?)(y|n|s|north|south|ycoord)?",),
     "x": ("x|xcoord(inate)?|pointx|utm(x|e|easting)|easting|rechtswert",),
     "y": ("y|ycoord(inate)?|pointy|utm(y|n|northing)|northing|hochwert",),
 }
@@ -50,13 +44,21 @@ _WIND_WORDS = {
 _OTHER_STATISTIC = re.compile(
     r"\b(st ?d\w*|sd\d?|sdev|dev|sigma|max\w*|min|minimum|gusts?|peak|ti|flag|qc|quality|units?|"
     r"count|"
-    r"vertical|vert|err\w*|current|wave|swell|cloud|sound)\b"
+    r"gst|wpd|turb\w*|avail\w*|vertical|vert|err\w*|current|wave|swell|cloud|sound)\b"
+)
+_TIME_WORDS = re.compile(
+    r"\b(time|timestamp|date|datetime|datum|zeit|uhrzeit|tid|valid|utc|yyyymmdd|fecha|hora|heure)\b"
+)
+# An averaging period, a range or a scale: numbers that are neither a height nor a label.
+_ASIDE = re.compile(
+    r"\d+[ _-]?min(ute)?s?(?![a-z])|avg\d+m|0[ _]?(to|-)[ _]?360|0[.,]1|1/10|10s ", re.IGNORECASE
 )
 _FILLER = re.compile(
-    r"wind|avg|average|mean|of|at|from|true|to|towards?|component|agl|wvc|wvt|horizontal"
+    r"wind|avg|average|mean|of|at|in|from|true|to|towards?|component|agl|wvc|wvt|horizontal"
 )
 _HEIGHT = re.compile(
-    r"(\d+(?:[.,]\d+)?)[ _]?(m|ft)(?:et(?:er|re)s?)?(?!/|ph|ps|ax|in(?![a-z])|ean)", re.IGNORECASE
+    r"(?<!avg)(?<!\d)(\d+(?:[.,]\d+)?)[ _]?(m|ft)(?:et(?:er|re)s?)?(?!/|ph|ps|p/|ax|in|ean| s-1)",
+    re.IGNORECASE,
 )
 
 
@@ -77,7 +79,7 @@ def without_height(name: str) -> str:
 def wind_column(name: str) -> WindColumn | None:
     """What a name such as "Spd80mN" or "wind_kts" says, if it is one of a mean wind."""
     # The mark keeps the words on either side of the height from reading as one unit.
-    text = without_units(without_height(name).replace("#", "at"))
+    text = without_units(_ASIDE.sub(" ", without_height(name).replace("#", "at")))
     if _OTHER_STATISTIC.search(text):
         return None
     tokens = text.split()
@@ -95,11 +97,24 @@ def wind_column(name: str) -> WindColumn | None:
         found.remove("speed")
     if len(found) != 1:
         return None
-    return WindColumn(name, found.pop(), height_in(name), label)
+    height = _typed_height(name)
+    # As in ws80 or u10. Small numbers count sensors instead.
+    if height is None and label.isdigit() and 10 <= int(label) <= 300:
+        height, label = float(label), ""
+    return WindColumn(name, found.pop(), height, label)
 
 
 def height_in(name: str) -> float | None:
     """The sensor height in metres that a name such as "speed_80m" holds."""
+    column = wind_column(name)
+    return column.height if column else _typed_height(name)
+
+
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_WORDS.search(words(name))) and "zone" not in words(name)
+
+
+def _typed_height(name: str) -> float | None:
     match = _HEIGHT.search(name)
     if match is None:
         return None
@@ -110,7 +125,9 @@ def find_column(quantity: str, chosen: str | None, names: Sequence[str]) -> str 
     """The `chosen` column, or else the one whose name says that it holds `quantity`."""
     if chosen:
         matches = [name for name in names if name == chosen]
-        matches = matches or [name for name in names if name.lower() == chosen.strip().lower()]
+        # The importer may have added a unit, from another row, to the name.
+        spelt = re.compile(rf"{re.escape(chosen.strip())}( \(.*\))?", re.IGNORECASE)
+        matches = matches or list(filter(spelt.fullmatch, names))
         if not matches:
             raise InputError(
                 f"There is no field '{chosen}'. Choose the {quantity} field from: "
@@ -129,6 +146,8 @@ def find_column(quantity: str, chosen: str | None, names: Sequence[str]) -> str 
 
 
 def has_column(quantity: str, names: Sequence[str]) -> bool:
+    if quantity == "time":
+        return any(map(is_time_name, names))
     return any(_candidates(quantity, names))
 
 
@@ -137,7 +156,11 @@ def _candidates(quantity: str, names: Sequence[str]) -> list[list[str]]:
         columns = [
             column for column in map(wind_column, names) if column and column.kind == quantity
         ]
-        return [[c.name for c in columns if not c.label], [c.name for c in columns]]
+        # DD is a direction to some weather services, and the day to others.
+        sure = [column for column in columns if words(column.name) != "dd"]
+        return [
+            [c.name for c in each] for each in ([c for c in sure if not c.label], sure, columns)
+        ]
     stems = {
         name: re.sub(
             r"(?<=.)(agl|aboveground|wgs84|dms|dd|decimal)$",

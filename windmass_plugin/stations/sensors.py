@@ -10,10 +10,21 @@ from ..errors import InputError
 from ..progress import Progress
 from .columns import find_column, without_height
 from .station import StationFields
-from .units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, Unit, unit_in, unit_named, words
+from .units import (
+    ANGLE_UNITS,
+    LENGTH_UNITS,
+    SPEED_UNITS,
+    Unit,
+    unit_in,
+    unit_named,
+    without_units,
+    words,
+)
 from .values import direction_of, is_calm, length_of, speed_of, text_of
 
 Cells = Mapping[str, object]
+
+_TOWARDS = re.compile(r"\btowards?\b|\bto$|^(wind )?to\b")
 
 
 class _Units:
@@ -41,6 +52,7 @@ class _Units:
                 else "as its name says"
             )
             progress.warn(f"'{column}' is read as {self._unit.label}, {why}.")
+        self.is_assumed = not (named or chosen or unit_column)
         self.label = f"unit from '{unit_column}'" if unit_column else self._unit.label
 
     def __call__(self, cells: Cells) -> Unit:
@@ -75,12 +87,14 @@ class WindReader:
         self._are_components = are_components
         unit_column = find_column("speed unit", None, names)
         self._unit = _Units(first, unit_column, SPEED_UNITS, fields.speed_unit, progress)
+        self.assumes_unit = self._unit.is_assumed
         self._angle = unit_in(second, ANGLE_UNITS) or ANGLE_UNITS[0]
-        self._towards = fields.towards or bool(re.search(r"\b(to|towards?)\b", words(second)))
+        self._towards = fields.towards or bool(_TOWARDS.search(without_units(second)))
         self.described = (
             f"u '{first}', v '{second}' ({self._unit.label})"
             if are_components
             else f"speed '{first}' ({self._unit.label}), direction '{second}'"
+            + (f" ({self._angle.label})" if self._angle.si != 1 else "")
             + (" (where the wind goes)" if self._towards else "")
         )
 

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from datetime import timedelta, timezone
 from itertools import islice
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..progress import Progress, listed
-from .columns import find_column, has_column, height_in
+from .columns import find_column, has_column, height_in, is_time_name
+from .importing.dates import parse_time
+from .importing.options import DateOrder
 from .sensors import Cells, LengthReader, WindReader
 from .station import DUPLICATE, MAX_STATIONS, Station, StationFields, fault_of
 from .tally import Tally
+from .units import words
 from .values import text_of
+
+_TIME_PARTS = ("year", "month", "day", "hour", "minute")
+_ONE_MOMENT = timedelta(hours=3)
 
 
 class Row(NamedTuple):
@@ -73,6 +80,7 @@ def stations_from_rows(
         )
     if left_out:
         progress.warn(f"Stations left out: {left_out}.")
+    moments.warn_if_apart(progress)
     if no_height:
         progress.warn(
             f"No height is given for {listed(no_height)}; {default_height:g} m is assumed."
@@ -96,12 +104,10 @@ def wind_pair(names: Sequence[str], fields: StationFields) -> tuple[tuple[str, s
 
 
 class _Moments:
-    """Refuses a record: its readings would be averaged as if they were all of one moment."""
+    """Readings of different times would be mapped as if they were of one moment."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        self._columns = [
-            name for name in names if has_column("time", [name]) or has_column("date", [name])
-        ]
+        self._columns = [name for name in names if is_time_name(name) or words(name) in _TIME_PARTS]
         self._times: dict[tuple[complex, float], list[str]] = {}
 
     def check(self, name: str, place: complex, height: float, cells: Cells) -> None:
@@ -111,6 +117,17 @@ class _Moments:
                 f"Station {name} has readings of several times. Filter or select the rows of one "
                 f"moment by '{self._columns[0]}'."
             )
+
+    def warn_if_apart(self, progress: Progress) -> None:
+        for column, texts in zip(self._columns, zip(*self._times.values())):
+            parsed = (parse_time(text, DateOrder.DAY_FIRST)[0] for text in texts)
+            times = [time.replace(tzinfo=time.tzinfo or timezone.utc) for time in parsed if time]
+            if times and max(times) - min(times) > _ONE_MOMENT:
+                progress.warn(
+                    f"The stations' '{column}' runs from {min(times):%Y-%m-%d %H:%M} to "
+                    f"{max(times):%Y-%m-%d %H:%M}, but they are mapped as one moment."
+                )
+                return
 
 
 def _not_too_many(rows: Iterable[Row]) -> list[Row]:

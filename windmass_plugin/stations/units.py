@@ -22,8 +22,8 @@ _SECOND, _HOUR = "(?:s|sec|second)(?: 1)?", "(?:h|hr|hour)(?: 1)?"
 SPEED_UNITS = (
     Unit("m/s", 1.0, f"(?:{_METRE}){_PER}{_SECOND}|ms(?: 1)?|mps"),
     Unit("km/h", 1 / 3.6, f"(?:km|kilomet(?:er|re)s?){_PER}{_HOUR}|kmh|kph|kmph|kmhr"),
-    Unit("mph", 0.44704, f"(?:mi|miles?){_PER}{_HOUR}|mph"),
-    Unit("knots", 1852 / 3600, "kts?|kn|knts?|knots?|knoten"),
+    Unit("mph", 0.44704, f"(?:mi|miles?){_PER}{_HOUR}|mph|mp h"),
+    Unit("knots", 1852 / 3600, "kts?|kn|knts?|knots?|knoten|nudos|noeuds|nœuds|nodi"),
     Unit("ft/s", FOOT_M, f"(?:ft|feet){_PER}{_SECOND}|fps"),
     Unit("cm/s", 0.01, f"cm{_PER}{_SECOND}"),
 )
@@ -39,6 +39,7 @@ ANGLE_UNITS = (
     Unit("degrees", 1.0, "deg|degs|degrees?|grad"),
     Unit("radians", 57.29577951308232, "rad|radians?"),
 )
+_SCALES = {0.1: "0 1|1 10|tenths?", 10: "10 s|tens"}
 
 
 @lru_cache(maxsize=4096)
@@ -55,10 +56,16 @@ def words(text: str) -> str:
 
 
 def unit_in(text: str, units: tuple[Unit, ...]) -> Unit | None:
-    """The unit that `text` mentions."""
-    return next(
+    """The unit that `text` mentions, with any scale such as that of "0.1 m/s"."""
+    found = next(
         (unit for unit in units if re.search(rf"\b(?:{unit.spellings})\b", words(text))), None
     )
+    for scale, spelling in _SCALES.items():
+        if found and re.search(
+            rf"\b(?:{spelling}) (?:of )?(?:an? )?(?:{found.spellings})\b", words(text)
+        ):
+            return found._replace(label=f"{scale:g} {found.label}", si=scale * found.si)
+    return found
 
 
 def unit_named(text: str, units: tuple[Unit, ...]) -> Unit | None:

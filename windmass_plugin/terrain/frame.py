@@ -35,6 +35,11 @@ class Frame:
         east, north = ((local.from_map(probes + d * step) - places) / step for d in (1, 1j))
         if not np.isfinite(east + north).all():
             raise _misplaced(map_crs)
+        if map_crs.IsProjected() and abs(local.to_crs(places, map_crs) - probes).max() > 100 * step:
+            raise InputError(
+                f"The DEM reaches past the edge of its CRS '{map_crs.GetName()}', as across 180°. "
+                "Check the CRS, or reproject the DEM to UTM."
+            )
         distortion = np.maximum(abs(abs(east) - 1), abs(north - 1j * east))
         if distortion.max() < _SCALE_TOLERANCE:
             return cls(map_crs, map_crs)

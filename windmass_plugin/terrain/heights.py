@@ -16,6 +16,8 @@ from .raster import RasterReader
 # Land lies between the Dead Sea's shore and Everest, with room to spare.
 _LOWEST_M, _HIGHEST_M = -500.0, 8950.0
 _DEEPEST_POLDER_M = -20.0
+_FILLERS = (-999, -9999, -32767, -32768, 9999, 32767, 65535)
+_FILLER_GAP_M = 50.0
 _FEW_VALUES = 4
 _FRINGE_SHARE = 0.05
 # No coast is this high all along, so zeros beside such ground are the filler of a reprojection.
@@ -24,8 +26,9 @@ _COLLAR_SHARE = 0.4
 _BAND_UNITS = {
     r"m|met(er|re)s?": 1.0,
     r".*(ft|foot|feet).*": FOOT_M,
-    "cm": 0.01,
-    "dm": 0.1,
+    "cm|centimet(er|re)s?": 0.01,
+    "mm|millimet(er|re)s?": 0.001,
+    "dm|decimet(er|re)s?": 0.1,
     "km": 1000.0,
 }
 
@@ -35,7 +38,8 @@ def heights_in_metres(
 ) -> np.ndarray:
     unit = _metres_per_unit(dem, settings.dem_unit, progress)
     heights = values * np.float32(unit)
-    low, high = (heights < _LOWEST_M) | (values == -999), heights > _HIGHEST_M
+    _drop_fillers(heights, values, dem, progress)
+    low, high = heights < _LOWEST_M, heights > _HIGHEST_M
     if len(np.unique(values[high])) > _FEW_VALUES:
         raise InputError(
             f"{dem.name} reaches {heights[high].max():,.0f} m, which is above any mountain. If its "
@@ -83,6 +87,11 @@ def _metres_per_unit(dem: RasterReader, chosen: DemUnit, progress: Progress) -> 
             f"{dem.name} has a CRS in {dem.crs.GetLinearUnitsName()}, and does not say the unit of "
             "its heights. They are read as metres. If they are feet the map is wrong: set DEM_UNIT."
         )
+    elif unit is None and text:
+        progress.warn(
+            f"{dem.name} has heights in '{text}', which are read as metres. "
+            "Set DEM_UNIT if that is wrong."
+        )
     if unit not in (None, 1):
         progress.log(
             f"The DEM says that a unit of its heights is {unit:.4g} m; they are converted."
@@ -90,17 +99,30 @@ def _metres_per_unit(dem: RasterReader, chosen: DemUnit, progress: Progress) -> 
     return unit or 1.0
 
 
+def _drop_fillers(
+    heights: np.ndarray, values: np.ndarray, dem: RasterReader, progress: Progress
+) -> None:
+    """Scaled or in feet, a usual no-data value could be a height, but it lies apart."""
+    stored = np.array(_FILLERS) * (dem.band.GetScale() or 1.0) + (dem.band.GetOffset() or 0.0)
+    suspect = np.isin(values, stored.astype(values.dtype))
+    others = heights[~suspect & (heights > _LOWEST_M) & (heights < _HIGHEST_M)]
+    if suspect.any() and others.size:
+        apart = suspect & (
+            (heights < others.min() - _FILLER_GAP_M) | (heights > others.max() + _FILLER_GAP_M)
+        )
+        if apart.any():
+            found = listed(f"{value:g}" for value in np.unique(values[apart]))
+            progress.warn(f"{dem.name} holds {found}, which is no height. It is taken as no data.")
+            heights[apart] = np.nan
+
+
 def _drop_collar(heights: np.ndarray, name: str, progress: Progress) -> None:
     zero = heights == 0
     land = heights[np.isfinite(heights) & ~zero]
-    if (
-        zero.any()
-        and zero.mean() < _COLLAR_SHARE
-        and land.size
-        and np.percentile(land, 0.5) > _INLAND_M
-    ):
+    if not (zero.any() and land.size and np.percentile(land, 0.5) > _INLAND_M):
+        return
+    outcome = "They are too large to drop, and make a cliff. If they are no data, declare that."
+    if zero.mean() < _COLLAR_SHARE:
         heights[zero] = np.nan
-        progress.warn(
-            f"{name} has patches of exactly 0 m, far below all its other ground. They are taken "
-            "as no data. If they are the sea, switch on SEA_LEVEL."
-        )
+        outcome = "They are taken as no data. If they are the sea, switch on SEA_LEVEL."
+    progress.warn(f"{name} has patches of exactly 0 m, far below all its other ground. {outcome}")

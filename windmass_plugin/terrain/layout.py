@@ -108,6 +108,9 @@ def lay_out(
     With an `extent`, only that is mapped, and the lattice reaches `margin` metres beyond it.
     """
     whole = bounds(corners)
+    if extent and crs.IsGeographic():
+        turns = 360 * round((sum(whole) - sum(extent)).real / 720)
+        extent = extent[0] + turns, extent[1] + turns
     low, high = _overlap(whole, extent or whole)
     frame = Frame.for_area(crs, low, high)
     x_unit, y_unit = _metres_per_unit(frame, low, high)

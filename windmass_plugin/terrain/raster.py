@@ -22,7 +22,6 @@ from .layout import GeoTransform, Layout, bounds, outline
 # More samples than this along a cell's side no longer change its mean.
 _SAMPLES_PER_CELL = 4
 _STRIP_PIXELS = 4_000_000
-_EXTREMES = {gdal.GDT_Int16: (-32768, -32767, 32767), gdal.GDT_UInt16: (65535,)}
 
 
 @dataclass(frozen=True)
@@ -172,10 +171,6 @@ class RasterReader:
         with gdal_failures(InputError, self._unreadable):
             raw = band.ReadAsArray(*window, buf_type=gdal.GDT_Float64)
             missing = ~(np.abs(raw) < 1e30)
-            # Scaled, such a filler could pass for a real value.
-            missing |= np.isin(
-                raw, _EXTREMES.get(band.DataType, ()) if band.GetScale() not in (None, 1) else ()
-            )
             if band.GetMaskFlags() != gdal.GMF_ALL_VALID:
                 missing |= band.GetMaskBand().ReadAsArray(*window) == 0
         raw[missing] = np.nan

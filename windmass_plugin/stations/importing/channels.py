@@ -14,6 +14,8 @@ from ..table import wind_pair
 from ..units import words
 from .options import ImportOptions
 
+_SENSOR_LABEL = re.compile(r"[a-z]|[nsew]{2,3}|\d+|ch|north|south|east|west|boom|top")
+
 
 class Channel(NamedTuple):
     read: WindReader
@@ -25,7 +27,7 @@ def find_channels(
     names: Sequence[str], options: ImportOptions, progress: Progress
 ) -> list[Channel]:
     fields = options.fields
-    columns = [_with_bare_height(column) for column in map(wind_column, names) if column]
+    columns = [column for column in map(wind_column, names) if column]
     of_kind = {
         kind: [c for c in columns if c.kind == kind] for kind in ("speed", "direction", "u", "v")
     }
@@ -35,6 +37,7 @@ def find_channels(
     firsts, seconds = (
         (of_kind["u"], of_kind["v"]) if are_components else (speeds, of_kind["direction"])
     )
+    seconds = [column for column in seconds if words(column.name) != "dd"] or seconds
     if fields.direction:
         chosen = str(find_column("direction", fields.direction, names))
         seconds = [WindColumn(chosen, "direction", None, "")]
@@ -63,6 +66,7 @@ def find_channels(
             "Set HEIGHT to keep them."
         )
         firsts = [column for column in firsts if column.height]
+    firsts = firsts if by_station else _anemometers(firsts, progress)
     channels = []
     for first in firsts:
         own = (
@@ -90,11 +94,24 @@ def _says_no_more(part: str) -> bool:
     return column is not None and not column.label
 
 
-def _with_bare_height(column: WindColumn) -> WindColumn:
-    """As in ws80 or u10. Small numbers count sensors instead."""
-    if column.height is None and column.label.isdigit() and 10 <= int(column.label) <= 300:
-        return column._replace(height=float(column.label), label="")
-    return column
+def _anemometers(columns: list[WindColumn], progress: Progress) -> list[WindColumn]:
+    """Of several columns at one height, only those told apart by a boom or channel are sensors."""
+    kept = []
+    for column in columns:
+        rivals = [other for other in columns if other.height == column.height]
+        if len(rivals) == 1 or all(map(_SENSOR_LABEL.fullmatch, column.label.split())):
+            kept.append(column)
+        elif not any(all(map(_SENSOR_LABEL.fullmatch, other.label.split())) for other in rivals):
+            raise InputError(
+                "Several columns could be the mean speed at one height: "
+                f"{listed(c.name for c in rivals)}. "
+                "Choose one as SPEED_FIELD, or remove the others."
+            )
+    if len(kept) < len(columns):
+        progress.warn(
+            f"Not taken as mean speeds: {listed(c.name for c in columns if c not in kept)}."
+        )
+    return kept
 
 
 def _are_stations(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from datetime import datetime, timezone, tzinfo
@@ -11,54 +10,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ...errors import InputError
 from ...progress import Progress
-from ..columns import find_column
-from ..sensors import Cells
-from ..units import words
-from ..values import number, text_of
-from .dates import fixed_zone, is_day_first, parse_time
+from .dates import date_order, fixed_zone, parse_time
 from .options import DateOrder
 
-_PARTS = ("year|yr|yyyy|yy", "month|mon|mo", "day|dy", "hour|hr|hh", "minute|min|mn")
-
-
-class TimeColumns:
-    """One column, a date and a time, or a column for each of year, month, day, hour and minute."""
-
-    def __init__(self, names: Sequence[str], chosen: str | None) -> None:
-        time, date = find_column("time", chosen, names), find_column("date", None, names)
-        parts = [
-            next((n for n in names if re.fullmatch(spelt, words(n))), None) for spelt in _PARTS
-        ]
-        self._parts = [part for part in parts if part] if all(parts[:3]) else []
-        self._time = time or (parts[3] if date and not parts[4] else None)
-        self._date, self._hour_and_minute = date, parts[3:] if date and all(parts[3:]) else []
-        self.names = [name for name in dict.fromkeys((date, self._time)) if name] or self._parts
-        self.say_utc = any(re.search(r"\b(utc|gmt)\b", words(name)) for name in self.names)
-
-    def __call__(self, cells: Cells) -> str:
-        """The row's time as one text."""
-        time = text_of(cells[self._time]) if self._time else ""
-        if len(time) > 8 and not re.match(r"\d\d?:", time):
-            return time
-        parts = [text_of(cells[part]) for part in self._parts]
-        clock = [text_of(cells[part]) for part in self._hour_and_minute if part] or parts[3:]
-        if not time and clock:
-            time = ":".join(part.zfill(2) for part in [*clock, "0"][:2])
-        date = text_of(cells[self._date]) if self._date else "-".join(parts[:3])
-        if not self._date and parts and len(parts[0]) == 2:
-            date = ("20" if parts[0] < "70" else "19") + date
-        return f"{date} {_as_clock(time) if date else time}".strip()
-
-
-def _as_clock(time: str) -> str:
-    """From 14, 1430, or a spreadsheet's share of a day."""
-    if time.isdigit():
-        return f"{time}:00" if len(time) <= 2 else f"{time[:-2]}:{time[-2:]}"
-    share = number(time)
-    if 0 < share < 1:
-        seconds = round(share * 86_400)
-        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    return time
+_LOCAL = ("", "LST", "LT", "LOCAL")
 
 
 def zone_named(name: str) -> tzinfo:
@@ -89,13 +44,13 @@ def to_utc(
 ) -> list[datetime | str]:
     """Each text's UTC time, or why it has none. `series` says which sensor each is of."""
     distinct = list(dict.fromkeys(texts))
-    day_first = is_day_first(distinct, order)
+    order = date_order(distinct, order)
     candidates: dict[str, tuple[datetime, datetime] | str] = {}
     assumed = False
     for block in progress.blocks(len(distinct)):
         progress.advance(block.start / len(distinct))
         for text in distinct[block]:
-            time, label = parse_time(text, day_first)
+            time, label = parse_time(text, order)
             if label and zone is None:
                 raise InputError(
                     f"The zone in '{text}' is not understood. "
@@ -119,7 +74,13 @@ def to_utc(
 def _candidates(time: datetime, zone: tzinfo, label: str) -> tuple[datetime, datetime] | str:
     """The earlier and the later UTC time that a clock reading could be."""
     local = [time] * 2 if time.tzinfo else [time.replace(tzinfo=zone, fold=fold) for fold in (0, 1)]
-    local = [each for each in local if each.tzname() == label] or local
+    if label.upper() not in _LOCAL:
+        local = [each for each in local if each.tzname() == label.upper()]
+        if not local:
+            raise InputError(
+                f"The time {time} is marked {label}, which TIME_ZONE is not in then. Set the zone "
+                "that the file uses, such as America/Denver, or America/Phoenix for MST all year."
+            )
     early, late = (each.astimezone(timezone.utc) for each in (local[0], local[-1]))
     if time.tzinfo is None and early.astimezone(zone).replace(tzinfo=None) != time:
         return (

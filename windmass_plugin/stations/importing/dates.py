@@ -14,7 +14,7 @@ from .options import DateOrder
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
-    r"(.*?)[\sT_,]+(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(\S*(?:\s*[+-][\d:]+)?)",
+    r"(.*?)[\sT_,]+(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m?\.?(?![a-z]))?\s*(\S*(?:\s*[+-][\d:]+)?)",
     re.IGNORECASE,
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[T _]?(\d\d)?:?(\d\d)?(\d\d)?(Z?)")
@@ -32,15 +32,23 @@ def fixed_zone(text: str) -> timezone | None:
     return timezone(offset if match[1] == "+" else -offset)
 
 
-def is_day_first(texts: Iterable[str], order: DateOrder) -> bool:
+def date_order(texts: Iterable[str], order: DateOrder) -> DateOrder:
     """Whether 06/05/2009 is in May, as told by the user or by some date whose day is over 12."""
     if order is not DateOrder.DETECT:
-        return order is DateOrder.DAY_FIRST
-    dates = {
-        m[0]: (int(m[1]), int(m[2]))
-        for m in map(_NUMERIC.search, {t[:16] for t in texts if not re.match(r"\s*\d{4}", t)})
-        if m
+        return order
+    starts = {text[:16] for text in texts if not re.match(r"\s*\d{4}", text)}
+    found = {
+        match[0]: match
+        for match in map(_NUMERIC.search, starts)
+        if match and ":" not in match.string[: match.end() + 1]
     }
+    dates = {text: (int(match[1]), int(match[2])) for text, match in found.items()}
+    short = [match for match in found.values() if len(match[3]) == 2]
+    last_counts_days = len({match[3] for match in short}) > len({match[1] for match in short})
+    if short and ("-" in short[0][0] or last_counts_days):
+        raise InputError(
+            f"In dates such as {min(found)}, the year could be first or last. Set DATE_ORDER."
+        )
     day_first = [text for text, (first, _) in dates.items() if first > 12]
     month_first = [text for text, (_, second) in dates.items() if second > 12]
     if day_first and month_first:
@@ -53,10 +61,10 @@ def is_day_first(texts: Iterable[str], order: DateOrder) -> bool:
         raise InputError(
             f"In dates such as {min(doubtful)}, day and month cannot be told apart. Set DATE_ORDER."
         )
-    return not month_first
+    return DateOrder.MONTH_FIRST if month_first else DateOrder.DAY_FIRST
 
 
-def parse_time(cell: str, day_first: bool) -> tuple[datetime | None, str]:
+def parse_time(cell: str, order: DateOrder) -> tuple[datetime | None, str]:
     """The time, aware if it has an offset, or None; and any zone name that is not understood."""
     text = text_of(cell)
     try:
@@ -71,12 +79,12 @@ def parse_time(cell: str, day_first: bool) -> tuple[datetime | None, str]:
             return _from_number(number(text)), ""
         clock = _CLOCK.fullmatch(text)
         if clock is None:
-            return _date(text, day_first), ""
+            return _date(text, order), ""
         hour = int(clock[2])
         if clock[5]:
             hour = hour % 12 + 12 * (clock[5].lower() == "p")
         zone = fixed_zone(clock[6])
-        start = _date(clock[1], day_first).replace(tzinfo=zone)
+        start = _date(clock[1], order).replace(tzinfo=zone)
         return start + _since_midnight(
             hour, int(clock[3]), number(clock[4] or 0)
         ), "" if zone else clock[6]
@@ -101,7 +109,7 @@ def _from_number(value: float) -> datetime | None:
 
 
 @lru_cache(maxsize=4096)
-def _date(text: str, day_first: bool) -> datetime:
+def _date(text: str, order: DateOrder) -> datetime:
     numbers = re.findall(r"\d+", text)
     named = [
         _MONTHS.index(word[:3]) + 1
@@ -112,9 +120,10 @@ def _date(text: str, day_first: bool) -> datetime:
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
     if named and len(numbers) == 2:
         numbers.insert(1, str(named[0]))
-    elif len(numbers) == 3 and len(numbers[0]) < 4 and not day_first:
+    elif len(numbers) == 3 and len(numbers[0]) < 4 and order is DateOrder.MONTH_FIRST:
         numbers = [numbers[1], numbers[0], numbers[2]]
-    year, month, day = map(int, numbers if numbers and len(numbers[0]) == 4 else reversed(numbers))
+    year_first = order is DateOrder.YEAR_FIRST or (numbers and len(numbers[0]) == 4)
+    year, month, day = map(int, numbers if year_first else reversed(numbers))
     if year < 100:
         year += 2000 if year < 70 else 1900
     return datetime(year, month, day)

@@ -5,7 +5,10 @@ from __future__ import annotations
 import codecs
 import csv
 import io
+import re
+import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Callable
@@ -49,6 +52,7 @@ def readings_of(
                 "Split it."
             )
         if is_spreadsheet:
+            _refuse_1904_dates(path)
             return _sheets(path, options.sheet)
         text = _decoded(path.read_bytes(), path.name, options.encoding, progress)
     except OSError as error:
@@ -116,6 +120,19 @@ def _split(text: str, separator: str, progress: Progress) -> Lines:
         raise InputError(
             f"Line {reader.line_num} cannot be read ({error}). Look for an unclosed quote."
         ) from None
+
+
+def _refuse_1904_dates(path: Path) -> None:
+    """GDAL would read them four years early."""
+    with (
+        suppress(zipfile.BadZipFile, KeyError),
+        zipfile.ZipFile(path) as book,
+        book.open("xl/workbook.xml") as part,
+    ):
+        if re.search(rb'date1904="(1|true)"', part.read(1_000_000)):
+            raise InputError(
+                f"'{path.name}' counts its dates from 1904, as old Macs did. Save it as CSV."
+            )
 
 
 def _sheets(path: Path, chosen: str | None) -> dict[str, Callable[[], Lines]]:

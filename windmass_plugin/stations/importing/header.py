@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,8 +13,8 @@ from pathlib import Path
 from ...errors import InputError
 from ...progress import Progress
 from ..columns import has_column, wind_column
-from ..units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, unit_named, words
-from ..values import text_of
+from ..units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, unit_in, unit_named, words
+from ..values import number, text_of
 from .files import Lines, readings_of
 from .options import ImportOptions
 
@@ -39,6 +40,8 @@ def read_table(path: Path, options: ImportOptions, progress: Progress) -> Table:
             f"'{path.name}' has no header row that names both a wind speed and a direction, or u "
             "and v. Name the columns speed and direction, or set SPEED_FIELD and DIRECTION_FIELD."
         )
+    # Spaces also split the words of any header, so they are the last resort.
+    found = {way: best for way, best in found.items() if not way.endswith(" by spaces")} or found
     way = max(found, key=lambda way: found[way][0])
     if way.startswith("sheet") and len(found) > 1:
         raise InputError(
@@ -49,6 +52,8 @@ def read_table(path: Path, options: ImportOptions, progress: Progress) -> Table:
     progress.log(f"'{path.name}': {way}, with the header in line {line}.")
     names = _with_groups([text_of(cell) for cell in header], above[-1][1] if above else [])
     names, lines = _with_units(names, (row for row in lines if any(map(str.strip, row[1]))))
+    if not options.fields.speed_unit:
+        names = _with_unit_from_notes(names, above)
     table = Table(names, _rows(names, lines), _notes(above))
     return _pivoted(table) if _variable_and_value(names) else table
 
@@ -76,7 +81,7 @@ def _best_header(lines: Lines, options: ImportOptions, progress: Progress) -> tu
                 or {"u", "v"} <= kinds
                 or _variable_and_value(names)
             ):
-                others = ("name", "height", "time", "date", "longitude", "latitude", "x", "y")
+                others = ("name", "height", "time", "longitude", "latitude", "x", "y")
                 score = 2 + sum(has_column(quantity, names) for quantity in others)
                 best = (score, index) if score > best[0] else best
     except InputError:
@@ -101,7 +106,11 @@ def _with_groups(names: list[str], above: Sequence[str]) -> list[str]:
 def _with_units(names: list[str], lines: Lines) -> tuple[list[str], Lines]:
     """Rows without numbers under the header give units and statistics, as in TOA5 files."""
     for line, cells in lines:
-        if any(re.match(r"\W*\d", cell) for cell in cells):
+        has_units = any(unit_named(cell, SPEED_UNITS) for cell in cells)
+        if any(
+            math.isfinite(number(cell)) or (re.match(r"\W*\d", cell) and not has_units)
+            for cell in cells
+        ):
             return names, chain([(line, cells)], lines)
         for index, cell in enumerate(cells[: len(names)]):
             is_unit = unit_named(cell, (*SPEED_UNITS, *LENGTH_UNITS, *ANGLE_UNITS))
@@ -112,6 +121,26 @@ def _with_units(names: list[str], lines: Lines) -> tuple[list[str], Lines]:
             ):
                 names[index] += f" ({text_of(cell)})"
     return names, iter(())
+
+
+def _with_unit_from_notes(names: list[str], above: Sequence[tuple[int, list[str]]]) -> list[str]:
+    """A title such as "Wind speeds in knots" gives the unit of columns that name none."""
+    bare = [
+        c.name
+        for c in map(wind_column, names)
+        if c and c.kind != "direction" and not unit_in(c.name, SPEED_UNITS)
+    ]
+    notes = [" ".join(cells) for _, cells in above]
+    units = {
+        unit_in(note, SPEED_UNITS) for note in notes if re.search("unit|speed|wind", note.lower())
+    }
+    labels = sorted(unit.label for unit in units if unit)
+    if bare and len(labels) > 1:
+        raise InputError(
+            f"The notes above the table mention {' and '.join(labels)}. Set SPEED_UNIT, or add the "
+            f"unit to the name of '{bare[0]}'."
+        )
+    return [f"{name} ({labels[0]})" if labels and name in bare else name for name in names]
 
 
 def _rows(names: list[str], lines: Lines) -> Iterator[tuple[int, dict[str, str]]]:
@@ -148,7 +177,7 @@ def _pivoted(table: Table) -> Table:
     """A table with a row for each variable, as one with a column for each."""
     variable, value = _variable_and_value(table.names) or ("", "")
     unit = next((name for name in table.names if words(name) in ("unit", "units")), "")
-    roles = ("name", "height", "time", "date", "longitude", "latitude", "x", "y")
+    roles = ("name", "height", "time", "longitude", "latitude", "x", "y")
     keys = [name for name in table.names if any(has_column(role, [name]) for role in roles)]
     rows: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
     columns: dict[str, str] = {}

@@ -19,6 +19,7 @@ class DateOrder(IntEnum):
     DETECT = 0
     DAY_FIRST = 1
     MONTH_FIRST = 2
+    YEAR_FIRST = 3
 
 
 class Position(NamedTuple):
@@ -35,6 +36,8 @@ class ImportOptions:
     location: Position | None = None
     # By name, case-folded. A station may be listed under several, such as its code and its name.
     positions: Mapping[str, Position] = field(default_factory=dict)
+    x_field: str | None = None
+    y_field: str | None = None
     time_field: str | None = None
     time_zone: str | None = None
     date_order: DateOrder = DateOrder.DETECT

@@ -45,11 +45,23 @@ def degrees_of(cell: str, hemispheres: str) -> float:
 class PlaceReader:
     """Reads a row's coordinates; `crs` is the one that the user gave, if any."""
 
-    def __init__(self, names: Sequence[str], crs: str | None, crs_is_geographic: bool) -> None:
+    def __init__(
+        self,
+        names: Sequence[str],
+        crs: str | None,
+        crs_is_geographic: bool,
+        chosen: Sequence[str | None] = (None, None),
+    ) -> None:
         angles = [find_column(axis, None, names) for axis in ("longitude", "latitude")]
-        metres = [find_column(axis, None, names) for axis in "xy"]
+        metres = [find_column(axis, name, names) for axis, name in zip("xy", chosen)]
+        if any(chosen):
+            angles = [own or angle for own, angle in zip(metres, angles)]
         self._in_degrees = all(angles) and not (all(metres) and crs and not crs_is_geographic)
         self.columns = [name for name in (angles if self._in_degrees else metres) if name]
+        # A column such as "Longitude (W)" counts westward.
+        self._signs = [
+            -1 if re.search(r" (w|west|s|south)$", words(name)) else 1 for name in self.columns
+        ]
         self._angles_crs = crs if crs and crs_is_geographic else WGS84
         self._projected_crs = None if crs_is_geographic else crs
         self._crs_is_geographic = crs_is_geographic
@@ -80,6 +92,9 @@ class PlaceReader:
             for text, parts in zip((x, y), self._parts)
         )
         longitude, latitude = degrees_of(x, "EW"), degrees_of(y, "NS")
+        longitude, latitude = (
+            -abs(a) if sign < 0 else a for a, sign in zip((longitude, latitude), self._signs)
+        )
         if abs(latitude) > 90 or abs(longitude) > 360 or (longitude, latitude) == (0, 0):
             longitude = latitude = math.nan
         longitude -= 360 * (longitude > 180)
