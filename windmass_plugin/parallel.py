@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Callable, TypeVar
 
 from .progress import Progress
@@ -15,6 +17,32 @@ _MAX_THREADS = 4
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+
+
+class _Payoff:
+    """Threads cost time where the other cores are busy, so they pause while they do not overlap."""
+
+    _SAMPLE_S, _PAUSE_S, _LEAST_OVERLAP = 0.2, 3.0, 1.15
+
+    def __init__(self) -> None:
+        self._wall = self._cpu = self._paused_until = 0.0
+
+    def is_expected(self) -> bool:
+        return time.monotonic() >= self._paused_until
+
+    @contextmanager
+    def measured(self) -> Iterator[None]:
+        wall, cpu = time.monotonic(), time.process_time()
+        yield
+        self._wall += time.monotonic() - wall
+        self._cpu += time.process_time() - cpu
+        if self._wall > self._SAMPLE_S:
+            if self._cpu < self._LEAST_OVERLAP * self._wall:
+                self._paused_until = time.monotonic() + self._PAUSE_S
+            self._wall = self._cpu = 0.0
+
+
+_payoff = _Payoff()
 
 
 def for_each(items: Iterable[_Item], work: Callable[[_Item], None], progress: Progress) -> None:
@@ -34,10 +62,10 @@ def for_each(items: Iterable[_Item], work: Callable[[_Item], None], progress: Pr
             waiting.clear()
 
     helpers = min(_cores(), _MAX_THREADS, len(waiting) // 2) - 1
-    if helpers < 1:
+    if helpers < 1 or not _payoff.is_expected():
         drain(progress.check)
         return
-    with ThreadPoolExecutor(helpers) as pool:
+    with _payoff.measured(), ThreadPoolExecutor(helpers) as pool:
         futures = [pool.submit(drain, lambda: None) for _ in range(helpers)]
         drain(progress.check)
     for future in futures:

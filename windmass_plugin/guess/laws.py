@@ -30,16 +30,16 @@ class LogarithmicLaw:
 
     def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         region = np.array([REGION])
+        held = np.minimum(heights, self.stable_up_to) if self.inverse_obukhov else heights
+        aloft = self._unscaled(region, heights, held)
+        if self.surface.is_uniform and (columns >= REGION).all():
+            return self.friction * aloft
         # Each cell's u* makes its wind meet the area's at the common height.
         common = np.full((1, 1), COMMON_HEIGHT_M)
         meeting = self._unscaled(region, common, common) / np.maximum(
             self._unscaled(columns, common, common), 0.5
         )
-        held = np.minimum(heights, self.stable_up_to) if self.inverse_obukhov else heights
-        local, aloft = (
-            meeting * self._unscaled(columns, heights, held),
-            self._unscaled(region, heights, held),
-        )
+        local = meeting * self._unscaled(columns, heights, held)
         return self.friction * np.where(heights <= COMMON_HEIGHT_M, local, aloft)
 
     @property

@@ -45,6 +45,10 @@ class Surface:
         return np.where(network.inside[:, None], columns, away), weights
 
     @cached_property
+    def is_uniform(self) -> bool:
+        return not (np.ptp(self.roughness) or np.ptp(self.displacement))
+
+    @cached_property
     def _with_region(self) -> tuple[np.ndarray, np.ndarray]:
         mean = np.exp(np.log(self.roughness).mean())
         return (

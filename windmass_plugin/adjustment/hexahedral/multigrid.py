@@ -14,7 +14,8 @@ from .columns import Operator, Ordering
 from .elements import Term
 from .smoother import Smoother
 
-_DIRECT_COLUMNS = 100
+# Few, since a larger factorisation makes many small threaded BLAS calls, which crawl on a busy CPU.
+_DIRECT_COLUMNS = 16
 
 
 class Axis(NamedTuple):
