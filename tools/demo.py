@@ -62,11 +62,9 @@ def draw(project: QgsProject, target: Path) -> None:
     layout.initializeDefaults()
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(282, 164))
     shown = project.layerTreeRoot().checkedLayers()
-    title, view, legend = (
-        QgsLayoutItemLabel(layout),
-        QgsLayoutItemMap(layout),
-        QgsLayoutItemLegend(layout),
-    )
+    title = QgsLayoutItemLabel(layout)
+    view = QgsLayoutItemMap(layout)
+    legend = QgsLayoutItemLegend(layout)
     title.setText(TITLE)
     title.attemptSetSceneRect(QRectF(4, 3, 200, 7))
     view.attemptSetSceneRect(QRectF(4, 10, 200, 150))

@@ -70,10 +70,8 @@ def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Si
     warn_of_altitudes(network, terrain.grid, progress)
 
     surface = Surface.uniform(layout.lattice.size, settings.roughness, settings.displacement)
-    raster, read = (
-        inputs.roughness or inputs.land_cover,
-        from_roughness if inputs.roughness else from_land_cover,
-    )
+    raster = inputs.roughness or inputs.land_cover
+    read = from_roughness if inputs.roughness else from_land_cover
     if raster and settings.profile is Profile.POWER_LAW:
         progress.warn("The power law takes no account of roughness, so its raster is not used.")
     elif raster:

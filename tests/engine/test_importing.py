@@ -188,10 +188,8 @@ def test_columns_can_be_named(tmp_path):
 @pytest.mark.parametrize("seed", range(3))
 def test_any_angle_survives_degrees_minutes_and_seconds(seed):
     for angle in np.random.default_rng(seed).integers(-180 * 3600, 180 * 3600, 50):
-        (d, m, s), side = (
-            (abs(angle) // 3600, abs(angle) // 60 % 60, abs(angle) % 60),
-            "WE"[int(angle >= 0)],
-        )
+        (d, m, s) = (abs(angle) // 3600, abs(angle) // 60 % 60, abs(angle) % 60)
+        side = "WE"[int(angle >= 0)]
         sign = "-" * int(angle < 0)
         for text in (
             f"{d}°{m}′{s}″{side}",

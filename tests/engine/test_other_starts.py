@@ -57,10 +57,8 @@ def test_one_wind_for_the_area_is_the_wind_over_flat_ground(dem, profile, height
 
 
 def test_one_wind_for_the_area_equals_one_unmatched_station(tmp_path):
-    dem, settings = (
-        write_dem(tmp_path / "dem.tif", pixel=200),
-        Settings(match_stations=False, north=1),
-    )
+    dem = write_dem(tmp_path / "dem.tif", pixel=200)
+    settings = Settings(match_stations=False, north=1)
     by_area = map_wind(dem, settings=settings, background=UniformWind(5, 270))
     np.testing.assert_allclose(by_area.speed, map_wind(dem, [station()], settings).speed, rtol=1e-5)
 
@@ -83,10 +81,8 @@ def test_longitudes_from_0_to_360(tmp_path):
 
 def test_stations_correct_the_gridded_wind(dem, tmp_path):
     wind = gridded(tmp_path, lambda east: 0, lambda east: 4 + 20 * east)
-    stations, probes = (
-        [station(offset=100 + 100j, speed=6, direction=180)],
-        CENTRE + np.array([100, 700, 1500]) + 100j,
-    )
+    stations = [station(offset=100 + 100j, speed=6, direction=180)]
+    probes = CENTRE + np.array([100, 700, 1500]) + 100j
     coarse = 4 + 20 * np.array([100, 700, 1500]) / 78_605
     # Within the radius the correction fades as (1 - r²/R²)².
     for radius, shares in ((None, [1, 1, 1]), (1200, [1, 0.5625, 0])):
@@ -96,10 +92,8 @@ def test_stations_correct_the_gridded_wind(dem, tmp_path):
 
 
 def test_a_calm_station_is_matched_within_a_gridded_wind(dem, tmp_path):
-    wind, calm = (
-        gridded(tmp_path, lambda east: 6, lambda east: 0),
-        station(offset=100 + 100j, speed=0),
-    )
+    wind = gridded(tmp_path, lambda east: 6, lambda east: 0)
+    calm = station(offset=100 + 100j, speed=0)
     maps = map_wind(dem, [calm], Settings(radius=900), background=wind)
     assert np.hypot(maps.u, maps.v)[0, 9, 10] < 0.01
     assert maps.speed[0, 0, 0] == pytest.approx(6, abs=1)

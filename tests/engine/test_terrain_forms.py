@@ -164,11 +164,9 @@ def test_metres_labelled_as_degrees_are_refused(tmp_path):
 def test_an_extent_shows_no_boundary_thanks_to_its_margin(tmp_path):
     dem = stored(tmp_path / "dem.tif")
     extent = CENTRE.real - 1500, CENTRE.imag - 1125, CENTRE.real + 250, CENTRE.imag + 625
-    whole, part, bare = (
-        mapped(dem),
-        mapped(dem, extent=extent),
-        mapped(dem, extent=extent, margin=0),
-    )
+    whole = mapped(dem)
+    part = mapped(dem, extent=extent)
+    bare = mapped(dem, extent=extent, margin=0)
     assert part.geotransform == (extent[0], 125, 0, extent[3], 0, -125)
     same_cells = whole.speed[:, 19:33, 12:26]
     assert (

@@ -101,11 +101,9 @@ def _put_vectors(
 
 
 def _header(run: Run) -> dict[str, Any]:
-    terrain, network, background = (
-        run.situation.terrain,
-        run.situation.network,
-        run.situation.background,
-    )
+    terrain = run.situation.terrain
+    network = run.situation.network
+    background = run.situation.background
     layout, frame = terrain.layout, terrain.layout.frame
     numbers = (
         network.places.real,

@@ -11,7 +11,7 @@ from ..field import NodalChange, WindField
 from ..progress import Progress
 from ..settings import Profile, Settings
 from ..situation import Situation
-from ..surface.surface import REGION
+from ..surface.surface import REGION, Surface
 from ..wind import wind_vector
 from .continuity import vertical_wind
 from .profile import STANDARD_HEIGHT_M, choose_profile
@@ -58,16 +58,18 @@ class FirstGuess:
         columns, weights = situation.surface.sensor_columns(self.network, self.grid.lattice)
         self._sensors = columns, weights, self.network.heights
         self.station_shapes = self.profile.linear.blended(np.ones(len(columns)), *self._sensors)
+        self._check_sensors(situation.surface)
+
+    def _check_sensors(self, surface: Surface) -> None:
+        columns, weights, heights = self._sensors
         too_low = self.station_shapes < _LEAST_SHAPE
-        if settings.profile is not Profile.POWER_LAW:
-            roughness, displacement = (part[..., 0] for part in situation.surface.at(columns))
-            within = (displacement > 0) & (
-                self.network.heights[:, None] < displacement + np.e * roughness
-            )
+        if self._settings.profile is not Profile.POWER_LAW:
+            roughness, displacement = (part[..., 0] for part in surface.at(columns))
+            within = (displacement > 0) & (heights[:, None] < displacement + np.e * roughness)
             too_low |= (within & (weights > 1e-9)).any(axis=1)
         if too_low.any():
             low = int(np.argmax(too_low))
-            raise _too_low(f"Station {self.network.names[low]}", self.network.heights[low])
+            raise _too_low(f"Station {self.network.names[low]}", heights[low])
 
     def build(self, winds: np.ndarray, progress: Progress) -> WindField:
         settings, lattice = self._settings, self.grid.lattice
@@ -118,10 +120,8 @@ class FirstGuess:
             table[block] += (weights @ at_sites) * (nearness[:, None] if self._background else 1)
 
     def _background_reference(self, winds: np.ndarray) -> np.ndarray:
-        columns, heights = (
-            np.full((len(winds), 1), REGION),
-            np.full(len(winds), self._background_height),
-        )
+        columns = np.full((len(winds), 1), REGION)
+        heights = np.full(len(winds), self._background_height)
         if self.profile.shape(columns[0], heights[:1, None]).item() < _LEAST_SHAPE:
             raise _too_low("The wind for the area", self._background_height)
         return self.profile.reference_for(winds, columns, np.ones(columns.shape), heights)

@@ -18,11 +18,9 @@ class Weights:
     in ground height (Montenegro 2.22)."""
 
     def __init__(self, grid: Grid, network: Network, settings: Settings) -> None:
-        self._grid, self._exponent, self._epsilon = (
-            grid,
-            settings.distance_exponent,
-            settings.epsilon,
-        )
+        self._grid = grid
+        self._exponent = settings.distance_exponent
+        self._epsilon = settings.epsilon
         sites = network.sites
         radii = np.where(np.isnan(network.radii), settings.radius or np.inf, network.radii)
         self._places = np.array([network.places[site].mean() for site in sites])

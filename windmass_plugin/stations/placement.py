@@ -49,9 +49,8 @@ def place_stations(
     closest = float(lattice.distances(places[near]).min())
     if closest > _DOUBTFUL_M:
         progress.warn(
-            f"The nearest station is {closest / 1e3:.0f} km from the DEM. "
-            "If it should be closer, x and "
-            "y may be swapped, or the CRS may be wrong."
+            f"The nearest station is {closest / 1e3:.0f} km from the DEM. If it should be closer, "
+            "x and y may be swapped, or the CRS may be wrong."
         )
     if not near.all():
         progress.warn(

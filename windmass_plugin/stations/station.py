@@ -43,6 +43,11 @@ class Station:
             raise InputError(f"Station {self.name} has {fault}. Correct it or leave it out.")
 
 
+def radius_of(metres: float) -> float | None:
+    """Station files write 0, -1 or nothing for no limit."""
+    return metres if 0 < metres < math.inf else None
+
+
 def fault_of(
     place: complex, speed: float, direction: float, height: float, radius: float | None = None
 ) -> str | None:

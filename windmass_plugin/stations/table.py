@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 from datetime import timedelta, timezone
 from itertools import islice
@@ -14,7 +13,7 @@ from .columns import find_column, has_column, height_in, is_time_name
 from .importing.dates import parse_time
 from .importing.options import DateOrder
 from .sensors import Cells, LengthReader, WindReader
-from .station import DUPLICATE, MAX_STATIONS, Station, StationFields, fault_of
+from .station import DUPLICATE, MAX_STATIONS, Station, StationFields, fault_of, radius_of
 from .tally import Tally
 from .units import words
 from .values import text_of
@@ -53,11 +52,9 @@ def stations_from_rows(
     left_out, no_height, moments = Tally(), [], _Moments(names)
     for index, (place, cells) in enumerate(_not_too_many(rows), 1):
         name = (text_of(cells[name_field]) if name_field else "") or f"row {index}"
-        (speed, direction), height, radius = (
-            read_wind(cells),
-            read_height(cells),
-            read_radius(cells),
-        )
+        (speed, direction) = read_wind(cells)
+        height = read_height(cells)
+        radius = read_radius(cells)
         direction = direction if speed else 0.0
         is_missing = not (read_height.column and text_of(cells[read_height.column]))
         height = default_height if is_missing else height
@@ -69,8 +66,7 @@ def stations_from_rows(
             continue
         if is_missing and read_height.column:
             no_height.append(name)
-        # Station files write 0 or -1 for no limit.
-        reach = radius if 0 < radius < math.inf else None
+        reach = radius_of(radius)
         stations[key] = Station(name, place.real, place.imag, speed, direction, height, crs, reach)
 
     if not stations:

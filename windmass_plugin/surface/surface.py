@@ -79,7 +79,6 @@ def with_clearings(
     names = [name for name, under in zip(network.names, buried.any(axis=1)) if under]
     progress.warn(
         f"By the roughness given, {listed(dict.fromkeys(names))} would be among the trees or "
-        "houses. "
-        f"A clearing with a roughness of {_CLEARING_ROUGHNESS_M} m is assumed there."
+        f"houses. A clearing with a roughness of {_CLEARING_ROUGHNESS_M} m is assumed there."
     )
     return Surface(roughness, displacement)

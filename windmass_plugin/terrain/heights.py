@@ -52,8 +52,7 @@ def heights_in_metres(
             if counts.sum() - counts.max() > _FRINGE_SHARE * values.size:
                 raise InputError(
                     f"{dem.name} goes down to {heights[low].min():,.0f} m, which is below any "
-                    "land. "
-                    "If that is the sea floor, switch on SEA_LEVEL."
+                    "land. If that is the sea floor, switch on SEA_LEVEL."
                 )
             # Resampling has smeared a no-data value into its neighbours.
             false = ndimage.binary_dilation(false, np.ones((3, 3)), iterations=2)

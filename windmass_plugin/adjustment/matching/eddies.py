@@ -32,10 +32,8 @@ class Eddies:
     def __init__(self, first_guess: FirstGuess) -> None:
         network, self._lattice = first_guess.network, first_guess.grid.lattice
         self._profile, self._knots = first_guess.profile.linear, network.knots
-        self._places, self._heights = (
-            network.places[network.inside],
-            network.heights[network.inside],
-        )
+        self._places = network.places[network.inside]
+        self._heights = network.heights[network.inside]
         self._amounts = (network.shares / first_guess.station_shapes[:, None])[network.inside]
         self._slopes = first_guess.grid.slopes().reshape(2, -1)
         diagonal = np.hypot(self._lattice.nx, self._lattice.ny)

@@ -44,10 +44,8 @@ class _Trials:
 
     def __init__(self, solver: Solver, network: Network, progress: Progress) -> None:
         self._solver, self._progress = solver, progress
-        self._places, self._heights = (
-            network.places[network.inside],
-            network.heights[network.inside],
-        )
+        self._places = network.places[network.inside]
+        self._heights = network.heights[network.inside]
         self.solves = self.iterations = 0
 
     def __call__(

@@ -47,10 +47,8 @@ def find_channels(
     if fields.speed or fields.u or not is_wide:
         if fields.speed and not fields.direction and len(seconds) > 1:
             speed = str(find_column("speed", fields.speed, names))
-            pair, are_components = (
-                (speed, _partner(WindColumn(speed, "", height_in(speed), ""), seconds).name),
-                False,
-            )
+            pair = (speed, _partner(WindColumn(speed, "", height_in(speed), ""), seconds).name)
+            are_components = False
         else:
             pair, are_components = wind_pair(names, fields)
         return [

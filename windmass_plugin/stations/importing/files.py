@@ -40,10 +40,8 @@ def readings_of(
     try:
         with path.open("rb") as stream:
             is_spreadsheet = stream.read(4) in _SPREADSHEET_SIGNATURES
-        size, most = (
-            path.stat().st_size,
-            MAX_SPREADSHEET_BYTES if is_spreadsheet else MAX_FILE_BYTES,
-        )
+        size = path.stat().st_size
+        most = MAX_SPREADSHEET_BYTES if is_spreadsheet else MAX_FILE_BYTES
         if not 0 < size <= most:
             raise InputError(
                 f"'{path.name}' is empty. Export it again."
