@@ -66,6 +66,7 @@ def test_a_git_clone_in_the_plugins_folder_loads(repository, tmp_path, profile_e
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
 def test_the_engine_installs_by_pip_and_runs_without_qgis(repository, tmp_path, way):
+    pytest.importorskip("setuptools", "61", "older setuptools cannot read pyproject.toml offline")
     pip = (sys.executable, "-m", "pip")
     offline = ("--no-deps", "--no-index", "--no-build-isolation")
     source = f"git+{repository.as_uri()}"

@@ -7,6 +7,7 @@ imported on first use, so that loading the plugin does not slow QGIS's start.
 from __future__ import annotations
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from .errors import CancelledError, InputError, OutputError, SolverError, WindMassError
@@ -72,4 +73,10 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in _ON_FIRST_USE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if find_spec("osgeo") is None:
+        raise ModuleNotFoundError(
+            "WindMass needs GDAL's Python bindings. Install python3-gdal from your system or gdal "
+            'from conda, or run: pip install "gdal==$(gdal-config --version)"',
+            name="osgeo",
+        )
     return getattr(import_module(_ON_FIRST_USE[name], __name__), name)

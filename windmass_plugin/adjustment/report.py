@@ -20,8 +20,8 @@ _WILD_RATIO, _WILD_AT_M = 3.5, 50.0
 
 def report_misfits(
     field: WindField, network: Network, *, matched: bool, progress: Progress
-) -> np.ndarray:
-    """Log and return each station's horizontal vector misfit in m/s; NaN outside the grid."""
+) -> None:
+    """Log each station's misfit: the length of the horizontal wind's error."""
     u, v, _ = field.sample(network.places, network.heights)
     misfits = np.where(network.inside, abs(u + 1j * v - network.winds), np.nan)
     for k, name in enumerate(network.names):
@@ -35,7 +35,6 @@ def report_misfits(
             )
         )
     _warn_of_contradictions(field, network, (misfits > MATCHED_MS) & matched, progress)
-    return misfits
 
 
 def _warn_of_contradictions(

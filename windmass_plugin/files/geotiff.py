@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Callable, NamedTuple
-from xml.etree.ElementTree import Element, ElementTree, SubElement  # nosec B405: only writes
+from xml.etree.ElementTree import Element, ElementTree, SubElement  # nosec B405
 
 import numpy as np
 from osgeo import gdal

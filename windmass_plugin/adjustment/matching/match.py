@@ -85,7 +85,7 @@ def match_stations(solver: Solver, first_guess: FirstGuess, progress: Progress) 
         eddies.response().reshape(len(wanted), -1), wanted, _PULL_LIMIT * strongest
     )
     for step in range(_MAX_STEPS):
-        pulls, expected = system.solve()
+        pulls, expected = system.solve(progress)
         guess = eddies.added_to(interpolated, _as_complex(pulls), progress)
         rough = step == 0 and abs(wanted).max() > _LARGE_STEP * strongest
         adjustment, result = trial(guess, [(1.0, adjustment)], rough=rough)

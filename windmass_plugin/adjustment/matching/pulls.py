@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...progress import Progress
+
 # Makes two measurements at one place a solvable system.
 _TINY = 1e-9
 _MAX_PASSES = 60
@@ -23,10 +25,11 @@ class BoundedPulls:
         self._pulls, self._effect = np.zeros((2, len(wanted)))
         self._tried: np.ndarray = np.empty((0, len(wanted)))
 
-    def solve(self) -> tuple[np.ndarray, np.ndarray]:
+    def solve(self, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
         """The pulls, and the effect expected of them, with u and v alternating."""
         offset = self._effect - self._response @ self._pulls
         for _ in range(_MAX_PASSES):
+            progress.check()
             matrix = self._response + np.diag(np.repeat(self._slack, 2) + _TINY)
             pulls = np.linalg.solve(matrix, self._wanted - offset)
             strain = np.hypot(pulls[::2], pulls[1::2]) / max(self._limit, _TINY)
