@@ -40,6 +40,8 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         environment = {**os.environ, **scratch_profile(Path(scratch))}
+        # As in a real profile, the first run leaves compiled files for the others.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
         stations = f"{(site / 'stations.csv').as_uri()}?xField=lon&yField=lat&crs=EPSG:4326"
         command = [
             *(QGIS_PROCESS, "run", "windmass:windfield", "--"),

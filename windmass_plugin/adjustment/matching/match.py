@@ -28,7 +28,7 @@ _TOLERANCE_MS = 0.003
 _RELATIVE_TOLERANCE = 1e-3
 _MAX_STEPS = 60
 # Early solves only steer, so they stop sooner, unless the step is too small to be off by much.
-_ROUGH = 2e-3
+_ROUGH = 8e-3
 _LARGE_STEP = 0.02
 
 
