@@ -13,6 +13,7 @@ from qgis.core import (
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutSize,
+    QgsMapLayerLegendUtils,
     QgsMarkerSymbol,
     QgsPrintLayout,
     QgsProcessingFeedback,
@@ -60,7 +61,7 @@ def draw(project: QgsProject, target: Path) -> None:
     """The map as the project shows it, with its legend."""
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
-    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(282, 164))
+    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(266, 164))
     shown = project.layerTreeRoot().checkedLayers()
     title = QgsLayoutItemLabel(layout)
     view = QgsLayoutItemMap(layout)
@@ -73,8 +74,13 @@ def draw(project: QgsProject, target: Path) -> None:
     legend.setAutoUpdateModel(False)
     legend.model().rootGroup().clear()
     for layer in shown[:-1]:
-        legend.model().rootGroup().addLayer(layer)
-    legend.attemptSetSceneRect(QRectF(206, 10, 74, 150))
+        node = legend.model().rootGroup().addLayer(layer)
+        if isinstance(layer, QgsRasterLayer):
+            # The first entry only repeats the band's name.
+            entries = len(layer.legendSymbologyItems())
+            QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, entries + 1)))
+            legend.model().refreshLayerLegend(node)
+    legend.attemptSetSceneRect(QRectF(206, 10, 58, 150))
     for item in (title, view, legend):
         layout.addLayoutItem(item)
     legend.setLinkedMap(view)
