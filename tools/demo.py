@@ -77,7 +77,7 @@ def draw(project: QgsProject, target: Path) -> None:
         node = legend.model().rootGroup().addLayer(layer)
         if isinstance(layer, QgsRasterLayer):
             # The first entry only repeats the band's name.
-            entries = len(layer.legendSymbologyItems())
+            entries = len(layer.renderer().legendSymbologyItems())
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, entries + 1)))
             legend.model().refreshLayerLegend(node)
     legend.attemptSetSceneRect(QRectF(206, 10, 58, 150))
