@@ -31,6 +31,7 @@ from ...windmass_plugin.files.staging import Stage, check_extension, staged
 from ...windmass_plugin.progress import Progress
 from ..call import Call
 
+_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]+$)")
 _OTHER_EXTENSIONS = ("xlsx", "ods", "kml", "gml", "sqlite")
 
 Row = tuple[Any, Sequence[object]]  # a QgsGeometry and its attributes
@@ -143,8 +144,7 @@ def _fill(sink: QgsFeatureSink, features: Features, rows: Iterable[Row]) -> None
 
 def _as_text(row: Row) -> Row:
     """A spreadsheet would run such text in a CSV as a formula."""
-    formula = re.compile(r"[=@\t\r]|[+-](?![\d.,]+$)")
-    return row[0], [f"'{c}" if isinstance(c, str) and formula.match(c) else c for c in row[1]]
+    return row[0], [f"'{c}" if isinstance(c, str) and _FORMULA.match(c) else c for c in row[1]]
 
 
 def _is_table(source: dict[str, str], path: str, table: str) -> bool:

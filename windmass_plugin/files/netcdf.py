@@ -10,7 +10,7 @@ from scipy.io import netcdf_file
 
 from ..field import WindField
 from ..progress import Progress
-from ..terrain.crs import as_wkt, geographic
+from ..terrain.crs import as_wkt
 from ..terrain.layout import Layout
 
 NODES, PLAN = ("level", "y", "x"), ("y", "x")
@@ -60,11 +60,8 @@ def put_field(file: netcdf_file, field: WindField, layout: Layout, progress: Pro
         units="1",
     )
 
-    angles = geographic(frame.crs)
-    places = np.concatenate(
-        [frame.to_crs(lattice.places(b), angles) for b in progress.blocks(lattice.size)]
-    )
-    places = places.reshape(grid.ground.shape) * np.degrees(angles.GetAngularUnits())
+    blocks = [frame.to_degrees(lattice.places(block)) for block in progress.blocks(lattice.size)]
+    places = np.concatenate(blocks).reshape(grid.ground.shape)
     put(file, "lon", PLAN, places.real, standard_name="longitude", units="degrees_east")
     put(file, "lat", PLAN, places.imag, standard_name="latitude", units="degrees_north")
     placed = {"coordinates": "lon lat"}

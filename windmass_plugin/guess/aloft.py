@@ -45,12 +45,12 @@ class Atmosphere:
 
     @property
     def displacement(self) -> float:
-        return float(self.law.surface.at(_MEAN)[1].item())
+        return self.law.surface.mean_displacement
 
     @property
     def foot(self) -> float:
         """The surface law holds at least up to `anchor`, and to above the canopy."""
-        canopy = self.displacement + 5 * self.law.surface.at(_MEAN)[0].item()
+        canopy = self.displacement + 5 * self.law.surface.mean_roughness
         return max(self.anchor, canopy) if self.displacement else self.anchor
 
     def friction_velocity(self, reference: np.ndarray) -> np.ndarray:
@@ -77,7 +77,7 @@ class Atmosphere:
         if self.top is not None:
             return self.top
         friction = self.friction_velocity(reference)
-        roughness, _ = self.law.surface.at(_MEAN)
+        roughness = self.law.surface.mean_roughness
         rossby = np.maximum(abs(friction) / (self.coriolis * roughness), 100)
         along = np.log(rossby) - _DRAG_A - stability_term(surface_layer * self.law.inverse_obukhov)
         # The wind aloft is turned clockwise in the north, and anticlockwise in the south.

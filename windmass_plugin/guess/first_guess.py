@@ -39,7 +39,7 @@ class FirstGuess:
         heights = list(self.network.heights)
         if self._background:
             # A wind given for a whole forest is one above the trees, not among them.
-            displacement = situation.surface.at(np.array([REGION]))[1].item()
+            displacement = situation.surface.mean_displacement
             given = self._background.height
             self._background_height = max(given, displacement + min(given, STANDARD_HEIGHT_M))
             heights.append(self._background_height)

@@ -45,8 +45,8 @@ class LogarithmicLaw:
     @property
     def friction(self) -> float:
         """u* / κ over the area's mean surface, for a unit reference wind."""
-        roughness, displacement = self.surface.at(np.array(REGION))
-        return float(1 / np.log((COMMON_HEIGHT_M - displacement.item()) / roughness.item()))
+        above = COMMON_HEIGHT_M - self.surface.mean_displacement
+        return float(1 / np.log(above / self.surface.mean_roughness))
 
     def _unscaled(self, columns: np.ndarray, heights: np.ndarray, held: np.ndarray) -> np.ndarray:
         roughness, displacement = self.surface.at(columns)

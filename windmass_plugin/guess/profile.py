@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..settings import Profile, Settings
-from ..surface.surface import REGION, Surface
+from ..surface.surface import Surface
 from .aloft import Aloft, Atmosphere, BoundaryLayer, StraightLine
 from .laws import Law, LogarithmicLaw, PowerLaw
 from .stability import inverse_obukhov_length
@@ -88,7 +88,7 @@ def choose_profile(
         return VerticalProfile(law, StraightLine(air, settings.top_height))
     # Up to there the surface law meets ordinary stations; taller sensors are met by inversion.
     anchor = min(anchor, STANDARD_HEIGHT_M)
-    roughness = surface.at(np.array([REGION]))[0].item()
+    roughness = surface.mean_roughness
     law = replace(law, inverse_obukhov=inverse_obukhov_length(settings.stability, roughness))
     aloft = BoundaryLayer(
         Atmosphere(law, latitude, anchor, top), settings.gamma, settings.gamma_prime

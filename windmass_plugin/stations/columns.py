@@ -72,14 +72,14 @@ class WindColumn(NamedTuple):
 
 
 def without_height(name: str) -> str:
-    return _HEIGHT.sub(" # ", name)
+    """A filler stands in, so that the words on either side do not read as one unit."""
+    return _HEIGHT.sub(" # ", name).replace("#", "at")
 
 
 @lru_cache(maxsize=4096)
 def wind_column(name: str) -> WindColumn | None:
     """What a name such as "Spd80mN" or "wind_kts" says, if it is one of a mean wind."""
-    # The mark keeps the words on either side of the height from reading as one unit.
-    text = without_units(_ASIDE.sub(" ", without_height(name).replace("#", "at")))
+    text = without_units(_ASIDE.sub(" ", without_height(name)))
     if _OTHER_STATISTIC.search(text):
         return None
     tokens = text.split()

@@ -40,9 +40,7 @@ class _Units:
     ) -> None:
         self._unit_column, self._units = unit_column, units
         self._seen: dict[object, Unit] = {}
-        named = unit_in(
-            without_height(column).replace("#", "at") if units is SPEED_UNITS else column, units
-        )
+        named = unit_in(without_height(column) if units is SPEED_UNITS else column, units)
         # The first unit is also the default, so it yields to the name; another was really chosen.
         self._unit = named if named and not chosen else units[chosen]
         if named and named != units[chosen]:

@@ -49,11 +49,19 @@ class Surface:
         return not (np.ptp(self.roughness) or np.ptp(self.displacement))
 
     @cached_property
+    def mean_roughness(self) -> float:
+        return float(np.exp(np.log(self.roughness).mean()))
+
+    @cached_property
+    def mean_displacement(self) -> float:
+        return float(self.displacement.mean())
+
+    @cached_property
     def _with_region(self) -> tuple[np.ndarray, np.ndarray]:
-        mean = np.exp(np.log(self.roughness).mean())
+        clearing = min(self.mean_roughness, _CLEARING_ROUGHNESS_M)
         return (
-            np.append(self.roughness, [min(mean, _CLEARING_ROUGHNESS_M), mean]),
-            np.append(self.displacement, [0, self.displacement.mean()]),
+            np.append(self.roughness, [clearing, self.mean_roughness]),
+            np.append(self.displacement, [0, self.mean_displacement]),
         )
 
 

@@ -57,6 +57,12 @@ def geographic(reference: osr.SpatialReference) -> osr.SpatialReference:
     return angles
 
 
+def in_degrees(places: np.ndarray, source: osr.SpatialReference) -> np.ndarray:
+    """Longitude + i latitude on the same datum, in degrees even where its own unit is grads."""
+    angles = geographic(source)
+    return transform(places, source, angles) * np.degrees(angles.GetAngularUnits())
+
+
 def as_wkt(reference: osr.SpatialReference) -> str:
     return str(reference.ExportToWkt(["FORMAT=WKT2_2018"]))
 

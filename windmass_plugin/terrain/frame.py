@@ -9,7 +9,7 @@ from osgeo import osr
 
 from ..errors import InputError
 from ..settings import North
-from .crs import geographic, spatial_reference, transform
+from .crs import geographic, in_degrees, spatial_reference, transform
 
 # A CRS whose metres are this true is used as it is; slopes are then off by no more.
 _SCALE_TOLERANCE = 0.005
@@ -59,6 +59,9 @@ class Frame:
     def to_crs(self, places: np.ndarray, crs: osr.SpatialReference) -> np.ndarray:
         return transform(places * self.turn, self.crs, crs)
 
+    def to_degrees(self, places: np.ndarray) -> np.ndarray:
+        return in_degrees(places * self.turn, self.crs)
+
     def rotation(self, places: np.ndarray, north: North) -> np.ndarray:
         """Unit numbers that turn a wind, given against true or the map's north, into the frame."""
         if north is North.GRID and self.is_map_crs:
@@ -80,12 +83,10 @@ def _local_crs(map_crs: osr.SpatialReference, middle: complex) -> osr.SpatialRef
             f"The DEM's CRS '{map_crs.GetName()}' does not say where on Earth it lies. "
             "Assign its real CRS (Raster > Projections > Assign Projection)."
         )
-    angles = geographic(map_crs)
-    centre = transform(np.array([middle]), map_crs, angles)[0]
-    centre *= np.degrees(angles.GetAngularUnits())
+    centre = in_degrees(np.array([middle]), map_crs)[0]
     if not (abs(centre.imag) <= 90 and abs(centre.real) <= 360):
         raise _misplaced(map_crs)
-    local = angles.Clone()
+    local = geographic(map_crs)
     local.SetStereographic(float(centre.imag), float(centre.real), 1.0, 0.0, 0.0)
     local.SetProjCS("Local stereographic")
     return spatial_reference(local.ExportToWkt())

@@ -104,15 +104,17 @@ def _drop_fillers(
     """Scaled or in feet, a usual no-data value could be a height, but it lies apart."""
     stored = np.array(_FILLERS) * (dem.band.GetScale() or 1.0) + (dem.band.GetOffset() or 0.0)
     suspect = np.isin(values, stored.astype(values.dtype))
+    if not suspect.any():
+        return
     others = heights[~suspect & (heights > _LOWEST_M) & (heights < _HIGHEST_M)]
-    if suspect.any() and others.size:
-        apart = suspect & (
-            (heights < others.min() - _FILLER_GAP_M) | (heights > others.max() + _FILLER_GAP_M)
-        )
-        if apart.any():
-            found = listed(f"{value:g}" for value in np.unique(values[apart]))
-            progress.warn(f"{dem.name} holds {found}, which is no height. It is taken as no data.")
-            heights[apart] = np.nan
+    if not others.size:
+        return
+    lowest, highest = others.min() - _FILLER_GAP_M, others.max() + _FILLER_GAP_M
+    apart = suspect & ((heights < lowest) | (heights > highest))
+    if apart.any():
+        found = listed(f"{value:g}" for value in np.unique(values[apart]))
+        progress.warn(f"{dem.name} holds {found}, which is no height. It is taken as no data.")
+        heights[apart] = np.nan
 
 
 def _drop_collar(heights: np.ndarray, name: str, progress: Progress) -> None:

@@ -12,7 +12,6 @@ from scipy.interpolate import RectBivariateSpline
 
 from ..errors import InputError
 from ..settings import North
-from .crs import geographic
 from .frame import Frame
 from .grid import Lattice
 
@@ -52,9 +51,7 @@ class Layout:
 
     @property
     def latitude(self) -> float:
-        angles = geographic(self.frame.crs)
-        centre = self.frame.to_crs(np.array([self.lattice.centre]), angles)[0]
-        return float(np.degrees(centre.imag * angles.GetAngularUnits()))
+        return float(self.frame.to_degrees(np.array([self.lattice.centre]))[0].imag)
 
     def pixel_places(self) -> np.ndarray:
         """Every pixel's centre in the frame."""

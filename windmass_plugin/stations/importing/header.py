@@ -20,6 +20,7 @@ from .options import ImportOptions
 
 # A SymphoniePRO export lists every sensor before its data.
 _PREAMBLE_LINES = 2000
+_WHERE_AND_WHEN = ("name", "height", "time", "longitude", "latitude", "x", "y")
 _STATISTIC = re.compile(r"std|sd|max|min")
 _VARIABLE = re.compile(r"variable|parameter|element|quantity|param")
 
@@ -81,8 +82,7 @@ def _best_header(lines: Lines, options: ImportOptions, progress: Progress) -> tu
                 or {"u", "v"} <= kinds
                 or _variable_and_value(names)
             ):
-                others = ("name", "height", "time", "longitude", "latitude", "x", "y")
-                score = 2 + sum(has_column(quantity, names) for quantity in others)
+                score = 2 + sum(has_column(quantity, names) for quantity in _WHERE_AND_WHEN)
                 best = (score, index) if score > best[0] else best
     except InputError:
         # With the wrong separator, a quote may never close.
@@ -177,8 +177,9 @@ def _pivoted(table: Table) -> Table:
     """A table with a row for each variable, as one with a column for each."""
     variable, value = _variable_and_value(table.names) or ("", "")
     unit = next((name for name in table.names if words(name) in ("unit", "units")), "")
-    roles = ("name", "height", "time", "longitude", "latitude", "x", "y")
-    keys = [name for name in table.names if any(has_column(role, [name]) for role in roles)]
+    keys = [
+        name for name in table.names if any(has_column(role, [name]) for role in _WHERE_AND_WHEN)
+    ]
     rows: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
     columns: dict[str, str] = {}
     for line, cells in table.rows:

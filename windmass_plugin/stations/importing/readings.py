@@ -95,8 +95,10 @@ class FileReader:
 
     def _in_row(self, line: int, cells: dict[str, str]) -> Iterator[Reading]:
         at_height: dict[tuple[str, float], list[Reading]] = {}
+        own_place = self._schema.place(cells)
+        row_name = self._name_in(cells, own_place)
         for channel in self._schema.channels:
-            reading = self._of_channel(channel, line, cells)
+            reading = self._of_channel(channel, channel.station or row_name, own_place, line, cells)
             if reading:
                 at_height.setdefault((reading.name, reading.height), []).append(reading)
         # Masts carry two anemometers at a height.
@@ -107,9 +109,15 @@ class FileReader:
             readings[0].speed = sum(speeds) / len(speeds) if agree else max(speeds)
             yield readings[0]
 
-    def _of_channel(self, channel: Channel, line: int, cells: dict[str, str]) -> Reading | None:
-        schema, own_place = self._schema, self._schema.place(cells)
-        name = channel.station or self._name_in(cells, own_place)
+    def _of_channel(
+        self,
+        channel: Channel,
+        name: str,
+        own_place: Position | None,
+        line: int,
+        cells: dict[str, str],
+    ) -> Reading | None:
+        schema = self._schema
         known = self._options.positions.get(name.casefold()) or self._by_words.get(words(name))
         position = own_place or known or schema.location or _NOWHERE
         if channel.height is None and cells.get(schema.height.column or "", "").strip():
