@@ -7,7 +7,7 @@ TEST_PACKAGES = git python3-pyproj python3-xarray python3-pytest python3-pip pyt
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))
 
-.PHONY: demo test lint bench bench-scaling zip install setup clean
+.PHONY: demo test lint bench bench-year bench-scaling zip install setup clean
 
 demo: setup
 	$(PYTHON) tools/demo.py build/demo
@@ -25,6 +25,9 @@ lint: .venv/linters
 
 bench: setup
 	PYTHONPATH=tools $(PYTHON) benchmarks/missoula.py $(ARGS)
+
+bench-year: setup
+	PYTHONPATH=tools $(PYTHON) benchmarks/year.py $(ARGS)
 
 bench-scaling: setup
 	PYTHONPATH=tools $(PYTHON) benchmarks/scaling.py $(ARGS)

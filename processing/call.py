@@ -43,6 +43,12 @@ class Call:
     def given(self, name: str) -> bool:
         return self.raw(name) is not None
 
+    def is_to_be_loaded(self, name: str) -> bool:
+        value = self.parameters.get(name)
+        return isinstance(value, QgsProcessingOutputLayerDefinition) and bool(
+            value.destinationProject
+        )
+
     @property
     def input_files(self) -> list[str]:
         return [source["path"] for source in self.sources if source.get("path")]

@@ -4,3 +4,4 @@ from pathlib import Path
 
 RESOURCES = Path(__file__).parent.parent / "resources"
 ICON = str(RESOURCES / "icon.svg")
+PAGES = RESOURCES / "pages"

@@ -1,7 +1,8 @@
-"""Run windmass:windfield on a synthetic sample; leave its layers, a QGIS project and a PNG."""
+"""Map a synthetic moment and a synthetic year; leave layers, a QGIS project, PNGs and a page."""
 
 from __future__ import annotations
 
+import math
 import sys
 import tempfile
 from pathlib import Path
@@ -13,6 +14,7 @@ from qgis.core import (
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutSize,
+    QgsMapLayer,
     QgsMapLayerLegendUtils,
     QgsMarkerSymbol,
     QgsPrintLayout,
@@ -23,7 +25,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF
-from sample import write_sample
+from sample import write_sample, write_year
 
 TITLE = "WindMass demo: synthetic terrain and synthetic stations"
 
@@ -57,32 +59,58 @@ def build_project(folder: Path) -> QgsProject:
     return project
 
 
-def draw(project: QgsProject, target: Path) -> None:
-    """The map as the project shows it, with its legend."""
+def add_year(project: QgsProject, folder: Path) -> list[QgsMapLayer]:
+    """Returns the monthly class maps at 50 m."""
+    import processing
+
+    records = project.addMapLayer(QgsVectorLayer(str(write_year(folder)), "Records (synthetic)"))
+    given = {
+        "DEM": project.mapLayersByName("Terrain (synthetic)")[0],
+        "STATIONS": project.mapLayersByName("Stations (synthetic)")[0],
+        "RECORDS": records,
+    }
+    maps = ("speed", "power", "class", "monthly_power", "monthly_class")
+    outputs = {
+        f"OUTPUT_{name.upper()}": str(folder / f"synthetic_year_{name}.tif") for name in maps
+    }
+    processing.runAndLoadResults(
+        "windmass:windresource", {**given, "RESOLUTION": 100, **outputs}, feedback=PrintedLog()
+    )
+    processing.run("windmass:stationreport", {**given, "OUTPUT": str(folder / "stations.html")})
+    months = project.layerTreeRoot().findGroup("Wind class 50 m, by month")
+    return [node.layer() for node in months.children()]
+
+
+def draw(project: QgsProject, views: dict[str, list[QgsMapLayer]], target: Path) -> None:
+    """Titled views side by side, with the first one's legend."""
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
-    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(266, 164))
-    shown = project.layerTreeRoot().checkedLayers()
-    title = QgsLayoutItemLabel(layout)
-    view = QgsLayoutItemMap(layout)
-    legend = QgsLayoutItemLegend(layout)
-    title.setText(TITLE)
-    title.attemptSetSceneRect(QRectF(4, 3, 200, 7))
-    view.attemptSetSceneRect(QRectF(4, 10, 200, 150))
-    view.setLayers(shown)
-    view.zoomToExtent(shown[-1].extent())
+    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(274, 164))
+    across = math.ceil(math.sqrt(len(views)))
+    width, height = 200 / across, 157 / math.ceil(len(views) / across)
+    for index, (text, layers) in enumerate(views.items()):
+        left, top = 4 + width * (index % across), 3 + height * (index // across)
+        title, view = QgsLayoutItemLabel(layout), QgsLayoutItemMap(layout)
+        title.setText(text)
+        title.attemptSetSceneRect(QRectF(left, top, width, 7))
+        view.attemptSetSceneRect(QRectF(left, top + 6, width - 1, 0.75 * (width - 1)))
+        view.setLayers(layers)
+        view.zoomToExtent(layers[-1].extent())
+        layout.addLayoutItem(title)
+        layout.addLayoutItem(view)
+    shown, legend = next(iter(views.values())), QgsLayoutItemLegend(layout)
     legend.setAutoUpdateModel(False)
     legend.model().rootGroup().clear()
-    for layer in shown[:-1]:
+    for layer in shown[:-1] or shown:
         node = legend.model().rootGroup().addLayer(layer)
+        node.setCustomProperty("legend/title-label", layer.name().partition(",")[0])
         if isinstance(layer, QgsRasterLayer):
             # The first entry only repeats the band's name.
             entries = len(layer.renderer().legendSymbologyItems())
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, entries + 1)))
             legend.model().refreshLayerLegend(node)
     legend.attemptSetSceneRect(QRectF(206, 10, 58, 150))
-    for item in (title, view, legend):
-        layout.addLayoutItem(item)
+    layout.addLayoutItem(legend)
     legend.setLinkedMap(view)
     settings = QgsLayoutExporter.ImageExportSettings()
     settings.dpi = 110
@@ -94,11 +122,14 @@ def draw(project: QgsProject, target: Path) -> None:
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     project = build_project(folder)
-    draw(project, folder / "demo.png")
+    draw(project, {TITLE: project.layerTreeRoot().checkedLayers()}, folder / "demo.png")
+    months = add_year(project, folder)
+    views = {f"{layer.name().partition(', ')[2]} (synthetic)": [layer] for layer in months}
+    draw(project, views, folder / "year.png")
     if not project.write(str(folder / "demo.qgz")):
         raise SystemExit(project.error())
     project.clear()
-    print(f"Look at {folder / 'demo.png'}, or open {folder / 'demo.qgz'} in QGIS.")
+    print(f"In {folder}, look at demo.png, year.png and stations.html, or open demo.qgz in QGIS.")
 
 
 if __name__ == "__main__":

@@ -55,3 +55,27 @@ def write_sample(folder: Path) -> tuple[Path, Path]:
         json.dumps({"type": "FeatureCollection", "crs": named_crs, "features": features})
     )
     return dem, stations
+
+
+def write_year(folder: Path) -> Path:
+    """A table of the stations' hours in 2025: windy winters, westerlies, gaps and spikes."""
+    random = np.random.default_rng(11)
+    times = np.arange("2025-01-01T00", "2026-01-01T00", dtype="datetime64[h]")
+
+    def weather(hours: float) -> np.ndarray:
+        u, v = gaussian_filter(random.normal(size=(2, len(times))), (0, hours))
+        return u / u.std() + 1j * v / v.std()
+
+    season = 1 + 0.22 * np.cos(2 * np.pi * (np.arange(len(times)) / len(times) - 0.04))
+    shared = season * (0.42 + 0.14j + 0.5 * weather(8))
+    path = folder / "synthetic_records.csv"
+    with path.open("w") as file:
+        file.write("name,time_utc,speed_ms,direction_deg\n")
+        for name, *_, speed, _ in STATIONS:
+            winds = 1.3 * speed * (shared + 0.08 * weather(2))
+            speeds, directions = abs(winds), np.degrees(np.arctan2(-winds.real, -winds.imag)) % 360
+            reported = np.flatnonzero(weather(30).real < 1.7)
+            speeds[reported[4000]] = 55
+            for k in reported:
+                file.write(f"{name},{times[k]}:00:00Z,{speeds[k]:.1f},{directions[k]:.0f}\n")
+    return path

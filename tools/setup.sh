@@ -3,7 +3,7 @@
 set -eu
 
 packages="qgis python3-qgis python3-gdal python3-numpy python3-scipy libopenblas0-pthread
-    fonts-dejavu-core $*"
+    python3-matplotlib fonts-dejavu-core $*"
 
 if ! command -v dpkg-query >/dev/null; then
     echo "Not Debian or Ubuntu: install the equivalents of these yourself:" $packages >&2

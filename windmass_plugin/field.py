@@ -75,12 +75,24 @@ class WindField:
         return (wind.reshape(3, -1, 4) * weights).sum(axis=2)
 
     def _from_profile(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        horizontal = self.profile.wind(self.reference[columns], columns, heights)
-        departure = self.departure[columns]
-        if departure.any():
-            shape = self.profile.shape(columns, heights)
-            horizontal = horizontal + along_knots(self.knots, departure, heights) * shape
+        tables = self.reference[columns], self.knots, self.departure[columns]
+        horizontal = profile_wind(self.profile, *tables, columns, heights)
         return np.stack([horizontal.real, horizontal.imag, np.zeros(heights.shape)])
+
+
+def profile_wind(
+    profile: VerticalProfile,
+    reference: np.ndarray,
+    knots: np.ndarray,
+    departure: np.ndarray,
+    columns: np.ndarray,
+    heights: np.ndarray,
+) -> np.ndarray:
+    """u + iv at (columns, k) heights, with `reference` and `departure` given for those columns."""
+    wind = profile.wind(reference, columns, heights)
+    if departure.any():
+        wind = wind + along_knots(knots, departure, heights) * profile.shape(columns, heights)
+    return wind
 
 
 def along_knots(knots: np.ndarray, values: np.ndarray, heights: np.ndarray) -> np.ndarray:

@@ -14,6 +14,8 @@ from .terrain.grid import Lattice
 _BYTES_PER_COLUMN = 1900
 _BYTES_PER_NODE = 115
 _BYTES_PER_LEVEL_CELL = 80
+_CLIMATE_BYTES = 800
+_FIELDS_PER_SENSOR, _SPARE_FIELDS = 15, 60
 _SAFE_SHARE = 0.85
 _ASSUMED_BYTES = 8 * 2**30
 
@@ -23,9 +25,15 @@ def needed_bytes(columns: int, layers: int, levels: int) -> int:
     return columns * per_column
 
 
-def check_grid_fits(lattice: Lattice, layers: int, levels: int) -> None:
+def check_series_fits(lattice: Lattice, layers: int, levels: int, sensors: int, steps: int) -> None:
+    fields = 2 * sensors + min(steps, _FIELDS_PER_SENSOR * sensors + _SPARE_FIELDS)
+    check_grid_fits(lattice, layers, levels, levels * (_CLIMATE_BYTES + 12 * fields))
+
+
+def check_grid_fits(lattice: Lattice, layers: int, levels: int, more_per_column: int = 0) -> None:
     nx, ny, cell = lattice.nx, lattice.ny, lattice.cell
-    needed, free = needed_bytes(nx * ny, layers, levels), _SAFE_SHARE * available_bytes()
+    needed = needed_bytes(nx * ny, layers, levels) + nx * ny * more_per_column
+    free = _SAFE_SHARE * available_bytes()
     if needed > free:
         fitting = math.ceil(1.02 * cell * math.sqrt(needed / free))
         raise InputError(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 VERSION = "0.1.0"
 # Of the bands, fields and metadata of the GeoTIFF and point outputs.
 OUTPUT_FORMAT = 1
-HEIGHT_KEY = "HEIGHT_M"
+HEIGHT_KEY, MONTH_KEY = "HEIGHT_M", "MONTH"
 
 
 def as_metadata(notes: dict[str, str]) -> dict[str, str]:
@@ -16,12 +16,18 @@ def as_metadata(notes: dict[str, str]) -> dict[str, str]:
     return {f"WINDMASS_{name.upper()}": text for name, text in stamped.items()}
 
 
+class Band(NamedTuple):
+    height: float
+    detail: str = ""
+    month: str = ""  # as in 2013-01, for a band that holds one month
+
+
 class Quantity(NamedTuple):
     title: str
     unit: str
 
-    def named(self, height: float) -> str:
-        return f"{self.title} {height:g} m"
+    def named(self, band: Band) -> str:
+        return f"{self.title} {band.height:g} m" + (f", {band.detail}" if band.detail else "")
 
 
 VECTORS = Quantity("Wind vectors", "")
@@ -30,3 +36,24 @@ DIRECTION = Quantity("Wind direction", "degrees")
 POWER = Quantity("Power density", "W/m2")
 CLASS = Quantity("Wind class", "")
 CLASS_AREAS = Quantity("Wind class areas", "")
+PREVAILING = Quantity("Prevailing direction", "degrees")
+WEIBULL_A = Quantity("Weibull A", "m/s")
+WEIBULL_K = Quantity("Weibull k", "")
+RESOURCE = Quantity("Wind resource", "")
+ENERGY = Quantity("Gross annual energy", "MWh")
+CAPACITY = Quantity("Gross capacity factor", "")
+SERIES = Quantity("Wind at the points", "")
+ANIMATION = Quantity("Wind animation", "")
+TURBINES = Quantity("Gross yield of the turbines", "")
+RASTERS = (
+    ENERGY,
+    CAPACITY,
+    SPEED,
+    POWER,
+    CLASS,
+    DIRECTION,
+    PREVAILING,
+    WEIBULL_A,
+    WEIBULL_K,
+    RESOURCE,
+)

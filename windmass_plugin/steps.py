@@ -17,6 +17,7 @@ from .progress import Progress
 from .quantities import as_metadata
 from .settings import Settings
 from .situation import Inputs, Situation, read_situation
+from .terrain.grid import Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,10 @@ def interpolate(inputs: Inputs, settings: Settings, progress: Progress) -> Run:
     grid = situation.terrain.grid
     field = FirstGuess(situation, settings).build(situation.network.winds, progress)
     progress.advance(1)
+    return Run(situation, settings, field, with_warnings(input_notes(inputs, grid), progress))
+
+
+def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
     rows = [[s.name, s.x, s.y, s.height, s.speed, s.direction] for s in inputs.stations]
     notes = {name: os.path.basename(raster.path) for name, raster in inputs.rasters.items()}
     notes |= {
@@ -51,7 +56,7 @@ def interpolate(inputs: Inputs, settings: Settings, progress: Progress) -> Run:
         notes["extent"] = ",".join(f"{edge:.10g}" for edge in inputs.extent)
     if inputs.background is not None:
         notes |= inputs.background.described()
-    return Run(situation, settings, field, _with_warnings(notes, progress))
+    return notes
 
 
 def adjust_run(run: Run, settings: Settings, progress: Progress) -> Run:
@@ -62,7 +67,7 @@ def adjust_run(run: Run, settings: Settings, progress: Progress) -> Run:
     progress.log(f"{grid.described()}; α = {alpha:g}.")
     first_guess = FirstGuess(run.situation, settings, run.edits)
     field = adjust(first_guess, run.field, alpha, settings, progress)
-    notes = _with_warnings({**run.notes, "alpha": f"{alpha:.10g}"}, progress)
+    notes = with_warnings({**run.notes, "alpha": f"{alpha:.10g}"}, progress)
     return Run(run.situation, settings, field, notes, adjusted=True)
 
 
@@ -73,7 +78,7 @@ def extract(run: Run, settings: Settings, progress: Progress) -> WindMaps:
         progress.warn("This field is only the first guess. Adjust it to see the terrain's effect.")
     maps = extract_levels(run.field, terrain, settings, progress)
     spacing = terrain.grid.lattice.cell * vector_stride(terrain.layout, settings.vector_spacing)
-    notes = _with_warnings({**run.notes, "vector_spacing": f"{spacing:.10g}"}, progress)
+    notes = with_warnings({**run.notes, "vector_spacing": f"{spacing:.10g}"}, progress)
     return replace(maps, metadata=replace(run, settings=settings, notes=notes).metadata)
 
 
@@ -84,7 +89,7 @@ def all_steps(inputs: Inputs, settings: Settings, progress: Progress) -> tuple[R
     return run, extract(run, settings, progress.part(0.95, 1))
 
 
-def _with_warnings(notes: dict[str, str], progress: Progress) -> dict[str, str]:
+def with_warnings(notes: dict[str, str], progress: Progress) -> dict[str, str]:
     earlier = json.loads(notes.get("warnings", "[]"))
     warnings = list(dict.fromkeys([*earlier, *progress.warnings]))
     return {**notes, "warnings": json.dumps(warnings, ensure_ascii=False)}

@@ -18,3 +18,9 @@ def wind_direction(vector: np.ndarray) -> np.ndarray:
     degrees = np.degrees(np.arctan2(-vector.real, -vector.imag)) % 360
     # Just under 360 would round up to 360 in a float32 raster.
     return np.where(np.abs(vector) < CALM_MS, np.nan, np.where(degrees > 359.9999, 0.0, degrees))
+
+
+def turned_back(wind: np.ndarray, rotations: np.ndarray) -> np.ndarray:
+    """Stacked u, v and w in the frame, against the north that `rotations` turn into it."""
+    turned = (wind[0] + 1j * wind[1]) / rotations
+    return np.stack([turned.real, turned.imag, wind[2]])

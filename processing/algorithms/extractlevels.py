@@ -12,6 +12,7 @@ from ..call import Call
 from ..parameters import field, model, samples
 from ..parameters.declare import Definition
 from ..parameters.maps import MapOutputs, map_outputs
+from ..parameters.own_points import own_points
 from ..parameters.sinks import Destination
 
 
@@ -32,7 +33,7 @@ class ExtractLevelsAlgorithm(WindMassAlgorithm):
     def declare(self) -> Iterator[Definition]:
         yield field.field_input("An adjusted field, from the adjustment step or the main job.")
         yield model.levels()
-        yield from samples.points()
+        yield from own_points()
         yield from model.power()
         yield model.vector_spacing()
         yield from map_outputs()

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDateTime, QTimeZone
 
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.files.staging import check_targets
@@ -21,7 +20,7 @@ from ..base import WindMassAlgorithm
 from ..call import Call
 from ..parameters.declare import Definition, described
 from ..parameters.importing import import_parameters, read_options
-from ..parameters.sinks import Destination, Features, Row, field, point, saving
+from ..parameters.sinks import Destination, Features, Row, field, point, saving, utc
 
 if TYPE_CHECKING:
     from ...windmass_plugin.stations.importing.readings import Reading
@@ -83,15 +82,11 @@ def _as_features(readings: Sequence[Reading], crs: str) -> Features:
     )
 
     def rows(progress: Progress) -> Iterator[Row]:
-        utc = QTimeZone.utc()
         for block in progress.blocks(len(readings)):
             for r in readings[block]:
                 cells: list[object] = [r.name, r.height, r.speed, r.direction]
                 if has_times:
-                    cells.append(
-                        r.time
-                        and QDateTime.fromSecsSinceEpoch(int(r.time.timestamp()), utc).toUTC()
-                    )
+                    cells.append(r.time and utc(int(r.time.timestamp())))
                 yield point(r.position.place), [*cells, r.radius] if has_radii else cells
             progress.advance(block.stop / len(readings))
 

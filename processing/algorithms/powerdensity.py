@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from qgis.core import QgsProcessingParameterRasterLayer
-
 from ...windmass_plugin.files.staging import check_targets, staged
 from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import POWER, SPEED
 from ..base import WindMassAlgorithm
 from ..call import Call
-from ..parameters import bands, model, rasters, stations
-from ..parameters.declare import Definition, described, number
+from ..parameters import altitude, bands, files, model, rasters, stations
+from ..parameters.declare import Definition
 
 
 class PowerDensityAlgorithm(WindMassAlgorithm):
@@ -34,42 +32,31 @@ class PowerDensityAlgorithm(WindMassAlgorithm):
         yield bands.bands_input(SPEED, "Any raster of wind speeds, with one band or several.")
         yield stations.speed_unit("The unit of the raster's speeds.")
         yield bands.bands_height()
-        yield described(
-            QgsProcessingParameterRasterLayer("DEM", "Terrain (DEM)", optional=True),
-            "Ground heights above sea level, in any CRS, for the air's density.",
-            advanced=False,
-        )
-        yield number(
-            "ALTITUDE",
-            "Ground altitude, without a DEM (m)",
-            "The ground's height above sea level. With neither this nor a DEM, it is taken as 0.",
-            lowest=-500,
-            highest=9000,
-            advanced=False,
-        )
+        yield from altitude.ground()
         yield from model.power(advanced=False)
         yield from rasters.dem_options()
         yield bands.bands_output(POWER)
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.resource.rasters import power_strips
-        from ..styling.group import load_as_group
+        from ..styling.group import Shown, load_as_group
 
         settings, speeds = model.read_settings(call), bands.read_bands(call, SPEED, progress)
-        altitude = call.number("ALTITUDE")
-        ground = rasters.read_raster(call, "DEM", "DEM_BAND") if call.given("DEM") else altitude
-        if ground is None:
-            progress.warn("Without a DEM or an altitude, the ground is taken to be at sea level.")
-        path = bands.output_path(call)
+        if settings.weibull_k is None and speeds.reader.dataset.GetMetadataItem("WINDMASS_STEPS"):
+            progress.warn(
+                "These are mean speeds, whose cube is only about half the mean power. Use the mean "
+                "power density of 'Wind resource from records' instead."
+            )
+        ground, path = altitude.read_ground(call, progress), files.raster_path(call, "OUTPUT")
         if path is None:
             return {}
         check_targets([path], call.input_files)
         unit = stations.metres_per_second(call)
-        strips = power_strips(speeds, unit, ground or 0.0, settings, progress.part(0, 0.2))
+        strips = power_strips(speeds, unit, ground, settings, progress.part(0, 0.2))
         notes = {name: settings.described()[name] for name in ("density", "weibull_k")}
-        notes["altitude"] = "from a DEM" if call.given("DEM") else f"{altitude or 0:g}"
+        notes["altitude"] = "from a DEM" if call.given("DEM") else f"{ground:g}"
         metadata = bands.metadata_of(call, speeds, notes)
         with staged() as stage:
-            bands.write_bands(stage(path), POWER, strips, speeds, metadata, progress.part(0.2, 1))
-        load_as_group(call.context, {path: POWER}, speeds.heights, metadata)
+            bands.write_like(stage(path), POWER, strips, speeds, metadata, progress.part(0.2, 1))
+        load_as_group(call.context, {path: Shown(POWER, speeds.described)}, metadata)
         return {"OUTPUT": path}

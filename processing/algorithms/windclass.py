@@ -20,7 +20,7 @@ from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import CLASS, CLASS_AREAS, POWER
 from ..base import WindMassAlgorithm
 from ..call import Call
-from ..parameters import bands
+from ..parameters import bands, files
 from ..parameters.declare import Definition, described
 from ..parameters.sinks import Destination, Features, field, saving
 
@@ -65,15 +65,15 @@ class WindClassAlgorithm(WindMassAlgorithm):
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.resource.polygons import class_areas
         from ...windmass_plugin.resource.rasters import class_strips
-        from ..styling.group import load_as_group
+        from ..styling.group import Shown, load_as_group
 
         power = bands.read_bands(call, POWER, progress)
-        path, polygons = bands.output_path(call), Destination(call, _POLYGONS)
+        path, polygons = files.raster_path(call, "OUTPUT"), Destination(call, _POLYGONS)
         check_targets(filter(None, [path, polygons.file]), call.input_files)
         metadata, share = bands.metadata_of(call, power, {}), 0.4 if polygons.wanted else 1
         with saving(call) as outputs, TemporaryDirectory() as scratch:
             classes = outputs.stage(path) if path else Path(scratch, "classes.tif")
-            bands.write_bands(
+            bands.write_like(
                 classes, CLASS, class_strips(power), power, metadata, progress.part(0, share)
             )
             if path:
@@ -84,10 +84,10 @@ class WindClassAlgorithm(WindMassAlgorithm):
                 )
                 outputs.add(polygons, _as_features(areas, power.reader.wkt), progress)
         kinds = {
-            place: CLASS if name == "OUTPUT" else CLASS_AREAS
+            place: Shown(CLASS if name == "OUTPUT" else CLASS_AREAS, power.described)
             for name, place in outputs.results.items()
         }
-        load_as_group(call.context, kinds, power.heights, metadata)
+        load_as_group(call.context, kinds, metadata)
         return outputs.results
 
 

@@ -6,18 +6,18 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsProcessingParameterRasterDestination, QgsProcessingParameterRasterLayer
+from qgis.core import QgsProcessingParameterRasterLayer
 
-from ...windmass_plugin.files.formats import RASTER_EXTENSIONS
-from ...windmass_plugin.files.staging import check_extension
 from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import Quantity, as_metadata
 from ..call import Call
 from .declare import Definition, described, number
+from .files import raster_output
 from .rasters import read_raster_bands
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.resource.rasters import Bands, Strips
+    from ...windmass_plugin.files.geotiff import Strips
+    from ...windmass_plugin.resource.rasters import Bands
 
 
 def bands_input(quantity: Quantity, help_text: str) -> Definition:
@@ -38,10 +38,10 @@ def bands_height() -> Definition:
 
 
 def bands_output(quantity: Quantity) -> Definition:
-    return described(
-        QgsProcessingParameterRasterDestination("OUTPUT", quantity.title, optional=True),
+    return raster_output(
+        "OUTPUT",
+        quantity.title,
         "A GeoTIFF with the input's cells, and a band for each of its bands.",
-        advanced=False,
     )
 
 
@@ -49,14 +49,6 @@ def read_bands(call: Call, quantity: Quantity, progress: Progress) -> Bands:
     from ...windmass_plugin.resource.rasters import Bands
 
     return Bands(read_raster_bands(call, "INPUT"), quantity, call.number("HEIGHT"), progress)
-
-
-def output_path(call: Call) -> str | None:
-    if not call.given("OUTPUT"):
-        return None
-    path: str = call.read("OutputLayer", "OUTPUT")
-    check_extension(path, RASTER_EXTENSIONS)
-    return path
 
 
 def metadata_of(call: Call, bands: Bands, notes: dict[str, str]) -> dict[str, str]:
@@ -69,7 +61,7 @@ def metadata_of(call: Call, bands: Bands, notes: dict[str, str]) -> dict[str, st
     )
 
 
-def write_bands(
+def write_like(
     path: Path,
     quantity: Quantity,
     strips: Strips,
@@ -77,7 +69,7 @@ def write_bands(
     metadata: dict[str, str],
     progress: Progress,
 ) -> None:
-    from ...windmass_plugin.files.geotiff import Placing, write_levels
+    from ...windmass_plugin.files.geotiff import Placing, write_bands
 
     placing = Placing(like.reader.wkt, like.reader.geotransform, like.shape)
-    write_levels(path, quantity, strips, like.heights, placing, metadata, progress)
+    write_bands(path, quantity, strips, like.described, placing, metadata, progress)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsProcessingParameterFile, QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingParameterFile
 
 from ...windmass_plugin.files.formats import FIELD_EXTENSIONS
-from ...windmass_plugin.files.staging import check_extension, check_targets, staged
+from ...windmass_plugin.files.staging import check_targets, staged
 from ...windmass_plugin.progress import Progress
 from ..call import Call
 from .declare import Definition, described
+from .files import file_output, file_path
 
 if TYPE_CHECKING:
     from ...windmass_plugin.steps import Run
@@ -25,13 +26,8 @@ def field_input(help_text: str) -> Definition:
 
 
 def field_output(*, by_default: bool) -> Definition:
-    return described(
-        QgsProcessingParameterFileDestination(
-            OUTPUT, "Wind field (NetCDF)", _FILTER, None, True, by_default
-        ),
-        "The whole 3-D field as CF NetCDF, for the other WindMass steps or for xarray.",
-        advanced=False,
-    )
+    help_text = "The whole 3-D field as CF NetCDF, for the other WindMass steps or for xarray."
+    return file_output(OUTPUT, "Wind field (NetCDF)", _FILTER, help_text, by_default=by_default)
 
 
 def read_run(call: Call, progress: Progress) -> Run:
@@ -43,7 +39,7 @@ def read_run(call: Call, progress: Progress) -> Run:
 
 
 def field_path(call: Call) -> str | None:
-    return call.read("FileOutput", OUTPUT) if call.given(OUTPUT) else None
+    return file_path(call, OUTPUT, FIELD_EXTENSIONS)
 
 
 class FieldOutput:
@@ -52,7 +48,6 @@ class FieldOutput:
     def __init__(self, call: Call) -> None:
         self._path = field_path(call)
         if self._path:
-            check_extension(self._path, FIELD_EXTENSIONS)
             check_targets([self._path], call.input_files)
 
     def save(self, run: Run, progress: Progress) -> dict[str, str]:

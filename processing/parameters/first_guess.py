@@ -1,4 +1,4 @@
-"""The parameters of the first guess, which `windfield` and `interpolate` share."""
+"""The parameters of the first guess."""
 
 from __future__ import annotations
 
@@ -11,6 +11,12 @@ from .declare import Definition, choice_setting, number_setting, switch_setting
 def first_guess() -> Iterator[Definition]:
     yield from rasters.dem()
     yield from stations.stations()
+    yield from model_grid()
+    yield from start.other_starts()
+    yield from interpolation()
+
+
+def model_grid() -> Iterator[Definition]:
     yield choice_setting(
         "NORTH",
         "Directions are from",
@@ -20,7 +26,9 @@ def first_guess() -> Iterator[Definition]:
     )
     yield from rasters.extent()
     yield from model.grid()
-    yield from start.other_starts()
+
+
+def interpolation() -> Iterator[Definition]:
     yield from start.surface()
     yield from _vertical()
     yield from _horizontal()

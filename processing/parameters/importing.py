@@ -18,11 +18,9 @@ from qgis.core import (
 
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.progress import Progress
-from ...windmass_plugin.settings import choice
 from ...windmass_plugin.stations.columns import find_column, has_column
 from ...windmass_plugin.stations.importing.options import (
     TABLE_EXTENSIONS,
-    DateOrder,
     ImportOptions,
     Position,
 )
@@ -30,8 +28,8 @@ from ...windmass_plugin.stations.importing.places import WGS84, PlaceReader
 from ...windmass_plugin.stations.sensors import LengthReader
 from ...windmass_plugin.stations.values import text_of
 from ..call import Call
-from . import stations
-from .declare import Definition, described, enumeration, number
+from . import clock, stations
+from .declare import Definition, described, number
 from .points import cells_of, feature_source, placed_features
 from .rasters import wkt_of
 
@@ -77,20 +75,7 @@ def import_parameters() -> Iterator[Definition]:
     yield stations.speed_unit(
         "The unit of the speeds, where neither their column nor their cells name one."
     )
-    yield _text(
-        "TIME_ZONE",
-        "Time zone",
-        "The zone of times that have no offset of their own: a name such as Europe/Berlin, with "
-        "daylight saving, or an offset such as UTC+1, without. Left empty, they are taken as UTC.",
-        advanced=False,
-    )
-    yield enumeration(
-        "DATE_ORDER",
-        "Dates such as 06/05/2009",
-        ["Detect", "Day first", "Month first", "Year first"],
-        "Detection needs a date with a day over 12; without one, you are asked to choose.",
-        advanced=False,
-    )
+    yield from clock.clock(advanced=False)
     for role in ("speed", "direction", "u", "v", "height", "name", "time", "x", "y"):
         yield _text(
             f"{role.upper()}_FIELD",
@@ -119,8 +104,8 @@ def read_options(call: Call) -> ImportOptions:
         x_field=call.text("X_FIELD"),
         y_field=call.text("Y_FIELD"),
         time_field=call.text("TIME_FIELD"),
-        time_zone=call.text("TIME_ZONE"),
-        date_order=choice(DateOrder, call.number("DATE_ORDER")),
+        time_zone=clock.read_clock(call)[0],
+        date_order=clock.read_clock(call)[1],
         encoding=call.text("ENCODING"),
         sheet=call.text("SHEET"),
     )

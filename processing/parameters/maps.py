@@ -9,7 +9,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterRasterDestination,
     QgsWkbTypes,
 )
 
@@ -18,6 +17,7 @@ from ...windmass_plugin.progress import Progress
 from ..call import Call
 from . import field as field_file
 from .declare import Definition, described
+from .files import raster_output
 from .sinks import Destination, Features, field, point, saving
 
 if TYPE_CHECKING:
@@ -40,10 +40,8 @@ _VECTORS = "OUTPUT_VECTORS"
 
 def map_outputs() -> Iterator[Definition]:
     for name, (_, quantity, meaning) in _RASTERS.items():
-        yield described(
-            QgsProcessingParameterRasterDestination(name, quantity.title, optional=True),
-            f"{meaning} A GeoTIFF with a band for each level.",
-            advanced=False,
+        yield raster_output(
+            name, quantity.title, f"{meaning} A GeoTIFF with a band for each level."
         )
     yield described(
         QgsProcessingParameterFeatureSink(
@@ -79,7 +77,7 @@ class MapOutputs:
 
     def save(self, run: Run, maps: WindMaps, progress: Progress) -> dict[str, str]:
         from ...windmass_plugin.files.outputs import save_outputs
-        from ..styling.group import load_as_group
+        from ..styling.group import Shown, load_as_group
 
         with saving(self._call) as outputs:
             if self._vectors.wanted and not self._vectors.file:
@@ -91,8 +89,13 @@ class MapOutputs:
         kinds = {name: quantity for name, (_, quantity, _) in _RASTERS.items()} | {
             _VECTORS: quantities.VECTORS
         }
-        styled = {results[name]: quantity for name, quantity in kinds.items() if name in results}
-        load_as_group(self._call.context, styled, maps.settings.levels, maps.metadata)
+        bands = [quantities.Band(height) for height in maps.settings.levels]
+        styled = {
+            results[name]: Shown(quantity, bands)
+            for name, quantity in kinds.items()
+            if name in results
+        }
+        load_as_group(self._call.context, styled, maps.metadata)
         return results
 
 

@@ -86,7 +86,11 @@ def power(*, advanced: bool = True) -> Iterator[Definition]:
         "power of a steady wind. The speed maps do not change.",
         advanced=advanced,
     )
-    yield choice_setting(
+    yield density()
+
+
+def density() -> Definition:
+    return choice_setting(
         "DENSITY",
         "Air density",
         ["Linear in altitude", "Standard atmosphere"],

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -23,6 +24,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from ...windmass_plugin.errors import InputError
 from ..call import Call, without_null
 
+UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 _NOWHERE = complex(math.nan, math.nan)
 
 
@@ -58,23 +60,33 @@ def placed_features(
 ) -> Iterator[tuple[complex, QgsFeature]]:
     """Each point in `crs`, by the project's own transformation; NaN where there is none."""
     transform = QgsCoordinateTransform(source.sourceCrs(), crs, call.context.transformContext())
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
-        places = []
-        for vertex in feature.geometry().vertices():
-            try:
-                point = transform.transform(QgsPointXY(vertex.x(), vertex.y()))
-                places.append(complex(point.x(), point.y()))
-            except QgsCsException:
-                places.append(_NOWHERE)
+
+    # A record repeats a few places very often.
+    @lru_cache(maxsize=4096)
+    def moved(x: float, y: float) -> complex:
+        try:
+            point = transform.transform(QgsPointXY(x, y))
+        except QgsCsException:
+            return _NOWHERE
+        return complex(point.x(), point.y())
+
+    for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
+        places = [moved(vertex.x(), vertex.y()) for vertex in feature.geometry().vertices()]
         for place in places or [_NOWHERE]:
             yield place, feature
 
 
-def cells_of(feature: QgsFeature) -> dict[str, object]:
-    cells = map(without_null, feature.attributes())
-    texts = (
-        c.toString(Qt.DateFormat.ISODate) if isinstance(c, (QDate, QDateTime, QTime)) else c
-        for c in cells
-    )
-    return dict(zip(feature.fields().names(), texts))
+def cells_of(feature: QgsFeature, names: Sequence[str] | None = None) -> dict[str, object]:
+    """`names` saves asking each of very many features for its fields."""
+    return dict(zip(names or feature.fields().names(), map(_plain, feature.attributes())))
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, (str, float, int)):
+        return cell
+    if isinstance(cell, QDateTime) and cell.timeSpec() == Qt.TimeSpec.LocalTime:
+        # It has no zone, and need not exist in this computer's.
+        return f"{_plain(cell.date())} {_plain(cell.time())}".strip()
+    if isinstance(cell, (QDate, QDateTime, QTime)):
+        return cell.toString(Qt.DateFormat.ISODate)
+    return without_null(cell)

@@ -23,7 +23,7 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProviderRegistry,
 )
-from qgis.PyQt.QtCore import QMetaType, QVariant
+from qgis.PyQt.QtCore import QDateTime, QMetaType, QTimeZone, QVariant
 
 from ...windmass_plugin.errors import OutputError
 from ...windmass_plugin.files.formats import POINT_DRIVERS
@@ -56,6 +56,10 @@ def point(place: complex) -> QgsGeometry:
     if not math.isfinite(abs(place)):
         return QgsGeometry()
     return QgsGeometry.fromPointXY(QgsPointXY(place.real, place.imag))
+
+
+def utc(seconds: int) -> QDateTime:
+    return QDateTime.fromSecsSinceEpoch(seconds, QTimeZone.utc()).toUTC()
 
 
 class Destination:
@@ -137,9 +141,16 @@ def _fill(sink: QgsFeatureSink, features: Features, rows: Iterable[Row]) -> None
     for geometry, cells in rows:
         feature = QgsFeature(columns)
         feature.setGeometry(geometry)
-        feature.setAttributes(list(cells))
+        feature.setAttributes([_stored(cell) for cell in cells])
         if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
             raise OutputError(f"A feature cannot be written: {sink.lastError()}")
+
+
+def _stored(cell: object) -> object:
+    """NaN is a null, and QGIS does not know numpy's floats."""
+    if isinstance(cell, float):
+        return None if math.isnan(cell) else float(cell)
+    return cell
 
 
 def _as_text(row: Row) -> Row:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Callable
 
 from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLayer
 
@@ -92,6 +93,13 @@ def surface() -> Iterator[Definition]:
 
 
 def read_inputs(call: Call, progress: Progress) -> Inputs:
+    site = read_site(call)
+    measured = stations.read_stations(call, progress) if call.given("STATIONS") else ()
+    return site(measured, _read_background(call))
+
+
+def read_site(call: Call) -> Callable[..., Inputs]:
+    """The rasters and the extent, as a function that still takes the stations and background."""
     from ...windmass_plugin.situation import Inputs
 
     dem = rasters.read_raster(call, "DEM", "DEM_BAND")
@@ -99,10 +107,8 @@ def read_inputs(call: Call, progress: Progress) -> Inputs:
         rasters.read_raster(call, name) if call.given(name) else None
         for name in ("ROUGHNESS_RASTER", "LAND_COVER")
     )
-    measured = stations.read_stations(call, progress) if call.given("STATIONS") else ()
-    return Inputs(
-        dem, measured, _read_background(call), roughness, land_cover, rasters.read_extent(call)
-    )
+    extent = rasters.read_extent(call)
+    return partial(Inputs, dem, roughness=roughness, land_cover=land_cover, extent=extent)
 
 
 def _read_background(call: Call) -> UniformWind | GriddedWind | None:

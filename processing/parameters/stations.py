@@ -23,22 +23,32 @@ from .points import cells_of, placed_features, point_source
 
 
 def stations() -> Iterator[Definition]:
-    yield described(
-        QgsProcessingParameterFeatureSource(
-            "STATIONS", "Wind stations", [QgsProcessing.SourceType.TypeVectorPoint], optional=True
-        ),
+    yield layer(
         "Points with a wind speed and direction, all of one moment or one mean, in any CRS. "
         "Several heights at one place shape the profile there. Without stations, give a wind for "
         "the whole area or a gridded wind under Advanced Parameters.",
-        advanced=False,
+        optional=True,
     )
-    yield field("SPEED_FIELD", "Speed field", "The horizontal wind speed.", "speed_ms", False)
+    yield from fields(main=True)
+
+
+def layer(help_text: str, *, optional: bool = False) -> Definition:
+    kinds = [QgsProcessing.SourceType.TypeVectorPoint]
+    definition = QgsProcessingParameterFeatureSource(
+        "STATIONS", "Wind stations", kinds, None, optional
+    )
+    return described(definition, help_text, advanced=False)
+
+
+def fields(*, main: bool) -> Iterator[Definition]:
+    """`main` puts the speed and direction fields on the main form."""
+    yield field("SPEED_FIELD", "Speed field", "The horizontal wind speed.", "speed_ms", not main)
     yield field(
         "DIRECTION_FIELD",
         "Direction field",
         "Where the wind comes from, in degrees clockwise from north or as NNW.",
         "direction_deg",
-        False,
+        not main,
     )
     yield speed_unit(
         "The unit of the stations' speeds. If this is left at m/s and the field's name holds "

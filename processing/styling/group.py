@@ -1,180 +1,117 @@
-"""Post-processing that splits each loaded output into one layer a level, in one group."""
+"""Post-processing that splits each loaded output into one layer a band, in one group."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from qgis.core import (
-    QgsLayerTreeGroup,
-    QgsLayerTreeLayer,
-    QgsMapLayer,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
-    QgsProcessingLayerPostProcessorInterface,
-    QgsProject,
-    QgsVectorLayer,
-    QgsWkbTypes,
-)
+from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProject
 
 from ...windmass_plugin import quantities
-from ...windmass_plugin.quantities import Quantity
+from ...windmass_plugin.quantities import Band, Quantity
 from ...windmass_plugin.settings import MAX_LEVELS
+from .animation import style_animation
 from .areas import style_areas
 from .arrows import style_arrows
+from .loading import after_loading
 from .rasters import shared_breaks, style_band
+from .temporal import show_at_its_time, show_in_month, step_by_month
+from .tree import Group
 
-_TOP_TO_BOTTOM = (
-    quantities.VECTORS,
-    quantities.CLASS_AREAS,
-    quantities.SPEED,
-    quantities.POWER,
-    quantities.CLASS,
-    quantities.DIRECTION,
-)
-_RANK = "windmass/rank"
-_OUTPUT = "windmass/output"
+_POINTS = (quantities.TURBINES, quantities.SERIES, quantities.VECTORS)
+_OVERLAYS = (*_POINTS, quantities.ANIMATION)
+_TOP_TO_BOTTOM = (*_OVERLAYS, quantities.CLASS_AREAS, *quantities.RASTERS)
+_MOST_BANDS = 12 * MAX_LEVELS
 
-# QGIS holds only the C++ half of a post-processor; the Python half must live until it has run.
-_waiting: set[_Splitter] = set()
+
+class Shown(NamedTuple):
+    quantity: Quantity
+    bands: Sequence[Band] = ()  # none for an output that stays one layer
+
+    @property
+    def is_monthly(self) -> bool:
+        return any(band.month for band in self.bands)
+
+    @property
+    def rank(self) -> int:
+        """Months lie over the other maps, so that ticking their group shows them."""
+        is_low = not (self.is_monthly or self.quantity in _OVERLAYS)
+        return (_TOP_TO_BOTTOM.index(self.quantity) + len(_TOP_TO_BOTTOM) * is_low) * _MOST_BANDS
 
 
 def load_as_group(
-    context: QgsProcessingContext,
-    outputs: Mapping[str, Quantity],
-    levels: Sequence[float],
-    metadata: Mapping[str, str],
+    context: QgsProcessingContext, outputs: Mapping[str, Shown], metadata: Mapping[str, str]
 ) -> None:
     """Arrange for those of `outputs` (by destination) that QGIS will load to be styled."""
-    loaded = {key: kind for key, kind in outputs.items() if context.willLoadLayerOnCompletion(key)}
-    group = _Group(loaded, levels[:MAX_LEVELS], metadata)
-    for destination, quantity in loaded.items():
-        details = context.layerToLoadOnCompletionDetails(destination)
-        splitter = _Splitter(group, destination, quantity, details.project)
-        _waiting.add(splitter)
-        details.setPostProcessor(splitter)
+    loaded = {key: each for key, each in outputs.items() if context.willLoadLayerOnCompletion(key)}
+    maps = [each for each in loaded.values() if each.quantity not in _POINTS]
+    on_top = min(maps, key=lambda each: (not each.bands, each.is_monthly, each.rank), default=None)
+    group = Group(set(loaded))
+    for destination, shown in loaded.items():
+        ticked = shown is on_top or shown.quantity in (quantities.VECTORS, quantities.TURBINES)
+        after_loading(context, destination, _Splitter(group, shown, metadata, ticked))
 
 
-class _Group:
-    """The group that one run's post-processors share. They may run in any order."""
-
+class _Splitter:
     def __init__(
-        self, loaded: Mapping[str, Quantity], levels: Sequence[float], metadata: Mapping[str, str]
+        self, group: Group, shown: Shown, metadata: Mapping[str, str], ticked: bool
     ) -> None:
-        self.levels, self.metadata = levels, metadata
-        rasters = [quantity for quantity in _TOP_TO_BOTTOM[1:] if quantity in loaded.values()]
-        self._shown = [quantities.VECTORS, *rasters[:1]]
-        self._destinations = set(loaded)
-        self._node: QgsLayerTreeGroup | None = None
+        self._group, self._shown, self._metadata, self._ticked = group, shown, metadata, ticked
+        self._bands = shown.bands[: _MOST_BANDS if shown.is_monthly else MAX_LEVELS]
 
-    def add(self, project: QgsProject, layer: QgsMapLayer, quantity: Quantity, level: int) -> None:
-        root = project.layerTreeRoot()
-        if self._node is None:
-            self._node = root.insertGroup(
-                _below_points_and_lines(root, self._destinations), _unused_name(root)
+    def __call__(self, project: QgsProject, layer: QgsMapLayer) -> None:
+        described = layer.metadata()
+        described.setAbstract("\n".join(f"{k}={v}" for k, v in self._metadata.items()))
+        layer.setMetadata(described)
+        quantity, bands = self._shown.quantity, self._bands
+        if not bands:
+            _style_whole(layer, quantity)
+            self._group.add(project, layer, self._shown.rank, shown=self._ticked)
+            return
+        layers = [layer, *(layer.clone() for _ in bands[1:])]
+        self._style(layers)
+        for index, (each, band) in enumerate(zip(layers, bands)):
+            which = f", band {index + 1}" if bands.count(band) > 1 else ""
+            each.setName(quantity.named(band) + which)
+            subgroup = quantity.named(Band(band.height, "by month")) if band.month else None
+            shown = self._ticked and index == 0
+            node = self._group.add(
+                project, each, self._shown.rank + index, shown=shown, subgroup=subgroup
             )
-        earlier = root.findLayer(layer.id())
-        project.addMapLayer(layer, False)
-        rank = _TOP_TO_BOTTOM.index(quantity) * len(self.levels) + level
-        node = QgsLayerTreeLayer(layer)
-        node.setCustomProperty(_RANK, rank)
-        above = sum(child.customProperty(_RANK, 0) < rank for child in self._node.children())
-        shown = level == 0 and quantity in self._shown
-        node.setItemVisibilityChecked(shown)
-        node.setExpanded(shown and quantity is not quantities.VECTORS)
-        self._node.insertChildNode(above, node)
-        # Only now: a layer that loses its last node is removed from the project.
-        if earlier is not None:
-            _remove_node(earlier)
-
-
-class _Splitter(QgsProcessingLayerPostProcessorInterface):
-    def __init__(
-        self, group: _Group, destination: str, quantity: Quantity, project: QgsProject | None
-    ) -> None:
-        super().__init__()
-        self._group, self._destination = group, destination
-        self._quantity, self._project = quantity, project
-
-    def postProcessLayer(
-        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
-        _waiting.discard(self)
-        project = self._project or context.project() or QgsProject.instance()
-        self._drop_earlier_run(project, layer)
-        self._describe(layer)
-        levels, quantity = self._group.levels, self._quantity
-        layers = [layer, *(layer.clone() for _ in levels[1:])]
-        if quantity is quantities.VECTORS:
-            self._style_vectors(layers)
-        elif quantity is quantities.CLASS_AREAS:
-            for band, (each, height) in enumerate(zip(layers, levels), 1):
-                each.setSubsetString(f'"band" = {band}')
-                style_areas(each, height)
-        else:
-            breaks = shared_breaks(layer.source(), quantity)
-            for band, (each, height) in enumerate(zip(layers, levels), 1):
-                style_band(each, band, height, quantity, breaks)
-        for level, (each, height) in enumerate(zip(layers, levels)):
-            which = f", band {level + 1}" if levels.count(height) > 1 else ""
-            each.setName(quantity.named(height) + which)
-            self._group.add(project, each, quantity, level)
+            node.setExpanded(shown and quantity is not quantities.VECTORS)
+            if shown and subgroup:
+                node.parent().setItemVisibilityChecked(True)
             each.triggerRepaint()
+        if self._shown.is_monthly:
+            step_by_month(project, [band.month for band in bands])
 
-    def _style_vectors(self, layers: Sequence[QgsMapLayer]) -> None:
-        fastest = layers[0].maximumValue(layers[0].fields().lookupField("speed"))
-        spacing = float(self._group.metadata["WINDMASS_VECTOR_SPACING"])
-        for layer, height in zip(layers, self._group.levels):
-            layer.setSubsetString(
-                f'"height_m" > {height - 1e-6!r} AND "height_m" < {height + 1e-6!r}'
-            )
-            style_arrows(layer, spacing, max(float(fastest or 0), 0.1))
-
-    def _describe(self, layer: QgsMapLayer) -> None:
-        layer.setCustomProperty(_OUTPUT, self._destination)
-        metadata = layer.metadata()
-        metadata.setAbstract("\n".join(f"{k}={v}" for k, v in self._group.metadata.items()))
-        layer.setMetadata(metadata)
-
-    def _drop_earlier_run(self, project: QgsProject, layer: QgsMapLayer) -> None:
-        """Layers of a file that was just replaced would show new values under old names."""
-        for other in list(project.mapLayers().values()):
-            if other is not layer and other.customProperty(_OUTPUT) == self._destination:
-                node = project.layerTreeRoot().findLayer(other.id())
-                identifier = other.id()
-                if node is not None:
-                    _remove_node(node)
-                project.removeMapLayer(identifier)
-        if layer.providerType() in ("gdal", "ogr"):
-            # QGIS hands back any layer that the project had of this path, open on the old file.
-            layer.reload()
-            layer.setDataSource(self._destination, layer.name(), layer.providerType())
-            if isinstance(layer, QgsVectorLayer):
-                layer.setSubsetString("")
+    def _style(self, layers: Sequence[QgsMapLayer]) -> None:
+        quantity, heights = self._shown.quantity, [band.height for band in self._bands]
+        if quantity is quantities.VECTORS:
+            fastest = layers[0].maximumValue(layers[0].fields().lookupField("speed"))
+            spacing = float(self._metadata["WINDMASS_VECTOR_SPACING"])
+            for layer, height in zip(layers, heights):
+                layer.setSubsetString(
+                    f'"height_m" > {height - 1e-6!r} AND "height_m" < {height + 1e-6!r}'
+                )
+                style_arrows(layer, spacing, max(float(fastest or 0), 0.1))
+        elif quantity is quantities.CLASS_AREAS:
+            for number, (layer, height) in enumerate(zip(layers, heights), 1):
+                layer.setSubsetString(f'"band" = {number}')
+                style_areas(layer, height)
+        else:
+            breaks = shared_breaks(layers[0].source(), quantity, len(layers))
+            for number, (layer, band) in enumerate(zip(layers, self._bands), 1):
+                style_band(layer, number, band.height, quantity, breaks)
+                if band.month:
+                    show_in_month(layer, band.month)
 
 
-def _remove_node(node: QgsLayerTreeLayer) -> None:
-    """Also removes the group of an earlier run when this was its last layer."""
-    parent, ours = node.parent(), node.customProperty(_RANK) is not None
-    parent.removeChildNode(node)
-    if ours and not parent.children() and parent.parent() is not None:
-        parent.parent().removeChildNode(parent)
-
-
-def _below_points_and_lines(root: QgsLayerTreeGroup, ours: Collection[str]) -> int:
-    """Where the group hides neither the stations nor roads, and nothing hides it."""
-    thin = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
-    for index, node in enumerate(root.children()):
-        layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
-        if layer is not None and layer.source() in ours:
-            continue
-        if not (isinstance(layer, QgsVectorLayer) and layer.geometryType() in thin):
-            return index
-    return len(root.children())
-
-
-def _unused_name(root: QgsLayerTreeGroup) -> str:
-    name, number = "WindMass", 1
-    while root.findGroup(name) is not None:
-        number += 1
-        name = f"WindMass {number}"
-    return name
+def _style_whole(layer: QgsMapLayer, quantity: Quantity) -> None:
+    layer.setName(quantity.title)
+    if quantity is quantities.ANIMATION:
+        style_animation(layer)
+    elif quantity is quantities.SERIES:
+        show_at_its_time(layer, "time_utc")
+    elif quantity is quantities.RESOURCE:
+        style_band(layer, 1, 0, quantity, shared_breaks(layer.source(), quantity, 1))

@@ -30,6 +30,14 @@ _COLOURS = {
     quantities.POWER: ("#fdf8dc", "#fbd884", "#f59a4a", "#d9504a", "#92246e", "#33124f"),
     quantities.DIRECTION: ("#3d6fc4", "#4db37e", "#f0d050", "#d6566b", "#3d6fc4"),
 }
+_COLOURS |= {
+    quantities.PREVAILING: _COLOURS[quantities.DIRECTION],
+    quantities.WEIBULL_A: _COLOURS[quantities.SPEED],
+    quantities.RESOURCE: _COLOURS[quantities.SPEED],
+    quantities.WEIBULL_K: ("#f7f4f9", "#c9c3e0", "#8c86c0", "#54278f"),
+    quantities.ENERGY: ("#fbfce6", "#c7e9a8", "#62bf8c", "#1f8aa0", "#1d3f8a"),
+    quantities.CAPACITY: ("#fbfce6", "#c7e9a8", "#62bf8c", "#1f8aa0", "#1d3f8a"),
+}
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW", "N")
 _SAMPLES_A_SIDE = 400
 
@@ -46,6 +54,17 @@ def style_band(
         ]
         layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), band, classes))
         return
+    shader = QgsRasterShader(breaks[0][0], breaks[-1][0])
+    shader.setRasterShaderFunction(colour_ramp(quantity, breaks))
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band)
+    # Before the shader, which they would otherwise reclassify.
+    renderer.setClassificationMin(breaks[0][0])
+    renderer.setClassificationMax(breaks[-1][0])
+    renderer.setShader(shader)
+    layer.setRenderer(renderer)
+
+
+def colour_ramp(quantity: Quantity, breaks: Breaks) -> QgsColorRampShader:
     first, *middle, last = colours = [QColor(name) for name in _COLOURS[quantity]]
     stops = [QgsGradientStop(k / (len(colours) - 1), colour) for k, colour in enumerate(middle, 1)]
     gradient = QgsGradientColorRamp(first, last, False, stops)
@@ -59,42 +78,54 @@ def style_band(
     legend = QgsColorRampLegendNodeSettings()
     legend.setUseContinuousLegend(False)
     ramp.setLegendSettings(legend)
-    shader = QgsRasterShader(breaks[0][0], breaks[-1][0])
-    shader.setRasterShaderFunction(ramp)
-    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band)
-    # Before the shader, which they would otherwise reclassify.
-    renderer.setClassificationMin(breaks[0][0])
-    renderer.setClassificationMax(breaks[-1][0])
-    renderer.setShader(shader)
-    layer.setRenderer(renderer)
+    return ramp
 
 
-def shared_breaks(path: str, quantity: Quantity) -> Breaks:
-    """Round values that suit all levels of a file at once, with their labels."""
+def shared_breaks(path: str, quantity: Quantity, bands: int) -> Breaks:
+    """Round values that suit a file's first `bands` at once, with their labels."""
     if quantity is quantities.CLASS:
         return []
-    if quantity is quantities.DIRECTION:
+    if quantity in (quantities.DIRECTION, quantities.PREVAILING):
         return [(45.0 * k, f"from {point} ({45 * k}°)") for k, point in enumerate(_COMPASS)]
-    top = max(_nearly_highest(path), 0.1)
-    decade = math.floor(math.log10(top))
-    round_values = [
-        digit * 10.0**power for power in range(decade - 3, decade + 2) for digit in (1, 2, 5)
-    ]
-    if quantity is quantities.SPEED:
-        step = min(value for value in round_values if 10 * value >= top)
-        values, unit = [step * k for k in range(math.ceil(top / step) + 1)], "m/s"
-    else:
-        # Power goes with the cube of speed, so even steps would leave most of the map one colour.
-        end = next(k for k, value in enumerate(round_values) if value >= top)
-        values, unit = [0.0, *round_values[end - 6 : end + 1]], "W/m²"
-    labels = [f"{value:g} {unit}" for value in values]
+    lowest, top = _nearly_all(path, bands)
+    if quantity is not quantities.POWER:
+        unit = "m/s" if quantity is quantities.RESOURCE else quantity.unit
+        return even_breaks(top, unit, lowest if quantity is quantities.WEIBULL_K else 0)
+    # Power goes with the cube of speed, so even steps would leave most of the map one colour.
+    round_values = _round_values(top)
+    end = next(k for k, value in enumerate(round_values) if value >= max(top, 0.1))
+    return _labelled([0.0, *round_values[end - 6 : end + 1]], "W/m²")
+
+
+def even_breaks(top: float, unit: str, lowest: float = 0) -> Breaks:
+    span = max(top - lowest, 0.1)
+    step = min(value for value in _round_values(span) if 10 * value >= span)
+    counts = range(math.floor(lowest / step), math.ceil((lowest + span) / step) + 1)
+    return _labelled([step * k for k in counts], unit)
+
+
+def _round_values(near: float) -> list[float]:
+    decade = math.floor(math.log10(max(near, 0.1)))
+    return [digit * 10.0**power for power in range(decade - 3, decade + 2) for digit in (1, 2, 5)]
+
+
+def _labelled(values: Sequence[float], unit: str) -> Breaks:
+    labels = [f"{value:g} {unit}".strip() for value in values]
     return list(zip(values, [*labels[:-1], f"{labels[-1]} and over"]))
 
 
-def _nearly_highest(path: str) -> float:
+def _nearly_all(path: str, bands: int) -> tuple[float, float]:
+    """The range of the values, without the few extremes."""
     with gdal_failures(OutputError, f"'{path}' cannot be read back."):
         dataset = gdal.Open(path)
-        nx, ny = (min(n, _SAMPLES_A_SIDE) for n in (dataset.RasterXSize, dataset.RasterYSize))
-        values = dataset.ReadAsArray(buf_xsize=nx, buf_ysize=ny)
+        side = _SAMPLES_A_SIDE // math.isqrt(bands // 3 + 1)
+        nx, ny = (min(n, side) for n in (dataset.RasterXSize, dataset.RasterYSize))
+        values = np.array(
+            [
+                dataset.GetRasterBand(k + 1).ReadAsArray(buf_xsize=nx, buf_ysize=ny)
+                for k in range(bands)
+            ]
+        )
     values = values[values >= 0]
-    return float(np.percentile(values, 99.8)) if values.size else 0.0
+    lowest, highest = np.percentile(values, [0.2, 99.8]) if values.size else (0, 0)
+    return float(lowest), float(highest)

@@ -1,8 +1,9 @@
-"""GeoTIFFs with one described band for each level."""
+"""GeoTIFFs with described bands."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Callable, NamedTuple
 from xml.etree.ElementTree import Element, ElementTree, SubElement  # nosec B405
@@ -13,8 +14,10 @@ from osgeo import gdal
 from ..errors import OutputError
 from ..gdal_calls import gdal_failures
 from ..progress import Progress
-from ..quantities import CLASS, HEIGHT_KEY, Quantity
+from ..quantities import CLASS, HEIGHT_KEY, MONTH_KEY, Band, Quantity
 from ..resource.classes import CLASS_COLOURS, NO_CLASS, class_labels
+from ..terrain.crs import as_wkt
+from ..terrain.layout import Layout
 
 NO_DATA = -9999.0
 _TILE = 256
@@ -26,18 +29,29 @@ class Placing(NamedTuple):
     geotransform: Sequence[float]
     shape: tuple[int, int]
 
+    @classmethod
+    def of(cls, layout: Layout) -> Placing:
+        return cls(as_wkt(layout.frame.map_crs), layout.geotransform, layout.shape)
 
-def write_levels(
+
+Strips = Callable[[int, slice], np.ndarray]  # some rows of one band
+
+
+def whole_bands(band_map: Callable[[int], np.ndarray]) -> Strips:
+    latest = lru_cache(1)(band_map)
+    return lambda index, rows: latest(index)[rows]
+
+
+def write_bands(
     path: Path,
     quantity: Quantity,
-    strips: Callable[[int, slice], np.ndarray],
-    levels: Sequence[float],
+    strips: Strips,
+    bands: Sequence[Band],
     placing: Placing,
     metadata: Mapping[str, str],
     progress: Progress,
 ) -> None:
-    """`strips` gives some rows of one level."""
-    count, (ny, nx) = len(levels), placing.shape
+    count, (ny, nx) = len(bands), placing.shape
     is_class = quantity is CLASS
     # Three bands of bytes would otherwise be taken for red, green and blue.
     photometric = "PALETTE" if is_class and count == 1 else "MINISBLACK"
@@ -49,24 +63,27 @@ def write_levels(
             dataset.SetProjection(placing.crs)
             dataset.SetGeoTransform([float(number) for number in placing.geotransform])
             dataset.SetMetadata(dict(metadata))
-            for index, height in enumerate(levels):
-                _describe(dataset.GetRasterBand(index + 1), quantity, height)
+            for index, band in enumerate(bands):
+                _describe(dataset.GetRasterBand(index + 1), quantity, band)
             if photometric == "PALETTE":
                 dataset.GetRasterBand(1).SetColorTable(_colour_table())
             for index in range(count):
                 for rows in progress.blocks(ny, _TILE):
                     strip = np.nan_to_num(strips(index, rows), nan=NO_DATA)
                     dataset.GetRasterBand(index + 1).WriteArray(strip, 0, rows.start)
-                    dataset.FlushCache()
+                    dataset.GetRasterBand(index + 1).FlushCache()
                     progress.advance((index + rows.stop / ny) / count)
         finally:
             del dataset
     if is_class:
-        _write_class_legend(path.with_name(path.name + ".aux.xml"), levels)
+        _write_class_legend(path.with_name(path.name + ".aux.xml"), [band.height for band in bands])
 
 
-def _describe(band: gdal.Band, quantity: Quantity, height: float) -> None:
-    band.SetDescription(quantity.named(height))
+def _describe(band: gdal.Band, quantity: Quantity, content: Band) -> None:
+    height = content.height
+    band.SetDescription(quantity.named(content))
+    if content.month:
+        band.SetMetadataItem(MONTH_KEY, content.month)
     band.SetNoDataValue(NO_CLASS if quantity is CLASS else NO_DATA)
     band.SetUnitType(quantity.unit)
     band.SetMetadataItem(HEIGHT_KEY, repr(float(height)))

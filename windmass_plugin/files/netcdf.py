@@ -67,7 +67,7 @@ def put_field(file: netcdf_file, field: WindField, layout: Layout, progress: Pro
     placed = {"coordinates": "lon lat"}
     # No CF grid mapping describes axes that are turned against their projection.
     if frame.turn == 1:
-        put(file, "crs", (), np.array(0, dtype=np.int32), **_grid_mapping(as_wkt(frame.crs)))
+        put(file, "crs", (), np.array(0, dtype=np.int32), **grid_mapping(as_wkt(frame.crs)))
         placed["grid_mapping"] = "crs"
     put(file, "ground", PLAN, grid.ground, standard_name="surface_altitude", units="m", **placed)
 
@@ -84,7 +84,7 @@ def put_field(file: netcdf_file, field: WindField, layout: Layout, progress: Pro
         put(file, name, NODES, by_level(values), units="m s-1", **names, **placed)
 
 
-def _grid_mapping(wkt: str) -> dict[str, Any]:
+def grid_mapping(wkt: str) -> dict[str, Any]:
     try:
         from pyproj import CRS
     except ImportError:

@@ -15,7 +15,7 @@ from ..progress import Progress
 from ..steps import Run
 from .field_file import write_field
 from .formats import FIELD_EXTENSIONS, POINT_DRIVERS, RASTER_EXTENSIONS
-from .geotiff import Placing, write_levels
+from .geotiff import Placing, write_bands
 from .points import write_points
 from .staging import FilePath, Stage, check_extension, check_targets
 
@@ -69,9 +69,9 @@ def _write_map(path: Path, maps: WindMaps, name: str, progress: Progress) -> Non
     def strips(level: int, rows: slice) -> np.ndarray:
         return getattr(maps, name)[level, rows]
 
-    placing = Placing(maps.crs, maps.geotransform, maps._layout.shape)
-    write_levels(
-        path, _RASTERS[name], strips, maps.settings.levels, placing, maps.metadata, progress
+    bands = [quantities.Band(height) for height in maps.settings.levels]
+    write_bands(
+        path, _RASTERS[name], strips, bands, Placing.of(maps._layout), maps.metadata, progress
     )
 
 

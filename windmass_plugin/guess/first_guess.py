@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
-from ..field import NodalChange, WindField
+from ..field import NodalChange, WindField, profile_wind
 from ..progress import Progress
 from ..settings import Profile, Settings
 from ..situation import Situation
@@ -34,7 +34,7 @@ class FirstGuess:
         self, situation: Situation, settings: Settings, edits: NodalChange | None = None
     ) -> None:
         self.grid, self.network = situation.terrain.grid, situation.network
-        self._settings, self._edits = settings, edits
+        self._situation, self._settings, self._edits = situation, settings, edits
         self._background, layout = situation.background, situation.terrain.layout
         heights = list(self.network.heights)
         if self._background:
@@ -96,28 +96,54 @@ class FirstGuess:
         departure = np.zeros((size, 1), dtype=complex)
         return WindField(self.grid, self.profile.linear, np.full(size, wind), np.ones(1), departure)
 
+    def of_sensors(self, kept: np.ndarray) -> FirstGuess:
+        """The first guess where only some sensors report."""
+        situation = self._situation
+        situation = replace(situation, network=situation.network.of_sensors(kept))
+        return FirstGuess(situation, self._settings)
+
+    def sampled(
+        self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray, progress: Progress
+    ) -> np.ndarray:
+        """(steps, columns, k) u + iv for (steps, sensors) winds, before any smoothing."""
+        weights = Weights(self.grid, self.network, self._settings)(columns)[0]
+        at_sites, knots = self._at_sites(winds), self.network.knots
+        result = np.empty((len(winds), *heights.shape), dtype=complex)
+        for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // (4 * heights.size) + 1):
+            table = np.einsum("cs,tsk->tck", weights, at_sites[block]).reshape(-1, 1 + len(knots))
+            count = block.stop - block.start
+            nodes = np.tile(columns, count), np.tile(heights, (count, 1))
+            wind = profile_wind(self.profile, table[:, 0], knots, table[:, 1:], *nodes)
+            result[block] = wind.reshape(count, *heights.shape)
+        return result
+
     def _add_stations(self, table: np.ndarray, winds: np.ndarray, progress: Progress) -> None:
-        network, lattice = self.network, self.grid.lattice
-        own = self.profile.reference_for(winds, *self._sensors)
-        references = np.empty_like(own)
-        for site in network.sites:
-            references[site] = own[site][network.heights[site] == network.heights[site[0]]].mean()
-        departures = (
-            winds - self.profile.blended(references, *self._sensors)
-        ) / self.station_shapes
-        corrections = references
-        if self._background:
-            corrections = references - self._background_reference(self._background.at_stations)
-        at_sites = np.array(
-            [
-                [corrections[site].mean(), *departures[site] @ network.shares[site]]
-                for site in network.sites
-            ]
-        )
-        weigh = Weights(self.grid, network, self._settings)
-        for block in progress.blocks(lattice.size, _BLOCK_WEIGHTS // len(at_sites) + 1):
+        at_sites = self._at_sites(winds[None])[0]
+        weigh = Weights(self.grid, self.network, self._settings)
+        for block in progress.blocks(len(table), _BLOCK_WEIGHTS // len(at_sites) + 1):
             weights, nearness = weigh(block)
             table[block] += (weights @ at_sites) * (nearness[:, None] if self._background else 1)
+
+    def _at_sites(self, winds: np.ndarray) -> np.ndarray:
+        """(steps, sites, 1 + knots): each site's reference wind, and its departures."""
+        network = self.network
+        sensors = [np.concatenate([part] * len(winds)) for part in self._sensors]
+        own = self.profile.reference_for(winds.ravel(), *sensors).reshape(winds.shape)
+        references = np.empty_like(own)
+        for site in network.sites:
+            lowest = site[network.heights[site] == network.heights[site[0]]]
+            references[:, site] = own[:, lowest].mean(axis=1, keepdims=True)
+        expected = self.profile.blended(references.ravel(), *sensors).reshape(winds.shape)
+        departures = (winds - expected) / self.station_shapes
+        if self._background:
+            references = references - self._background_reference(self._background.at_stations)
+        tables = [
+            np.column_stack(
+                [references[:, site].mean(axis=1), departures[:, site] @ network.shares[site]]
+            )
+            for site in network.sites
+        ]
+        return np.stack(tables, axis=1)
 
     def _background_reference(self, winds: np.ndarray) -> np.ndarray:
         columns = np.full((len(winds), 1), REGION)

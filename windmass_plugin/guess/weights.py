@@ -29,7 +29,7 @@ class Weights:
         # The ground's height is known only over the grid.
         self._has_altitude = np.array([network.inside[site].any() for site in sites])
 
-    def __call__(self, columns: slice) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(self, columns: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(columns, sites) weights that sum to 1, and how near each column is to any site.
 
         Beyond every radius all sites count. Nearness is 1 at a site or without radii, and falls

@@ -10,13 +10,14 @@ import numpy as np
 from ..errors import InputError
 from ..field import WindField
 from ..progress import Progress
-from ..resource.classes import wind_class
+from ..resource.classes import NO_CLASS, wind_class
 from ..resource.power import air_density, power_density, warn_of_thin_air
 from ..settings import Settings
 from ..terrain.crs import as_wkt
 from ..terrain.dem import Terrain
 from ..terrain.layout import Layout
 from ..wind import wind_direction
+from .pixels import Pixels
 
 QUANTITIES = ("u", "v", "w", "speed", "direction", "power")
 
@@ -58,43 +59,28 @@ def check_below_lid(heights: Sequence[float], headroom: float) -> None:
         )
 
 
-def wind_quantities(
-    wind: np.ndarray, rotations: np.ndarray, altitudes: np.ndarray, settings: Settings
-) -> np.ndarray:
-    """`QUANTITIES`, stacked, from u, v and w in the frame."""
+def wind_quantities(wind: np.ndarray, altitudes: np.ndarray, settings: Settings) -> np.ndarray:
+    """`QUANTITIES`, stacked, from u, v and w against the chosen north."""
     u, v, w = wind
-    turned, speed = (u + 1j * v) / rotations, np.sqrt(u**2 + v**2 + w**2)
+    speed = np.sqrt(u**2 + v**2 + w**2)
     power = power_density(speed, air_density(altitudes, settings.density), settings.weibull_k)
-    return np.stack([turned.real, turned.imag, w, speed, wind_direction(turned), power])
+    return np.stack([u, v, w, speed, wind_direction(u + 1j * v), power])
 
 
 def extract_levels(
-    field: WindField,
-    terrain: Terrain,
-    settings: Settings,
-    progress: Progress,
+    field: WindField, terrain: Terrain, settings: Settings, progress: Progress
 ) -> WindMaps:
-    layout, lattice, levels = terrain.layout, terrain.layout.lattice, np.array(settings.levels)
-    in_columns = np.empty((3, lattice.size, len(levels)))
-    for block in progress.blocks(lattice.size):
-        columns = np.arange(block.start, block.stop)
-        in_columns[:, block] = field.in_columns(columns, np.tile(levels, (len(columns), 1)))
-        progress.advance(0.6 * block.stop / lattice.size)
-
-    places = layout.pixel_places().ravel()
-    rotations = layout.pixel_rotations(settings.north).ravel()
-    mapped, ground = terrain.mapped.ravel(), terrain.grid.ground.ravel()
-    warn_of_thin_air(ground.max() + levels[-1], settings.density, progress)
-    values = np.full((6, len(levels), len(places)), np.nan, dtype=np.float32)
-    classes = np.empty(values.shape[1:], dtype=np.uint8)
-    for block in progress.blocks(len(places)):
-        corners, weights = lattice.corners(places[block])
-        wind = np.einsum("cpkl,pk->clp", in_columns[:, corners], weights)
-        altitude = (ground[corners] * weights).sum(axis=1) + levels[:, None]
-        quantities = wind_quantities(wind, rotations[block], altitude, settings)
-        values[:, :, block] = np.where(mapped[block], quantities, np.nan)
-        classes[:, block] = [wind_class(*pair) for pair in zip(values[5, :, block], levels)]
-        progress.advance(0.6 + 0.4 * block.stop / len(places))
+    layout, levels = terrain.layout, np.array(settings.levels)
+    pixels = Pixels(terrain, settings.north, progress)
+    winds = pixels.winds(field, levels, progress.part(0, 0.7))
+    warn_of_thin_air(terrain.grid.ground.max() + levels[-1], settings.density, progress)
+    values = np.full((6, len(levels), terrain.mapped.size), np.nan, dtype=np.float32)
+    classes = np.full(values.shape[1:], NO_CLASS, dtype=np.uint8)
+    for block in progress.blocks(len(pixels.indices)):
+        these, altitudes = pixels.indices[block], pixels.ground[block] + levels[:, None]
+        values[:, :, these] = wind_quantities(winds[:, :, block], altitudes, settings)
+        classes[:, these] = [wind_class(*pair) for pair in zip(values[5][:, these], levels)]
+        progress.advance(0.7 + 0.3 * block.stop / len(pixels.indices))
     u, v, w, speed, direction, power = values.reshape(6, -1, *layout.shape)
     classes = classes.reshape(speed.shape)
     return WindMaps(settings, u, v, w, speed, direction, power, classes, {}, layout)

@@ -7,9 +7,50 @@ import numpy as np
 from ..field import WindField
 from ..progress import Progress
 from ..resource.classes import wind_class
-from ..settings import Settings
+from ..settings import North, Settings
 from ..terrain.dem import Terrain
+from ..wind import turned_back
 from .maps import QUANTITIES, wind_quantities
+
+
+class Spots:
+    """Those of some places in the map's CRS that lie on the map, at a possible height."""
+
+    def __init__(
+        self,
+        terrain: Terrain,
+        places: np.ndarray,
+        heights: np.ndarray,
+        north: North,
+        progress: Progress,
+    ) -> None:
+        grid, frame = terrain.grid, terrain.layout.frame
+        on_map = terrain.covers(places)
+        self.usable = usable = on_map & (heights > 0) & (heights <= grid.headroom)
+        for count, reason in (
+            ((~on_map).sum(), "lie outside the map"),
+            (
+                (on_map & ~usable).sum(),
+                f"have no height between 0 and the lid's {grid.headroom:g} m",
+            ),
+        ):
+            if count:
+                progress.warn(f"{count} of {len(places)} samples {reason}, and get no values.")
+        self._heights = heights[usable]
+        self._places, self._rotations = np.empty((2, len(self._heights)), dtype=complex)
+        given = places[usable]
+        for block in progress.blocks(len(given)):
+            self._places[block] = frame.from_map(given[block])
+            self._rotations[block] = frame.rotation(self._places[block], north)
+        self.altitudes = grid.lattice.interpolate(grid.ground, self._places) + self._heights
+
+    def winds(self, field: WindField, progress: Progress) -> np.ndarray:
+        """u, v and w as (3, usable places), against the chosen north."""
+        winds = np.empty((3, len(self._places)))
+        for block in progress.blocks(len(self._places)):
+            wind = field.sample(self._places[block], self._heights[block])
+            winds[:, block] = turned_back(wind, self._rotations[block])
+        return winds
 
 
 def sample_points(
@@ -21,25 +62,9 @@ def sample_points(
     progress: Progress,
 ) -> dict[str, np.ndarray]:
     """Each quantity at places in the map's CRS; NaN off the map or at an impossible height."""
-    grid, frame = terrain.grid, terrain.layout.frame
-    on_map = terrain.covers(places)
-    usable = on_map & (heights > 0) & (heights <= grid.headroom)
-    for count, reason in (
-        ((~on_map).sum(), "lie outside the map"),
-        ((on_map & ~usable).sum(), f"have no height between 0 and the lid's {grid.headroom:g} m"),
-    ):
-        if count:
-            progress.warn(f"{count} of {len(places)} samples {reason}, and get no values.")
-    values = np.full((len(QUANTITIES), len(places)), np.nan)
-    indices = np.flatnonzero(usable)
-    for block in progress.blocks(len(indices)):
-        these = indices[block]
-        where = frame.from_map(places[these])
-        altitudes = grid.lattice.interpolate(grid.ground, where) + heights[these]
-        wind = field.sample(where, heights[these])
-        values[:, these] = wind_quantities(
-            wind, frame.rotation(where, settings.north), altitudes, settings
-        )
+    spots = Spots(terrain, places, heights, settings.north, progress)
+    usable, values = spots.usable, np.full((len(QUANTITIES), len(places)), np.nan)
+    values[:, usable] = wind_quantities(spots.winds(field, progress), spots.altitudes, settings)
     samples = dict(zip(QUANTITIES, values))
     classes = np.full(len(places), np.nan)
     for height in np.unique(heights[usable]):

@@ -10,8 +10,9 @@ import numpy as np
 
 from .. import quantities
 from ..errors import InputError
+from ..files.geotiff import Strips
 from ..progress import Progress
-from ..quantities import HEIGHT_KEY, Quantity
+from ..quantities import HEIGHT_KEY, MONTH_KEY, Band, Quantity
 from ..settings import Settings
 from ..stations.station import MAX_SPEED_MS
 from ..terrain.dem import read_terrain
@@ -23,8 +24,6 @@ from .power import air_density, power_density, warn_of_thin_air
 _ASSUMED_HEIGHT_M = 50.0
 # Density changes by 1 % in 100 m of altitude, so the ground need not be known more finely.
 _GROUND_COLUMNS = 2_000_000
-
-Strips = Callable[[int, slice], np.ndarray]
 
 
 class Bands:
@@ -40,7 +39,7 @@ class Bands:
         self.reader = RasterReader(rasters[0], "The raster", needs_crs=False)
         self._readers = [self.reader.for_band(raster) for raster in rasters]
         bands = [reader.band for reader in self._readers]
-        for other in (quantities.SPEED, quantities.DIRECTION, quantities.POWER, quantities.CLASS):
+        for other in quantities.RASTERS:
             if other is not quantity and bands[0].GetDescription().startswith(other.title):
                 raise InputError(
                     f"{self.reader.name} holds {other.title.lower()}. "
@@ -57,6 +56,11 @@ class Bands:
             progress.warn(
                 f"{self.reader.name} records its own heights, which are used, not HEIGHT."
             )
+        self.described = [
+            Band(height, band.GetDescription().partition(" m, ")[2] * bool(text), month or "")
+            for height, band, text in zip(self.heights, bands, recorded)
+            for month in [band.GetMetadataItem(MONTH_KEY)]
+        ]
         self.shape = bands[0].YSize, bands[0].XSize
         self._progress, self._warned = progress, False
 

@@ -29,10 +29,15 @@ class Network:
     radii: np.ndarray  # of influence; NaN where the station has none of its own
     floor: float = np.inf  # a site that starts above this height has no share of the wind at it
 
+    def of_sensors(self, kept: np.ndarray) -> Network:
+        names = tuple(name for name, keep in zip(self.names, kept) if keep)
+        columns = ("places", "heights", "winds", "inside", "radii")
+        return Network(names, **{name: getattr(self, name)[kept] for name in columns})
+
     @cached_property
     def sites(self) -> list[np.ndarray]:
         """For each site its measurements, lowest first."""
-        labels, order = self._site_labels, np.argsort(self.heights, kind="stable")
+        labels, order = self.site_labels, np.argsort(self.heights, kind="stable")
         return [order[labels[order] == site] for site in np.unique(labels)]
 
     @cached_property
@@ -60,7 +65,7 @@ class Network:
     def rivals_within(self, distance: float) -> np.ndarray:
         """(2, pairs): near measurements that could contradict, so not two heights of one mast."""
         a, b = pairs = self._pairs_within(distance)
-        one_site = self._site_labels[a] == self._site_labels[b]
+        one_site = self.site_labels[a] == self.site_labels[b]
         return pairs[:, ~one_site | (self.heights[a] == self.heights[b])]
 
     def clusters(self, pairs: np.ndarray) -> np.ndarray:
@@ -69,7 +74,7 @@ class Network:
         return connected_components(links, directed=False)[1]
 
     @cached_property
-    def _site_labels(self) -> np.ndarray:
+    def site_labels(self) -> np.ndarray:
         a, b = pairs = self._pairs_within(_MAST_RADIUS_M)
         stacked = self.heights[a] != self.heights[b]
         return self.clusters(

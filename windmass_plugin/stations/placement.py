@@ -31,12 +31,7 @@ def place_stations(
         nothing = np.empty(0)
         return Network((), nothing + 0j, nothing, nothing + 0j, nothing > 0, nothing)
     frame, lattice = layout.frame, layout.lattice
-    places = np.array([complex(station.x, station.y) for station in stations])
-    for crs in {station.crs for station in stations}:
-        these = np.array([station.crs == crs for station in stations])
-        places[these] = frame.from_crs(
-            places[these], spatial_reference(crs) if crs else frame.map_crs
-        )
+    places = places_of(stations, layout)
     names = np.array([station.name for station in stations], dtype=object)
 
     near = lattice.distances(places) <= MAX_DISTANCE_M
@@ -62,6 +57,16 @@ def place_stations(
     places, names = places[near], names[near]
     winds = wind_vector(speeds, directions) * frame.rotation(places, north)
     return Network(tuple(names), places, heights, winds, lattice.contains(places), radii)
+
+
+def places_of(stations: Sequence[Station], layout: Layout) -> np.ndarray:
+    frame, places = layout.frame, np.array([complex(station.x, station.y) for station in stations])
+    for crs in {station.crs for station in stations}:
+        these = np.array([station.crs == crs for station in stations])
+        places[these] = frame.from_crs(
+            places[these], spatial_reference(crs) if crs else frame.map_crs
+        )
+    return places
 
 
 def warn_of_altitudes(network: Network, grid: Grid, progress: Progress) -> None:

@@ -111,7 +111,7 @@ class _Moments:
         if self._times.setdefault((place, height), time) != time:
             raise InputError(
                 f"Station {name} has readings of several times. Filter or select the rows of one "
-                f"moment by '{self._columns[0]}'."
+                f"moment by '{self._columns[0]}', or map the whole record with windresource."
             )
 
     def warn_if_apart(self, progress: Progress) -> None:
@@ -131,7 +131,7 @@ def _not_too_many(rows: Iterable[Row]) -> list[Row]:
     if len(first) > MAX_STATIONS:
         raise InputError(
             f"There are more than {MAX_STATIONS:,} station rows. Filter or select the readings of "
-            "one moment, near the area."
+            "one moment, near the area. For a record, use windresource."
         )
     return first
 

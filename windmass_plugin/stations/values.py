@@ -51,15 +51,19 @@ def _split(text: str) -> tuple[float, str]:
         return math.nan, text
 
 
+def _parts(cell: object) -> tuple[float, str]:
+    return (cell, "") if isinstance(cell, float) and math.isfinite(cell) else _split(str(cell))
+
+
 def number(cell: object) -> float:
     """The cell's number, with a decimal point or comma; NaN if it holds anything else."""
-    value, rest = _split(str(cell))
+    value, rest = _parts(cell)
     return math.nan if rest else value
 
 
 def _measure(cell: object, unit: Unit, units: tuple[Unit, ...], false: tuple[float, ...]) -> float:
     """In SI units; a unit typed beside the number wins. Infinite for a sentinel."""
-    value, rest = _split(str(cell))
+    value, rest = _parts(cell)
     if value in false:
         return math.inf
     typed = unit_named(rest, units) if rest.strip("°") else unit
@@ -67,7 +71,7 @@ def _measure(cell: object, unit: Unit, units: tuple[Unit, ...], false: tuple[flo
 
 
 def is_calm(cell: object) -> bool:
-    return _split(str(cell))[1] in ("calm", "clm")
+    return _parts(cell)[1] in ("calm", "clm")
 
 
 def speed_of(cell: object, unit: Unit) -> float:
@@ -76,7 +80,7 @@ def speed_of(cell: object, unit: Unit) -> float:
 
 def direction_of(cell: object, unit: Unit) -> float:
     """Degrees from a number or a compass point; `VARIABLE`; or NaN."""
-    value, rest = _split(str(cell))
+    value, rest = _parts(cell)
     if not math.isnan(value):
         return _measure(cell, unit, ANGLE_UNITS, ())
     if rest in ("vrb", "var", "variable"):

@@ -31,6 +31,7 @@ class Eddies:
 
     def __init__(self, first_guess: FirstGuess) -> None:
         network, self._lattice = first_guess.network, first_guess.grid.lattice
+        self._grid = first_guess.grid
         self._profile, self._knots = first_guess.profile.linear, network.knots
         self._places = network.places[network.inside]
         self._heights = network.heights[network.inside]
@@ -41,20 +42,27 @@ class Eddies:
         self._core_squared, self._reach_squared = self._lattice.cell**2, reach**2
 
     def added_to(self, guess: WindField, pulls: np.ndarray, progress: Progress) -> WindField:
-        table = np.empty_like(guess.departure)
-        amounts = pulls[:, None] * self._amounts
-        for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // len(pulls) + 1):
-            direct, mirrored = self._kernel(self._lattice.places(block))
+        alone = self.alone(pulls, progress)
+        return replace(guess, departure=guess.departure + alone.departure).changed_by(
+            *alone.changes
+        )
+
+    def alone(self, pulls: np.ndarray, progress: Progress) -> WindField:
+        table = np.empty((self._lattice.size, len(self._knots)), dtype=complex)
+        pulling = np.flatnonzero(pulls)
+        amounts = (pulls[:, None] * self._amounts)[pulling]
+        for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // (len(pulling) + 1) + 1):
+            direct, mirrored = self._kernel(self._lattice.places(block), pulling)
             table[block] = direct @ amounts + mirrored @ amounts.conj()
-        alone = WindField(guess.grid, self._profile, np.zeros(len(table)), self._knots, table)
+        level = WindField(self._grid, self._profile, np.zeros(len(table)), self._knots, table)
 
         def along_the_ground(columns: np.ndarray) -> np.ndarray:
-            wind = alone.in_columns(columns, guess.grid.heights(columns))
+            wind = level.in_columns(columns, self._grid.heights(columns))
             wind[2] = np.einsum("ack,ac->ck", wind[:2], self._slopes[:, columns])
             wind[:2] = 0
             return wind
 
-        return replace(guess, departure=guess.departure + table).changed_by(along_the_ground)
+        return level.changed_by(along_the_ground)
 
     def response(self) -> np.ndarray:
         """(stations, 2, stations, 2): u and v at the stations for each unit pull, unadjusted."""
@@ -71,9 +79,11 @@ class Eddies:
         both = np.stack([east, north], axis=2)
         return np.stack([both.real, both.imag], axis=1)
 
-    def _kernel(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _kernel(
+        self, places: np.ndarray, stations: np.ndarray | slice = np.s_[:]
+    ) -> tuple[np.ndarray, np.ndarray]:
         """(places, stations) a and b, such that a pull p adds the wind a p + b conj(p)."""
-        offsets = places[:, None] - self._places
+        offsets = places[:, None] - self._places[stations]
         squares = offsets.real**2 + offsets.imag**2
         outer, inner = self._reach_squared + squares, self._core_squared + squares
         scale = np.log(self._reach_squared / self._core_squared)

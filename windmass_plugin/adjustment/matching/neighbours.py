@@ -10,23 +10,28 @@ _NEAR_CELLS = 2
 _SWEEPS = 200
 
 
-def reconciled(network: Network, shapes: np.ndarray, cell: float) -> np.ndarray:
-    """The winds, drawn together until no two differ by more than the strongest wind per cell.
+def reconciled(network: Network, winds: np.ndarray, shapes: np.ndarray, cell: float) -> np.ndarray:
+    """(..., sensors) winds, drawn together until none differ by more than the strongest per cell.
 
     A steeper change would have to overshoot at the cells' centres on either side. Each pair
     keeps its mean, so two readings at one place become their average.
     """
-    winds = network.winds / shapes
     a, b = network.rivals_within(_NEAR_CELLS * cell)
-    allowed = abs(winds).max() * abs(network.places[a] - network.places[b]) / cell
+    if not len(a):
+        return winds
+    steps = np.atleast_2d(winds / shapes).astype(complex)
+    cells = abs(network.places[a] - network.places[b]) / cell
+    allowed = abs(steps).max(axis=1, keepdims=True) * cells
     for _ in range(_SWEEPS):
-        differences = winds[a] - winds[b]
-        over = abs(differences) > allowed + 1e-6
-        if not over.any():
+        differences = steps[:, a] - steps[:, b]
+        row, pair = over = np.nonzero(abs(differences) > allowed + 1e-6)
+        if not len(row):
             break
         excess = differences[over] * (1 - allowed[over] / abs(differences[over]))
-        crowding = np.bincount(np.concatenate([a[over], b[over]]), minlength=len(winds))
-        move = excess / (1 + np.maximum(crowding[a[over]], crowding[b[over]]))
-        np.subtract.at(winds, a[over], move)
-        np.add.at(winds, b[over], move)
-    return winds * shapes
+        first, second, crowding = (row, a[pair]), (row, b[pair]), np.zeros(steps.shape)
+        np.add.at(crowding, first, 1)
+        np.add.at(crowding, second, 1)
+        move = excess / (1 + np.maximum(crowding[first], crowding[second]))
+        np.subtract.at(steps, first, move)
+        np.add.at(steps, second, move)
+    return steps.reshape(winds.shape) * shapes

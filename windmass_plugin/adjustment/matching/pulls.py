@@ -5,22 +5,35 @@ from __future__ import annotations
 import numpy as np
 
 from ...progress import Progress
+from .pairs import as_complex
 
 # Makes two measurements at one place a solvable system.
 _TINY = 1e-9
 _MAX_PASSES = 60
+# No pull may exceed this multiple of the strongest measurement.
+_PULL_LIMIT = 6.0
+
+
+def bounded_pulls(
+    response: np.ndarray, wanted: np.ndarray, strongest: np.ndarray, progress: Progress
+) -> np.ndarray:
+    """`BoundedPulls` for each row of `wanted`, where the response is known exactly."""
+    pulls = np.linalg.solve(response + _TINY * np.eye(len(response)), wanted.T).T
+    for row in np.flatnonzero(abs(as_complex(pulls)).max(axis=1) > _PULL_LIMIT * strongest):
+        pulls[row] = BoundedPulls(response, wanted[row], strongest[row]).solve(progress)[0]
+    return pulls
 
 
 class BoundedPulls:
-    """Solves response @ pulls = wanted, except for stations that would pull beyond `limit`.
+    """Solves response @ pulls = wanted, except for stations that would pull beyond the limit.
 
     Those pull at the limit and keep a misfit, slack * pull; every other station is met exactly.
     The response starts as an estimate and is made exact along each step that is tried. With
     orthogonalised steps this is a Krylov method, which ends after at most one step an unknown.
     """
 
-    def __init__(self, response: np.ndarray, wanted: np.ndarray, limit: float) -> None:
-        self._response, self._wanted, self._limit = response.copy(), wanted, limit
+    def __init__(self, response: np.ndarray, wanted: np.ndarray, strongest: float) -> None:
+        self._response, self._wanted, self._limit = response.copy(), wanted, _PULL_LIMIT * strongest
         self._slack: np.ndarray = np.zeros(len(wanted) // 2)
         self._pulls, self._effect = np.zeros((2, len(wanted)))
         self._tried: np.ndarray = np.empty((0, len(wanted)))

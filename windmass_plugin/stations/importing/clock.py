@@ -62,7 +62,7 @@ def to_utc(
             )
     if assumed:
         progress.warn(
-            "The file's times have no time zone, and are taken as UTC. If they are local, set "
+            "The times have no time zone, and are taken as UTC. If they are local, set "
             "TIME_ZONE, such as Europe/Berlin, or UTC+1 for a logger that ignores daylight saving."
         )
     found = [candidates[text] for text in texts]

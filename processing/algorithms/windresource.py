@@ -1,0 +1,70 @@
+"""windmass:windresource, from a record to mean and monthly maps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from qgis.core import QgsProcessingParameterBoolean
+
+from ...windmass_plugin.progress import Progress
+from ..base import WindMassAlgorithm
+from ..call import Call
+from ..parameters import first_guess, model, rasters, records, start
+from ..parameters.declare import Definition, described
+from ..parameters.own_points import own_points
+from ..parameters.resource_outputs import ResourceOutputs, resource_outputs
+
+
+class WindResourceAlgorithm(WindMassAlgorithm):
+    ID = "windresource"
+    TITLE = "Wind resource from records"
+    GROUP = "Wind maps"
+    SUMMARY = "Mean and monthly maps of speed, power density and class from time-stamped readings."
+    HELP = """
+        Finds the mass-consistent wind of every time step in a record, and maps its mean speed,
+        mean power density and class: for the whole period, and for each month. It also maps
+        Weibull A and k, and the prevailing direction.
+
+        Give a DEM and a point for each reading, as 'Import stations from a file' makes them; or
+        the stations' points and a table of records. Each step uses the stations that report in it.
+        Spikes and stuck sensors are left out. Read the log: it counts what was left out, and gives
+        each month's coverage.
+
+        To step through the months, tick one of the monthly groups and switch on animation in the
+        Temporal Controller.
+
+        <b>Less than a year is no site assessment,</b> and even one year differs from the long-term
+        mean. If the seasons are unevenly covered, switch on the weighting by month.
+    """
+
+    def declare(self) -> Iterator[Definition]:
+        yield from rasters.dem()
+        yield from records.records()
+        yield from first_guess.model_grid()
+        yield model.levels()
+        yield described(
+            QgsProcessingParameterBoolean("WEIGHT_MONTHS", "Weight by month", False),
+            "On: in the whole period, each month counts by its length and not by its number of "
+            "steps, so that gaps do not favour a season. Off: every step counts the same.",
+            advanced=False,
+        )
+        yield from records.steps()
+        yield from first_guess.interpolation()
+        yield from model.adjustment()
+        yield model.density()
+        yield from own_points(advanced=True)
+        yield from resource_outputs()
+
+    def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
+        from ...windmass_plugin.resource.assessment import assess
+        from ...windmass_plugin.series.run import SeriesRun
+
+        settings, site = model.read_settings(call), start.read_site(call)
+        outputs = ResourceOutputs(call, settings.levels, progress)
+        crs = call.read("RasterLayer", "DEM").crs()
+        record = records.read_record(call, crs, progress.part(0, 0.05))
+        outputs.check_targets()
+        run = SeriesRun(site(record.stations), record, settings, progress.part(0.05, 0.06))
+        resource = assess(run, outputs.wishes(run, progress), progress.part(0.06, 0.95))
+        return outputs.save(resource, progress.part(0.95, 1))

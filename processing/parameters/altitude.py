@@ -1,0 +1,40 @@
+"""The ground's altitude for the air's density, where no terrain is modelled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsProcessingParameterRasterLayer
+
+from ...windmass_plugin.progress import Progress
+from ..call import Call
+from . import rasters
+from .declare import Definition, described, number
+
+if TYPE_CHECKING:
+    from ...windmass_plugin.terrain.raster import Raster
+
+
+def ground() -> Iterator[Definition]:
+    yield described(
+        QgsProcessingParameterRasterLayer("DEM", "Terrain (DEM)", optional=True),
+        "Ground heights above sea level, in any CRS, for the air's density.",
+        advanced=False,
+    )
+    yield number(
+        "ALTITUDE",
+        "Ground altitude, without a DEM (m)",
+        "The ground's height above sea level. With neither this nor a DEM, it is taken as 0.",
+        lowest=-500,
+        highest=9000,
+        advanced=False,
+    )
+
+
+def read_ground(call: Call, progress: Progress) -> Raster | float:
+    if call.given("DEM"):
+        return rasters.read_raster(call, "DEM", "DEM_BAND")
+    if not call.given("ALTITUDE"):
+        progress.warn("Without a DEM or an altitude, the ground is taken to be at sea level.")
+    return call.number("ALTITUDE") or 0.0

@@ -1,0 +1,32 @@
+"""How times that are written as text, or without a zone, are to be read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qgis.core import QgsProcessingParameterString
+
+from ...windmass_plugin.settings import choice
+from ...windmass_plugin.stations.importing.options import DateOrder
+from ..call import Call
+from .declare import Definition, described, enumeration
+
+
+def clock(*, advanced: bool) -> Iterator[Definition]:
+    yield described(
+        QgsProcessingParameterString("TIME_ZONE", "Time zone", optional=True),
+        "The zone of times that have no offset of their own: a name such as Europe/Berlin, with "
+        "daylight saving, or an offset such as UTC+1, without. Left empty, they are taken as UTC.",
+        advanced=advanced,
+    )
+    yield enumeration(
+        "DATE_ORDER",
+        "Dates such as 06/05/2009",
+        ["Detect", "Day first", "Month first", "Year first"],
+        "Detection needs a date with a day over 12; without one, you are asked to choose.",
+        advanced=advanced,
+    )
+
+
+def read_clock(call: Call) -> tuple[str | None, DateOrder]:
+    return call.text("TIME_ZONE"), choice(DateOrder, call.number("DATE_ORDER"))

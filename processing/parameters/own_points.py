@@ -1,0 +1,110 @@
+"""The user's own points, each at its height or at several, and their fields in an output."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsField,
+    QgsProcessing,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsWkbTypes,
+)
+
+from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.stations.columns import find_column
+from ...windmass_plugin.stations.values import length_in_metres
+from ..call import Call, without_null
+from .declare import Definition, described
+from .points import placed_features, point_source
+from .sinks import Features, Row, field, point
+
+if TYPE_CHECKING:
+    import numpy as np
+
+MAX_SAMPLES = 1_000_000
+
+
+def own_points(*, advanced: bool = False) -> Iterator[Definition]:
+    kind = QgsProcessing.SourceType.TypeVectorPoint
+    yield described(
+        QgsProcessingParameterFeatureSource("POINTS", "Points to sample", [kind], optional=True),
+        "Your own points, such as turbines, in any CRS.",
+        advanced=advanced,
+    )
+    yield described(
+        QgsProcessingParameterField(
+            "POINT_HEIGHT_FIELD", "Points' height field", None, "POINTS", optional=True
+        ),
+        "Each point's height above ground. Left empty, a field named height_m or similar is "
+        "taken; without one, each point is sampled at every level.",
+        advanced=advanced,
+    )
+
+
+class OwnPoints:
+    """A sample for each point and height. Without a height field, the heights are `levels`."""
+
+    def __init__(
+        self,
+        call: Call,
+        crs: QgsCoordinateReferenceSystem,
+        levels: Sequence[float],
+        progress: Progress,
+    ) -> None:
+        import numpy as np
+
+        source, self.crs = point_source(call, "POINTS"), crs
+        self._fields = source.fields()
+        column = find_column("height", call.text("POINT_HEIGHT_FIELD"), self._fields.names())
+        heights_text = f"their '{column}'" if column else f"{', '.join(f'{h:g}' for h in levels)} m"
+        progress.log(f"Points are sampled at {heights_text}.")
+        self._kept = [
+            k for k, name in enumerate(self._fields.names()) if not name == column == "height_m"
+        ]
+        places, heights, self._attributes = [], [], []
+        for place, feature in placed_features(call, source, crs):
+            progress.check()
+            own = [length_in_metres(without_null(feature[column]), column)] if column else levels
+            for height in own:
+                places.append(place)
+                heights.append(height)
+                self._attributes.append(feature.attributes())
+            if len(places) > MAX_SAMPLES:
+                raise InputError(
+                    f"There are over {MAX_SAMPLES:,} samples. Use fewer points or levels."
+                )
+        self.places, self.heights = np.array(places, complex), np.array(heights, float)
+
+    def columns(self, ours: Collection[str]) -> list[QgsField]:
+        """Their own fields. Ours keep their names, and a GeoPackage's `fid` could not repeat."""
+        reserved = {"fid", *ours}
+        taken = reserved | {name.lower() for name in self._fields.names()}
+        copies = [QgsField(self._fields.at(k)) for k in self._kept]
+        for copy in (copy for copy in copies if copy.name().lower() in reserved):
+            while copy.name().lower() in taken:
+                copy.setName(f"in_{copy.name()}")
+        return copies
+
+    def cells(self, sample: int) -> list[object]:
+        return [self._attributes[sample][k] for k in self._kept]
+
+    def with_values(self, values: Mapping[str, np.ndarray]) -> Features:
+        columns = self.columns(values)
+        columns += [field(name, int if name == "class" else float) for name in values]
+
+        def rows(progress: Progress) -> Iterator[Row]:
+            for k, place in enumerate(self.places):
+                progress.check()
+                cells = [
+                    int(v[k]) if name == "class" and math.isfinite(v[k]) else float(v[k])
+                    for name, v in values.items()
+                ]
+                yield point(place), [*self.cells(k), *cells]
+
+        return Features(columns, QgsWkbTypes.Type.Point, self.crs, rows)

@@ -1,0 +1,108 @@
+"""One run's group in the layer tree."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
+    QgsLayerTreeNode,
+    QgsMapLayer,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+_RANK = "windmass/rank"
+_OUTPUT = "windmass/output"
+
+
+class Group:
+    """Shared by one run's post-processors, which may run in any order."""
+
+    def __init__(self, destinations: Collection[str]) -> None:
+        self._destinations = destinations
+        self._node: QgsLayerTreeGroup | None = None
+
+    def add(
+        self,
+        project: QgsProject,
+        layer: QgsMapLayer,
+        rank: int,
+        *,
+        shown: bool,
+        subgroup: str | None = None,
+    ) -> QgsLayerTreeLayer:
+        """Lower ranks stand higher. A subgroup starts unticked, with all its layers ticked."""
+        root = project.layerTreeRoot()
+        if self._node is None:
+            index = _below_points_and_lines(root, self._destinations)
+            self._node = root.insertGroup(index, _unused_name(root))
+        parent = self._node
+        if subgroup:
+            parent = parent.findGroup(subgroup) or _insert(
+                parent, QgsLayerTreeGroup(subgroup, False), rank
+            )
+        earlier = root.findLayer(layer.id())
+        project.addMapLayer(layer, False)
+        node = QgsLayerTreeLayer(layer)
+        node.setItemVisibilityChecked(shown or bool(subgroup))
+        _insert(parent, node, rank)
+        # Only now: a layer that loses its last node is removed from the project.
+        if earlier is not None:
+            _remove_node(earlier)
+        return node
+
+
+def drop_earlier_run(project: QgsProject, layer: QgsMapLayer, destination: str) -> None:
+    """Layers of a file that was just replaced would show new values under old names."""
+    for other in list(project.mapLayers().values()):
+        if other is not layer and other.customProperty(_OUTPUT) == destination:
+            node = project.layerTreeRoot().findLayer(other.id())
+            identifier = other.id()
+            if node is not None:
+                _remove_node(node)
+            project.removeMapLayer(identifier)
+    if layer.providerType() in ("gdal", "ogr", "mdal"):
+        # QGIS hands back any layer that the project had of this path, open on the old file.
+        layer.reload()
+        layer.setDataSource(destination, layer.name(), layer.providerType())
+        if isinstance(layer, QgsVectorLayer):
+            layer.setSubsetString("")
+    layer.setCustomProperty(_OUTPUT, destination)
+
+
+def _insert(parent: QgsLayerTreeGroup, node: QgsLayerTreeNode, rank: int) -> QgsLayerTreeNode:
+    node.setCustomProperty(_RANK, rank)
+    node.setExpanded(False)
+    parent.insertChildNode(sum(c.customProperty(_RANK, 0) < rank for c in parent.children()), node)
+    return node
+
+
+def _remove_node(node: QgsLayerTreeNode) -> None:
+    """Also removes the groups of an earlier run that this leaves empty."""
+    parent, ours = node.parent(), node.customProperty(_RANK) is not None
+    parent.removeChildNode(node)
+    if ours and not parent.children() and parent.parent() is not None:
+        _remove_node(parent)
+
+
+def _below_points_and_lines(root: QgsLayerTreeGroup, ours: Collection[str]) -> int:
+    """Where the group hides neither the stations nor roads, and nothing hides it."""
+    thin = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
+    for index, node in enumerate(root.children()):
+        layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
+        if layer is not None and layer.source() in ours:
+            continue
+        if not (isinstance(layer, QgsVectorLayer) and layer.geometryType() in thin):
+            return index
+    return len(root.children())
+
+
+def _unused_name(root: QgsLayerTreeGroup) -> str:
+    name, number = "WindMass", 1
+    while root.findGroup(name) is not None:
+        number += 1
+        name = f"WindMass {number}"
+    return name

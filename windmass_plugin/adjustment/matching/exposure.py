@@ -1,0 +1,45 @@
+"""The terrain's own speed-up or shelter at each station."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...guess.first_guess import FirstGuess
+from ..interface import Adjustment
+from .pairs import as_complex, as_pairs
+from .trials import Trials
+
+# A sheltered station may raise the wind of its surroundings by at most the inverse of this.
+_LEAST_EXPOSURE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    inverses: np.ndarray  # (sensors, 2, 2): from a measured u and v to those over flat ground
+
+    def of_sensors(self, kept: np.ndarray) -> Exposure:
+        return Exposure(self.inverses[kept])
+
+    def divided_out(self, winds: np.ndarray) -> np.ndarray:
+        """(..., sensors) winds as they would be without the hills."""
+        pairs = as_pairs(winds[..., None])
+        return as_complex(np.einsum("nab,...nb->...na", self.inverses, pairs))[..., 0]
+
+
+def uniform_trials(first_guess: FirstGuess, trial: Trials) -> tuple[Exposure, list[Adjustment]]:
+    """The exposure, from the adjustments of a unit wind towards x and of one towards y."""
+    inside = first_guess.network.inside
+    adjustments, winds = zip(*(trial(first_guess.uniform(w), [], rough=True) for w in (1, 1j)))
+    responses = np.stack(winds, axis=1) / first_guess.station_shapes[inside, None]
+    matrices = np.tile(np.eye(2), (len(inside), 1, 1))
+    matrices[inside] = _limited(np.stack([responses.real, responses.imag], axis=1))
+    return Exposure(np.linalg.inv(matrices)), list(adjustments)
+
+
+def _limited(exposure: np.ndarray) -> np.ndarray:
+    """2 x 2 responses, raised so that none passes less than the least share of any wind."""
+    shares, axes = np.linalg.eigh((exposure + exposure.transpose(0, 2, 1)) / 2)
+    lacking = np.maximum(_LEAST_EXPOSURE - shares, 0)
+    return exposure + np.einsum("nak,nk,nbk->nab", axes, lacking, axes)

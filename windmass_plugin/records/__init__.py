@@ -1,0 +1,1 @@
+"""Time-stamped readings: reading them, screening them, and aligning them on common steps."""

@@ -1,0 +1,150 @@
+"""What each sensor measured, over its whole record and month by month."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from ..progress import Progress
+from ..resource import weibull
+from ..resource.classes import wind_class
+from ..resource.power import air_density, warn_of_thin_air
+from ..resource.weibull import Weibull
+from ..settings import Settings
+from ..terrain.raster import Raster
+from .altitudes import ground_at
+from .months import coverage_warnings, months_of
+from .readings import Readings, labels_of, time_text
+from .screening import CALM_BELOW_MS
+
+ROSE_SECTORS = 16
+ROSE_SPEEDS = (CALM_BELOW_MS, 3.0, 6.0, 9.0, 12.0)
+WHOLE = "Whole record"
+_LEAST_FOR_A_FIT = 10
+# Sensors this close together, in degrees, are on one mast: about 20 m.
+_MAST_DEG = 2e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    period: str
+    month: int | None  # 1 for January
+    count: int
+    coverage: float
+    mean: float
+    power: float
+    wind_class: int
+    shear: float
+    calm: float  # shares of the readings
+    variable: float
+    zero: float
+    most_likely: Weibull
+    wind_atlas: Weibull
+    histogram: np.ndarray  # shares in classes of 1 m/s
+    rose: np.ndarray  # (sectors, speed classes) shares, clockwise from north
+
+
+@dataclass(frozen=True, eq=False)
+class SensorReport:
+    label: str
+    readings: Readings
+    degrees: complex  # longitude + i latitude
+    density: float
+    summaries: Sequence[Summary]  # the whole record first
+    warnings: Sequence[str]
+
+    @property
+    def span(self) -> str:
+        return " to ".join(map(time_text, self.readings.times[[0, -1]]))
+
+
+def summarise(
+    sensors: Sequence[Readings], ground: Raster | float, settings: Settings, progress: Progress
+) -> list[SensorReport]:
+    """The sensors' x and y are longitude and latitude. `ground` is a DEM, or one altitude."""
+    stations = [sensor.station for sensor in sensors]
+    degrees = np.array([complex(station.x, station.y) for station in stations])
+    altitudes = np.array([station.height for station in stations], dtype=float)
+    altitudes += (
+        ground_at(ground, stations, settings, progress) if isinstance(ground, Raster) else ground
+    )
+    warn_of_thin_air(altitudes.max(), settings.density, progress)
+    densities = air_density(altitudes, settings.density)
+    reports = []
+    for k, label in enumerate(labels_of(stations)):
+        progress.advance(k / len(sensors))
+        sensor, months = sensors[k], months_of(sensors[k].times)
+        mast = [sensors[other] for other in np.flatnonzero(abs(degrees - degrees[k]) < _MAST_DEG)]
+        span = np.ptp(sensor.times) + sensor.interval
+        whole = min(len(np.unique(sensor.times // sensor.interval)) * sensor.interval / span, 1)
+        periods: list[tuple[str, int | None, Readings, float]] = [(WHOLE, None, sensor, whole)]
+        periods += [
+            (month.label, month.number + 1, sensor.only(month.members), month.coverage)
+            for month in months
+        ]
+        summaries = [_summary(*period, densities[k], mast) for period in periods]
+        warnings = coverage_warnings(months)
+        reports.append(SensorReport(label, sensor, degrees[k], densities[k], summaries, warnings))
+    return reports
+
+
+def sectors_of(directions: np.ndarray, count: int) -> np.ndarray:
+    """Sector 0 is centred on north, and they go clockwise."""
+    return np.floor(directions * count / 360 + 0.5).astype(int) % count
+
+
+def _summary(
+    period: str,
+    month: int | None,
+    readings: Readings,
+    coverage: float,
+    density: float,
+    mast: Sequence[Readings],
+) -> Summary:
+    speeds, count = readings.speeds, len(readings.speeds)
+    calm = speeds < CALM_BELOW_MS
+    steady = ~calm & np.isfinite(readings.directions)
+    rose = _rose(speeds[steady], readings.directions[steady]) / count
+    power = 0.5 * density * np.mean(speeds**3)
+    enough = count >= _LEAST_FOR_A_FIT
+    return Summary(
+        period,
+        month,
+        count,
+        float(coverage),
+        float(speeds.mean()),
+        float(power),
+        int(wind_class(np.array(power), readings.station.height)),
+        _shear(readings.times, mast),
+        float(calm.mean()),
+        float((~calm & ~steady).mean()),
+        float((speeds == 0).mean()),
+        weibull.most_likely(speeds) if enough else weibull.NO_FIT,
+        weibull.wind_atlas(speeds) if enough else weibull.NO_FIT,
+        np.bincount(speeds.astype(int)) / count,
+        rose,
+    )
+
+
+def _rose(speeds: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    # Whole tens of degrees would fall three into some sectors and two into others.
+    offsets = np.linspace(-4.375, 4.375, 8) if not (directions % 10).any() else np.zeros(1)
+    sectors = sectors_of(directions[:, None] + offsets, ROSE_SECTORS)
+    keys = sectors * len(ROSE_SPEEDS) + np.digitize(speeds, ROSE_SPEEDS)[:, None] - 1
+    counts = np.bincount(keys.ravel(), minlength=ROSE_SECTORS * len(ROSE_SPEEDS))
+    return counts.reshape(ROSE_SECTORS, -1) / len(offsets)
+
+
+def _shear(times: np.ndarray, mast: Sequence[Readings]) -> float:
+    """The power law's exponent through the mean speeds of the times that all heights share."""
+    mast = [sensor for sensor in mast if np.isin(sensor.times, times).any()]
+    heights = [sensor.station.height for sensor in mast]
+    shared = reduce(np.intersect1d, (sensor.times for sensor in mast), times)
+    if len(set(heights)) < 2 or not len(shared):
+        return math.nan
+    means = [sensor.speeds[np.searchsorted(sensor.times, shared)].mean() for sensor in mast]
+    return float(np.polyfit(np.log(heights), np.log(means), 1)[0]) if min(means) > 0 else math.nan

@@ -1,0 +1,132 @@
+"""The reduced model: every step's adjusted field from a basis that grows as the steps need it.
+
+The adjustment is linear, but the first guess is not: stations drop out, and some profiles bend
+with the wind. So each step's first guess is evaluated at a sample of nodes, and fitted there by
+those of a few steps that are really solved. The same weights then hold for the adjusted fields.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..adjustment.interface import Solver
+from ..adjustment.matching.eddies import Eddies
+from ..adjustment.matching.exposure import Exposure, uniform_trials
+from ..adjustment.matching.pairs import as_complex, as_pairs
+from ..adjustment.matching.trials import Trials
+from ..algebra import product
+from ..guess.first_guess import FirstGuess
+from ..progress import Progress
+from ..settings import Settings
+from .basis import Basis, Probe
+from .reporting import Reporting
+from .span import Span
+
+_SAMPLE_COLUMNS, _NEAR_EACH_SITE = 900, 16
+# The hills feel the wind up to about their own width above them.
+_ALOFT_M = (100.0, 300.0, 800.0)
+
+
+class Steps(NamedTuple):
+    """The probed fields of some steps are `weights` @ `fields`."""
+
+    weights: np.ndarray  # (steps, fields)
+    fields: list[np.ndarray]
+    misfits: np.ndarray  # of each step's sampled first guess
+
+    def stacked(self, places: slice) -> np.ndarray:
+        """(3, places, fields)."""
+        return np.stack([field[:, places] for field in self.fields], axis=2)
+
+    def at(self, places: slice, steps: slice | np.ndarray = np.s_[:]) -> np.ndarray:
+        """u, v and w as (3, places, steps)."""
+        chosen, weights = self.stacked(places), self.weights[steps]
+        winds = product(chosen.reshape(-1, len(self.fields)), weights.T)
+        return winds.reshape(3, chosen.shape[1], len(weights))
+
+    def whole(self, step: int) -> np.ndarray:
+        """u, v and w of one step, as (3, places)."""
+        return sum(map(np.multiply, self.weights[step], self.fields), np.zeros(1))
+
+
+class ReducedModel:
+    def __init__(
+        self,
+        solver: Solver,
+        first_guess: FirstGuess,
+        settings: Settings,
+        probe: Probe,
+        progress: Progress,
+    ) -> None:
+        self._whole, network = first_guess, first_guess.network
+        self._basis, self._span = Basis(solver, network, probe), Span()
+        self._sample = _sample_nodes(first_guess, settings.levels)
+        self._exposure: Exposure | None = None
+        if settings.match_stations and network.inside.any():
+            trials = Trials(solver, network, progress.part(0, 0.1))
+            self._exposure = uniform_trials(first_guess, trials)[0]
+            eddies, units = Eddies(first_guess), np.eye(2 * network.inside.sum())
+            for index, pulls in enumerate(as_complex(units)):
+                part = progress.part(index / len(units), (index + 1) / len(units))
+                self._basis.add(eddies.alone(pulls, part), part)
+        self._eddies = self._first = self.size
+
+    @property
+    def size(self) -> int:
+        return len(self._basis.fields)
+
+    def solve(self, winds: np.ndarray, tolerance: float, progress: Progress) -> Steps:
+        """`winds` is (steps, sensors) u + iv in the frame, NaN where a sensor does not report."""
+        which = np.unique(np.isfinite(winds), axis=0, return_inverse=True)[1].ravel()
+        members = [np.flatnonzero(which == kind) for kind in range(which.max() + 1)]
+        groups, rows = [], np.empty((len(winds), 2 * self._sample[1].size))
+        scale = np.maximum(self._whole.profile.shape(*self._sample), 0.3)
+        for steps in members:
+            progress.check()
+            group = Reporting(self._whole, winds[steps], self._exposure)
+            sampled = group.first_guess.sampled(group.free, *self._sample, progress) / scale
+            rows[steps] = as_pairs(sampled.reshape(len(steps), -1))
+            groups.append(group)
+
+        picks = self._span.cover(rows, tolerance, progress)
+        for index, pick in enumerate(picks):
+            part = progress.part(index / len(picks), (index + 1) / len(picks))
+            group, row = groups[which[pick]], np.searchsorted(members[which[pick]], pick)
+            self._basis.add(group.first_guess.build(group.free[row], part), part)
+        if not self.size:  # nothing but calms so far; an empty basis would have no shape
+            self._basis.add(self._whole.uniform(0), progress)
+            self._first = 1
+
+        weights = np.zeros((len(winds), self.size))
+        weights[:, self._first :], misfits = self._span.weights(rows)
+        if self._exposure is not None:
+            at_sensors = self._basis.at_sensors()
+            unpulled = as_complex(product(weights, as_pairs(at_sensors)))
+            for steps, group in zip(members, groups):
+                weights[steps, : self._eddies] = group.pulls(
+                    unpulled[steps], at_sensors[: self._eddies], progress
+                )
+        return Steps(weights.astype(np.float32), list(self._basis.fields), misfits)
+
+
+def _sample_nodes(
+    first_guess: FirstGuess, levels: tuple[float, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Columns all over and round each site, where the weights change fastest, and heights."""
+    lattice, network, random = (
+        first_guess.grid.lattice,
+        first_guess.network,
+        np.random.default_rng(0),
+    )
+    shape = len(network.sites), _NEAR_EACH_SITE
+    distances = lattice.cell * (max(lattice.nx, lattice.ny) / 4) ** random.random(shape)
+    centres = network.places[[site[0] for site in network.sites], None]
+    near = lattice.corners(
+        (centres + distances * np.exp(2j * np.pi * random.random(shape))).ravel()
+    )
+    spread = random.permutation(lattice.size)[:_SAMPLE_COLUMNS]
+    columns = np.concatenate([spread, near[0][:, 0]])
+    pools = levels, np.union1d(levels, network.heights), _ALOFT_M
+    return columns, np.column_stack([random.choice(pool, len(columns)) for pool in pools])
