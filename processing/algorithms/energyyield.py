@@ -108,7 +108,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         from ...windmass_plugin.files.geotiff import Placing, whole_bands, write_bands
         from ...windmass_plugin.files.resource_file import ResourceReader
         from ...windmass_plugin.resource.power_curve import read_power_curve
-        from ...windmass_plugin.resource.yields import Turbine, yield_maps, yields_at
+        from ...windmass_plugin.resource.yields import Turbine, hub_heights, yield_maps, yields_at
         from ..styling.group import Shown, load_as_group
 
         resource = ResourceReader(rasters.read_raster(call, "RESOURCE"))
@@ -143,8 +143,9 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
                     )
             if points and table.wanted:
                 part = progress.part(0.9, 1)
-                values = yields_at(resource, turbine, points.places, points.heights, part)
-                outputs.add(table, points.with_values({"height_m": points.heights, **values}), part)
+                heights = hub_heights(points.heights, height, part)
+                values = yields_at(resource, turbine, points.places, heights, part)
+                outputs.add(table, points.with_values({"height_m": heights, **values}), part)
             progress.advance(1)
         shown = {path: Shown(_RASTERS[name], bands) for name, path in paths.items()}
         shown |= {layer: Shown(TURBINES) for layer in outputs.results.values()}

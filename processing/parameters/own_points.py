@@ -41,7 +41,8 @@ def own_points(*, advanced: bool = False) -> Iterator[Definition]:
         QgsProcessingParameterField(
             "POINT_HEIGHT_FIELD", "Points' height field", None, "POINTS", optional=True
         ),
-        "Each point's height above ground. Left empty, a field named height_m or similar is "
+        "Each point's height above ground. "
+        "Left empty, a field named hub_height, height_m or similar is "
         "taken; without one, each point is sampled at every level.",
         advanced=advanced,
     )
@@ -61,7 +62,8 @@ class OwnPoints:
 
         source, self.crs = point_source(call, "POINTS"), crs
         self._fields = source.fields()
-        column = find_column("height", call.text("POINT_HEIGHT_FIELD"), self._fields.names())
+        chosen, names = call.text("POINT_HEIGHT_FIELD"), self._fields.names()
+        column = find_column("hub height", chosen, names) or find_column("height", None, names)
         heights_text = f"their '{column}'" if column else f"{', '.join(f'{h:g}' for h in levels)} m"
         progress.log(f"Points are sampled at {heights_text}.")
         self._kept = [

@@ -16,8 +16,10 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
 )
+from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.settings import Profile
 from ...windmass_plugin.stations.table import Row
 from ..call import Call
 from . import clock, stations
@@ -74,7 +76,7 @@ def steps() -> Iterator[Definition]:
         "Each step takes each station's nearest reading within half a step. Left empty, it is the "
         "slowest station's interval, and at most an hour.",
         lowest=1,
-        highest=1440,
+        highest=180,
     )
     yield stations.field(
         "STABILITY_FIELD",
@@ -116,9 +118,26 @@ def read_readings(
         call.text("STABILITY_FIELD"),
         own["name"],
         *clock.read_clock(call),
+        with_stability=bool(call.algorithm.parameterDefinition("PROFILE"))
+        and call.number("PROFILE") == Profile.BOUNDARY_LAYER,
     )
+    _warn_of_lost_offsets(source if joined else points, fields.zone, progress)
     sensors = table.read_readings(layer(points, placed), joined, fields, left_out, progress)
     return screened(sensors, left_out, progress) if call.read("Boolean", "SCREEN") else sensors
+
+
+def _warn_of_lost_offsets(
+    source: QgsProcessingFeatureSource, zone: str | None, progress: Progress
+) -> None:
+    first = next(iter(source.getFeatures(QgsFeatureRequest().setLimit(1), UNCHECKED)), None)
+    for name in source.fields().names() if zone and first else ():
+        cell = first[name] if first else None
+        is_bare = isinstance(cell, QDateTime) and cell.timeSpec() == Qt.TimeSpec.LocalTime
+        if is_bare and "utc" not in name.lower():
+            progress.warn(
+                f"'{name}' is read as clock time in {zone}. Some versions of QGIS drop the offsets "
+                "of date-time fields; if the file has its own, set TIME_ZONE to that."
+            )
 
 
 def read_record(call: Call, crs: QgsCoordinateReferenceSystem, progress: Progress) -> Record:

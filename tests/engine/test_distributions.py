@@ -102,6 +102,11 @@ def test_a_tab_file_holds_the_histogram(tmp_path):
     np.testing.assert_allclose(table[:, 4], [200, 533.33, 266.67, 0])
 
 
+def test_compass_points_favour_no_sector_of_a_tab_file(tmp_path):
+    write_tab(tmp_path / "a.tab", *report_of(readings_of(np.full(16, 5), np.arange(16) * 22.5)))
+    assert (tmp_path / "a.tab").read_text().splitlines()[3].split() == ["8.33"] * 12
+
+
 def test_tab_names_are_safe_and_distinct():
     names = tab_names(["../a", "A", "a", "nul", "///"])
     assert names == ["a.tab", "A_.tab", "a__.tab", "nul_.tab", "station.tab"]

@@ -5,7 +5,7 @@ from weather import HOUR, breezes, readings_of, seconds
 
 from windmass.windmass_plugin import InputError, SpeedUnit, StationFields
 from windmass.windmass_plugin.progress import Progress
-from windmass.windmass_plugin.records.alignment import aligned
+from windmass.windmass_plugin.records.alignment import aligned, evenly_spaced
 from windmass.windmass_plugin.records.months import coverage_warnings, months_of, step_weights
 from windmass.windmass_plugin.records.omissions import Omissions
 from windmass.windmass_plugin.records.positions import Layer
@@ -89,7 +89,12 @@ def test_a_mast_joins_by_name_and_keeps_the_records_heights():
         (layer("name,speed,direction", ("A", 1, 1)), None, "Choose TIME_FIELD"),
         (layer(COLUMNS), None, "no readings"),
         (layer(COLUMNS, ("A", "2021-01-01", -3, 1)), None, "1 with an impossible speed"),
-        (layer(f"{COLUMNS},stability", ("A", "2021-01-01", 3, 1, 0)), None, "A to F"),
+        (layer(COLUMNS, *(("A", "2021-01-01", s, 1) for s in range(24))), None, "no time of day"),
+        (
+            layer("a,b", (1, 2), (2, 1), places=[1j, 2j]),
+            layer(COLUMNS, ("1", "2021-01-01", 3, 1)),
+            "could be the stations' a or b",
+        ),
         (layer("name", ("B",)), layer(COLUMNS, ("A", "2021-01-01", 3, 1)), "No station has a name"),
         (
             layer("name", ("A",), ("A",), places=[1j, 2j]),
@@ -180,7 +185,55 @@ def hours(first, last):
 def test_months_are_pooled_over_years_in_the_records_order():
     months = months_of(hours("2019-11-16", "2020-12-01"))
     assert [m.label for m in months[:3]] == ["November 2019–2020", "December 2019", "January 2020"]
-    assert [m.coverage for m in months] == pytest.approx([0.75] + [1] * 11)
+    assert [m.coverage for m in months] == pytest.approx([1] * 12)
+
+
+def test_a_local_year_is_twelve_whole_months():
+    months = months_of(hours("2020-12-31T23", "2021-12-31T23"))
+    assert (months[0].label, months[-1].label) == ("January 2021", "December 2021")
+    assert min(month.coverage for month in months) == 1
+
+
+def test_the_field_named_as_in_the_records_joins_before_one_that_fits_by_chance():
+    stations = layer("OBJECTID,station_id,height_m", (1, 2, 10), (2, 1, 10), places=[1j, 2j])
+    records = layer("station_id,time_utc,ws_80m,wd", (1, "2021-01-01", 4.0, 0.0))
+    [sensor], _ = read(stations, records)
+    assert (sensor.station.y, sensor.station.height) == (2, 80)
+
+
+def test_stability_is_read_only_where_it_is_needed():
+    rows = [("A", f"2021-01-0{k}", 3, 1, cell) for k, cell in enumerate(["b", 6, None, "G"], 1)]
+    [sensor], _ = read(layer(f"{COLUMNS},stability", *rows), with_stability=True)
+    assert sensor.stabilities.tolist() == [1, 5, -1, 5]
+    unknown = layer(f"{COLUMNS},stability", ("A", "2021-01-01", 3, 1, 0))
+    assert read(unknown)[0][0].stabilities.tolist() == [-1]
+    with pytest.raises(InputError, match="A to F"):
+        read(unknown, with_stability=True)
+
+
+def test_a_three_hourly_station_reports_in_every_hour_but_a_gap_stays_one():
+    slow = readings_of(np.arange(1.0, 17), 270, interval=3 * HOUR, name="B")
+    record = align(readings_of(breezes(46)), slow.only(np.arange(16) != 8))
+    expected = np.rint(np.arange(46) / 3) + 1
+    np.testing.assert_allclose(record.winds[:, 1].real, np.where(expected == 9, np.nan, expected))
+
+
+def test_clocks_on_either_side_of_half_past_share_their_steps():
+    early, late = (readings_of(breezes(9), 0, f"2021-01-01T00:{m}", name=m) for m in ("29", "31"))
+    np.testing.assert_array_equal(*align(early, late).winds.T)
+
+
+def test_a_logger_that_speeds_up_does_not_outweigh_its_slow_months():
+    sensor = readings_of(breezes(6 * 1416), interval=600)
+    sensor = sensor.only((sensor.times % HOUR == 0) | (sensor.times >= seconds("2021-02-01")))
+    assert len(align(sensor).times) == len(evenly_spaced(sensor).times) == 1417
+
+
+def test_a_seldom_sensor_and_one_time_of_day_are_warned_of():
+    log, daily = Log(), readings_of(breezes(30), interval=24 * HOUR)
+    align(daily, daily.only(np.arange(30) < 6)).report(Progress(log))
+    assert "few of the steps (A at 10 m, place 2 20%)" in log.warnings
+    assert "few times of day" in log.warnings
 
 
 def test_coverage_warnings():

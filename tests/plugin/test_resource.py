@@ -145,6 +145,13 @@ def test_the_wrg_has_every_cell_in_fixed_widths(record, tmp_path):
     np.testing.assert_allclose((shares * scales * gamma(1 + 1 / shapes)).sum(0), speed, rtol=0.01)
 
 
+def test_negative_coordinates_keep_the_wrgs_widths(record, tmp_path):
+    centre, crs = -128_258 - 185_650j, "+proj=tmerc +lat_0=45 +lon_0=9 +datum=WGS84"
+    record["DEM"] = write_dem(tmp_path / "local.tif", centre=centre, crs=crs)
+    run("windresource", record | {"OUTPUT_WRG": str(tmp_path / "a.wrg")})
+    assert set(map(len, (tmp_path / "a.wrg").read_text().splitlines()[1:])) == {72 + 12 * 13}
+
+
 @pytest.mark.parametrize(
     ("more", "message"),
     [
@@ -166,7 +173,9 @@ def test_bad_wishes_are_refused_and_earlier_maps_kept(record, tmp_path, more, me
 
 
 def test_energy_is_that_of_the_time_series(record, project, tmp_path):
-    turbines = write_points(tmp_path / "turbines.gpkg", [(300 - 100j, {"hub_height": 80.0})])
+    turbines = write_points(
+        tmp_path / "turbines.gpkg", [(300 - 100j, {"height": 121.0, "hub_height": 80.0})]
+    )
     wishes = {"POINTS": turbines, "OUTPUT_SERIES": "TEMPORARY_OUTPUT"}
     resource = run("windresource", record | wishes | to_files(tmp_path, "RESOURCE"))
     (tmp_path / "curve.csv").write_text(CURVE)

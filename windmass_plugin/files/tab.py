@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..records.summaries import SensorReport, sectors_of
+from ..records.summaries import SensorReport, by_sector
 from ..resource.climate import SECTORS
 
 
@@ -28,8 +28,7 @@ def write_tab(path: Path, report: SensorReport) -> None:
     """Readings without a direction, calms among them, are shared out as the others are."""
     readings = report.readings
     classes, known = readings.speeds.astype(int), np.isfinite(readings.directions)
-    counts = np.zeros((classes.max() + 1, SECTORS))
-    np.add.at(counts, (classes[known], sectors_of(readings.directions[known], SECTORS)), 1)
+    counts = by_sector(readings.directions[known], SECTORS, classes[known], classes.max() + 1).T
     rose = counts.sum(axis=0) / known.sum() if known.any() else np.full(SECTORS, 1 / SECTORS)
     counts += np.outer(np.bincount(classes[~known], minlength=len(counts)), rose)
     totals = counts.sum(axis=0)

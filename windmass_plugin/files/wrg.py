@@ -68,8 +68,8 @@ def write_wrg(path: Path, resource: Resource, progress: Progress) -> None:
             sectors.reshape(len(places), -1),
         ]
     )
-    x, y = (_widest_fixed(abs(part).max(), 9) for part in (places.real, places.imag))
-    hub = _widest_fixed(height, 5, most=int(height % 1 > 0)) % height
+    x, y = (_widest_fixed(part, 9) for part in (places.real, places.imag))
+    hub = _widest_fixed(np.array(height), 5, most=int(height % 1 > 0)) % height
     line = f"GridPoint  {x} {y}%8.1f{hub}%5.2f%6.3f%15.4f{SECTORS:3d}{_SECTOR * SECTORS}\n"
     with path.open("w", encoding="ascii", newline="\r\n") as file:
         file.write(f"{nx} {ny} {(x % places[0].real).strip()} {(y % places[0].imag).strip()} ")
@@ -79,9 +79,10 @@ def write_wrg(path: Path, resource: Resource, progress: Progress) -> None:
             progress.advance(block.stop / len(table))
 
 
-def _widest_fixed(largest: float, width: int, most: int = 2) -> str:
+def _widest_fixed(values: np.ndarray, width: int, most: int = 2) -> str:
     """A format with as many decimals as fit."""
-    return f"%{width}.{max(0, min(most, width - 1 - len(f'{largest:.0f}')))}f"
+    digits = max(len(f"{end:.0f}") for end in (values.min(), values.max()))
+    return f"%{width}.{max(0, min(most, width - 1 - digits))}f"
 
 
 def _per_mille(shares: np.ndarray) -> np.ndarray:

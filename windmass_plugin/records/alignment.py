@@ -13,10 +13,11 @@ from ..settings import Stability
 from ..stations.station import Station
 from ..wind import wind_vector
 from .omissions import Omissions
-from .readings import HOUR_S, NO_STABILITY, Readings, labels_of, time_text
+from .readings import HOUR_S, NO_STABILITY, Readings, is_steady, labels_of, time_text
 
 _ROUND_STEPS_S = 60 * np.array([1, 2, 5, 10, 15, 20, 30, 60])
-_BORROWED_WITHIN_S = 3 * HOUR_S
+_SELDOM, _LEAST_HOURS_OF_DAY = 0.7, 4
+_BORROWED_WITHIN_S = _HELD_S = 3 * HOUR_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +40,26 @@ class Record:
             stabilities=self.stabilities[steps],
         )
 
-    def log(self, progress: Progress) -> None:
-        shares = zip(labels_of(self.stations), np.isfinite(self.winds).mean(axis=0))
+    def report(self, progress: Progress) -> None:
+        shares = dict(zip(labels_of(self.stations), np.isfinite(self.winds).mean(axis=0)))
+        texts = {name: f"{name} {share:.0%}" for name, share in shares.items()}
         progress.log(
             f"{len(self.times):,} steps of {self.step / 60:g} minutes, from "
             f"{time_text(self.times[0])} to {time_text(self.times[-1])} UTC. Steps in which each "
-            f"sensor reports: {listed((f'{name} {share:.0%}' for name, share in shares), 50)}."
+            f"sensor reports: {listed(texts.values(), 50)}."
         )
+        seldom = [texts[name] for name, share in shares.items() if share < _SELDOM]
+        if seldom:
+            progress.warn(
+                f"Some sensors report in few of the steps ({listed(seldom)}). In the rest, their "
+                "surroundings take the other stations' wind, so the mean there is not their own."
+            )
+        hours = np.unique(self.times // HOUR_S % 24)
+        if len(hours) < _LEAST_HOURS_OF_DAY and np.ptp(self.times) > 48 * HOUR_S:
+            progress.warn(
+                "The record has only a few times of day. Single readings miss the wind's daily "
+                "cycle, and daily means have far too little power."
+            )
 
 
 def aligned(
@@ -53,8 +67,13 @@ def aligned(
 ) -> Record:
     """Each step takes each sensor's nearest reading. An average would lose power in the gusts."""
     step = step or _common_step(sensors)
-    slots, chosen = zip(*(_nearest(sensor, step) for sensor in sensors))
-    steps = np.unique(np.concatenate(slots))
+    offsets = _clock_offsets(sensors, step)
+    nearest = [_nearest(sensor, step, offset) for sensor, offset in zip(sensors, offsets)]
+    between = sum(len(sensor.times) - len(own) for sensor, (own, _) in zip(sensors, nearest))
+    if between:
+        progress.log(f"{between:,} readings lie between the steps, and are not used.")
+    steps = np.unique(np.concatenate([own for own, _ in nearest]))
+    slots, chosen = zip(*(_held(*each, steps, step) for each in nearest))
     winds = np.full((len(steps), len(sensors)), np.nan, dtype=np.complex64)
     votes = np.zeros((len(steps), len(Stability)), dtype=np.int16)
     rows = [np.searchsorted(steps, own) for own in slots]
@@ -74,9 +93,6 @@ def aligned(
         directions = _borrowed_directions(sensor, taken.times[needed])
         winds[rows[k][needed], k] = wind_vector(taken.speeds[needed], directions)
         left_out.add("no steady direction", labels[k], np.isnan(winds[rows[k], k]).sum())
-    between = sum(len(sensor.times) - len(taken.times) for sensor, taken in zip(sensors, chosen))
-    if between:
-        progress.log(f"{between:,} readings lie between the steps, and are not used.")
     stabilities = np.where(votes.any(axis=1), votes.argmax(axis=1), NO_STABILITY).astype(np.int8)
     record = Record([sensor.station for sensor in sensors], steps * step, winds, stabilities, step)
     reporting = np.isfinite(winds).sum(axis=0) > 0
@@ -91,11 +107,36 @@ def _common_step(sensors: Sequence[Readings]) -> int:
     return int(_ROUND_STEPS_S[np.argmin(abs(np.log(_ROUND_STEPS_S / slowest)))])
 
 
-def _nearest(sensor: Readings, step: int) -> tuple[np.ndarray, Readings]:
+def evenly_spaced(sensor: Readings) -> Readings:
+    """Thinned to its slowest interval, so that no part of the record counts more than its time."""
+    step = sensor.interval
+    if step > HOUR_S or (np.diff(sensor.times) < 0.6 * step).mean() < 0.25:
+        return sensor
+    return _nearest(sensor, step, _clock_offsets([sensor], step)[0])[1]
+
+
+def _clock_offsets(sensors: Sequence[Readings], step: int) -> np.ndarray:
+    """When in a step each sensor reports. Without it, a clock near half past would skip steps."""
+    phases = np.array([np.exp(2j * np.pi * (s.times % step) / step).mean() for s in sensors])
+    regular = abs(phases) > 0.5
+    common = np.angle(phases[regular].sum())
+    return (common + regular * np.angle(phases * np.exp(-1j * common))) / (2 * np.pi) * step
+
+
+def _held(
+    slots: np.ndarray, taken: Readings, steps: np.ndarray, step: int
+) -> tuple[np.ndarray, Readings]:
+    """A sensor that is slower than the steps fills those within half its own interval."""
+    reach = min(taken.interval / 2, _HELD_S) / step
+    if reach < 0.9 or not is_steady(np.diff(taken.times)):
+        return slots, taken
+    nearest = np.rint(np.interp(steps, slots, np.arange(len(slots)))).astype(int)
+    near = abs(slots[nearest] - steps) <= reach + 0.1
+    return steps[near], taken.only(nearest[near])
+
+
+def _nearest(sensor: Readings, step: int, offset: float) -> tuple[np.ndarray, Readings]:
     """The steps in which a sensor reports, counted from 1970, and its reading for each."""
-    # The sensor's usual offset comes off first, or a clock near half past would skip steps.
-    phase = np.exp(2j * np.pi * (sensor.times % step) / step).mean()
-    offset = np.angle(phase) / (2 * np.pi) * step if abs(phase) > 0.5 else 0.0
     places = (sensor.times - offset) / step
     slots = np.floor(places + 0.5).astype(np.int64)
     order = np.lexsort((abs(places - slots), slots))

@@ -16,6 +16,7 @@ NAMES = (
 )  # fmt: skip
 _DAY_S = 24 * HOUR_S
 _DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+_STRAY_SHARE = 0.05
 _THIN_COVERAGE = 0.5
 _UNEVEN_SEASONS = 1.25
 # A month with a few stray hours must not count as much as a whole one.
@@ -48,14 +49,19 @@ def months_of(times: np.ndarray) -> list[Month]:
     # A reading stands for the usual time between two, but not for more than a day.
     interval = min(usual_interval(times), _DAY_S)
     months = []
-    for number in numbers[np.sort(np.unique(numbers, return_index=True)[1])].tolist():
+    for number in np.unique(numbers).tolist():
         members = np.flatnonzero(numbers == number)
         each = np.arange(stamps[members[0]], stamps[members[-1]] + 1, 12)
-        seconds = ((each + 1).astype("datetime64[s]") - each.astype("datetime64[s]")).astype(int)
-        first, last = (1970 + int(each[k].astype(int)) // 12 for k in (0, -1))
-        coverage = min(len(np.unique(times[members] // interval)) * interval / seconds.sum(), 1.0)
-        months.append(Month(number, (first, last), members, coverage))
-    return months
+        starts, ends = (edge.astype("datetime64[s]").astype(int) for edge in (each, each + 1))
+        # A record that begins and ends in this month has no gap in it for that.
+        spanned = np.minimum(ends, times[-1] + interval) - np.maximum(starts, times[0])
+        seconds = max(spanned.sum(), (ends - starts)[spanned.argmax()])
+        coverage = min(len(np.unique(times[members] // interval)) * interval / seconds, 1.0)
+        years, counts = np.unique(stamps[members].astype(int) // 12 + 1970, return_counts=True)
+        # A local year begins a few hours before or after that of UTC.
+        years = years[counts >= _STRAY_SHARE * counts.max()].tolist()
+        months.append(Month(number, (years[0], years[-1]), members, coverage))
+    return sorted(months, key=lambda month: (month.years[0], month.number))
 
 
 def step_weights(months: Sequence[Month], *, by_month: bool) -> np.ndarray:

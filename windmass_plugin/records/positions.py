@@ -53,6 +53,7 @@ def joined_stations(
     sensors: Sequence[Identity],
     stations: Layer,
     fields: StationFields,
+    key_field: str | None,
     default_height: float,
     progress: Progress,
 ) -> list[Station | str | None]:
@@ -64,7 +65,7 @@ def joined_stations(
     read_height = LengthReader("height", height, fields.height_unit, names, progress)
     read_radius = LengthReader("radius", radius, 0, names, progress)
     wanted = {_key(sensor.name) for sensor in sensors}
-    column = _joining_column(wanted, names, rows, fields.name)
+    column = _joining_column(wanted, names, rows, fields.name, key_field)
     progress.log(
         (
             f"The records are joined to the stations' '{column}'"
@@ -97,24 +98,34 @@ def _key(name: object) -> str:
 
 
 def _joining_column(
-    wanted: set[str], names: Sequence[str], rows: Sequence[Row], chosen: str | None
+    wanted: set[str],
+    names: Sequence[str],
+    rows: Sequence[Row],
+    chosen: str | None,
+    key_field: str | None,
 ) -> str | None:
-    """The chosen one, or else the one that holds most of the records' names."""
+    """The chosen one, the one named as in the records, or the one with most of their names."""
     if wanted == {""}:
         if len({place for place, _ in rows}) != 1:
             raise InputError(
                 "The records do not say which station each row is of. Choose RECORD_NAME_FIELD."
             )
         return None
-    usual = find_column("name", chosen if chosen in names else None, names)
-    candidates = [usual] if chosen in names else [usual, *(n for n in names if n != "fid")]
-    hits = {n: len(wanted & {_key(cells[n]) for _, cells in rows}) for n in candidates if n}
-    if not any(hits.values()):
+    keys = {name: [_key(cells[name]) for _, cells in rows] for name in names}
+    hits = {name: len(wanted.intersection(keys[name])) for name in names}
+    alike = [name for name in names if name.casefold() == (key_field or "").casefold()]
+    sure = [chosen] if chosen and chosen in names else [name for name in alike if hits[name]]
+    best = sure or [name for name in names if hits[name] == max(hits.values())]
+    if not best or not hits[best[0]]:
         raise InputError(
             f"No station has a name of the records ({listed(sorted(wanted), 5)}). Choose the "
             "fields that hold the same names as NAME_FIELD and RECORD_NAME_FIELD."
         )
-    return max(hits, key=lambda name: hits[name])
+    if len({tuple(key if key in wanted else "" for key in keys[name]) for name in best}) > 1:
+        raise InputError(
+            f"The records' names could be the stations' {' or '.join(best)}. Choose NAME_FIELD."
+        )
+    return best[0]
 
 
 def _completed(sensor: Identity, listed_as: Sequence[Identity]) -> Identity | None:

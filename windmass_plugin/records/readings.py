@@ -12,6 +12,7 @@ from ..stations.station import Station
 
 HOUR_S = 3600
 NO_STABILITY = -1
+_LEAST_BEATS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +35,22 @@ class Readings:
 
 
 def usual_interval(times: np.ndarray) -> int:
-    """The median of the seconds between times; an hour if there is only one."""
-    gaps = np.sort(np.diff(times))
-    return int(gaps[(len(gaps) - 1) // 2]) if len(gaps) else HOUR_S
+    """The median of the seconds between times; where a logger was reset, its slowest month's."""
+    if len(times) < 2:
+        return HOUR_S
+    gaps, months = np.diff(times), times[1:].astype("datetime64[s]").astype("datetime64[M]")
+    by_month = np.split(gaps, np.flatnonzero(np.diff(months)) + 1)
+    steady = [part for part in by_month if is_steady(part) and _median(part) <= HOUR_S]
+    return max(map(_median, [gaps, *steady]))
+
+
+def is_steady(gaps: np.ndarray) -> bool:
+    """Whether these times between readings are a logger's beat, and not chance."""
+    return len(gaps) >= _LEAST_BEATS and (abs(gaps / _median(gaps) - 1) < 0.1).mean() > 0.75
+
+
+def _median(gaps: np.ndarray) -> int:
+    return int(np.sort(gaps)[(len(gaps) - 1) // 2])
 
 
 def labels_of(stations: Sequence[Station]) -> list[str]:

@@ -9,13 +9,14 @@ from functools import reduce
 
 import numpy as np
 
-from ..progress import Progress
+from ..progress import Progress, listed
 from ..resource import weibull
 from ..resource.classes import wind_class
 from ..resource.power import air_density, warn_of_thin_air
 from ..resource.weibull import Weibull
 from ..settings import Settings
 from ..terrain.raster import Raster
+from .alignment import evenly_spaced
 from .altitudes import ground_at
 from .months import coverage_warnings, months_of
 from .readings import Readings, labels_of, time_text
@@ -66,6 +67,14 @@ def summarise(
     sensors: Sequence[Readings], ground: Raster | float, settings: Settings, progress: Progress
 ) -> list[SensorReport]:
     """The sensors' x and y are longitude and latitude. `ground` is a DEM, or one altitude."""
+    even = list(map(evenly_spaced, sensors))
+    thinned = [a.station.name for a, b in zip(sensors, even) if a is not b]
+    if thinned:
+        progress.warn(
+            f"The interval of {listed(dict.fromkeys(thinned))} changes within the record. The "
+            "slowest is used throughout, so that no time counts more than another."
+        )
+    sensors = even
     stations = [sensor.station for sensor in sensors]
     degrees = np.array([complex(station.x, station.y) for station in stations])
     altitudes = np.array([station.height for station in stations], dtype=float)
@@ -92,9 +101,14 @@ def summarise(
     return reports
 
 
-def sectors_of(directions: np.ndarray, count: int) -> np.ndarray:
-    """Sector 0 is centred on north, and they go clockwise."""
-    return np.floor(directions * count / 360 + 0.5).astype(int) % count
+def by_sector(directions: np.ndarray, sectors: int, classes: np.ndarray, count: int) -> np.ndarray:
+    """(sectors, count) readings of each class. Sector 0 is centred on north; they go clockwise."""
+    # Compass points or whole tens of degrees would fall unevenly into the sectors.
+    coarse = [width for width in (22.5, 10.0) if not (directions % width).any()]
+    offsets = (np.arange(24) - 11.5) / 24 * min(coarse) if coarse else np.zeros(1)
+    keys = np.floor((directions[:, None] + offsets) * sectors / 360 + 0.5).astype(int) % sectors
+    counts = np.bincount((keys * count + classes[:, None]).ravel(), minlength=sectors * count)
+    return counts.reshape(sectors, count) / len(offsets)
 
 
 def _summary(
@@ -108,7 +122,8 @@ def _summary(
     speeds, count = readings.speeds, len(readings.speeds)
     calm = speeds < CALM_BELOW_MS
     steady = ~calm & np.isfinite(readings.directions)
-    rose = _rose(speeds[steady], readings.directions[steady]) / count
+    classes = np.digitize(speeds[steady], ROSE_SPEEDS) - 1
+    rose = by_sector(readings.directions[steady], ROSE_SECTORS, classes, len(ROSE_SPEEDS)) / count
     power = 0.5 * density * np.mean(speeds**3)
     enough = count >= _LEAST_FOR_A_FIT
     return Summary(
@@ -128,15 +143,6 @@ def _summary(
         np.bincount(speeds.astype(int)) / count,
         rose,
     )
-
-
-def _rose(speeds: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    # Whole tens of degrees would fall three into some sectors and two into others.
-    offsets = np.linspace(-4.375, 4.375, 8) if not (directions % 10).any() else np.zeros(1)
-    sectors = sectors_of(directions[:, None] + offsets, ROSE_SECTORS)
-    keys = sectors * len(ROSE_SPEEDS) + np.digitize(speeds, ROSE_SPEEDS)[:, None] - 1
-    counts = np.bincount(keys.ravel(), minlength=ROSE_SECTORS * len(ROSE_SPEEDS))
-    return counts.reshape(ROSE_SECTORS, -1) / len(offsets)
 
 
 def _shear(times: np.ndarray, mast: Sequence[Readings]) -> float:

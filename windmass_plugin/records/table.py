@@ -28,6 +28,7 @@ from .positions import Identity, Layer, joined_stations, own_stations
 from .readings import NO_STABILITY, Readings, labels_of
 
 _SAMPLE_ROWS = 200
+_COLLIDING, _MOST_COLLIDING = "the time of an earlier, different reading", 0.25
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class RecordFields:
     key: str | None = None
     zone: str | None = None
     date_order: DateOrder = DateOrder.DETECT
+    with_stability: bool = False  # look for its field even if none is chosen
 
 
 @dataclass
@@ -67,7 +69,7 @@ def read_readings(
         placed = own_stations(list(collected), reader.default_height, progress)
     else:
         placed = joined_stations(
-            list(collected), stations, fields.wind, reader.default_height, progress
+            list(collected), stations, fields.wind, reader.name, reader.default_height, progress
         )
     sensors: dict[Station, _Collected] = {}
     unlisted = []
@@ -100,6 +102,16 @@ def read_readings(
                 seconds[k] = time.timestamp()
         readings.append(_usable(station, label, seconds, columns, left_out))
     readings = [each for each in readings if len(each.times)]
+    if sum(left_out.by_reason.get(_COLLIDING, {}).values()) > _MOST_COLLIDING * len(texts) > 1:
+        raise InputError(
+            "Many readings of one sensor have the same time but different winds. "
+            + (
+                "Check that the name and height fields tell the sensors apart."
+                if reader.time.has_clock and not all(t.endswith(" 00:00:00") for t in texts)
+                else "Their time has no time of day; QGIS drops it from some text files. Read the "
+                "file with 'Import stations from a file' instead, or choose TIME_FIELD."
+            )
+        )
     if not readings:
         raise InputError(
             f"There is no usable reading: {'; '.join(left_out.lines()) or 'there are no rows'}. "
@@ -119,7 +131,8 @@ class _RowReader:
         pair, are_components = wind_pair(names, wind)
         self.time = _time_columns(names, fields.time, sample)
         self._wind = WindReader(pair, are_components, names, wind, progress)
-        self.default_height = height_in(pair[0]) or wind.default_height
+        self._named_height = height_in(pair[0])
+        self.default_height = self._named_height or wind.default_height
 
         def own(chosen: str | None) -> str | None:
             """With a join, a field may be the stations' and not the records'."""
@@ -127,13 +140,15 @@ class _RowReader:
 
         self._height = LengthReader("height", own(wind.height), wind.height_unit, names, progress)
         self._radius = LengthReader("radius", own(wind.radius), 0, names, progress)
-        self._name = find_column("name", (is_joined and fields.key) or own(wind.name), names)
-        self._stability = find_column("stability", fields.stability, names)
+        self.name = find_column("name", (is_joined and fields.key) or own(wind.name), names)
+        self._stability = None
+        if fields.with_stability or fields.stability:
+            self._stability = find_column("stability", fields.stability, names)
         taken = [
             f"time {' and '.join(repr(name) for name in self.time.names)}",
             self._wind.described,
             *(each.described for each in (self._height, self._radius) if each.column),
-            *([f"name '{self._name}'"] if self._name else []),
+            *([f"name '{self.name}'"] if self.name else []),
             *([f"stability '{self._stability}'"] if self._stability else []),
         ]
         progress.log(f"Record fields: {', '.join(taken)}.")
@@ -141,7 +156,7 @@ class _RowReader:
     def collect(self, progress: Progress) -> dict[Identity, _Collected]:
         collected: dict[Identity, _Collected] = {}
         by_cells: dict[tuple[object, ...], _Collected] = {}
-        keys = [name for name in (self._name, self._height.column, self._radius.column) if name]
+        keys = [name for name in (self.name, self._height.column, self._radius.column) if name]
         texts: dict[str, str] = {}
         for index, (place, cells) in enumerate(self._rows):
             if index % 1000 == 0:
@@ -165,9 +180,9 @@ class _RowReader:
         has_height = self._height.column and text_of(cells[self._height.column])
         height, radius = self._height(cells), self._radius(cells)
         return Identity(
-            text_of(cells[self._name]) if self._name else "",
+            text_of(cells[self.name]) if self.name else "",
             place if math.isfinite(abs(place)) else None,
-            (math.inf if math.isnan(height) else height) if has_height else None,
+            (math.inf if math.isnan(height) else height) if has_height else self._named_height,
             None if math.isnan(radius) else radius,
         )
 
@@ -229,5 +244,5 @@ def _usable(
     repeated = np.diff(readings.times, prepend=readings.times[:1] - 1) == 0
     same = np.diff(readings.speeds, prepend=np.nan) == 0
     left_out.add(DUPLICATE, label, (repeated & same).sum())
-    left_out.add("the time of an earlier, different reading", label, (repeated & ~same).sum())
+    left_out.add(_COLLIDING, label, (repeated & ~same).sum())
     return readings.only(~repeated)

@@ -67,7 +67,7 @@ def assess(run: SeriesRun, wishes: Wishes, progress: Progress) -> Resource:
     pixels = Pixels(terrain, settings.north, progress)
     cells, spot_count = len(levels) * len(pixels.indices), len(spots.altitudes) if spots else 0
     _check_sizes(run, wishes, spot_count)
-    run.record.log(progress)
+    run.record.report(progress)
     months = months_of(times)
     report_coverage(months, by_month=wishes.weight_months, progress=progress)
     shares = step_weights(months, by_month=wishes.weight_months)

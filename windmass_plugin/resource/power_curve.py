@@ -24,6 +24,7 @@ _NOT_POWER = re.compile(r"coeff|\bc ?[pt]\b|thrust|density|sound|reactive")
 _KILOWATTS = {r"\bm ?w\b|megawatt": 1e3, r"\bk ?w\b|kilowatt": 1.0, r"\bw\b|watt": 1e-3}
 # What a turbine's rated power in kW can be, and its speed in m/s when it first gives that.
 _RATED_KW, _RATED_AT_MS = (0.01, 40_000), (5, 26)
+_FASTEST_CUT_OUT_MS = 45
 
 
 class PowerCurve(NamedTuple):
@@ -122,9 +123,10 @@ def _check(curve: PowerCurve, name: str) -> None:
             f"{name} would be rated at {rated:,.6g} kW. Say its unit, as in 'Power (W)'."
         )
     rated_at = speeds[np.argmax(curve.kilowatts > 0.95 * rated)]
-    if not _RATED_AT_MS[0] <= rated_at <= _RATED_AT_MS[1]:
+    if not _RATED_AT_MS[0] <= rated_at <= _RATED_AT_MS[1] or curve.cut_out > _FASTEST_CUT_OUT_MS:
         raise InputError(
-            f"{name} reaches full power at {rated_at:.3g} m/s, as no turbine does. Check its "
+            f"{name} reaches full power at {rated_at:.3g} m/s and stops at {curve.cut_out:.3g} "
+            "m/s, as no turbine does. Check its "
             "columns, and say the speed's unit, as in 'Wind speed (km/h)'."
         )
     # As where 1,650 has a thousands mark and is read with a decimal comma.

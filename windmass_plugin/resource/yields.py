@@ -42,6 +42,12 @@ def yield_maps(
     return maps
 
 
+def hub_heights(own: np.ndarray, usual: float, progress: Progress) -> np.ndarray:
+    if np.isnan(own).any():
+        progress.warn(f"{np.isnan(own).sum()} turbines have no hub height, and take {usual:g} m.")
+    return np.where(np.isnan(own), usual, own)
+
+
 def yields_at(
     resource: ResourceReader,
     turbine: Turbine,

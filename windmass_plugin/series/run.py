@@ -27,6 +27,7 @@ from .model import ReducedModel, Steps
 
 # A month of hours.
 _CHUNK_STEPS = 744
+_NOTABLY_ABSENT = 0.05
 # The steps' errors are of either sign, so a mean of n steps allows √n times as much in each.
 _TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 4e-4, 0.01
 
@@ -46,6 +47,13 @@ class SeriesRun:
         layout, grid = self.situation.terrain.layout, self.situation.terrain.grid
         near = layout.lattice.distances(places_of(record.stations, layout)) <= MAX_DISTANCE_M
         self.record = record = record.of_sensors(near)
+        inside = self.situation.network.inside
+        absent = np.isnan(record.winds[:, inside]).all(axis=1).mean()
+        if inside.any() and absent > _NOTABLY_ABSENT:
+            progress.warn(
+                f"In {absent:.0%} of the steps only stations outside the DEM report. Their wind is "
+                "taken as it is, with no correction to the site."
+            )
         self._rotations = layout.frame.rotation(self.situation.network.places, settings.north)
         self._stabilities = _stabilities(record, settings, progress)
         # Refuses sensors that the profile cannot use, before anything is solved.

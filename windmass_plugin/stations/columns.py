@@ -15,7 +15,7 @@ from .units import without_units, words
 _SPELLINGS = {
     "height": (
         "height",
-        "(sensor|anem|anemometer|measurement|mast|hub|wind)?(height|hgt|ht)|agl|(mess|naben)?h(ö|oe)he",
+        "(sensor|anem|anemometer|measurement|mast|hub|wind)?(height|hgt|ht)|agl|(mess)?h(ö|oe)he",
     ),
     "name": (
         "name",
@@ -26,6 +26,7 @@ _SPELLINGS = {
         "id",
     ),
     "radius": ("radius|radiusofinfluence",),
+    "hub height": ("hub(height|hgt|ht)?|nabenh(ö|oe)he",),
     "stability": ("(pasquill|stability)+(class|category)?",),
     "speed unit": ("(wind|windspeed|speed|ws|wspd|spd)units?.*", "units?"),
     "height unit": ("heightunits?.*",),
