@@ -7,7 +7,7 @@ TEST_PACKAGES = git python3-pyproj python3-xarray python3-pytest python3-pip pyt
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))
 
-.PHONY: demo test lint bench bench-year bench-scaling zip install setup clean
+.PHONY: demo test lint validate bench bench-year bench-search bench-scaling zip install setup clean
 
 demo: setup
 	$(PYTHON) tools/demo.py build/demo
@@ -22,6 +22,12 @@ lint: .venv/linters
 	$(PYTHON) tools/package.py install build/typed >/dev/null
 	cd build/typed/python/plugins && \
 		$(CURDIR)/.venv/bin/mypy --config-file $(CURDIR)/pyproject.toml -p windmass
+
+validate: setup
+	PYTHONPATH=tools $(PYTHON) benchmarks/accuracy.py $(ARGS)
+
+bench-search: setup
+	PYTHONPATH=tools $(PYTHON) benchmarks/search.py $(ARGS)
 
 bench: setup
 	PYTHONPATH=tools $(PYTHON) benchmarks/missoula.py $(ARGS)

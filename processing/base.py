@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
     QgsProcessingParameterDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -29,6 +30,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
     GROUP: str
     SUMMARY: str
     HELP: str
+    NUMBERS: tuple[tuple[str, str], ...] = ()  # outputs, by name and label
 
     def declare(self) -> Iterable[QgsProcessingParameterDefinition]:
         raise NotImplementedError
@@ -67,6 +69,8 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: object = None) -> None:
         for definition in self.declare():
             self.addParameter(definition)
+        for name, label in self.NUMBERS:
+            self.addOutput(QgsProcessingOutputNumber(name, label))
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext

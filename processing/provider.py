@@ -8,12 +8,14 @@ from qgis.PyQt.QtGui import QIcon
 from ..windmass_plugin.files.formats import POINT_DRIVERS, RASTER_EXTENSIONS
 from ..windmass_plugin.quantities import VERSION
 from .algorithms.adjust import AdjustAlgorithm
+from .algorithms.calibrate import CalibrateAlgorithm
 from .algorithms.energyyield import EnergyYieldAlgorithm
 from .algorithms.extractlevels import ExtractLevelsAlgorithm
 from .algorithms.importstations import ImportStationsAlgorithm
 from .algorithms.interpolate import InterpolateAlgorithm
 from .algorithms.powerdensity import PowerDensityAlgorithm
 from .algorithms.stationreport import StationReportAlgorithm
+from .algorithms.validate import ValidateAlgorithm
 from .algorithms.windclass import WindClassAlgorithm
 from .algorithms.windfield import WindFieldAlgorithm
 from .algorithms.windresource import WindResourceAlgorithm
@@ -25,6 +27,8 @@ ALGORITHMS = (
     WindFieldAlgorithm,
     WindResourceAlgorithm,
     EnergyYieldAlgorithm,
+    ValidateAlgorithm,
+    CalibrateAlgorithm,
     InterpolateAlgorithm,
     AdjustAlgorithm,
     ExtractLevelsAlgorithm,

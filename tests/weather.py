@@ -6,6 +6,7 @@ from landscapes import QUIET, station
 from windmass.windmass_plugin import Raster
 from windmass.windmass_plugin.records.alignment import Record
 from windmass.windmass_plugin.records.readings import NO_STABILITY, Readings
+from windmass.windmass_plugin.series.placed import place_record
 from windmass.windmass_plugin.series.run import SeriesRun
 from windmass.windmass_plugin.situation import Inputs
 
@@ -46,8 +47,12 @@ def record_of(stations, winds, times=None, stabilities=NO_STABILITY):
     return Record(stations, np.array(times), np.array(winds, complex), stabilities, HOUR)
 
 
+def placed_on(dem, record, settings, progress=QUIET):
+    return place_record(Inputs(Raster(dem), record.stations), record, settings, progress)
+
+
 def run_of(dem, record, settings, progress=QUIET):
-    return SeriesRun(Inputs(Raster(dem), record.stations), record, settings, progress)
+    return SeriesRun(placed_on(dem, record, settings, progress), settings, progress)
 
 
 def speed_and_direction(wind):

@@ -9,6 +9,10 @@ class InputError(WindMassError):
     """A setting, the terrain or the stations cannot be used."""
 
 
+class SeveralTimesError(InputError):
+    """The stations of one moment were asked for, and a record was given."""
+
+
 class SolverError(WindMassError):
     """The adjustment did not converge, so there is no result."""
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import os
+import threading
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -10,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Callable, TypeVar
 
+from .errors import CancelledError
 from .progress import Progress
 
 # Beyond this the threads mostly wait for the interpreter's lock.
@@ -42,14 +45,21 @@ class _Payoff:
             self._wall = self._cpu = 0.0
 
 
-_payoff = _Payoff()
+class _Within(threading.local):
+    """Work that is already shared out starts no threads of its own."""
+
+    is_set = False
+
+
+_payoff, _within = _Payoff(), _Within()
 
 
 def for_each(items: Iterable[_Item], work: Callable[[_Item], None], progress: Progress) -> None:
     """Call `work` on every item, in any order. Only the calling thread touches `progress`."""
     waiting = deque(items)
 
-    def drain(check: Callable[[], None]) -> None:
+    def drain(check: Callable[[], None], is_shared: bool = True) -> None:
+        was_within, _within.is_set = _within.is_set, _within.is_set or is_shared
         try:
             while True:
                 check()
@@ -60,10 +70,11 @@ def for_each(items: Iterable[_Item], work: Callable[[_Item], None], progress: Pr
                 work(item)
         finally:
             waiting.clear()
+            _within.is_set = was_within
 
     helpers = min(_cores(), _MAX_THREADS, len(waiting) // 2) - 1
-    if helpers < 1 or not _payoff.is_expected():
-        drain(progress.check)
+    if helpers < 1 or _within.is_set or not _payoff.is_expected():
+        drain(progress.check, is_shared=False)
         return
     with _payoff.measured(), ThreadPoolExecutor(helpers) as pool:
         futures = [pool.submit(drain, lambda: None) for _ in range(helpers)]
@@ -79,6 +90,32 @@ def map_each(
     results: dict[int, _Result] = {}
     for_each(enumerate(items), lambda pair: results.update({pair[0]: work(pair[1])}), progress)
     return [results[index] for index in range(len(results))]
+
+
+def map_each_cancellable(
+    items: Iterable[_Item], work: Callable[[_Item, Progress], _Result], progress: Progress
+) -> list[_Result]:
+    """`map_each` for long work, which gets a silent progress that still hears of Cancel."""
+    items, caller, stop = list(items), threading.get_ident(), threading.Event()
+    done = itertools.count(1)
+
+    def relay(_: object) -> bool:
+        if threading.get_ident() == caller:
+            progress.check()
+        return stop.is_set()
+
+    def one(item: _Item) -> _Result:
+        try:
+            result = work(item, Progress(relay))
+            share = next(done) / len(items)
+            if threading.get_ident() == caller:
+                progress.advance(share)
+        except CancelledError:
+            stop.set()
+            raise
+        return result
+
+    return map_each(items, one, progress)
 
 
 def _cores() -> int:

@@ -45,6 +45,7 @@ CAPACITY = Quantity("Gross capacity factor", "")
 SERIES = Quantity("Wind at the points", "")
 ANIMATION = Quantity("Wind animation", "")
 TURBINES = Quantity("Gross yield of the turbines", "")
+ERRORS = Quantity("Errors at the stations", "")
 RASTERS = (
     ENERGY,
     CAPACITY,

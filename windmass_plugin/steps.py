@@ -7,7 +7,7 @@ import os
 from dataclasses import dataclass, replace
 
 from .adjustment.adjust import adjust
-from .adjustment.alpha import choose_alpha
+from .adjustment.setup import Setup
 from .errors import InputError
 from .field import NodalChange, WindField
 from .guess.first_guess import FirstGuess
@@ -62,12 +62,11 @@ def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
 def adjust_run(run: Run, settings: Settings, progress: Progress) -> Run:
     if run.adjusted:
         raise InputError("This field is already adjusted. Give the interpolation's output instead.")
-    grid = run.field.grid
-    alpha = choose_alpha(grid, settings)
-    progress.log(f"{grid.described()}; α = {alpha:g}.")
-    first_guess = FirstGuess(run.situation, settings, run.edits)
-    field = adjust(first_guess, run.field, alpha, settings, progress)
-    notes = with_warnings({**run.notes, "alpha": f"{alpha:.10g}"}, progress)
+    setup = Setup(run.situation, settings, progress)
+    progress.log(setup.described())
+    first_guess = FirstGuess(run.situation, settings, run.edits, setup.effects)
+    field = adjust(first_guess, run.field, setup, settings, progress)
+    notes = with_warnings({**run.notes, "alpha": setup.alpha_text}, progress)
     return Run(run.situation, settings, field, notes, adjusted=True)
 
 

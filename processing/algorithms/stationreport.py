@@ -69,7 +69,7 @@ class StationReportAlgorithm(WindMassAlgorithm):
         yield from altitude.ground()
         yield model.density()
         yield from rasters.dem_options()
-        yield files.page_output("Report", "One self-contained page with all charts and tables.")
+        yield files.page_output("OUTPUT", "One self-contained page with all charts and tables.")
         kind = QgsProcessing.SourceType.TypeVectorPoint
         yield described(
             QgsProcessingParameterFeatureSink(_TABLE, "Station statistics", kind, optional=True),

@@ -38,9 +38,9 @@ class WindFieldAlgorithm(WindMassAlgorithm):
         Advanced Parameters to get mean power density; the map then still shows only the one
         direction that each station gives.
 
-        The model knows nothing of flow separation or of winds driven by heat. It overestimates
-        the wind in the lee of steep hills and on sharp ridges. Read the log: it names the fields
-        that were used, and the misfit at each station.
+        The model knows nothing of winds driven by heat, and its shelter in the lee is only a rule.
+        Check it with 'Validate against stations'. Read the log: it names the fields that were
+        used, and the misfit at each station.
     """
 
     def declare(self) -> Iterator[Definition]:

@@ -58,6 +58,7 @@ class WindResourceAlgorithm(WindMassAlgorithm):
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.resource.assessment import assess
+        from ...windmass_plugin.series.placed import place_record
         from ...windmass_plugin.series.run import SeriesRun
 
         settings, site = model.read_settings(call), start.read_site(call)
@@ -65,6 +66,7 @@ class WindResourceAlgorithm(WindMassAlgorithm):
         crs = call.read("RasterLayer", "DEM").crs()
         record = records.read_record(call, crs, progress.part(0, 0.05))
         outputs.check_targets()
-        run = SeriesRun(site(record.stations), record, settings, progress.part(0.05, 0.06))
+        placed = place_record(site(record.stations), record, settings, progress.part(0.05, 0.06))
+        run = SeriesRun(placed, settings, progress)
         resource = assess(run, outputs.wishes(run, progress), progress.part(0.06, 0.95))
         return outputs.save(resource, progress.part(0.95, 1))

@@ -46,7 +46,8 @@ def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
         "α = α₁/α₂",
         "α₁ is the cost of changing the horizontal wind, and α₂ that of changing the vertical "
         "wind; only their ratio matters. A small α (0.1, stable air) sends air round hills, and a "
-        "large α sends it over them. 1 is potential flow. Left empty, it is picked.",
+        "large α sends it over them. 1 is potential flow. "
+        "Left empty, it follows the steepness; a given α switches the terrain effects off.",
         advanced=advanced,
     )
     yield switch_setting(
@@ -59,8 +60,8 @@ def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
     yield switch_setting(
         "TERRAIN_EFFECTS",
         "Terrain effects",
-        "On: an empty α is picked from the terrain's steepness, which fits field measurements "
-        "better. Off: the published mass-consistent model exactly, with an empty α taken as 1.",
+        "On, with α empty: adds shelter in the lee, speed-up near the ground and a limit on steep "
+        "ridges. Off, or with a given α: the published model exactly, with an empty α taken as 1.",
     )
     yield choice_setting(
         "OPEN_BOUNDARIES",

@@ -19,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.records.positions import Layer
 from ...windmass_plugin.settings import Profile
 from ...windmass_plugin.stations.table import Row
 from ..call import Call
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 _OVERRIDES = ("name", "time", "speed", "direction")
 
 
-def records(*, wanted: str = "") -> Iterator[Definition]:
+def records(wanted: str = "", *, main_time: bool = True) -> Iterator[Definition]:
     yield stations.layer(
         wanted
         or "A point for each reading, with its time, speed and direction, in any CRS; 'Import "
@@ -49,7 +50,7 @@ def records(*, wanted: str = "") -> Iterator[Definition]:
         advanced=False,
     )
     yield stations.field(
-        "TIME_FIELD", "Time field", "Each reading's date and time.", "time_utc", False
+        "TIME_FIELD", "Time field", "Each reading's date and time.", "time_utc", not main_time
     )
     yield from stations.fields(main=False)
     for role in _OVERRIDES:
@@ -91,15 +92,9 @@ def read_readings(
 ) -> list[Readings]:
     """Each sensor's readings, screened, with its place in `crs`."""
     from ...windmass_plugin.records import table
-    from ...windmass_plugin.records.positions import Layer
     from ...windmass_plugin.records.screening import screened
 
-    def layer(source: QgsProcessingFeatureSource, rows: Iterator[Row]) -> Layer:
-        return Layer(source.fields().names(), rows, source.featureCount())
-
-    points, joined = point_source(call, "STATIONS"), None
-    names = points.fields().names()
-    placed = (Row(place, cells_of(f, names)) for place, f in placed_features(call, points, crs))
+    source, joined = point_source(call, "STATIONS"), None
     own = dict.fromkeys(_OVERRIDES)
     if call.given("RECORDS"):
         source = feature_source(call, "RECORDS")
@@ -107,7 +102,7 @@ def read_readings(
             source.getFeatures(QgsFeatureRequest(), UNCHECKED),
             source.fields().names(),
         )
-        joined = layer(source, (Row(complex(math.nan), cells_of(f, columns)) for f in features))
+        joined = _layer(source, (Row(complex(math.nan), cells_of(f, columns)) for f in features))
         own = {role: call.text(f"RECORD_{role.upper()}_FIELD") for role in _OVERRIDES}
     wind = stations.read_fields(call)
     fields = table.RecordFields(
@@ -121,9 +116,19 @@ def read_readings(
         with_stability=bool(call.algorithm.parameterDefinition("PROFILE"))
         and call.number("PROFILE") == Profile.BOUNDARY_LAYER,
     )
-    _warn_of_lost_offsets(source if joined else points, fields.zone, progress)
-    sensors = table.read_readings(layer(points, placed), joined, fields, left_out, progress)
+    _warn_of_lost_offsets(source, fields.zone, progress)
+    sensors = table.read_readings(station_layer(call, crs), joined, fields, left_out, progress)
     return screened(sensors, left_out, progress) if call.read("Boolean", "SCREEN") else sensors
+
+
+def station_layer(call: Call, crs: QgsCoordinateReferenceSystem) -> Layer:
+    source = point_source(call, "STATIONS")
+    names, features = source.fields().names(), placed_features(call, source, crs)
+    return _layer(source, (Row(place, cells_of(feature, names)) for place, feature in features))
+
+
+def _layer(source: QgsProcessingFeatureSource, rows: Iterator[Row]) -> Layer:
+    return Layer(source.fields().names(), rows, source.featureCount())
 
 
 def _warn_of_lost_offsets(

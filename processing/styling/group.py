@@ -13,12 +13,13 @@ from ...windmass_plugin.settings import MAX_LEVELS
 from .animation import style_animation
 from .areas import style_areas
 from .arrows import style_arrows
+from .errors import style_errors
 from .loading import after_loading
 from .rasters import shared_breaks, style_band
 from .temporal import show_at_its_time, show_in_month, step_by_month
 from .tree import Group
 
-_POINTS = (quantities.TURBINES, quantities.SERIES, quantities.VECTORS)
+_POINTS = (quantities.ERRORS, quantities.TURBINES, quantities.SERIES, quantities.VECTORS)
 _OVERLAYS = (*_POINTS, quantities.ANIMATION)
 _TOP_TO_BOTTOM = (*_OVERLAYS, quantities.CLASS_AREAS, *quantities.RASTERS)
 _MOST_BANDS = 12 * MAX_LEVELS
@@ -48,7 +49,7 @@ def load_as_group(
     on_top = min(maps, key=lambda each: (not each.bands, each.is_monthly, each.rank), default=None)
     group = Group(set(loaded))
     for destination, shown in loaded.items():
-        ticked = shown is on_top or shown.quantity in (quantities.VECTORS, quantities.TURBINES)
+        ticked = shown is on_top or shown.quantity in set(_POINTS) - {quantities.SERIES}
         after_loading(context, destination, _Splitter(group, shown, metadata, ticked))
 
 
@@ -66,7 +67,8 @@ class _Splitter:
         quantity, bands = self._shown.quantity, self._bands
         if not bands:
             _style_whole(layer, quantity)
-            self._group.add(project, layer, self._shown.rank, shown=self._ticked)
+            node = self._group.add(project, layer, self._shown.rank, shown=self._ticked)
+            node.setExpanded(quantity is quantities.ERRORS)
             return
         layers = [layer, *(layer.clone() for _ in bands[1:])]
         self._style(layers)
@@ -111,6 +113,8 @@ def _style_whole(layer: QgsMapLayer, quantity: Quantity) -> None:
     layer.setName(quantity.title)
     if quantity is quantities.ANIMATION:
         style_animation(layer)
+    elif quantity is quantities.ERRORS:
+        style_errors(layer)
     elif quantity is quantities.SERIES:
         show_at_its_time(layer, "time_utc")
     elif quantity is quantities.RESOURCE:

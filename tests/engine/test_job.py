@@ -54,15 +54,6 @@ def test_true_north_is_turned_to_the_grid_and_back(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("steepen", "effects", "alpha"), [(1, True, "0.7"), (4, True, "2.2"), (4, False, "1")]
-)
-def test_an_empty_alpha_follows_the_steepness(tmp_path, steepen, effects, alpha):
-    dem = write_dem(tmp_path / "dem.tif", lambda places: steepen * hill(places), pixel=200)
-    maps = map_wind(dem, [station()], Settings(terrain_effects=effects))
-    assert maps.metadata["WINDMASS_ALPHA"] == alpha
-
-
-@pytest.mark.parametrize(
     ("stations", "settings", "message"),
     [
         ([], {}, "no wind to start from"),

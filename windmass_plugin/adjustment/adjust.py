@@ -5,30 +5,27 @@ from __future__ import annotations
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
-from ..settings import Method, Settings
-from .hexahedral.solver import HexahedralSolver
+from ..settings import Settings
 from .matching.match import match_stations
 from .report import report_misfits, warn_of_blocked_wind, warn_of_wild_winds
-
-SOLVERS = {Method.HEXAHEDRAL: HexahedralSolver}
+from .setup import Setup
 
 
 def adjust(
-    first_guess: FirstGuess, given: WindField, alpha: float, settings: Settings, progress: Progress
+    first_guess: FirstGuess, given: WindField, setup: Setup, settings: Settings, progress: Progress
 ) -> WindField:
-    """`given` is what `first_guess` builds from the measured winds."""
+    """`given` is the plain first guess from the measured winds."""
     network = first_guess.network
     warn_of_blocked_wind(given, settings, progress)
     matching = settings.match_stations and bool(network.inside.any())
     set_up = 0.15 if matching else 0.4
-    solver = SOLVERS[settings.solver](
-        first_guess.grid, alpha, settings.open_boundaries, progress.part(0, set_up)
-    )
+    solver = setup.solver(progress.part(0, set_up))
     progress = progress.part(set_up, 1)
     if matching:
         guess, adjustment, solves, iterations = match_stations(solver, first_guess, progress)
     else:
-        guess, adjustment = given, solver.adjust(given, progress)
+        guess = first_guess.build(network.winds, progress) if setup.effects else given
+        adjustment = solver.adjust(guess, progress)
         solves, iterations = 1, adjustment.convergence.iterations
     progress.advance(1)
     _, before, after = adjustment.convergence

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..effects.effects import TerrainEffects
 from ..errors import InputError
 from ..field import NodalChange, WindField, profile_wind
 from ..progress import Progress
@@ -14,9 +15,9 @@ from ..situation import Situation
 from ..surface.surface import REGION, Surface
 from ..wind import wind_vector
 from .continuity import vertical_wind
+from .interpolation import Interpolation
 from .profile import STANDARD_HEIGHT_M, choose_profile
 from .smoothing import five_point, three_point
-from .weights import Weights
 
 _BLOCK_WEIGHTS = 200_000
 # A sensor that the law gives less than this share of the reference wind tells nothing about it.
@@ -31,10 +32,15 @@ class FirstGuess:
     """
 
     def __init__(
-        self, situation: Situation, settings: Settings, edits: NodalChange | None = None
+        self,
+        situation: Situation,
+        settings: Settings,
+        edits: NodalChange | None = None,
+        effects: TerrainEffects | None = None,
     ) -> None:
         self.grid, self.network = situation.terrain.grid, situation.network
         self._situation, self._settings, self._edits = situation, settings, edits
+        self.effects = effects
         self._background, layout = situation.background, situation.terrain.layout
         heights = list(self.network.heights)
         if self._background:
@@ -43,7 +49,7 @@ class FirstGuess:
             given = self._background.height
             self._background_height = max(given, displacement + min(given, STANDARD_HEIGHT_M))
             heights.append(self._background_height)
-        self._anchor, top = min(heights), None
+        self._anchor, self._highest, top = min(heights), max(heights), None
         if settings.top_speed is not None and settings.top_direction is not None:
             turn = layout.frame.rotation(np.array([layout.lattice.centre]), settings.north)[0]
             top = complex(wind_vector(settings.top_speed, settings.top_direction) * turn)
@@ -75,11 +81,17 @@ class FirstGuess:
         settings, lattice = self._settings, self.grid.lattice
         # The reference wind, then the departure at each knot.
         table = np.zeros((lattice.size, 1 + len(self.network.knots)), dtype=complex)
+        to_aloft = np.zeros(lattice.size, dtype=complex)
         if self._background:
             for block in progress.blocks(lattice.size):
                 table[block, 0] = self._background_reference(self._background.winds[block])
         if len(winds):
-            self._add_stations(table, winds, progress)
+            at_sites, interpolate = self._at_sites(winds[None]), self._interpolation()
+            for block in progress.blocks(lattice.size, _BLOCK_WEIGHTS // at_sites.shape[1] + 1):
+                (values,), (aloft,) = interpolate(at_sites, block)
+                table[block] += values
+                to_aloft[block] = aloft - values[:, 0]
+        aloft = table[:, 0] + to_aloft
         table = five_point(table, lattice, self.network, settings.horizontal_smoothing, progress)
         field = WindField(self.grid, self.profile, table[:, 0], self.network.knots, table[:, 1:])
         if settings.vertical_smoothing:
@@ -88,7 +100,13 @@ class FirstGuess:
             )
         if settings.w_from_continuity:
             field = field.changed_by(vertical_wind(field))
-        return field.changed_by(self._edits) if self._edits else field
+        if self._edits:
+            field = field.changed_by(self._edits)
+        if self.effects:
+            field = field.changed_by(
+                self.effects.nodal_change(field, aloft, self._highest, progress)
+            )
+        return field
 
     def uniform(self, wind: complex) -> WindField:
         """The same reference wind everywhere, under the profile's linear part."""
@@ -100,29 +118,44 @@ class FirstGuess:
         """The first guess where only some sensors report."""
         situation = self._situation
         situation = replace(situation, network=situation.network.of_sensors(kept))
-        return FirstGuess(situation, self._settings)
+        return FirstGuess(situation, self._settings, None, self.effects)
 
     def sampled(
         self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray, progress: Progress
     ) -> np.ndarray:
         """(steps, columns, k) u + iv for (steps, sensors) winds, before any smoothing."""
-        weights = Weights(self.grid, self.network, self._settings)(columns)[0]
-        at_sites, knots = self._at_sites(winds), self.network.knots
-        result = np.empty((len(winds), *heights.shape), dtype=complex)
-        for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // (4 * heights.size) + 1):
-            table = np.einsum("cs,tsk->tck", weights, at_sites[block]).reshape(-1, 1 + len(knots))
-            count = block.stop - block.start
-            nodes = np.tile(columns, count), np.tile(heights, (count, 1))
-            wind = profile_wind(self.profile, table[:, 0], knots, table[:, 1:], *nodes)
-            result[block] = wind.reshape(count, *heights.shape)
+        interpolate, at_sites = self._interpolation(), self._at_sites(winds)
+        local = self.effects.at(columns, heights) if self.effects else None
+        result, knots = np.empty((len(winds), *heights.shape), dtype=complex), self.network.knots
+        for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // heights.size + 1):
+            table, aloft = interpolate(at_sites[block], columns)
+            rows, shape = table.reshape(-1, 1 + len(knots)), (len(table), *heights.shape)
+            nodes = np.tile(columns, len(table)), np.tile(heights, (len(table), 1))
+            wind = profile_wind(self.profile, rows[:, 0], knots, rows[:, 1:], *nodes)
+            if self.effects:
+                wind += self.effects.fading(
+                    self.profile, rows[:, 0], aloft.ravel(), self._highest, *nodes
+                )
+            result[block] = wind.reshape(shape)
+            if local:
+                result[block] += local(result[block], table[..., 0])
         return result
 
-    def _add_stations(self, table: np.ndarray, winds: np.ndarray, progress: Progress) -> None:
-        at_sites = self._at_sites(winds[None])[0]
-        weigh = Weights(self.grid, self.network, self._settings)
-        for block in progress.blocks(len(table), _BLOCK_WEIGHTS // len(at_sites) + 1):
-            weights, nearness = weigh(block)
-            table[block] += (weights @ at_sites) * (nearness[:, None] if self._background else 1)
+    def effect_at_sensors(self, winds: np.ndarray) -> np.ndarray:
+        """What the terrain effects would add to (..., sensors) winds at the sensors."""
+        if self.effects is None:
+            return np.zeros(winds.shape)
+        columns, weights = self.grid.lattice.corners(self.network.places)
+        effects = self.effects.at(columns.ravel(), np.repeat(self.network.heights, 4)[:, None])
+        at_corners = np.repeat(winds, 4, axis=-1)
+        change = effects(at_corners[..., None], at_corners).reshape(*winds.shape, 4)
+        return (change * weights).sum(axis=-1) * self.network.inside
+
+    def _interpolation(self) -> Interpolation:
+        corrects = self._background is not None
+        return Interpolation(
+            self.grid, self.network, self._settings, self.effects, corrects=corrects
+        )
 
     def _at_sites(self, winds: np.ndarray) -> np.ndarray:
         """(steps, sites, 1 + knots): each site's reference wind, and its departures."""

@@ -17,7 +17,10 @@ class Weights:
     """Inverse distance (Winter 12) within radii (Rangegowda 3.1), blended with inverse difference
     in ground height (Montenegro 2.22)."""
 
-    def __init__(self, grid: Grid, network: Network, settings: Settings) -> None:
+    def __init__(
+        self, grid: Grid, network: Network, settings: Settings, doubts: np.ndarray
+    ) -> None:
+        """`doubts` are metres that each measurement counts as being away, even from its place."""
         self._grid = grid
         self._exponent = settings.distance_exponent
         self._epsilon = settings.epsilon
@@ -25,6 +28,7 @@ class Weights:
         radii = np.where(np.isnan(network.radii), settings.radius or np.inf, network.radii)
         self._places = np.array([network.places[site].mean() for site in sites])
         self._radii = np.array([radii[site].max() for site in sites])
+        self._doubts = np.array([doubts[site].mean() for site in sites])
         self._altitudes = grid.lattice.interpolate(grid.ground, self._places)
         # The ground's height is known only over the grid.
         self._has_altitude = np.array([network.inside[site].any() for site in sites])
@@ -39,7 +43,7 @@ class Weights:
         distances = np.maximum(abs(offsets), _LEAST_DISTANCE_M)
         reached = distances <= self._radii
         counted = reached | ~reached.any(axis=1, keepdims=True)
-        weights = _normalised(counted * distances**-self._exponent)
+        weights = _normalised(counted * np.hypot(distances, self._doubts) ** -self._exponent)
         if self._epsilon < 1:
             rises = abs(self._grid.ground.ravel()[columns, None] - self._altitudes)
             by_height = (counted & self._has_altitude) / np.maximum(rises, _LEAST_RISE_M)

@@ -62,6 +62,12 @@ class Record:
             )
 
 
+def one_moment(stations: Sequence[Station]) -> Record:
+    speeds, directions = np.array([(s.speed, s.direction) for s in stations], dtype=float).T
+    winds = wind_vector(speeds, directions)[None]
+    return Record(stations, np.zeros(1, dtype=int), winds, np.full(1, NO_STABILITY), HOUR_S)
+
+
 def aligned(
     sensors: Sequence[Readings], step: int | None, left_out: Omissions, progress: Progress
 ) -> Record:

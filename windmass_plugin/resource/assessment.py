@@ -18,7 +18,7 @@ from ..progress import Progress
 from ..quantities import as_metadata
 from ..records.months import Month, months_of, report_coverage, step_weights
 from ..records.readings import time_text
-from ..series.run import Chunk, SeriesRun
+from ..series.run import Chunk, Group, SeriesRun
 from ..steps import with_warnings
 from .climate import Climate
 from .power import air_density, warn_of_thin_air
@@ -80,7 +80,9 @@ def assess(run: SeriesRun, wishes: Wishes, progress: Progress) -> Resource:
     climate, check = Climate(cells, len(months), by_sector), _Check(slice(0, cells))
     at_spots = np.zeros((3, spot_count, len(times)), dtype=np.float32)
     frames = np.zeros((2, len(wishes.frames), cells), dtype=np.float32)
-    for chunk in run.solved([month.members for month in months], probe, progress.part(0, 0.95)):
+    for chunk in run.solved(
+        [Group(month.members) for month in months], probe, progress.part(0, 0.95)
+    ):
         climate.add(chunk.group, shares[chunk.group], chunk.steps, progress)
         check.consider(chunk)
         at_spots[:, :, chunk.indices] = chunk.steps.at(slice(cells, None))
@@ -89,7 +91,8 @@ def assess(run: SeriesRun, wishes: Wishes, progress: Progress) -> Resource:
             frames[:, wanted, block] = chunk.steps.at(block, own)[:2].transpose(0, 2, 1)
     check.report(run, probe(run.directly(check.step, progress.part(0.95, 1))), progress)
 
-    notes = run.notes | {
+    notes = run.placed.notes | {
+        "alpha": run.setup.alpha_text,
         "weight_months": str(wishes.weight_months).lower(),
         "coverage": ", ".join(f"{month.label} {month.coverage:.0%}" for month in months),
     }

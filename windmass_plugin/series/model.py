@@ -14,9 +14,8 @@ import numpy as np
 from ..adjustment.interface import Solver
 from ..adjustment.matching.eddies import Eddies
 from ..adjustment.matching.exposure import Exposure, uniform_trials
-from ..adjustment.matching.pairs import as_complex, as_pairs
 from ..adjustment.matching.trials import Trials
-from ..algebra import product
+from ..algebra import as_complex, as_pairs, product
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
 from ..settings import Settings

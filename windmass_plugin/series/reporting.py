@@ -6,9 +6,8 @@ import numpy as np
 
 from ..adjustment.matching.exposure import Exposure
 from ..adjustment.matching.neighbours import reconciled
-from ..adjustment.matching.pairs import as_pairs
 from ..adjustment.matching.pulls import bounded_pulls
-from ..algebra import product
+from ..algebra import as_pairs, product
 from ..field import along_knots
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
@@ -25,7 +24,9 @@ class Reporting:
         if exposure is not None:
             shapes, cell = self.first_guess.station_shapes, whole.grid.lattice.cell
             self._measured = reconciled(network, self._given, shapes, cell)
-            self.free = exposure.of_sensors(self._present).divided_out(self._measured)
+            self.free = exposure.of_sensors(self._present).divided_out(
+                self._measured, self.first_guess
+            )
 
     def pulls(self, unpulled: np.ndarray, responses: np.ndarray, progress: Progress) -> np.ndarray:
         """(steps, eddies) weights of the whole network's eddies that close what misfit is left.

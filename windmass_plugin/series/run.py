@@ -2,34 +2,34 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..adjustment.adjust import SOLVERS
-from ..adjustment.alpha import choose_alpha
 from ..adjustment.interface import Solver
 from ..adjustment.matching.match import match_stations
+from ..adjustment.setup import Setup
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
 from ..records.alignment import Record
-from ..records.readings import NO_STABILITY, time_text
+from ..records.readings import NO_STABILITY
 from ..settings import Profile, Settings, Stability
-from ..situation import Inputs, read_situation
-from ..stations.placement import MAX_DISTANCE_M, places_of
-from ..steps import input_notes
 from .basis import Probe
 from .model import ReducedModel, Steps
+from .placed import Placed
 
 # A month of hours.
 _CHUNK_STEPS = 744
-_NOTABLY_ABSENT = 0.05
 # The steps' errors are of either sign, so a mean of n steps allows √n times as much in each.
 _TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 4e-4, 0.01
+
+
+class Group(NamedTuple):
+    steps: np.ndarray
+    muted: np.ndarray | bool = False  # for each sensor: take it as not reporting
 
 
 class Chunk(NamedTuple):
@@ -39,75 +39,56 @@ class Chunk(NamedTuple):
 
 
 class SeriesRun:
-    def __init__(
-        self, inputs: Inputs, record: Record, settings: Settings, progress: Progress
-    ) -> None:
-        self.settings = settings
-        self.situation = read_situation(inputs, settings, progress)
-        layout, grid = self.situation.terrain.layout, self.situation.terrain.grid
-        near = layout.lattice.distances(places_of(record.stations, layout)) <= MAX_DISTANCE_M
-        self.record = record = record.of_sensors(near)
-        inside = self.situation.network.inside
-        absent = np.isnan(record.winds[:, inside]).all(axis=1).mean()
-        if inside.any() and absent > _NOTABLY_ABSENT:
-            progress.warn(
-                f"In {absent:.0%} of the steps only stations outside the DEM report. Their wind is "
-                "taken as it is, with no correction to the site."
-            )
-        self._rotations = layout.frame.rotation(self.situation.network.places, settings.north)
-        self._stabilities = _stabilities(record, settings, progress)
+    def __init__(self, placed: Placed, settings: Settings, progress: Progress) -> None:
+        self.placed, self.settings = placed, settings
+        self.situation, self.record = placed.situation, placed.record
+        self._stabilities = _stabilities(self.record, settings, progress)
+        self.setup = Setup(self.situation, settings, progress)
         # Refuses sensors that the profile cannot use, before anything is solved.
         for stability in np.unique(self._stabilities):
             self._first_guess(stability)
-        self.alpha = choose_alpha(grid, settings)
-        self.notes = input_notes(inputs, grid) | {
-            "stations": json.dumps([[s.name, s.x, s.y, s.height] for s in record.stations]),
-            "alpha": f"{self.alpha:.10g}",
-            "period": "/".join(time_text(time) for time in record.times[[0, -1]]),
-            "steps": str(len(record.times)),
-            "time_step": f"{record.step / 60:g}",
-        }
         self._solver: Solver | None = None
 
-    def winds(self, steps: np.ndarray | int) -> np.ndarray:
-        """The measured u + iv in the frame, NaN where a sensor does not report."""
-        return self.record.winds[steps] * self._rotations
-
-    def solved(
-        self, groups: Sequence[np.ndarray], probe: Probe, progress: Progress
-    ) -> Iterator[Chunk]:
+    def solved(self, groups: Sequence[Group], probe: Probe, progress: Progress) -> Iterator[Chunk]:
         """Every step of `groups`, accurately enough for the mean of each group."""
         solver = self._set_up(progress.part(0, 0.03))
-        total, done, solves = sum(map(len, groups)), 0, 0
+        total, done, solves = sum(len(group.steps) for group in groups), 0, 0
         for stability in np.unique(self._stabilities):
-            share = (self._stabilities == stability).sum() / total
-            # The first chunk needs most of the solves.
-            part = progress.part(0.03 + 0.97 * done / total, 0.03 + 0.97 * (done / total + share))
-            first_guess = self._first_guess(stability)
-            model = ReducedModel(solver, first_guess, self.settings, probe, part.part(0, 0.1))
             chunks = [
-                (group, indices[block])
-                for group, members in enumerate(groups)
-                for indices in [members[self._stabilities[members] == stability]]
+                (index, indices[block])
+                for index, (steps, _) in enumerate(groups)
+                for indices in [steps[self._stabilities[steps] == stability]]
                 for block in progress.blocks(len(indices), _CHUNK_STEPS)
             ]
+            count = sum(len(indices) for _, indices in chunks)
+            if not count:
+                continue
+            part = progress.part(0.03, 1).part(done / total, (done + count) / total)
+            first_guess = self._first_guess(stability)
+            model = ReducedModel(solver, first_guess, self.settings, probe, part.part(0, 0.1))
+            # The first chunks need most of the solves.
             edges = 0.1 + 0.9 * np.sqrt(np.linspace(0, 1, len(chunks) + 1))
-            for (group, indices), start, end in zip(chunks, edges, edges[1:]):
-                tolerance = min(_TOLERANCE_OF_MEAN * len(groups[group]) ** 0.5, _MOST_TOLERANCE)
-                steps = model.solve(self.winds(indices), tolerance, part.part(start, end))
-                yield Chunk(group, indices, steps)
+            for (index, indices), start, end in zip(chunks, edges, edges[1:]):
+                steps, muted = groups[index]
+                tolerance = min(_TOLERANCE_OF_MEAN * len(steps) ** 0.5, _MOST_TOLERANCE)
+                winds = np.where(muted, np.nan, self.placed.winds(indices))
+                yield Chunk(index, indices, model.solve(winds, tolerance, part.part(start, end)))
                 part.advance(end)
-                done += len(indices)
-            solves += model.size
+            done, solves = done + count, solves + model.size
         progress.log(f"The {total:,} steps are weighted sums of {solves} solved fields.")
 
-    def directly(self, step: int, progress: Progress) -> WindField:
+    def directly(
+        self, step: int, progress: Progress, muted: np.ndarray | bool = False
+    ) -> WindField:
         """One step's field as `windfield` finds it."""
-        winds, solver = self.winds(step), self._set_up(progress)
+        winds, solver = (
+            np.where(muted, np.nan, self.placed.winds(step)),
+            self._set_up(progress.part(0, 0.2)),
+        )
         first_guess = self._first_guess(self._stabilities[step], winds).of_sensors(
             np.isfinite(winds)
         )
-        network = first_guess.network
+        network, progress = first_guess.network, progress.part(0.2, 1)
         if self.settings.match_stations and network.inside.any():
             guess, adjustment, *_ = match_stations(solver, first_guess, progress)
         else:
@@ -117,18 +98,15 @@ class SeriesRun:
 
     def _set_up(self, progress: Progress) -> Solver:
         if self._solver is None:
-            grid, settings = self.situation.terrain.grid, self.settings
-            progress.log(f"{grid.described()}; α = {self.alpha:g}.")
-            self._solver = SOLVERS[settings.solver](
-                grid, self.alpha, settings.open_boundaries, progress
-            )
+            progress.log(self.setup.described())
+            self._solver = self.setup.solver(progress)
         return self._solver
 
     def _first_guess(self, stability: int, winds: np.ndarray | None = None) -> FirstGuess:
-        situation = self.situation
+        situation, settings = self.situation, replace(self.settings, stability=Stability(stability))
         if winds is not None:
             situation = replace(situation, network=replace(situation.network, winds=winds))
-        return FirstGuess(situation, replace(self.settings, stability=Stability(stability)))
+        return FirstGuess(situation, settings, None, self.setup.effects)
 
 
 def _stabilities(record: Record, settings: Settings, progress: Progress) -> np.ndarray:

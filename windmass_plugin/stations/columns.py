@@ -27,6 +27,7 @@ _SPELLINGS = {
     ),
     "radius": ("radius|radiusofinfluence",),
     "hub height": ("hub(height|hgt|ht)?|nabenh(ö|oe)he",),
+    "reference": ("(is)?ref(erence)?(station)?", "role"),
     "stability": ("(pasquill|stability)+(class|category)?",),
     "speed unit": ("(wind|windspeed|speed|ws|wspd|spd)units?.*", "units?"),
     "height unit": ("heightunits?.*",),

@@ -7,7 +7,7 @@ from datetime import timedelta, timezone
 from itertools import islice
 from typing import NamedTuple
 
-from ..errors import InputError
+from ..errors import InputError, SeveralTimesError
 from ..progress import Progress, listed
 from .columns import find_column, has_column, height_in, is_time_name
 from .importing.dates import parse_time
@@ -109,7 +109,7 @@ class _Moments:
     def check(self, name: str, place: complex, height: float, cells: Cells) -> None:
         time = [text_of(cells[column]) for column in self._columns]
         if self._times.setdefault((place, height), time) != time:
-            raise InputError(
+            raise SeveralTimesError(
                 f"Station {name} has readings of several times. Filter or select the rows of one "
                 f"moment by '{self._columns[0]}', or map the whole record with windresource."
             )
@@ -129,7 +129,7 @@ class _Moments:
 def _not_too_many(rows: Iterable[Row]) -> list[Row]:
     first = list(islice(rows, MAX_STATIONS + 1))
     if len(first) > MAX_STATIONS:
-        raise InputError(
+        raise SeveralTimesError(
             f"There are more than {MAX_STATIONS:,} station rows. Filter or select the readings of "
             "one moment, near the area. For a record, use windresource."
         )

@@ -32,19 +32,20 @@ class Elements:
 
     def __init__(self, grid: Grid, progress: Progress) -> None:
         self._grid, self._progress = grid, progress
-        ny, nx = grid.ground.shape
         self._value = np.kron(_VALUE, _VALUE)
         self._dx = np.kron(_VALUE, _SLOPE) / grid.lattice.cell
         self._dy = np.kron(_SLOPE, _VALUE) / grid.lattice.cell
-        corners = np.stack([grid.ground[j : ny - 1 + j, i : nx - 1 + i] for j, i in _CORNERS])
+        corners = self._at_corners(grid.ground)
         self._depth = grid.lid - np.tensordot(self._value, corners, 1)
         self._hx = np.tensordot(self._dx, corners, 1)
         self._hy = np.tensordot(self._dy, corners, 1)
 
-    def stiffness(self, alpha: float) -> list[Term]:
+    def stiffness(self, alpha: np.ndarray | float) -> list[Term]:
         """∫ D ∇φ·∇ψ - (1-s) ∇h·(φs ∇ψ + ψs ∇φ) + ((1-s)² |∇h|² + α²) φs ψs / D."""
         depth, hx, hy = self._depth, self._hx, self._hy
         value, dx, dy = self._value, self._dx, self._dy
+        if np.ndim(alpha):
+            alpha = np.tensordot(value, self._at_corners(np.asarray(alpha)), 1)
         cross = -self._vertical(1, test_slope=True)
         return [
             Term(self._stencil((depth, dx, dx), (depth, dy, dy)), self._vertical(0)),
@@ -76,6 +77,11 @@ class Elements:
         """∫ φ, as the volume of each column and each node's share of it."""
         columns = self._stencil((self._depth, self._value, self._value)).sum(axis=(0, 2))
         return columns.ravel(), self._vertical(0).sum(axis=1)
+
+    def _at_corners(self, values: np.ndarray) -> np.ndarray:
+        ny, nx = self._grid.ground.shape
+        plan = values.reshape(ny, nx)
+        return np.stack([plan[j : ny - 1 + j, i : nx - 1 + i] for j, i in _CORNERS])
 
     def _stencil(self, *parts: tuple[np.ndarray, np.ndarray, np.ndarray]) -> np.ndarray:
         """The sum of ∫ coefficient * test * trial dx dy, by 2 x 2 Gauss points."""

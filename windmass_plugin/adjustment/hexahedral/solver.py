@@ -25,9 +25,13 @@ class HexahedralSolver:
     """Finds λ with div(u0 + (λx, λy, α² λz)) = 0; λ = 0 where the boundary is open."""
 
     def __init__(
-        self, grid: Grid, alpha: float, open_boundaries: Sequence[Boundary], progress: Progress
+        self,
+        grid: Grid,
+        alpha: np.ndarray | float,
+        open_boundaries: Sequence[Boundary],
+        progress: Progress,
     ) -> None:
-        self._grid, self._alpha = grid, alpha
+        self._grid, self._alpha = grid, np.broadcast_to(alpha, grid.lattice.size)
         y = _axis(
             grid.lattice.ny, *(b in open_boundaries for b in (Boundary.SOUTH, Boundary.NORTH))
         )
@@ -107,7 +111,7 @@ def _axis(count: int, first_is_open: bool, last_is_open: bool) -> Axis:
 class HexahedralAdjustment:
     convergence: Convergence
     grid: Grid
-    alpha: float
+    alpha: np.ndarray  # for each column
     multiplier: np.ndarray
 
     def change(self, columns: np.ndarray) -> np.ndarray:
@@ -124,7 +128,7 @@ class HexahedralAdjustment:
             * vertical
             for stride, count in ((1, lattice.nx), (lattice.nx, lattice.ny))
         ]
-        return np.stack([*horizontal, self.alpha**2 * vertical])
+        return np.stack([*horizontal, self.alpha[columns, None] ** 2 * vertical])
 
 
 def _difference(values: np.ndarray, columns: np.ndarray, stride: int, count: int) -> np.ndarray:

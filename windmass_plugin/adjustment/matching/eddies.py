@@ -19,6 +19,9 @@ from ...progress import Progress
 _BLOCK_PAIRS = 100_000
 _REACH_OF_DIAGONAL = 1 / 8
 _LEAST_REACH_CELLS = 4
+# On rugged ground a misfit is the site's own: it reaches as far as the sensor feels the ground.
+_FOOTPRINT_HEIGHTS, _LEAST_FOOTPRINT_CELLS, _DEPTH_OF_REACH = 10.0, 0.3, 0.3
+_FADING_KNOTS_M = 10 * 3.0 ** np.arange(6)
 
 
 class Eddies:
@@ -27,6 +30,7 @@ class Eddies:
     A pull is u + iv at the station's own height. It adds the curl of (pull × r) f(r), where f
     falls logarithmically from 1 within a cell to 0 beyond an eighth of the grid's diagonal. With
     all those scales in equal parts, near neighbours can differ without moving the wind far away.
+    With the terrain effects, it shrinks on rugged ground to a shallow patch round the station.
     """
 
     def __init__(self, first_guess: FirstGuess) -> None:
@@ -35,17 +39,35 @@ class Eddies:
         self._profile, self._knots = first_guess.profile.linear, network.knots
         self._places = network.places[network.inside]
         self._heights = network.heights[network.inside]
-        self._amounts = (network.shares / first_guess.station_shapes[:, None])[network.inside]
         self._slopes = first_guess.grid.slopes().reshape(2, -1)
+        cell, inside = self._lattice.cell, network.inside
+        amounts = (network.shares / first_guess.station_shapes[:, None])[inside]
+        effects = first_guess.effects
+        self._local = local = (
+            effects.localness(network)[inside] if effects else np.zeros(len(amounts))
+        )
+        tops = np.array([network.heights[site].max() for site in network.sites])[
+            network.site_labels
+        ]
+        footprint = np.maximum(_FOOTPRINT_HEIGHTS * tops[inside], _LEAST_FOOTPRINT_CELLS * cell)
         diagonal = np.hypot(self._lattice.nx, self._lattice.ny)
-        reach = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * self._lattice.cell
-        self._core_squared, self._reach_squared = self._lattice.cell**2, reach**2
+        wide = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * cell
+        reach = wide * np.minimum(footprint / wide, 1) ** local
+        self._core_squared, self._reach_squared = np.minimum(cell, reach / 2) ** 2, reach**2
+        if local.any():
+            self._knots = np.union1d(network.knots, _FADING_KNOTS_M)
+            knots = np.tile(self._knots, (len(amounts), 1))
+            above = np.maximum(knots - tops[inside, None], 0) / (_DEPTH_OF_REACH * reach[:, None])
+            amounts = along_knots(network.knots, amounts, knots) * np.exp(-local[:, None] * above)
+        self._amounts = amounts
 
     def added_to(self, guess: WindField, pulls: np.ndarray, progress: Progress) -> WindField:
         alone = self.alone(pulls, progress)
-        return replace(guess, departure=guess.departure + alone.departure).changed_by(
-            *alone.changes
-        )
+        departure = alone.departure.copy()
+        for block in progress.blocks(len(departure) if guess.departure.any() else 0):
+            knots = np.tile(self._knots, (block.stop - block.start, 1))
+            departure[block] += along_knots(guess.knots, guess.departure[block], knots)
+        return replace(guess, knots=self._knots, departure=departure).changed_by(*alone.changes)
 
     def alone(self, pulls: np.ndarray, progress: Progress) -> WindField:
         table = np.empty((self._lattice.size, len(self._knots)), dtype=complex)
@@ -85,7 +107,8 @@ class Eddies:
         """(places, stations) a and b, such that a pull p adds the wind a p + b conj(p)."""
         offsets = places[:, None] - self._places[stations]
         squares = offsets.real**2 + offsets.imag**2
-        outer, inner = self._reach_squared + squares, self._core_squared + squares
-        scale = np.log(self._reach_squared / self._core_squared)
-        slope = (1 / outer - 1 / inner) / scale
+        reach, core = self._reach_squared[stations], self._core_squared[stations]
+        outer, inner, scale = reach + squares, core + squares, np.log(reach / core)
+        # So shallow a correction needs no return flow: the air makes way above it.
+        slope = (1 - self._local[stations]) * (1 / outer - 1 / inner) / scale
         return np.log(outer / inner) / scale + squares * slope, -slope * offsets**2

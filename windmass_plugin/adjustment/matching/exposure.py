@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...algebra import as_complex, as_pairs
 from ...guess.first_guess import FirstGuess
 from ..interface import Adjustment
-from .pairs import as_complex, as_pairs
 from .trials import Trials
 
 # A sheltered station may raise the wind of its surroundings by at most the inverse of this.
@@ -22,8 +22,17 @@ class Exposure:
     def of_sensors(self, kept: np.ndarray) -> Exposure:
         return Exposure(self.inverses[kept])
 
-    def divided_out(self, winds: np.ndarray) -> np.ndarray:
+    def divided_out(self, winds: np.ndarray, first_guess: FirstGuess) -> np.ndarray:
         """(..., sensors) winds as they would be without the hills."""
+        free = self._inverted(winds)
+        if first_guess.effects is None:
+            return free
+        # The effects scale the speed only: a sheltered vane says little about the wind above.
+        expected = abs(winds + first_guess.effect_at_sensors(free))
+        most = np.maximum(abs(winds) / np.maximum(_LEAST_EXPOSURE * abs(free), 1e-12), 1)
+        return free * np.minimum(abs(winds) / np.maximum(expected, 1e-12), most)
+
+    def _inverted(self, winds: np.ndarray) -> np.ndarray:
         pairs = as_pairs(winds[..., None])
         return as_complex(np.einsum("nab,...nb->...na", self.inverses, pairs))[..., 0]
 

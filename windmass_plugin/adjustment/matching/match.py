@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ...algebra import as_complex, as_pairs
 from ...errors import SolverError
 from ...field import WindField
 from ...guess.first_guess import FirstGuess
@@ -16,7 +17,6 @@ from ..interface import TOLERANCE, Adjustment, Solver
 from .eddies import Eddies
 from .exposure import uniform_trials
 from .neighbours import reconciled
-from .pairs import as_complex, as_pairs
 from .pulls import BoundedPulls
 from .trials import ROUGH, Trials
 
@@ -39,7 +39,7 @@ def match_stations(solver: Solver, first_guess: FirstGuess, progress: Progress) 
     trial = Trials(solver, network, progress)
     measured = reconciled(network, network.winds, first_guess.station_shapes, cell)
     exposure, uniform = uniform_trials(first_guess, trial)
-    interpolated = first_guess.build(exposure.divided_out(measured), progress)
+    interpolated = first_guess.build(exposure.divided_out(measured, first_guess), progress)
     mean = interpolated.reference.mean()
     start = list(zip((mean.real, mean.imag), uniform))
     adjustment, unpulled = trial(interpolated, start, rough=True)

@@ -1,0 +1,111 @@
+"""windmass:validate, the model's error at stations that it was not given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessing,
+    QgsProcessingParameterFeatureSink,
+    QgsWkbTypes,
+)
+
+from ...windmass_plugin.files.staging import check_targets
+from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.quantities import ERRORS, as_metadata
+from ..base import WindMassAlgorithm
+from ..call import Call
+from ..parameters import files, holdout, model
+from ..parameters.declare import Definition, described
+from ..parameters.sinks import Destination, Features, field, point, saving
+from ..resources import PAGES
+
+if TYPE_CHECKING:
+    from ...windmass_plugin.validation.scores import Validation
+
+_REPORT = "OUTPUT_REPORT"
+_ERRORS = ("speed_bias", "speed_rms", "dir_bias", "dir_rms", "power_bias", "power_rms")
+_PLAIN = ("p_spd_bias", "p_spd_rms", "p_dir_bias", "p_dir_rms", "p_pow_bias", "p_pow_rms")
+
+
+class ValidateAlgorithm(WindMassAlgorithm):
+    ID = "validate"
+    TITLE = "Validate against stations"
+    GROUP = "Check and tune"
+    SUMMARY = "How far off the model is at stations that it was not given."
+    HELP = """
+        Tells you how far to trust a map. Each station is left out in turn and predicted from the
+        others; or the stations that you mark as references are predicted from the rest. The
+        stations may hold one moment or a whole record. Use the same settings as for your map.
+
+        The page gives the bias and RMS error of speed, direction and power, with a scatter plot.
+        Plain interpolation stands beside the model, so you see whether the model helps. The
+        points show where it errs: red where it gives too much wind, and blue too little.
+    """
+    NUMBERS = (
+        ("SPEED_BIAS", "Bias of the speed (m/s)"),
+        ("SPEED_RMS", "RMS error of the speed (m/s)"),
+        ("PLAIN_SPEED_RMS", "RMS speed error of plain interpolation (m/s)"),
+    )
+
+    def declare(self) -> Iterator[Definition]:
+        yield from holdout.holdout()
+        yield model.density()
+        kind = QgsProcessing.SourceType.TypeVectorPoint
+        yield described(
+            QgsProcessingParameterFeatureSink("OUTPUT", ERRORS.title, kind, optional=True),
+            "A point for each sensor that was predicted, with its errors.",
+            advanced=False,
+        )
+        yield files.page_output(_REPORT, "One self-contained page with the errors and their plots.")
+
+    def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
+        from ...windmass_plugin.pages.markup import write_page
+        from ...windmass_plugin.pages.validation_report import validation_report
+        from ...windmass_plugin.validation.scores import validate
+        from ..styling.group import Shown, load_as_group
+
+        settings = model.read_settings(call)
+        page = files.file_path(call, _REPORT, files.PAGE_EXTENSIONS)
+        held, points = (
+            holdout.read_holdout(call, settings, progress.part(0, 0.1)),
+            Destination(call, "OUTPUT"),
+        )
+        check_targets(filter(None, [page, points.file]), call.input_files)
+        result = validate(held, settings, progress.part(0.1, 0.97))
+        progress.log(result.verdict())
+        with saving(call) as outputs:
+            if page:
+                body = validation_report(result, list(progress.warnings))
+                write_page(outputs.stage(page), PAGES, "How far to trust the map", body)
+                outputs.results[_REPORT] = page
+            if points.wanted:
+                outputs.add(
+                    points, _as_features(result, call.read("RasterLayer", "DEM").crs()), progress
+                )
+            progress.advance(1)
+        if points.wanted:
+            metadata = as_metadata(settings.described())
+            load_as_group(call.context, {outputs.results["OUTPUT"]: Shown(ERRORS)}, metadata)
+        whole = result.score()
+        numbers = whole.model.speed_bias, whole.model.speed_rms, whole.plain.speed_rms
+        return outputs.results | {name: value for (name, _), value in zip(self.NUMBERS, numbers)}
+
+
+def _as_features(result: Validation, crs: QgsCoordinateReferenceSystem) -> Features:
+    stations = [result.holdout.placed.record.stations[sensor] for sensor in result.sensors]
+    rows = [
+        (
+            point(complex(station.x, station.y)),
+            [
+                *(station.name, s.compared, station.height, s.speed, s.speed + s.model.speed_bias),
+                *(s.power, *s.model, *s.plain),
+            ],
+        )
+        for station, s in zip(stations, result.scores())
+    ]
+    numbers = ("height_m", "measured", "modelled", "power_wm2", *_ERRORS, *_PLAIN)
+    columns = [field("name", str), field("steps", int), *(field(name, float) for name in numbers)]
+    return Features(columns, QgsWkbTypes.Type.Point, crs, lambda _: rows)

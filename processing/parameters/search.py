@@ -1,0 +1,103 @@
+"""The parameters of a calibration's search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterNumber
+
+from ...windmass_plugin.calibration.options import (
+    UNKNOWNS,
+    Crossover,
+    Mutation,
+    Optimiser,
+    Search,
+    Selection,
+)
+from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.settings import LIMITS, choice
+from ..call import Call
+from .declare import Definition, described, number
+
+_CHOICES = {
+    "OPTIMISER": (
+        "Optimiser",
+        ["Genetic algorithm", "Differential evolution"],
+        "Montenegro's genetic algorithm, or scipy's differential evolution.",
+    ),
+    "SELECTION": (
+        "Genetic: selection",
+        ["Proportional", "Stochastic universal", "Binary tournament", "Probabilistic tournament"],
+        "How the genetic algorithm picks the parents of the next generation.",
+    ),
+    "CROSSOVER": (
+        "Genetic: crossover",
+        ["One point", "Uniform"],
+        "How two parents' values are shared out between their children.",
+    ),
+    "MUTATION": (
+        "Genetic: mutation",
+        ["Constant share", "Uniform share", "Gaussian share", "Replace at random"],
+        "How a child's value is changed: by a share of itself, or for a new one.",
+    ),
+}
+_COUNTS = {
+    "POPULATION": ("Population", 8, 2000, "How many sets of values each generation holds."),
+    "GENERATIONS": ("Generations", 1, 5000, "The most generations in one pass of the optimiser."),
+    "SEED": ("Random seed", 0, 2**31 - 1, "The same seed and inputs give the same result."),
+}
+_USUAL_STEPS = 12
+
+
+def search() -> Iterator[Definition]:
+    symbols = [unknown.symbol for unknown in UNKNOWNS]
+    ticked = list(range(len(Search.unknowns)))
+    yield described(
+        QgsProcessingParameterEnum("SEARCH", "Parameters to search", symbols, True, ticked),
+        "The others stay as they are under Advanced Parameters. γ needs the boundary-layer "
+        "profile, and γ′ stable air too.",
+        advanced=False,
+    )
+    for end, word, value in (
+        ("MIN", "Least", UNKNOWNS[0].lowest),
+        ("MAX", "Most", UNKNOWNS[0].highest),
+    ):
+        yield number(
+            f"ALPHA_{end}",
+            f"{word} α to try",
+            f"An end of the range in which α is searched. Left empty, it is {value:g}.",
+            lowest=LIMITS["alpha"][1],
+            highest=LIMITS["alpha"][2],
+        )
+    for name, (label, options, help_text) in _CHOICES.items():
+        default = int(getattr(Search, name.lower()))
+        yield described(QgsProcessingParameterEnum(name, label, options, False, default), help_text)
+    for name, (label, lowest, highest, help_text) in _COUNTS.items():
+        yield _count(name, label, getattr(Search, name.lower()), lowest, highest, help_text)
+    help_text = "A record is thinned to this many steps, spread over its length. More take longer."
+    yield _count("STEPS", "Steps of a record to use", _USUAL_STEPS, 1, 100_000, help_text)
+
+
+def read_search(call: Call) -> Search:
+    alpha = UNKNOWNS[0]
+    low, high = call.number("ALPHA_MIN") or alpha.lowest, call.number("ALPHA_MAX") or alpha.highest
+    if not low < high:
+        raise InputError(f"α cannot run from {low:g} to {high:g}. Correct ALPHA_MIN or ALPHA_MAX.")
+    unknowns = (alpha._replace(lowest=low, highest=high), *UNKNOWNS[1:])
+    ticked = sorted(set(call.read("Enums", "SEARCH")))
+    return Search(
+        tuple(unknowns[k] for k in ticked),
+        choice(Optimiser, call.number("OPTIMISER")),
+        choice(Selection, call.number("SELECTION")),
+        choice(Crossover, call.number("CROSSOVER")),
+        choice(Mutation, call.number("MUTATION")),
+        *(call.read("Int", name) for name in _COUNTS),
+    )
+
+
+def _count(
+    name: str, label: str, default: int, lowest: int, highest: int, help_text: str
+) -> Definition:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    definition = QgsProcessingParameterNumber(name, label, kind, default, False, lowest, highest)
+    return described(definition, help_text)

@@ -1,0 +1,136 @@
+"""All terrain effects together: an α for each column, and a change to the first guess."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Callable
+
+import numpy as np
+
+from ..field import NodalChange, WindField, along_knots
+from ..guess.laws import COMMON_HEIGHT_M
+from ..guess.profile import VerticalProfile, surface_law
+from ..parallel import for_each
+from ..progress import Progress
+from ..settings import Settings
+from ..situation import Situation
+from ..stations.network import Network
+from ..surface.surface import REGION
+from .inner_layer import HEIGHTS_M, inner_layer
+from .shelter import Shelter
+from .steepness import ATTACHED, ruggedness, steepness
+
+# A station on ground with an RMS slope of 0.1 says as much as one on a plain 900 m away.
+_DOUBT_M_PER_SLOPE = 9000.0
+# The share of the wind that a wake takes out of the first guess, at α = 1.
+_WAKE_LOSS = 0.55
+# What the ground does to the wind fades over the surface layer's depth.
+_SURFACE_LAYER_M = 100.0
+# Past separation, a steeper hill has a little less speed-up, not more.
+_ALPHA_EXPONENT = 4 / 3
+
+# The change of (..., columns, k) winds, whose columns have (..., columns) reference winds.
+Local = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+def has_effects(settings: Settings) -> bool:
+    return settings.terrain_effects and settings.alpha is None
+
+
+class TerrainEffects:
+    """Each effect vanishes as the ground becomes flat."""
+
+    def __init__(self, situation: Situation, settings: Settings, progress: Progress) -> None:
+        self._grid = grid = situation.terrain.grid
+        relative = steepness(grid) / ATTACHED
+        # α divides the slopes that the flow feels. Separation smooths them just so.
+        self.alpha = np.maximum(relative, 1) ** _ALPHA_EXPONENT
+        self.hilliness = min(float(relative.max()), 1.0)
+        self._ruggedness = ruggedness(grid)
+        self._slopes = (grid.slopes().reshape(2, -1).T @ [1, 1j])[:, None]
+        self._shelter = Shelter(grid, progress)
+        law, region = surface_law(settings, situation.surface), np.array([REGION])
+        displacement = situation.surface.mean_displacement
+        self._inner = inner_layer(
+            grid,
+            lambda heights: law.shape(region, heights[None] + displacement)[0],
+            situation.surface.mean_roughness,
+            progress,
+        )
+        self._inner_heights = HEIGHTS_M + displacement
+
+    def doubts(self, network: Network) -> np.ndarray:
+        """Metres that each station counts as being away, even from its own place."""
+        return _DOUBT_M_PER_SLOPE * self._ruggedness_at(network)
+
+    def localness(self, network: Network) -> np.ndarray:
+        """From 0 on a plain to 1 where a misfit is the site's own."""
+        return np.minimum(self._ruggedness_at(network) / ATTACHED, 1)
+
+    def at(self, columns: np.ndarray, heights: np.ndarray) -> Local:
+        alpha, slope = self.alpha[columns, None], self._slopes[columns]
+        attached = np.clip(2 - alpha, 0, 1)
+        a, b = (
+            attached * along_knots(self._inner_heights, t[columns], heights) for t in self._inner
+        )
+        # A large α makes climbing too cheap; on a slope, the wind still tilts with the ground.
+        square = abs(slope) ** 2
+        tilt = (
+            (1 / (1 + square) - 1 / (alpha**2 + square)) / 2 * np.exp(-heights / _SURFACE_LAYER_M)
+        )
+        a, b = a - tilt * square, b - tilt * slope**2
+
+        # The adjustment refills part of a wake, and the more so the smaller α is.
+        loss = _WAKE_LOSS / np.sqrt(alpha)
+
+        def change(winds: np.ndarray, references: np.ndarray) -> np.ndarray:
+            gain = a * winds + b * winds.conj()
+            return gain - loss * self._shelter(references, columns, heights) * (winds + gain)
+
+        return change
+
+    def fading(
+        self,
+        profile: VerticalProfile,
+        references: np.ndarray,
+        aloft: np.ndarray,
+        highest: float,
+        columns: np.ndarray,
+        heights: np.ndarray,
+    ) -> np.ndarray:
+        """The change that takes each column to the wind `aloft`, above the `highest` sensor."""
+        share = -self.hilliness * np.expm1(-np.maximum(heights - highest, 0) / _SURFACE_LAYER_M)
+        if profile.aloft is None:
+            return share * profile.wind(aloft - references, columns, heights)
+        own, wide = (profile.wind(winds, columns, heights) for winds in (references, aloft))
+        return share * (wide - own)
+
+    def nodal_change(
+        self, field: WindField, aloft: np.ndarray, highest: float, progress: Progress
+    ) -> NodalChange:
+        """Near the ground it follows the slopes, so the adjustment has little to undo."""
+        grid = self._grid
+        reach = max(self._shelter.deepest, 5 * _SURFACE_LAYER_M)
+        low = int(np.searchsorted(grid.sigma * grid.headroom, reach)) + 1
+        plain = replace(field, changes=())
+        kept = np.zeros((3, *grid.shape), dtype=np.float32)
+
+        def fill(block: slice) -> None:
+            columns, references = np.arange(block.start, block.stop), field.reference[block]
+            heights = grid.heights(columns)
+            change = self.fading(field.profile, references, aloft[block], highest, columns, heights)
+            u, v, _ = field.in_columns(columns, heights[:, :low])
+            if field.changes:  # an edited first guess may blow another way than its reference
+                common = np.full((len(columns), 1), COMMON_HEIGHT_M)
+                edits = field.in_columns(columns, common) - plain.in_columns(columns, common)
+                references = references + edits[0, :, 0] + 1j * edits[1, :, 0]
+            near = self.at(columns, heights[:, :low])(u + 1j * v + change[:, :low], references)
+            change[:, :low] += near
+            kept[:2, block] = change.real, change.imag
+            kept[2, block, :low] = (near * self._slopes[block].conj()).real
+
+        for_each(progress.blocks(grid.lattice.size), fill, progress)
+        return lambda columns: kept[:, columns].astype(float)
+
+    def _ruggedness_at(self, network: Network) -> np.ndarray:
+        return self._grid.lattice.interpolate(self._ruggedness, network.places) * network.inside

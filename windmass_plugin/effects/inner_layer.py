@@ -1,0 +1,69 @@
+"""The extra speed-up near the ground on a gentle hill, after Jackson and Hunt.
+
+A hill's pressure field is that of the wind aloft, and reaches the ground unchanged. There it acts
+on slower air, so it changes the speed by more than potential flow does, down to the inner layer
+where friction takes over.
+"""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+from scipy import fft
+
+from ..progress import Progress
+from ..terrain.grid import Grid
+
+HEIGHTS_M = 2.0 ** np.arange(9)
+_KARMAN = 0.4
+# The mean of a logarithmic wind under the weight exp(-kz) is its value at this many 1/k.
+_MIDDLE = 0.56
+# Wider hills are deeper than the surface layer, which the theory needs.
+_WIDEST_M = 1000.0
+
+
+def inner_layer(
+    grid: Grid, shape: Callable[[np.ndarray], np.ndarray], roughness: float, progress: Progress
+) -> tuple[np.ndarray, np.ndarray]:
+    """(columns, heights) a and b, such that a wind W = u + iv gains a W + b conj(W).
+
+    `shape` is the undisturbed wind at any heights, to any scale.
+    """
+    ky, kx = (np.pi * np.arange(n) / (n * grid.lattice.cell) for n in grid.ground.shape)
+    ky, k = ky[:, None], np.maximum(np.hypot(kx, ky[:, None]), 1e-9)
+    hills = _spectrum(grid, kx, ky) / (1 + (k * _WIDEST_M) ** -2) / (2 * k)
+    scales = np.geomspace(k[k > 1e-9].min(), k.max(), 200)
+    middle, inner = np.minimum(_MIDDLE / scales, HEIGHTS_M[-1]), _inner_depth(scales, roughness)
+    a = np.empty((grid.lattice.size, len(HEIGHTS_M)), dtype=np.float32)
+    b = np.empty(a.shape, dtype=np.complex64)
+    for index, height in enumerate(HEIGHTS_M):
+        progress.check()
+        here, aloft = max(shape(np.array([height]))[0], 1e-3), shape(middle)
+        slowest = np.maximum(shape(np.maximum(height, inner)), 1e-3)
+        # Both as shares of the wind at this height: theory's speed-up, less potential flow's.
+        extra = np.maximum((aloft / slowest) ** 2 - aloft / here, 0) * (height < middle)
+        part = hills * np.interp(k, scales, extra * np.exp(-scales * height))
+        a[:, index] = fft.idctn(part * k**2, norm="ortho").ravel()
+        turned = np.pad((2 * kx * ky * part)[1:, 1:], (0, 1))
+        b[:, index] = (
+            fft.idctn(part * (kx**2 - ky**2), norm="ortho") - 1j * fft.idstn(turned, norm="ortho")
+        ).ravel()
+    return a, b
+
+
+def _spectrum(grid: Grid, kx: np.ndarray, ky: np.ndarray) -> np.ndarray:
+    """Cosine amplitudes, from the curvature: mirroring would make a ridge of a sloping edge."""
+    ground, cell = grid.ground, grid.lattice.cell
+    curvature = np.pad(np.diff(ground, 2, axis=0), ((1, 1), (0, 0)))
+    curvature += np.pad(np.diff(ground, 2, axis=1), ((0, 0), (1, 1)))
+    response = 2 * np.cos(kx * cell) + 2 * np.cos(ky * cell) - 4
+    response[0, 0] = np.inf
+    return fft.dctn(curvature, norm="ortho") / response
+
+
+def _inner_depth(wavenumbers: np.ndarray, roughness: float) -> np.ndarray:
+    """l ln²(l / z0) = 2 κ² L, with L a quarter of the wavelength."""
+    depths = roughness * np.geomspace(np.e, 1e10, 200)
+    lengths = depths * np.log(depths / roughness) ** 2 / (2 * _KARMAN**2)
+    return np.interp(np.pi / (2 * wavenumbers), lengths, depths)

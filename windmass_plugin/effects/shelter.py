@@ -1,0 +1,66 @@
+"""Shelter behind higher ground, from the upwind horizon as in Winstral's Sx."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..parallel import for_each
+from ..progress import Progress
+from ..terrain.grid import Grid
+
+DIRECTIONS = 24
+# The wind is spared under a horizon lower than the first slope, and fully sheltered at the second.
+_ONSET, _FULL = 0.05, 0.15
+# A wake fills in from above and from the sides, so far ground counts less.
+_RECOVERY_M = 800.0
+_DISTANCE_RATIO = 1.3
+
+
+class Shelter:
+    """Directions are those that the wind blows towards, anticlockwise from x."""
+
+    def __init__(self, grid: Grid, progress: Progress) -> None:
+        cell, ground = grid.lattice.cell, grid.ground.astype(np.float32)
+        farthest = max(min(3 * _RECOVERY_M / cell, max(ground.shape)), 1)
+        steps = np.geomspace(1, farthest, int(np.log(farthest) / np.log(_DISTANCE_RATIO)) + 1)
+        rim = int(farthest) + 2
+        padded = np.pad(ground, rim, mode="edge")
+        tables = np.zeros((2, DIRECTIONS, *ground.shape), dtype=np.float32)
+
+        def look_upwind(index: int) -> None:
+            excess, depth = tables[:, index]
+            for step in steps:
+                offset = rim * (1 + 1j) - step * np.exp(2j * np.pi * index / DIRECTIONS)
+                run = float(step * cell * np.exp(step * cell / _RECOVERY_M))
+                above = _shifted(padded, offset, ground.shape) - ground - _ONSET * run
+                np.maximum(depth, above, out=depth)
+                np.maximum(excess, above / run, out=excess)
+
+        for_each(range(DIRECTIONS), look_upwind, progress)
+        # The wind wavers, and one ray would draw spokes behind a peak.
+        tables = (2 * tables + np.roll(tables, 1, axis=1) + np.roll(tables, -1, axis=1)) / 4
+        self._excess, self._depth = tables.reshape(2, DIRECTIONS, -1)
+        self.deepest = float(self._depth.max())
+
+    def __call__(self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """(..., columns, k) shelter from 0 to 1, for (..., columns) u + iv."""
+        place = np.angle(winds) * (DIRECTIONS / (2 * np.pi)) + DIRECTIONS
+        first = place.astype(int)
+        share = place - first
+        excess, depth = (
+            table[first % DIRECTIONS, columns] * (1 - share)
+            + table[(first + 1) % DIRECTIONS, columns] * share
+            for table in (self._excess, self._depth)
+        )
+        # The horizon sinks as one climbs.
+        sinking = excess / np.maximum(depth, 1e-9)
+        left = excess[..., None] - sinking[..., None] * heights
+        return np.clip(left / (_FULL - _ONSET), 0, 1)
+
+
+def _shifted(padded: np.ndarray, offset: complex, shape: tuple[int, ...]) -> np.ndarray:
+    """The window of `shape` whose corner lies at `offset`, bilinear between cells."""
+    (i, x), (j, y) = divmod(float(offset.real), 1), divmod(float(offset.imag), 1)
+    window = padded[int(j) : int(j) + shape[0] + 1, int(i) : int(i) + shape[1] + 1]
+    rows = (1 - y) * window[:-1] + y * window[1:]
+    return (1 - x) * rows[:, :-1] + x * rows[:, 1:]

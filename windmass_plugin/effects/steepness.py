@@ -1,0 +1,34 @@
+"""How steep the ground is round each column, and so how far the flow stays attached."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.ndimage import uniform_filter
+
+from ..terrain.grid import Grid
+
+# Flow separates on slopes past about 0.3. Waves that reach it have a `steepness` of about this.
+ATTACHED = 0.25
+_HILLS_M, _SITE_M = 1000.0, 200.0
+# Plains this gentle hide hills in the far corner of a window.
+_PLAIN_SLOPE = 0.02
+
+
+def steepness(grid: Grid) -> np.ndarray:
+    """The RMS slope of the hills nearby, weighted by its square so that plains do not dilute it."""
+    squares = (grid.slopes() ** 2).sum(axis=0)
+    fourth, second = (_mean_within(_HILLS_M, part, grid) for part in (squares**2, squares))
+    return np.sqrt(fourth / (second + _PLAIN_SLOPE**2))
+
+
+def ruggedness(grid: Grid) -> np.ndarray:
+    """The RMS slope of a site's own surroundings."""
+    return np.sqrt(_mean_within(_SITE_M, (grid.slopes() ** 2).sum(axis=0), grid))
+
+
+def _mean_within(radius: float, values: np.ndarray, grid: Grid) -> np.ndarray:
+    """Three passes of a box are nearly a Gaussian, at a cost that does not grow with its width."""
+    width = 2 * int(radius / grid.lattice.cell) + 1
+    for _ in range(3):
+        values = uniform_filter(values, width, mode="nearest")
+    return np.maximum(values, 0).ravel()

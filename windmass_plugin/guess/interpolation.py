@@ -1,0 +1,66 @@
+"""From the sites' winds to the columns'."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra import as_complex, as_pairs, product
+from ..effects.effects import TerrainEffects
+from ..settings import Settings
+from ..stations.network import Network
+from ..terrain.grid import Grid
+from .weights import Weights
+
+# Where winds truly meet head-on, a calm remains.
+_MOST_RESTORED = 4.0
+# Weather systems are wider than this; what differs over less is the hills' doing, and shallow.
+_WEATHER_M = 10_000.0
+
+
+class Interpolated(NamedTuple):
+    table: np.ndarray  # (steps, columns, 1 + knots): the reference wind, then the departures
+    aloft: np.ndarray  # (steps, columns): the reference wind without its local differences
+
+
+class Interpolation:
+    """With `corrects`, the sites hold corrections to another wind, which fade with distance."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        network: Network,
+        settings: Settings,
+        effects: TerrainEffects | None,
+        *,
+        corrects: bool,
+    ) -> None:
+        doubts = effects.doubts(network) if effects else np.zeros(len(network.names))
+        self._near = Weights(grid, network, settings, doubts)
+        self._wide = Weights(grid, network, settings, np.hypot(doubts, _WEATHER_M))
+        self._effects = effects if len(network.sites) > 1 and not corrects else None
+        self._corrects = corrects
+
+    def __call__(self, at_sites: np.ndarray, columns: np.ndarray | slice) -> Interpolated:
+        """`at_sites` is (steps, sites, 1 + knots)."""
+        weights, nearness = self._near(columns)
+        table = _weighted(weights, at_sites)
+        if self._corrects:
+            table *= nearness[:, None]
+        if self._effects is None:
+            return Interpolated(table, table[..., 0])
+        wide = self._wide(columns)[0]
+        aloft = _weighted(wide, at_sites[..., :1])[..., 0]
+        for winds, shares in ((table[..., 0], weights), (aloft, wide)):
+            # Among hills, stations differ in direction without the wind between them being weak.
+            speeds = product(abs(at_sites[..., 0]), shares.T)
+            lost = np.minimum(speeds / np.maximum(abs(winds), 1e-12), _MOST_RESTORED) - 1
+            winds *= 1 + self._effects.hilliness * lost
+        return Interpolated(table, aloft)
+
+
+def _weighted(weights: np.ndarray, at_sites: np.ndarray) -> np.ndarray:
+    steps, sites, count = at_sites.shape
+    flat = as_pairs(at_sites.swapaxes(0, 1).reshape(sites, -1))
+    return as_complex(product(weights, flat)).reshape(-1, steps, count).swapaxes(0, 1)

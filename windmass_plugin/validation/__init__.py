@@ -1,0 +1,1 @@
+"""Comparing the model with measurements that it was not given."""
