@@ -55,7 +55,7 @@ def test_a_twin_experiment_recovers_all_four(tmp_path, optimiser):
     assert result.after < 0.002 < 0.05 < result.before
     for unknown in UNKNOWNS[:4]:
         found, true = (getattr(each, unknown.setting) for each in (result.settings, truth))
-        assert found == pytest.approx(true, rel=0.05)
+        assert unknown.share(found) == pytest.approx(unknown.share(true), abs=0.05)
     assert "falls from" in summary(result)
 
 

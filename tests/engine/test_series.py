@@ -160,7 +160,8 @@ def test_a_span_finds_the_rank_and_keeps_its_tolerance(seed):
     np.testing.assert_allclose(
         np.linalg.norm(weights @ picked - fading, axis=1), misfits, atol=1e-5
     )
-    assert np.linalg.norm(misfits) <= 0.01 * np.linalg.norm(fading)
+    lengths = np.linalg.norm(fading, axis=1)
+    assert np.linalg.norm(misfits * lengths) <= 0.01 * np.linalg.norm(lengths**2)
     assert len(picked) < 40
 
 

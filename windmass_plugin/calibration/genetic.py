@@ -19,7 +19,7 @@ _PATIENCE = 40
 def evolve(
     objective: Objective, start: np.ndarray, search: Search, random: np.random.Generator
 ) -> np.ndarray:
-    """The best point found, no worse than `start`. Each generation's children replace the worst half."""
+    """The best point found, no worse than `start`. Children replace the worst half."""
     population = np.vstack([start, random.random((search.population - 1, len(start)))])
     errors, stale = objective(population), 0
     for generation in range(search.generations):

@@ -25,7 +25,7 @@ _DOUBT_M_PER_SLOPE = 9000.0
 # The share of the wind that a wake takes out of the first guess, at α = 1.
 _WAKE_LOSS = 0.55
 # What the ground does to the wind fades over the surface layer's depth.
-_SURFACE_LAYER_M = 100.0
+SURFACE_LAYER_M = 100.0
 # Past separation, a steeper hill has a little less speed-up, not more.
 _ALPHA_EXPONENT = 4 / 3
 
@@ -75,9 +75,7 @@ class TerrainEffects:
         )
         # A large α makes climbing too cheap; on a slope, the wind still tilts with the ground.
         square = abs(slope) ** 2
-        tilt = (
-            (1 / (1 + square) - 1 / (alpha**2 + square)) / 2 * np.exp(-heights / _SURFACE_LAYER_M)
-        )
+        tilt = (1 / (1 + square) - 1 / (alpha**2 + square)) / 2 * np.exp(-heights / SURFACE_LAYER_M)
         a, b = a - tilt * square, b - tilt * slope**2
 
         # The adjustment refills part of a wake, and the more so the smaller α is.
@@ -99,7 +97,7 @@ class TerrainEffects:
         heights: np.ndarray,
     ) -> np.ndarray:
         """The change that takes each column to the wind `aloft`, above the `highest` sensor."""
-        share = -self.hilliness * np.expm1(-np.maximum(heights - highest, 0) / _SURFACE_LAYER_M)
+        share = -self.hilliness * np.expm1(-np.maximum(heights - highest, 0) / SURFACE_LAYER_M)
         if profile.aloft is None:
             return share * profile.wind(aloft - references, columns, heights)
         own, wide = (profile.wind(winds, columns, heights) for winds in (references, aloft))
@@ -110,7 +108,7 @@ class TerrainEffects:
     ) -> NodalChange:
         """Near the ground it follows the slopes, so the adjustment has little to undo."""
         grid = self._grid
-        reach = max(self._shelter.deepest, 5 * _SURFACE_LAYER_M)
+        reach = max(self._shelter.deepest, 5 * SURFACE_LAYER_M)
         low = int(np.searchsorted(grid.sigma * grid.headroom, reach)) + 1
         plain = replace(field, changes=())
         kept = np.zeros((3, *grid.shape), dtype=np.float32)

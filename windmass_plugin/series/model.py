@@ -23,7 +23,7 @@ from .basis import Basis, Probe
 from .reporting import Reporting
 from .span import Span
 
-_SAMPLE_COLUMNS, _NEAR_EACH_SITE = 900, 16
+_SAMPLE_COLUMNS, _NEAR_EACH_SITE = 1500, 16
 # The hills feel the wind up to about their own width above them.
 _ALOFT_M = (100.0, 300.0, 800.0)
 
@@ -125,7 +125,10 @@ def _sample_nodes(
     near = lattice.corners(
         (centres + distances * np.exp(2j * np.pi * random.random(shape))).ravel()
     )
-    spread = random.permutation(lattice.size)[:_SAMPLE_COLUMNS]
+    # Shelter differs from one slope to the next, so half of the columns go to the steep ground.
+    steep = (first_guess.grid.slopes() ** 2).sum(axis=0).ravel() + 1e-9
+    odds = (steep / steep.sum() + 1 / lattice.size) / 2
+    spread = random.choice(lattice.size, min(_SAMPLE_COLUMNS, lattice.size), False, odds)
     columns = np.concatenate([spread, near[0][:, 0]])
     pools = levels, np.union1d(levels, network.heights), _ALOFT_M
     return columns, np.column_stack([random.choice(pool, len(columns)) for pool in pools])

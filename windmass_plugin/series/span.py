@@ -9,7 +9,7 @@ from ..algebra import product
 from ..progress import Progress
 
 # One row may be this many times further off than the tolerance for all.
-_OUTLIER = 4.0
+_OUTLIER = 8.0
 # A row that adds less than this share of itself would only magnify round-off.
 _LEAST_NOVELTY = 1e-4
 
@@ -22,7 +22,10 @@ class Span:
         self._lower = np.zeros((0, 0))
 
     def cover(self, rows: np.ndarray, tolerance: float, progress: Progress) -> list[int]:
-        """Add those of `rows` that bring the RMS misfit of all under `tolerance` of their RMS."""
+        """Add those of `rows` that bring the RMS misfit of all under `tolerance` of their RMS.
+
+        Long rows count more, since an error in a strong wind is a far larger one in its power.
+        """
         if not self._axes.size:
             self._axes = np.zeros((0, rows.shape[1]))
         sizes = np.einsum("rk,rk->r", rows, rows)
@@ -34,13 +37,13 @@ class Span:
         while True:
             progress.check()
             novel = left > _LEAST_NOVELTY**2 * np.maximum(sizes, sizes.mean())
-            too_much = left.sum() > tolerance**2 * sizes.sum()
+            too_much = (left * sizes).sum() > tolerance**2 * (sizes**2).sum()
             if not novel.any() or not (too_much or (left > allowed).any()):
                 return picks
             if gram is None:
                 gram = product(rest, rest.T)
             # The row that explains most of what is left of all; then the outliers.
-            gains = np.einsum("ab,ab->a", gram, gram) / np.where(novel, left, np.inf)
+            gains = np.einsum("ab,ab,b->a", gram, gram, sizes) / np.where(novel, left, np.inf)
             pick = int(np.argmax(gains if too_much else left / allowed))
             gram -= np.outer(gram[pick], gram[pick] / left[pick])
             left = gram.diagonal().copy()

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...effects.effects import SURFACE_LAYER_M
 from ...field import WindField, along_knots
 from ...guess.first_guess import FirstGuess
 from ...progress import Progress
@@ -54,11 +55,14 @@ class Eddies:
         wide = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * cell
         reach = wide * np.minimum(footprint / wide, 1) ** local
         self._core_squared, self._reach_squared = np.minimum(cell, reach / 2) ** 2, reach**2
-        if local.any():
+        if effects and effects.hilliness:
             self._knots = np.union1d(network.knots, _FADING_KNOTS_M)
             knots = np.tile(self._knots, (len(amounts), 1))
-            above = np.maximum(knots - tops[inside, None], 0) / (_DEPTH_OF_REACH * reach[:, None])
-            amounts = along_knots(network.knots, amounts, knots) * np.exp(-local[:, None] * above)
+            rates = np.maximum(
+                local / (_DEPTH_OF_REACH * reach), effects.hilliness / SURFACE_LAYER_M
+            )
+            above = np.maximum(knots - tops[inside, None], 0)
+            amounts = along_knots(network.knots, amounts, knots) * np.exp(-rates[:, None] * above)
         self._amounts = amounts
 
     def added_to(self, guess: WindField, pulls: np.ndarray, progress: Progress) -> WindField:
