@@ -7,7 +7,7 @@ TEST_PACKAGES = git python3-pyproj python3-xarray python3-pytest python3-pip pyt
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))
 
-.PHONY: demo test lint validate bench bench-year bench-search bench-scaling zip install setup clean
+.PHONY: demo test lint validate bench bench-year bench-search bench-solvers bench-adaptation bench-scaling zip install setup clean
 
 demo: setup
 	$(PYTHON) tools/demo.py build/demo
@@ -28,6 +28,12 @@ validate: setup
 
 bench-search: setup
 	PYTHONPATH=tools $(PYTHON) benchmarks/search.py $(ARGS)
+
+bench-solvers: setup
+	PYTHONPATH=tools $(PYTHON) benchmarks/solvers.py $(ARGS)
+
+bench-adaptation: setup
+	PYTHONPATH=tools $(PYTHON) benchmarks/adaptation.py $(ARGS)
 
 bench: setup
 	PYTHONPATH=tools $(PYTHON) benchmarks/missoula.py $(ARGS)

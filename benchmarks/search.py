@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import sys
 import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
 
+import engine  # noqa: F401
 import numpy as np
 from sample import SOUTH, WEST, write_sample
-
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from windmass_plugin import Profile, Raster, Settings, Stability, Station
 from windmass_plugin.calibration.calibrate import calibrate
@@ -64,7 +62,7 @@ def main() -> None:
             result = calibrate(holdout, START, search, Progress())
             misses = [
                 abs(e.unknown.share(e.value) - e.unknown.share(getattr(truth, e.unknown.setting)))
-                for e in result.estimates
+                for e in result.fit.estimates
             ]
             rows.append([result.after, result.runs, time.perf_counter() - start, *misses])
         mean, worst = np.mean(rows, axis=0), np.max(rows, axis=0)

@@ -5,6 +5,8 @@ from osgeo import gdal, gdal_array, osr
 
 from windmass.windmass_plugin import Settings, Station
 from windmass.windmass_plugin.adjustment.hexahedral.solver import HexahedralSolver
+from windmass.windmass_plugin.adjustment.problem import Problem
+from windmass.windmass_plugin.adjustment.setup import solver_for
 from windmass.windmass_plugin.guess.first_guess import FirstGuess
 from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.situation import Situation
@@ -73,6 +75,18 @@ def solver_of(grid, alpha=1.0, open_boundaries=Settings.open_boundaries):
 
 def adjusted(guess, alpha=1.0, **options):
     return guess.changed_by(solver_of(guess.grid, alpha, **options).adjust(guess, QUIET).change)
+
+
+def problem_of(grid, alpha=1.0, stations=(), obstacles=(), **settings):
+    """`obstacles` are closed rings."""
+    x, y = grid.lattice.x[[0, -1, -1, 0, 0]], grid.lattice.y[[0, 0, -1, -1, 0]]
+    outlines = [x + 1j * y, *obstacles] if len(obstacles) else ()
+    return Problem(grid, alpha, Settings(**settings), np.array(stations, complex), outlines)
+
+
+def adjusted_by(solver, guess, alpha=1.0, **options):
+    solver = solver_for(problem_of(guess.grid, alpha, solver=solver, **options), QUIET)
+    return guess.changed_by(solver.adjust(guess, QUIET).change)
 
 
 def at_height(field, height):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import blas
+from scipy.sparse.linalg import SuperLU, splu
 
 
 def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -13,6 +15,12 @@ def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     gemm = blas.get_blas_funcs("gemm", [a, b])
     (a, turn_a), (b, turn_b) = ((m, 1) if m.flags.f_contiguous else (m.T, 0) for m in (a, b))
     return gemm(1, b, a, trans_a=turn_b, trans_b=turn_a).T
+
+
+def factorised(matrix: sparse.spmatrix) -> SuperLU:
+    """For a matrix with a strong diagonal and a nearly symmetric pattern."""
+    options = {"SymmetricMode": True}
+    return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options=options)
 
 
 def as_pairs(winds: np.ndarray) -> np.ndarray:

@@ -99,8 +99,13 @@ def along_knots(knots: np.ndarray, values: np.ndarray, heights: np.ndarray) -> n
     """Rows of `values` at rows of `heights`: linear in log height, constant beyond the ends."""
     if len(knots) == 1:
         return np.broadcast_to(values, heights.shape)
+    return _between(values, *log_place(knots, heights))
+
+
+def log_place(knots: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The knot below each height, and how far it is towards the next in log height."""
     below = np.clip(np.searchsorted(knots, heights), 1, len(knots) - 1) - 1
-    return _between(values, below, _log_share(heights, knots[below], knots[below + 1]))
+    return below, _log_share(heights, knots[below], knots[below + 1])
 
 
 def _log_share(heights: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:

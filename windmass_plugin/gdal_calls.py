@@ -56,3 +56,9 @@ def cancellable(progress: Progress) -> Iterator[Callable[..., int]]:
     finally:
         if cancelled:
             raise CancelledError("Cancelled.")
+
+
+def scratch_layers() -> gdal.Dataset:
+    """An empty vector dataset in memory."""
+    driver = "MEM" if int(gdal.VersionInfo()) >= 3110000 else "Memory"
+    return gdal.GetDriverByName(driver).Create("", 0, 0, 0, gdal.GDT_Unknown)

@@ -27,14 +27,15 @@ def map_wind(
     roughness: FilePath | Raster | None = None,
     land_cover: FilePath | Raster | None = None,
     extent: tuple[float, float, float, float] | None = None,
+    obstacles: Sequence[str] = (),
 ) -> WindMaps:
     """Map the mass-consistent wind over `dem`, and save it to `outputs`.
 
-    `extent` is west, south, east and north in the DEM's CRS.
+    `extent` is west, south, east, north in the DEM's CRS, and `obstacles` are WKT polygons in it.
     `callback` gets each `Report`, and cancels the run by returning True.
     """
     lengths, cover = (Raster.of(source) if source else None for source in (roughness, land_cover))
-    inputs = Inputs(Raster.of(dem), stations, background, lengths, cover, extent)
+    inputs = Inputs(Raster.of(dem), stations, background, lengths, cover, extent, obstacles)
     outputs, progress = outputs or Outputs(), Progress(callback)
     check_outputs(outputs, [file for raster in inputs.rasters.values() for file in raster.files()])
     run, maps = all_steps(inputs, settings or Settings(), progress.part(0, 0.92))

@@ -46,6 +46,7 @@ SERIES = Quantity("Wind at the points", "")
 ANIMATION = Quantity("Wind animation", "")
 TURBINES = Quantity("Gross yield of the turbines", "")
 ERRORS = Quantity("Errors at the stations", "")
+MESH = Quantity("Solver's mesh", "")
 RASTERS = (
     ENERGY,
     CAPACITY,

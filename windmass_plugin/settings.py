@@ -64,6 +64,24 @@ class DemUnit(IntEnum):
 
 class Method(IntEnum):
     HEXAHEDRAL = 0
+    MESHLESS = 1
+    TETRAHEDRAL = 2
+    STANDARD_2D = 3
+    MIXED_2D = 4
+
+    @property
+    def is_plan_view(self) -> bool:
+        return self in (Method.STANDARD_2D, Method.MIXED_2D)
+
+
+class Indicator(IntEnum):
+    RESIDUAL = 0
+    GRADIENT = 1
+
+
+class Marking(IntEnum):
+    LARGEST = 0
+    OPTIMUM = 1
 
 
 class Density(IntEnum):
@@ -82,6 +100,8 @@ class Boundary(IntEnum):
 LAND_COVER_LABELS = ("ESA WorldCover", "CORINE", "NLCD")
 FOOT_M = 0.3048
 MAX_LEVELS = 50
+_LEAST_STENCIL = 9
+COUNTS = ("layers", "horizontal_smoothing", "vertical_smoothing", "stencil", "refinements")
 
 # Setting: (its name in a message, lowest, highest, unit).
 LIMITS: dict[str, tuple[str, float, float, str]] = {
@@ -103,6 +123,12 @@ LIMITS: dict[str, tuple[str, float, float, str]] = {
     "top_height": ("The top wind's height", 10, 50_000, " m"),
     "margin": ("The margin", 0, 500_000, " m"),
     "alpha": ("α", 1e-3, 1e3, ""),
+    "stencil": ("The stencil's size", 0, 60, ""),
+    "shape": ("The shape parameter", 0.5, 10, ""),
+    "mesh_tolerance": ("The mesh's height tolerance", 0.01, 1000, " m"),
+    "refinements": ("The number of refinements", 0, 20, ""),
+    "refine_share": ("The share of the largest indicator", 0, 1, ""),
+    "obstacle_height": ("The obstacles' altitude", -500, 9000, " m"),
     "weibull_k": ("Weibull k", 1, 10, ""),
     "vector_spacing": ("The spacing of the vectors", 0.1, 1e7, " m"),
 }
@@ -152,6 +178,14 @@ class Settings:
     dem_unit: DemUnit = DemUnit.FROM_FILE
     sea_level: bool = False
     margin: float | None = None
+    stencil: int = 13
+    shape: float = 4.0
+    mesh_tolerance: float | None = None
+    refinements: int | None = None
+    refine_share: float | None = None
+    indicator: Indicator = Indicator.RESIDUAL
+    marking: Marking = Marking.LARGEST
+    obstacle_height: float | None = None
 
     def __post_init__(self) -> None:
         for name, (label, lowest, highest, unit) in LIMITS.items():
@@ -166,8 +200,15 @@ class Settings:
             if isinstance(field.default, IntEnum)
         }
         tidy["levels"] = _ascending_levels(self.levels)
-        for name in ("layers", "horizontal_smoothing", "vertical_smoothing"):
-            tidy[name] = int(getattr(self, name))
+        tidy |= {
+            name: int(getattr(self, name)) for name in COUNTS if getattr(self, name) is not None
+        }
+        if 0 < self.stencil < _LEAST_STENCIL:
+            raise InputError(
+                f"A stencil of {self.stencil:g} nodes is too small. "
+                f"Give {_LEAST_STENCIL} or more, or 0 "
+                "for the global form."
+            )
         if (self.top_speed is None) != (self.top_direction is None):
             raise InputError("The top wind is only half given. Give its speed and its direction.")
         tidy["open_boundaries"] = tuple(sorted({choice(Boundary, b) for b in self.open_boundaries}))

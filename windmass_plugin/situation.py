@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from .errors import InputError
 from .guess.background import Background, GriddedWind, UniformWind, read_background
 from .memory import check_grid_fits
@@ -28,6 +30,7 @@ class Inputs:
     roughness: Raster | None = None
     land_cover: Raster | None = None
     extent: tuple[float, float, float, float] | None = None  # west, south, east, north
+    obstacles: Sequence[str] = ()  # polygons as WKT in the DEM's CRS
 
     def __post_init__(self) -> None:
         if not self.stations and self.background is None:
@@ -53,6 +56,7 @@ class Situation:
     surface: Surface
     network: Network
     background: Background | None = None
+    outlines: Sequence[np.ndarray] = ()  # of the open air between obstacles
 
 
 def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Situation:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from .adjustment.adjust import adjust
+from .adjustment.interface import Nodes
+from .adjustment.plane.obstacles import with_obstacles
 from .adjustment.setup import Setup
 from .errors import InputError
 from .field import NodalChange, WindField
@@ -30,6 +33,7 @@ class Run:
     notes: dict[str, str]  # the inputs, the values that were picked, and the warnings so far
     adjusted: bool = False
     edits: NodalChange | None = None  # what another program changed in a first guess's file
+    nodes: Nodes | None = None  # the solver's; not kept in a file
 
     @property
     def metadata(self) -> dict[str, str]:
@@ -59,15 +63,18 @@ def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
     return notes
 
 
-def adjust_run(run: Run, settings: Settings, progress: Progress) -> Run:
+def adjust_run(
+    run: Run, settings: Settings, progress: Progress, obstacles: Sequence[str] = ()
+) -> Run:
     if run.adjusted:
         raise InputError("This field is already adjusted. Give the interpolation's output instead.")
-    setup = Setup(run.situation, settings, progress)
+    situation = with_obstacles(run.situation, obstacles, settings, progress)
+    setup = Setup(situation, settings, progress)
     progress.log(setup.described())
-    first_guess = FirstGuess(run.situation, settings, run.edits, setup.effects)
-    field = adjust(first_guess, run.field, setup, settings, progress)
+    first_guess = FirstGuess(situation, settings, run.edits, setup.effects)
+    field, nodes = adjust(first_guess, run.field, setup, settings, progress)
     notes = with_warnings({**run.notes, "alpha": setup.alpha_text}, progress)
-    return Run(run.situation, settings, field, notes, adjusted=True)
+    return Run(situation, settings, field, notes, adjusted=True, nodes=nodes)
 
 
 def extract(run: Run, settings: Settings, progress: Progress) -> WindMaps:
@@ -84,7 +91,7 @@ def extract(run: Run, settings: Settings, progress: Progress) -> WindMaps:
 def all_steps(inputs: Inputs, settings: Settings, progress: Progress) -> tuple[Run, WindMaps]:
     run = interpolate(inputs, settings, progress.part(0, 0.05))
     check_below_lid(settings.levels, run.field.grid.headroom)
-    run = adjust_run(run, settings, progress.part(0.05, 0.95))
+    run = adjust_run(run, settings, progress.part(0.05, 0.95), inputs.obstacles)
     return run, extract(run, settings, progress.part(0.95, 1))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from ...windmass_plugin.progress import Progress
 from ..base import WindMassAlgorithm
 from ..call import Call
-from ..parameters import field, model
+from ..parameters import field, model, solvers
 from ..parameters.declare import Definition
 
 
@@ -32,11 +32,15 @@ class AdjustAlgorithm(WindMassAlgorithm):
         yield field.field_input("A first guess, as made by the interpolation step.")
         yield from model.adjustment(advanced=False)
         yield field.field_output(by_default=True)
+        yield solvers.mesh_output()
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.steps import adjust_run
 
         run = field.read_run(call, progress)
+        obstacles = solvers.read_obstacles(call, solvers.map_crs(run))
         output = field.FieldOutput(call)
-        run = adjust_run(run, model.read_settings(call, run.settings), progress.part(0.05, 0.92))
+        run = adjust_run(
+            run, model.read_settings(call, run.settings), progress.part(0.05, 0.92), obstacles
+        )
         return output.save(run, progress.part(0.92, 1))

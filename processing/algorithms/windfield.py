@@ -8,7 +8,7 @@ from typing import Any
 from ...windmass_plugin.progress import Progress
 from ..base import WindMassAlgorithm
 from ..call import Call
-from ..parameters import field, model, start
+from ..parameters import field, model, solvers, start
 from ..parameters.declare import Definition
 from ..parameters.first_guess import first_guess
 from ..parameters.maps import MapOutputs, map_outputs
@@ -51,6 +51,7 @@ class WindFieldAlgorithm(WindMassAlgorithm):
         yield model.vector_spacing()
         yield from map_outputs()
         yield field.field_output(by_default=False)
+        yield solvers.mesh_output()
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.steps import all_steps

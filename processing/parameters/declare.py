@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
 )
 
-from ...windmass_plugin.settings import LIMITS, Settings
+from ...windmass_plugin.settings import COUNTS, LIMITS, Settings
 
 
 def described(definition: Definition, help_text: str, *, advanced: bool = True) -> Definition:
@@ -51,7 +51,7 @@ def number_setting(name: str, label: str, help_text: str, *, advanced: bool = Tr
     default = getattr(Settings, name.lower())
     _, lowest, highest, _ = LIMITS[name.lower()]
     kinds = QgsProcessingParameterNumber.Type
-    kind = kinds.Integer if isinstance(default, int) else kinds.Double
+    kind = kinds.Integer if name.lower() in COUNTS else kinds.Double
     definition = QgsProcessingParameterNumber(
         name, label, kind, default, default is None, lowest, highest
     )

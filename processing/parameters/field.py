@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING
 from qgis.core import QgsProcessingParameterFile
 
 from ...windmass_plugin.files.formats import FIELD_EXTENSIONS
-from ...windmass_plugin.files.staging import check_targets, staged
+from ...windmass_plugin.files.staging import check_targets
 from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.quantities import MESH
 from ..call import Call
 from .declare import Definition, described
 from .files import file_output, file_path
+from .sinks import Destination, saving
+from .solvers import OUTPUT_MESH, mesh_features
 
 if TYPE_CHECKING:
     from ...windmass_plugin.steps import Run
@@ -43,19 +46,22 @@ def field_path(call: Call) -> str | None:
 
 
 class FieldOutput:
-    """For a step whose only output is the field. Made before the work, to refuse a bad path."""
+    """For a step that gives no maps. Made before the work, to refuse a bad path."""
 
     def __init__(self, call: Call) -> None:
-        self._path = field_path(call)
-        if self._path:
-            check_targets([self._path], call.input_files)
+        self._call, self._path, self._mesh = call, field_path(call), Destination(call, OUTPUT_MESH)
+        check_targets(filter(None, [self._path, self._mesh.file]), call.input_files)
 
     def save(self, run: Run, progress: Progress) -> dict[str, str]:
         from ...windmass_plugin.files.field_file import write_field
+        from ..styling.group import Shown, load_as_group
 
-        if not self._path:
-            return {}
-        with staged() as stage:
-            write_field(stage(self._path), run, progress)
+        with saving(self._call) as outputs:
+            if self._mesh.wanted:
+                outputs.add(self._mesh, mesh_features(run), progress)
+            if self._path:
+                write_field(outputs.stage(self._path), run, progress)
             progress.advance(1)
-        return {OUTPUT: self._path}
+        shown = {layer: Shown(MESH) for layer in outputs.results.values()}
+        load_as_group(self._call.context, shown, run.metadata)
+        return outputs.results | ({OUTPUT: self._path} if self._path else {})

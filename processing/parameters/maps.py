@@ -19,6 +19,7 @@ from . import field as field_file
 from .declare import Definition, described
 from .files import raster_output
 from .sinks import Destination, Features, field, point, saving
+from .solvers import OUTPUT_MESH, mesh_features
 
 if TYPE_CHECKING:
     from ...windmass_plugin.levels.maps import WindMaps
@@ -71,9 +72,9 @@ class MapOutputs:
         if call.algorithm.parameterDefinition(field_file.OUTPUT) and call.given(field_file.OUTPUT):
             files["field"] = self._paths[field_file.OUTPUT] = field_file.field_path(call)
         self._files = Outputs(**files)
-        check_outputs(
-            self._files, call.input_files, [other.file for other, _ in others if other.file]
-        )
+        self._mesh = Destination(call, OUTPUT_MESH)
+        more = [self._mesh, *(other for other, _ in others)]
+        check_outputs(self._files, call.input_files, [each.file for each in more if each.file])
 
     def save(self, run: Run, maps: WindMaps, progress: Progress) -> dict[str, str]:
         from ...windmass_plugin.files.outputs import save_outputs
@@ -84,6 +85,8 @@ class MapOutputs:
                 outputs.add(self._vectors, _vector_features(maps), progress.part(0, 0.3))
             for destination, features in self._others:
                 outputs.add(destination, features, progress)
+            if self._mesh.wanted:
+                outputs.add(self._mesh, mesh_features(run), progress)
             save_outputs(run, maps, self._files, outputs.stage, progress)
         results = self._paths | outputs.results
         kinds = {name: quantity for name, (_, quantity, _) in _RASTERS.items()} | {
@@ -95,6 +98,7 @@ class MapOutputs:
             for name, quantity in kinds.items()
             if name in results
         }
+        styled |= {results[OUTPUT_MESH]: Shown(quantities.MESH)} if self._mesh.wanted else {}
         load_as_group(self._call.context, styled, maps.metadata)
         return results
 

@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingParameterString
 from ...windmass_plugin.settings import Settings, parse_levels
 from ..call import Call
 from .declare import Definition, choice_setting, described, number_setting, switch_setting
+from .solvers import solvers
 
 
 def levels() -> Definition:
@@ -70,12 +71,7 @@ def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
         "Air may pass through the ticked boundaries, and not through the others. The ground is "
         "always closed. Close two opposite sides for a channel.",
     )
-    yield choice_setting(
-        "SOLVER",
-        "Solver",
-        ["Hexahedral"],
-        "The numerical method: trilinear finite elements on a terrain-following grid.",
-    )
+    yield from solvers()
 
 
 def power(*, advanced: bool = True) -> Iterator[Definition]:

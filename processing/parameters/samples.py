@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessing, QgsProcessingParameterFeatureSink
+from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
 
 from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.settings import Settings
@@ -12,6 +12,7 @@ from ..call import Call
 from .declare import Definition, described
 from .own_points import OwnPoints
 from .sinks import Features
+from .solvers import map_crs
 
 if TYPE_CHECKING:
     from ...windmass_plugin.steps import Run
@@ -30,11 +31,9 @@ def samples_output() -> Definition:
 
 def sampled(call: Call, run: Run, settings: Settings, progress: Progress) -> Features:
     from ...windmass_plugin.levels.points import sample_points
-    from ...windmass_plugin.terrain.crs import as_wkt
 
     terrain = run.situation.terrain
-    crs = QgsCoordinateReferenceSystem.fromWkt(as_wkt(terrain.layout.frame.map_crs))
-    points = OwnPoints(call, crs, settings.levels, progress)
+    points = OwnPoints(call, map_crs(run), settings.levels, progress)
     return points.with_values(
         sample_points(run.field, terrain, points.places, points.heights, settings, progress)
     )

@@ -66,7 +66,8 @@ class Destination:
     """Where a feature output goes: a file, a temporary layer, or a table in a database."""
 
     def __init__(self, call: Call, name: str) -> None:
-        self.name, text = name, str(call.raw(name) or "")
+        self.name, is_declared = name, bool(call.algorithm.parameterDefinition(name))
+        text = str(call.raw(name) or "") if is_declared else ""
         self.wanted = bool(text)
         self.in_memory = text == QgsProcessing.TEMPORARY_OUTPUT or text.startswith("memory:")
         self.file: str | None = None

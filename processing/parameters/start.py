@@ -12,7 +12,7 @@ from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.settings import LAND_COVER_LABELS
 from ..call import Call
-from . import rasters, stations
+from . import rasters, solvers, stations
 from .declare import Definition, choice_setting, described, number, number_setting
 
 if TYPE_CHECKING:
@@ -108,7 +108,10 @@ def read_site(call: Call) -> Callable[..., Inputs]:
         for name in ("ROUGHNESS_RASTER", "LAND_COVER")
     )
     extent = rasters.read_extent(call)
-    return partial(Inputs, dem, roughness=roughness, land_cover=land_cover, extent=extent)
+    obstacles = solvers.read_obstacles(call, call.read("RasterLayer", "DEM").crs())
+    return partial(
+        Inputs, dem, roughness=roughness, land_cover=land_cover, extent=extent, obstacles=obstacles
+    )
 
 
 def _read_background(call: Call) -> UniformWind | GriddedWind | None:

@@ -15,12 +15,19 @@ from .areas import style_areas
 from .arrows import style_arrows
 from .errors import style_errors
 from .loading import after_loading
+from .mesh import style_mesh
 from .rasters import shared_breaks, style_band
 from .temporal import show_at_its_time, show_in_month, step_by_month
 from .tree import Group
 
-_POINTS = (quantities.ERRORS, quantities.TURBINES, quantities.SERIES, quantities.VECTORS)
-_OVERLAYS = (*_POINTS, quantities.ANIMATION)
+_MARKS = (
+    quantities.ERRORS,
+    quantities.TURBINES,
+    quantities.SERIES,
+    quantities.VECTORS,
+    quantities.MESH,
+)
+_OVERLAYS = (*_MARKS, quantities.ANIMATION)
 _TOP_TO_BOTTOM = (*_OVERLAYS, quantities.CLASS_AREAS, *quantities.RASTERS)
 _MOST_BANDS = 12 * MAX_LEVELS
 
@@ -45,11 +52,11 @@ def load_as_group(
 ) -> None:
     """Arrange for those of `outputs` (by destination) that QGIS will load to be styled."""
     loaded = {key: each for key, each in outputs.items() if context.willLoadLayerOnCompletion(key)}
-    maps = [each for each in loaded.values() if each.quantity not in _POINTS]
+    maps = [each for each in loaded.values() if each.quantity not in _MARKS]
     on_top = min(maps, key=lambda each: (not each.bands, each.is_monthly, each.rank), default=None)
     group = Group(set(loaded))
     for destination, shown in loaded.items():
-        ticked = shown is on_top or shown.quantity in set(_POINTS) - {quantities.SERIES}
+        ticked = shown is on_top or shown.quantity in set(_MARKS) - {quantities.SERIES}
         after_loading(context, destination, _Splitter(group, shown, metadata, ticked))
 
 
@@ -115,6 +122,8 @@ def _style_whole(layer: QgsMapLayer, quantity: Quantity) -> None:
         style_animation(layer)
     elif quantity is quantities.ERRORS:
         style_errors(layer)
+    elif quantity is quantities.MESH:
+        style_mesh(layer)
     elif quantity is quantities.SERIES:
         show_at_its_time(layer, "time_utc")
     elif quantity is quantities.RESOURCE:

@@ -66,7 +66,7 @@ def test_roughness_is_recovered_the_same_in_every_run_and_idle_parameters_are_na
     assert result.settings == again.settings
     assert (result.settings.alpha, result.settings.roughness) == pytest.approx((2, 0.2), rel=0.03)
     assert result.settings.gamma == start.gamma
-    assert [estimate.is_determined for estimate in result.estimates] == [True, True]
+    assert [estimate.is_determined for estimate in result.fit.estimates] == [True, True]
     assert "cannot determine γ: it acts only" in next(doubts(result))
 
 
@@ -76,6 +76,7 @@ def test_what_flat_ground_cannot_show_is_not_determined(tmp_path):
     alone = Holdout(holdout.placed, np.arange(6) > 0)
     result = calibrate(alone, start, Search((ALPHA, EPSILON)), QUIET)
     assert list(result.idle) == [EPSILON]
+    assert result.settings == start
     assert "cannot determine α: values from 0.01 to 10" in " ".join(doubts(result))
     with pytest.raises(InputError, match="nothing to search: γ′ acts only"):
         calibrate(alone, start, Search((GAMMA_PRIME,)), QUIET)
@@ -85,8 +86,14 @@ def test_settings_that_nothing_beats_are_kept(tmp_path):
     holdout, start = twin(tmp_path, START)
     result = calibrate(holdout, start, Search((ALPHA,)), QUIET)
     assert result.settings.alpha is None
-    assert result.after == result.before < result.found
-    assert "They are kept" in summary(result)
+    assert result.after == result.before < result.fit.error
+    assert "they are kept" in summary(result)
+
+
+def test_an_empty_alpha_is_a_candidate_too(tmp_path):
+    holdout, start = twin(tmp_path, replace(START, epsilon=0.2), lambda places: 2 * hill(places))
+    result = calibrate(holdout, start, Search(), QUIET)
+    assert (result.settings.alpha, result.settings.epsilon) == (None, pytest.approx(0.2, abs=0.02))
 
 
 def test_the_relative_error_is_guarded_for_calms():

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from exact import sphere_surface, sphere_wind
 from landscapes import (
     QUIET,
     UNIFORM,
@@ -20,25 +21,6 @@ from landscapes import (
 
 from windmass.windmass_plugin import Settings
 from windmass.windmass_plugin.terrain.grid import Grid, Lattice
-
-RADIUS = DEPTH = 1000.0
-
-
-def sphere_surface(places):
-    """The stream surface (z + d) √(1 - a³/r³) = d, by fixed-point iteration."""
-    above_centre = np.full(places.shape, 1.3 * DEPTH)
-    for _ in range(200):
-        r = np.hypot(abs(places), above_centre)
-        above_centre = (above_centre + DEPTH / np.sqrt(1 - (RADIUS / r) ** 3)) / 2
-    return above_centre - DEPTH
-
-
-def sphere_wind(places, altitudes):
-    offset = np.stack([places.real, places.imag, altitudes + DEPTH])
-    r = np.linalg.norm(offset, axis=0)
-    wind = -1.5 * RADIUS**3 * offset[0] * offset / r**5
-    wind[0] += 1 + 0.5 * (RADIUS / r) ** 3
-    return wind
 
 
 def test_buried_sphere_is_met_within_one_percent_everywhere():

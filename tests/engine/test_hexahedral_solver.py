@@ -7,7 +7,7 @@ import pytest
 from landscapes import QUIET, adjusted, grid_of, guess_of, hill, network_of, solver_of
 
 from windmass.windmass_plugin import SolverError
-from windmass.windmass_plugin.adjustment.hexahedral import conjugate_gradients
+from windmass.windmass_plugin.adjustment import conjugate_gradients
 from windmass.windmass_plugin.adjustment.hexahedral.columns import Operator, Ordering
 from windmass.windmass_plugin.adjustment.hexahedral.elements import Elements
 from windmass.windmass_plugin.terrain.grid import Grid, Lattice

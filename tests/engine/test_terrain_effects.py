@@ -78,6 +78,37 @@ def test_a_gentle_top_gains_near_the_ground_and_a_steep_one_loses(tmp_path):
     assert gain(450)[0] < 0.8
 
 
+@pytest.mark.parametrize(
+    "options", [{"profile": 1, "shear": 0.4}, {"roughness": 1.5}, {"profile": 1, "shear": 0}]
+)
+def test_strong_shear_gives_no_wild_speed_up(tmp_path, options):
+    dem = write_dem(tmp_path / "dem.tif", lambda places: 100 * np.exp(-((places.real / 400) ** 2)))
+    on, off = (map_wind(dem, [station()], replace(s, **options)) for s in (Settings(), PAPERS))
+    assert on.speed[0].max() < 1.2 * off.speed[0].max()
+
+
+def test_a_quarry_or_a_tall_mast_far_away_changes_little(tmp_path):
+    def quarry(places):
+        return -40.0 * (abs(places - 3600 - 3600j) < 200)
+
+    def speeds(surface, *more):
+        pair = [station("A", -2000 - 2000j, 4), station("B", 2000 - 2000j, 8)]
+        return map_wind(write_dem(tmp_path / "dem.tif", surface, 8000, 160), [*pair, *more]).speed[
+            :, 30:
+        ]
+
+    np.testing.assert_allclose(speeds(quarry), speeds(flat), rtol=0.06)
+    tall = station("tall", 40_000, 8.4, height=120)
+    np.testing.assert_allclose(speeds(steep, tall), speeds(steep), rtol=0.05)
+
+
+def test_a_lone_station_in_a_lee_is_warned_of(tmp_path):
+    dem, log = write_dem(tmp_path / "dem.tif", mound(150)), Log()
+    maps = map_wind(dem, [station("lee", 550 + 50j)], callback=log)
+    assert "The hills shelter lee" in log.warnings
+    assert 5 < maps.speed[0, 0, 0] < 9.5
+
+
 def test_the_result_is_matched_mass_consistent_and_scales_with_the_wind(tmp_path):
     dem, log = write_dem(tmp_path / "dem.tif", steep), Log()
     maps = map_wind(dem, THREE, callback=log)
@@ -105,7 +136,7 @@ def test_a_low_ridge_station_makes_no_hot_spot_at_hub_height(tmp_path):
 def test_the_inner_layer_of_a_wavy_ground_is_the_theorys(angle):
     k, along = 2 * np.pi / 900, np.exp(1j * angle)
     grid = grid_of(lambda places: 5 * np.cos(k * (places / along).real), side=9000, cell=50)
-    a, b = inner_layer(grid, lambda z: np.log(z / 0.03), 0.03, QUIET)
+    a, b = inner_layer(grid, 0.03, QUIET)
     middle = abs(grid.lattice.places()) < 1500
     level = list(HEIGHTS_M).index(16)
     ratio = np.log(0.56 / k / 0.03) / np.log(16 / 0.03)
@@ -118,7 +149,7 @@ def test_the_inner_layer_of_a_wavy_ground_is_the_theorys(angle):
 
 def test_an_even_slope_has_no_inner_layer_gain():
     grid = grid_of(lambda places: 0.1 * places.real + 0.05 * places.imag)
-    assert max(abs(part).max() for part in inner_layer(grid, np.log1p, 0.03, QUIET)) < 1e-9
+    assert max(abs(part).max() for part in inner_layer(grid, 0.03, QUIET)) < 1e-9
 
 
 def test_shelter_lies_behind_a_wall_and_ends_with_height_and_distance():
@@ -130,7 +161,7 @@ def test_shelter_lies_behind_a_wall_and_ends_with_height_and_distance():
 
 
 def test_steepness_is_that_of_the_hills_however_much_plain_lies_round_them():
-    waves = grid_of(lambda places: 0.29 * 200 * np.sin(places.real / 200), cell=25)
+    waves = grid_of(lambda places: 0.28 * 200 * np.sin(places.real / 200), cell=25)
     assert np.median(steepness(waves)) == pytest.approx(ATTACHED, rel=0.02)
     small, large = (steepness(grid_of(mound(200), side)).max() for side in (4000, 16_000))
     assert small == pytest.approx(large, rel=0.02)

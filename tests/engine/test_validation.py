@@ -69,6 +69,12 @@ def test_a_mast_is_left_out_whole_and_plain_interpolation_allows_for_height(tmp_
     assert abs(result.modelled[0, :2]).max() < 10
 
 
+def test_two_booms_do_not_predict_each_other(tmp_path):
+    stations = [station("north", 0j), station("south", 3 + 0j), station("far", 1500j)]
+    holdout = holdout_of(write_dem(tmp_path / "dem.tif", flat), stations, [[9, 9, 5]])
+    np.testing.assert_allclose(holdout.modelled(COARSE, QUIET)[0, :2], 5, rtol=1e-3)
+
+
 @pytest.mark.parametrize(
     ("stations", "references", "message"),
     [
@@ -94,6 +100,7 @@ def test_marks_as_people_write_them():
     assert marked(True, "Check", 1.0, " yes") == [True] * 4
     assert marked(False, "input", 0, None, "x") == [False] * 4 + [True]
     with pytest.raises(InputError, match="does not say whether"):
-        marked("summit")
+        marked("summit", chosen="Role")
+    assert marked("yes", "airport") == [False, False]
     with pytest.raises(InputError, match="No usable station is marked"):
         marked(0, None, chosen="Role")

@@ -5,7 +5,9 @@ from __future__ import annotations
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
-from ..settings import Settings
+from ..settings import Method, Settings
+from .interface import Nodes
+from .matching.exposure import warn_of_shelter
 from .matching.match import match_stations
 from .report import report_misfits, warn_of_blocked_wind, warn_of_wild_winds
 from .setup import Setup
@@ -13,16 +15,17 @@ from .setup import Setup
 
 def adjust(
     first_guess: FirstGuess, given: WindField, setup: Setup, settings: Settings, progress: Progress
-) -> WindField:
+) -> tuple[WindField, Nodes]:
     """`given` is the plain first guess from the measured winds."""
     network = first_guess.network
     warn_of_blocked_wind(given, settings, progress)
     matching = settings.match_stations and bool(network.inside.any())
-    set_up = 0.15 if matching else 0.4
+    set_up = 0.15 if matching and settings.solver is Method.HEXAHEDRAL else 0.4
     solver = setup.solver(progress.part(0, set_up))
     progress = progress.part(set_up, 1)
     if matching:
-        guess, adjustment, solves, iterations = match_stations(solver, first_guess, progress)
+        guess, adjustment, free, solves, iterations = match_stations(solver, first_guess, progress)
+        warn_of_shelter(network, abs(free), abs(network.winds), progress)
     else:
         guess = first_guess.build(network.winds, progress) if setup.effects else given
         adjustment = solver.adjust(guess, progress)
@@ -37,4 +40,4 @@ def adjust(
     if network.names:
         report_misfits(field, network, matched=matching, progress=progress)
     warn_of_wild_winds(field, given, progress)
-    return field
+    return field, solver.nodes()

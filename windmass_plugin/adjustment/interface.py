@@ -33,8 +33,18 @@ class Adjustment(Protocol):
 Start = Sequence[tuple[float, Adjustment]]
 
 
+class Nodes(NamedTuple):
+    """A solver's own discretisation in plan, with numbers for each triangle, or else each place."""
+
+    places: np.ndarray
+    triangles: np.ndarray | None
+    fields: dict[str, np.ndarray]
+
+
 class Solver(Protocol):
     def adjust(
         self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
     ) -> Adjustment:
         """Linear in `guess`. `start`, a weighted sum of earlier results, only saves time."""
+
+    def nodes(self) -> Nodes: ...

@@ -31,7 +31,7 @@ def report_misfits(
             + (
                 f"modelled {np.hypot(u[k], v[k]):.2f} m/s, misfit {misfits[k]:.3f} m/s."
                 if network.inside[k]
-                else "outside the grid; it informs the interpolation only."
+                else "outside the grid or in an obstacle; it informs the interpolation only."
             )
         )
     _warn_of_contradictions(field, network, (misfits > MATCHED_MS) & matched, progress)

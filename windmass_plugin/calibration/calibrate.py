@@ -1,58 +1,44 @@
-"""The settings with the least mean relative error at the references, and how sure each is."""
+"""The settings with the least mean relative error at the references."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, SolverError
-from ..parallel import map_each_cancellable
+from ..effects.effects import has_effects
+from ..errors import InputError
 from ..progress import Progress
 from ..settings import Profile, Settings, Stability
-from ..surface.surface import Surface
 from ..validation.holdout import Holdout
-from .genetic import Objective, evolve
+from .fit import Fit, fit
 from .options import Search, Unknown
-from .search import Runs, explore, relative_errors
+from .search import relative_errors
 
-SCAN = np.linspace(0, 1, 21)
-# No measurement is better than this, so a smaller gain decides nothing.
-_LEAST_MARGIN = 0.01
-_WIDEST_DETERMINED = 1 / 3
 _LEAST_HEIGHTS_OF_ROUGHNESS = 10
-_QUICK = Search(population=40, generations=25)
-
-
-class Estimate(NamedTuple):
-    unknown: Unknown
-    value: float
-    least_errors: np.ndarray  # at each share of `SCAN`, with the others at their best
-    plausible: tuple[float, float]
-
-    @property
-    def is_determined(self) -> bool:
-        low, high = map(self.unknown.share, self.plausible)
-        return high - low <= _WIDEST_DETERMINED
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
     start: Settings
-    settings: Settings  # the best found, or `start` if nothing beats it
+    fit: Fit
     before: float
-    found: float
-    margin: float
-    estimates: Sequence[Estimate]
     idle: dict[Unknown, str]  # those without effect, and why
     runs: int
     references: int
 
     @property
+    def is_adopted(self) -> bool:
+        """A gain within the noise would only hand arbitrary values to the next step."""
+        return self.before - self.fit.error > min(self.fit.margin, self.before / 2)
+
+    @property
+    def settings(self) -> Settings:
+        return self.fit.settings if self.is_adopted else self.start
+
+    @property
     def after(self) -> float:
-        return min(self.before, self.found)
+        return self.fit.error if self.is_adopted else self.before
 
 
 def calibrate(
@@ -62,49 +48,31 @@ def calibrate(
     unknowns = [_within_reach(u, holdout) for u in search.unknowns if u not in idle]
     if not unknowns:
         reasons = "; ".join(f"{unknown.symbol} {why}" for unknown, why in idle.items())
-        raise InputError(f"There is nothing to search: {reasons or 'none is ticked'}. Tick α.")
+        raise InputError(
+            f"There is nothing to search: {reasons or 'none is ticked'}. Tick another."
+        )
     start = holdout.modelled(settings, progress.part(0, 0.03))
     compared = np.isfinite(start)
-    measured = holdout.measured()[compared]
-
-    def with_values(point: np.ndarray) -> Settings:
-        values: dict[str, Any] = {u.setting: u.value(share) for u, share in zip(unknowns, point)}
-        return replace(settings, **values)
-
-    def run(point: np.ndarray, quiet: Progress) -> np.ndarray:
-        trial = with_values(point)
-        own = holdout if trial.roughness == settings.roughness else _resurfaced(holdout, trial)
-        try:
-            return own.modelled(trial, quiet)[compared]
-        except SolverError:
-            return np.full(len(measured), np.nan)
-
-    runs = Runs(
-        lambda points, part: np.array(map_each_cancellable(points, run, part)),
-        measured,
-        len(unknowns),
+    before = float(relative_errors(start[compared], holdout.measured()[compared]).mean())
+    # An empty α, with its terrain effects, is a candidate like any other.
+    others = [unknown for unknown in unknowns if unknown.setting != "alpha"]
+    sets = (
+        [unknowns, others]
+        if has_effects(settings) and 0 < len(others) < len(unknowns)
+        else [unknowns]
     )
-    explore(runs, search, progress.part(0.03, 0.95))
-    if len(runs.points) <= len(unknowns) + 1:
-        raise SolverError(
-            "The model failed for nearly all values. Raise ALPHA_MIN, or use larger cells."
-        )
-    best, before = runs.errors.argmin(), float(relative_errors(start[compared], measured).mean())
-    terms, found = relative_errors(runs.winds[best], measured), float(runs.errors[best])
-    # Steps at one station err alike, so only the stations count as independent.
-    references = int(compared.any(axis=0).sum())
-    margin = max(_LEAST_MARGIN, float(terms.std()) / references**0.5)
-    objective, estimates = runs.objective(), []
-    for axis, (unknown, share) in enumerate(zip(unknowns, runs.points[best])):
-        progress.advance(0.95 + 0.05 * axis / len(unknowns))
-        least = _scan(objective, runs.points[best], axis)
-        fitting = [share, *SCAN[least <= min(found, least.min()) + margin]]
-        plausible = unknown.value(min(fitting)), unknown.value(max(fitting))
-        estimates.append(Estimate(unknown, unknown.value(share), least, plausible))
-    chosen = with_values(runs.points[best]) if found < before else settings
-    return Calibration(
-        settings, chosen, before, found, margin, estimates, idle, runs.count, references
+    edges = 0.03 + 0.97 * np.cumsum([0, *map(len, sets)]) / sum(map(len, sets))
+    fits = [
+        fit(holdout, compared, settings, replace(search, unknowns=tuple(each)), progress.part(a, b))
+        for each, a, b in zip(sets, edges, edges[1:])
+    ]
+    best = (
+        fits[0]
+        if fits[-1].error - fits[0].error > min(fits[0].margin, fits[-1].error / 2)
+        else fits[-1]
     )
+    runs = sum(each.runs for each in fits)
+    return Calibration(settings, best, before, idle, runs, int(compared.any(axis=0).sum()))
 
 
 def _why_idle(unknown: Unknown, holdout: Holdout, settings: Settings) -> str | None:
@@ -113,6 +81,7 @@ def _why_idle(unknown: Unknown, holdout: Holdout, settings: Settings) -> str | N
     classes = {settings.stability if each < 0 else each for each in classes}
     inputs = min(len(set(situation.network.site_labels[~held])) for _, held in holdout.folds())
     reasons = {
+        "alpha": (settings.solver.is_plan_view, "has no meaning in a 2-D solver"),
         "epsilon": (inputs < 2, "needs two input stations"),
         "gamma": (profile is not Profile.BOUNDARY_LAYER, "acts only in the boundary-layer profile"),
         "gamma_prime": (
@@ -136,24 +105,3 @@ def _within_reach(unknown: Unknown, holdout: Holdout) -> Unknown:
     lowest_sensor = situation.network.heights.min() - situation.surface.mean_displacement
     most = max(lowest_sensor / _LEAST_HEIGHTS_OF_ROUGHNESS, 2 * unknown.lowest)
     return unknown._replace(highest=min(unknown.highest, most))
-
-
-def _resurfaced(holdout: Holdout, settings: Settings) -> Holdout:
-    situation = holdout.placed.situation
-    surface = Surface.uniform(
-        len(situation.surface.roughness), settings.roughness, settings.displacement
-    )
-    placed = replace(holdout.placed, situation=replace(situation, surface=surface))
-    return replace(holdout, placed=placed)
-
-
-def _scan(objective: Objective, best: np.ndarray, axis: int) -> np.ndarray:
-    """The least error with one unknown held at each share, since another may make up for it."""
-    random, least = np.random.default_rng(0), []
-    for share in SCAN:
-
-        def held(points: np.ndarray, share: float = share) -> np.ndarray:
-            return objective(np.where(np.arange(len(best)) == axis, share, points))
-
-        least.append(held(evolve(held, best, _QUICK, random)[None])[0])
-    return np.array(least)

@@ -11,11 +11,13 @@ _AT_A_LIMIT = 0.01
 
 
 def summary(calibration: Calibration) -> str:
-    values = ", ".join(f"{e.unknown.symbol} = {e.value:.3g}" for e in calibration.estimates)
-    if calibration.settings is calibration.start:
+    values = ", ".join(f"{e.unknown.symbol} = {e.value:.3g}" for e in calibration.fit.estimates)
+    values += ", and α empty" * has_effects(calibration.fit.settings)
+    if not calibration.is_adopted:
         return (
-            f"Your settings, with a mean relative error of {calibration.before:.1%}, beat the best "
-            f"that was found ({values}: {calibration.found:.1%}). They are kept."
+            f"Your settings have a mean relative error of {calibration.before:.1%}. The best that "
+            f"was found ({values}: {calibration.fit.error:.1%}) is not clearly better, so they are "
+            "kept."
         )
     return (
         f"The mean relative error falls from {calibration.before:.1%} to {calibration.after:.1%}, "
@@ -26,7 +28,7 @@ def summary(calibration: Calibration) -> str:
 def doubts(calibration: Calibration) -> Iterator[str]:
     for unknown, why in calibration.idle.items():
         yield f"The data cannot determine {unknown.symbol}: it {why}. It is left as it was."
-    for estimate in calibration.estimates:
+    for estimate in calibration.fit.estimates:
         unknown, (low, high) = estimate.unknown, estimate.plausible
         if not estimate.is_determined:
             yield (
@@ -35,7 +37,7 @@ def doubts(calibration: Calibration) -> Iterator[str]:
             )
         elif not _AT_A_LIMIT < unknown.share(estimate.value) < 1 - _AT_A_LIMIT:
             yield f"{unknown.symbol} ended at a limit of its range, {estimate.value:.3g}."
-    if 2 * calibration.references <= len(calibration.estimates) + 1:
+    if 2 * calibration.references <= len(calibration.fit.estimates) + 1:
         yield "There are too few references for so many parameters: the fit may be chance."
     if has_effects(calibration.start) and not has_effects(calibration.settings):
         yield "A given α switches the terrain effects off, so the lee gets no shelter."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Callable
 
@@ -9,32 +10,39 @@ import numpy as np
 
 from ..field import NodalChange, WindField, along_knots
 from ..guess.laws import COMMON_HEIGHT_M
-from ..guess.profile import VerticalProfile, surface_law
+from ..guess.profile import VerticalProfile
 from ..parallel import for_each
 from ..progress import Progress
-from ..settings import Settings
+from ..settings import Profile, Settings
 from ..situation import Situation
 from ..stations.network import Network
-from ..surface.surface import REGION
 from .inner_layer import HEIGHTS_M, inner_layer
 from .shelter import Shelter
-from .steepness import ATTACHED, ruggedness, steepness
+from .steepness import ATTACHED, hilliness, ruggedness, steepness
 
-# A station on ground with an RMS slope of 0.1 says as much as one on a plain 900 m away.
-_DOUBT_M_PER_SLOPE = 9000.0
+# A station on ground with an RMS slope of 0.1 says as much as one on a plain 800 m away.
+_DOUBT_M_PER_SLOPE = 8000.0
 # The share of the wind that a wake takes out of the first guess, at α = 1.
 _WAKE_LOSS = 0.55
 # What the ground does to the wind fades over the surface layer's depth.
 SURFACE_LAYER_M = 100.0
 # Past separation, a steeper hill has a little less speed-up, not more.
-_ALPHA_EXPONENT = 4 / 3
+_ALPHA_EXPONENT, _MOST_ALPHA = 4 / 3, 4.0
+# The power law is taken to touch a logarithmic profile at this height.
+_TANGENT_M = 30.0
 
 # The change of (..., columns, k) winds, whose columns have (..., columns) reference winds.
 Local = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 def has_effects(settings: Settings) -> bool:
-    return settings.terrain_effects and settings.alpha is None
+    return settings.terrain_effects and settings.alpha is None and not settings.solver.is_plan_view
+
+
+def _roughness(situation: Situation, settings: Settings) -> float:
+    if settings.profile is not Profile.POWER_LAW:
+        return situation.surface.mean_roughness
+    return min(_TANGENT_M * math.exp(-1 / max(settings.shear, 0.002)), 1.0)
 
 
 class TerrainEffects:
@@ -44,20 +52,13 @@ class TerrainEffects:
         self._grid = grid = situation.terrain.grid
         relative = steepness(grid) / ATTACHED
         # α divides the slopes that the flow feels. Separation smooths them just so.
-        self.alpha = np.maximum(relative, 1) ** _ALPHA_EXPONENT
-        self.hilliness = min(float(relative.max()), 1.0)
+        self.alpha = np.clip(relative**_ALPHA_EXPONENT, 1, _MOST_ALPHA)
+        self.hilliness = hilliness(grid)
         self._ruggedness = ruggedness(grid)
         self._slopes = (grid.slopes().reshape(2, -1).T @ [1, 1j])[:, None]
         self._shelter = Shelter(grid, progress)
-        law, region = surface_law(settings, situation.surface), np.array([REGION])
-        displacement = situation.surface.mean_displacement
-        self._inner = inner_layer(
-            grid,
-            lambda heights: law.shape(region, heights[None] + displacement)[0],
-            situation.surface.mean_roughness,
-            progress,
-        )
-        self._inner_heights = HEIGHTS_M + displacement
+        self._inner = inner_layer(grid, _roughness(situation, settings), progress)
+        self._inner_heights = HEIGHTS_M + situation.surface.mean_displacement
 
     def doubts(self, network: Network) -> np.ndarray:
         """Metres that each station counts as being away, even from its own place."""
@@ -92,19 +93,21 @@ class TerrainEffects:
         profile: VerticalProfile,
         references: np.ndarray,
         aloft: np.ndarray,
-        highest: float,
+        highest: np.ndarray,
         columns: np.ndarray,
         heights: np.ndarray,
     ) -> np.ndarray:
-        """The change that takes each column to the wind `aloft`, above the `highest` sensor."""
-        share = -self.hilliness * np.expm1(-np.maximum(heights - highest, 0) / SURFACE_LAYER_M)
+        """The change that takes each column to the wind `aloft`, above its `highest` sensors."""
+        share = -self.hilliness[columns, None] * np.expm1(
+            -np.maximum(heights - highest[:, None], 0) / SURFACE_LAYER_M
+        )
         if profile.aloft is None:
             return share * profile.wind(aloft - references, columns, heights)
         own, wide = (profile.wind(winds, columns, heights) for winds in (references, aloft))
         return share * (wide - own)
 
     def nodal_change(
-        self, field: WindField, aloft: np.ndarray, highest: float, progress: Progress
+        self, field: WindField, aloft: np.ndarray, highest: np.ndarray, progress: Progress
     ) -> NodalChange:
         """Near the ground it follows the slopes, so the adjustment has little to undo."""
         grid = self._grid
@@ -116,7 +119,9 @@ class TerrainEffects:
         def fill(block: slice) -> None:
             columns, references = np.arange(block.start, block.stop), field.reference[block]
             heights = grid.heights(columns)
-            change = self.fading(field.profile, references, aloft[block], highest, columns, heights)
+            change = self.fading(
+                field.profile, references, aloft[block], highest[block], columns, heights
+            )
             u, v, _ = field.in_columns(columns, heights[:, :low])
             if field.changes:  # an edited first guess may blow another way than its reference
                 common = np.full((len(columns), 1), COMMON_HEIGHT_M)

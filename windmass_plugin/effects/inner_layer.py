@@ -7,8 +7,6 @@ where friction takes over.
 
 from __future__ import annotations
 
-from typing import Callable
-
 import numpy as np
 from scipy import fft
 
@@ -21,15 +19,16 @@ _KARMAN = 0.4
 _MIDDLE = 0.56
 # Wider hills are deeper than the surface layer, which the theory needs.
 _WIDEST_M = 1000.0
+# Over very rough ground the theory, which is linear, would ask for more than hills ever give.
+_MOST_EXTRA = 1.0
 
 
-def inner_layer(
-    grid: Grid, shape: Callable[[np.ndarray], np.ndarray], roughness: float, progress: Progress
-) -> tuple[np.ndarray, np.ndarray]:
-    """(columns, heights) a and b, such that a wind W = u + iv gains a W + b conj(W).
+def inner_layer(grid: Grid, roughness: float, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+    """(columns, heights) a and b, such that a wind W = u + iv gains a W + b conj(W)."""
 
-    `shape` is the undisturbed wind at any heights, to any scale.
-    """
+    def shape(heights: np.ndarray) -> np.ndarray:
+        return np.maximum(np.log(heights / roughness), 1)
+
     ky, kx = (np.pi * np.arange(n) / (n * grid.lattice.cell) for n in grid.ground.shape)
     ky, k = ky[:, None], np.maximum(np.hypot(kx, ky[:, None]), 1e-9)
     hills = _spectrum(grid, kx, ky) / (1 + (k * _WIDEST_M) ** -2) / (2 * k)
@@ -39,10 +38,10 @@ def inner_layer(
     b = np.empty(a.shape, dtype=np.complex64)
     for index, height in enumerate(HEIGHTS_M):
         progress.check()
-        here, aloft = max(shape(np.array([height]))[0], 1e-3), shape(middle)
-        slowest = np.maximum(shape(np.maximum(height, inner)), 1e-3)
+        here, aloft = shape(height), shape(middle)
+        slowest = shape(np.maximum(height, inner))
         # Both as shares of the wind at this height: theory's speed-up, less potential flow's.
-        extra = np.maximum((aloft / slowest) ** 2 - aloft / here, 0) * (height < middle)
+        extra = np.clip((aloft / slowest) ** 2 - aloft / here, 0, _MOST_EXTRA) * (height < middle)
         part = hills * np.interp(k, scales, extra * np.exp(-scales * height))
         a[:, index] = fft.idctn(part * k**2, norm="ortho").ravel()
         turned = np.pad((2 * kx * ky * part)[1:, 1:], (0, 1))
@@ -64,6 +63,6 @@ def _spectrum(grid: Grid, kx: np.ndarray, ky: np.ndarray) -> np.ndarray:
 
 def _inner_depth(wavenumbers: np.ndarray, roughness: float) -> np.ndarray:
     """l ln²(l / z0) = 2 κ² L, with L a quarter of the wavelength."""
-    depths = roughness * np.geomspace(np.e, 1e10, 200)
+    depths = np.geomspace(max(np.e * roughness, 1e-3), 1e4, 200)
     lengths = depths * np.log(depths / roughness) ** 2 / (2 * _KARMAN**2)
     return np.interp(np.pi / (2 * wavenumbers), lengths, depths)

@@ -8,8 +8,10 @@ from scipy.ndimage import uniform_filter
 from ..terrain.grid import Grid
 
 # Flow separates on slopes past about 0.3. Waves that reach it have a `steepness` of about this.
-ATTACHED = 0.25
-_HILLS_M, _SITE_M = 1000.0, 200.0
+ATTACHED = 0.24
+_REGION_M, _HILLS_M, _SITE_M = 5000.0, 600.0, 200.0
+# A region with this RMS slope is fully hilly.
+_HILLY = 0.05
 # Plains this gentle hide hills in the far corner of a window.
 _PLAIN_SLOPE = 0.02
 
@@ -21,6 +23,13 @@ def steepness(grid: Grid) -> np.ndarray:
     return np.sqrt(fourth / (second + _PLAIN_SLOPE**2))
 
 
+def hilliness(grid: Grid) -> np.ndarray:
+    """From 0 on a plain, even with a quarry in it, to 1 among hills."""
+    return np.minimum(
+        _mean_within(_REGION_M, (grid.slopes() ** 2).sum(axis=0), grid) / _HILLY**2, 1
+    )
+
+
 def ruggedness(grid: Grid) -> np.ndarray:
     """The RMS slope of a site's own surroundings."""
     return np.sqrt(_mean_within(_SITE_M, (grid.slopes() ** 2).sum(axis=0), grid))
@@ -30,5 +39,5 @@ def _mean_within(radius: float, values: np.ndarray, grid: Grid) -> np.ndarray:
     """Three passes of a box are nearly a Gaussian, at a cost that does not grow with its width."""
     width = 2 * int(radius / grid.lattice.cell) + 1
     for _ in range(3):
-        values = uniform_filter(values, width, mode="nearest")
+        values = uniform_filter(values, width, mode="reflect")
     return np.maximum(values, 0).ravel()

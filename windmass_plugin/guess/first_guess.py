@@ -49,7 +49,7 @@ class FirstGuess:
             given = self._background.height
             self._background_height = max(given, displacement + min(given, STANDARD_HEIGHT_M))
             heights.append(self._background_height)
-        self._anchor, self._highest, top = min(heights), max(heights), None
+        self._anchor, top = min(heights), None
         if settings.top_speed is not None and settings.top_direction is not None:
             turn = layout.frame.rotation(np.array([layout.lattice.centre]), settings.north)[0]
             top = complex(wind_vector(settings.top_speed, settings.top_direction) * turn)
@@ -81,14 +81,14 @@ class FirstGuess:
         settings, lattice = self._settings, self.grid.lattice
         # The reference wind, then the departure at each knot.
         table = np.zeros((lattice.size, 1 + len(self.network.knots)), dtype=complex)
-        to_aloft = np.zeros(lattice.size, dtype=complex)
+        to_aloft, highest = np.zeros(lattice.size, dtype=complex), np.zeros(lattice.size)
         if self._background:
             for block in progress.blocks(lattice.size):
                 table[block, 0] = self._background_reference(self._background.winds[block])
         if len(winds):
             at_sites, interpolate = self._at_sites(winds[None]), self._interpolation()
             for block in progress.blocks(lattice.size, _BLOCK_WEIGHTS // at_sites.shape[1] + 1):
-                (values,), (aloft,) = interpolate(at_sites, block)
+                (values,), (aloft,), highest[block] = interpolate(at_sites, block)
                 table[block] += values
                 to_aloft[block] = aloft - values[:, 0]
         aloft = table[:, 0] + to_aloft
@@ -103,9 +103,7 @@ class FirstGuess:
         if self._edits:
             field = field.changed_by(self._edits)
         if self.effects:
-            field = field.changed_by(
-                self.effects.nodal_change(field, aloft, self._highest, progress)
-            )
+            field = field.changed_by(self.effects.nodal_change(field, aloft, highest, progress))
         return field
 
     def uniform(self, wind: complex) -> WindField:
@@ -128,13 +126,13 @@ class FirstGuess:
         local = self.effects.at(columns, heights) if self.effects else None
         result, knots = np.empty((len(winds), *heights.shape), dtype=complex), self.network.knots
         for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // heights.size + 1):
-            table, aloft = interpolate(at_sites[block], columns)
+            table, aloft, highest = interpolate(at_sites[block], columns)
             rows, shape = table.reshape(-1, 1 + len(knots)), (len(table), *heights.shape)
             nodes = np.tile(columns, len(table)), np.tile(heights, (len(table), 1))
             wind = profile_wind(self.profile, rows[:, 0], knots, rows[:, 1:], *nodes)
             if self.effects:
                 wind += self.effects.fading(
-                    self.profile, rows[:, 0], aloft.ravel(), self._highest, *nodes
+                    self.profile, rows[:, 0], aloft.ravel(), np.tile(highest, len(table)), *nodes
                 )
             result[block] = wind.reshape(shape)
             if local:

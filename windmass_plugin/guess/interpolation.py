@@ -22,6 +22,7 @@ _WEATHER_M = 10_000.0
 class Interpolated(NamedTuple):
     table: np.ndarray  # (steps, columns, 1 + knots): the reference wind, then the departures
     aloft: np.ndarray  # (steps, columns): the reference wind without its local differences
+    highest: np.ndarray  # (columns,): how high the sensors round it reach
 
 
 class Interpolation:
@@ -40,24 +41,24 @@ class Interpolation:
         self._near = Weights(grid, network, settings, doubts)
         self._wide = Weights(grid, network, settings, np.hypot(doubts, _WEATHER_M))
         self._effects = effects if len(network.sites) > 1 and not corrects else None
-        self._corrects = corrects
+        self._corrects, self._tops = corrects, network.tops
 
     def __call__(self, at_sites: np.ndarray, columns: np.ndarray | slice) -> Interpolated:
         """`at_sites` is (steps, sites, 1 + knots)."""
         weights, nearness = self._near(columns)
-        table = _weighted(weights, at_sites)
+        table, highest = _weighted(weights, at_sites), np.einsum("cs,s->c", weights, self._tops)
         if self._corrects:
             table *= nearness[:, None]
         if self._effects is None:
-            return Interpolated(table, table[..., 0])
+            return Interpolated(table, table[..., 0], highest)
         wide = self._wide(columns)[0]
         aloft = _weighted(wide, at_sites[..., :1])[..., 0]
         for winds, shares in ((table[..., 0], weights), (aloft, wide)):
             # Among hills, stations differ in direction without the wind between them being weak.
             speeds = product(abs(at_sites[..., 0]), shares.T)
             lost = np.minimum(speeds / np.maximum(abs(winds), 1e-12), _MOST_RESTORED) - 1
-            winds *= 1 + self._effects.hilliness * lost
-        return Interpolated(table, aloft)
+            winds *= 1 + self._effects.hilliness[columns] * lost
+        return Interpolated(table, aloft, highest)
 
 
 def _weighted(weights: np.ndarray, at_sites: np.ndarray) -> np.ndarray:

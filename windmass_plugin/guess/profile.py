@@ -69,19 +69,15 @@ class VerticalProfile:
         return (wind.reshape(-1, k) * weights).sum(axis=1)
 
 
-def surface_law(settings: Settings, surface: Surface) -> Law:
-    """In neutral air."""
-    is_power = settings.profile is Profile.POWER_LAW
-    return PowerLaw(settings.shear) if is_power else LogarithmicLaw(surface)
-
-
 def choose_profile(
     settings: Settings, surface: Surface, latitude: float, anchor: float, top: complex | None
 ) -> VerticalProfile:
     """`anchor` is the lowest height at which a wind was given."""
-    if settings.profile in (Profile.LOGARITHMIC, Profile.POWER_LAW):
-        return VerticalProfile(surface_law(settings, surface))
+    if settings.profile is Profile.POWER_LAW:
+        return VerticalProfile(PowerLaw(settings.shear))
     law = LogarithmicLaw(surface)
+    if settings.profile is Profile.LOGARITHMIC:
+        return VerticalProfile(law)
     if settings.profile is Profile.LINEAR_TO_TOP:
         if settings.top_height <= anchor:
             raise InputError(

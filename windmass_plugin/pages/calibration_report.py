@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..calibration.calibrate import SCAN, Calibration, Estimate
+from ..calibration.calibrate import Calibration
 from ..calibration.findings import summary
+from ..calibration.fit import SCAN, Estimate
 from .charts import BLUE, GRID, ORANGE, as_svg, new_figure, plain_axes
 from .markup import Markup, cautions, table, tag
 
@@ -33,11 +34,11 @@ def calibration_report(
             "{:.3g} to {:.3g}".format(*estimate.plausible),
             "yes" if estimate.is_determined else "no",
         ]
-        for estimate in calibration.estimates
+        for estimate in calibration.fit.estimates
         for start in [getattr(calibration.start, estimate.unknown.setting)]
     )
     yield table(["Parameter", "Before", "Best found", "Fits about as well", "Determined"], rows)
-    curves = (_curve(estimate, calibration) for estimate in calibration.estimates)
+    curves = (_curve(estimate, calibration) for estimate in calibration.fit.estimates)
     yield tag("div", *curves, class_="figures")
     yield tag("h2", "Method")
     yield tag("ul", *(tag("li", text) for text in _METHOD))
@@ -46,10 +47,10 @@ def calibration_report(
 def _curve(estimate: Estimate, calibration: Calibration) -> Markup:
     unknown, drawing = estimate.unknown, new_figure(4, 2.4)
     axes = plain_axes(drawing, (0.15, 0.2, 0.8, 0.76), unknown.symbol, "Least error (%)")
-    level = 100 * (calibration.found + calibration.margin)
+    level = 100 * (calibration.fit.error + calibration.fit.margin)
     axes.axhline(level, c=GRID)
     axes.plot([unknown.value(share) for share in SCAN], 100 * estimate.least_errors, c=BLUE)
-    axes.plot(estimate.value, 100 * calibration.found, "o", c=ORANGE)
+    axes.plot(estimate.value, 100 * calibration.fit.error, "o", c=ORANGE)
     if unknown.is_logarithmic:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")

@@ -12,7 +12,7 @@ import numpy as np
 from osgeo import gdal, ogr, osr
 
 from ..errors import InputError, OutputError
-from ..gdal_calls import cancellable, gdal_failures
+from ..gdal_calls import cancellable, gdal_failures, scratch_layers
 from ..progress import Progress
 from ..terrain.crs import geographic, spatial_reference, transform
 from ..terrain.frame import Frame
@@ -47,8 +47,7 @@ def class_areas(
 def _dissolved(classes: Path, band_number: int, progress: Progress) -> dict[int, ogr.Geometry]:
     raster = gdal.Open(str(classes))
     band = raster.GetRasterBand(band_number)
-    driver = "MEM" if int(gdal.VersionInfo()) >= 3110000 else "Memory"
-    scratch = gdal.GetDriverByName(driver).Create("", 0, 0, 0, gdal.GDT_Unknown)
+    scratch = scratch_layers()
     layer = scratch.CreateLayer("patches", None, ogr.wkbPolygon)
     layer.CreateField(ogr.FieldDefn("class", ogr.OFTInteger))
     with cancellable(progress) as callback:

@@ -62,6 +62,7 @@ class ReducedModel:
         self._whole, network = first_guess, first_guess.network
         self._basis, self._span = Basis(solver, network, probe), Span()
         self._sample = _sample_nodes(first_guess, settings.levels)
+        self.speeds = np.zeros((2, len(network.names)))  # summed: without the hills, and measured
         self._exposure: Exposure | None = None
         if settings.match_stations and network.inside.any():
             trials = Trials(solver, network, progress.part(0, 0.1))
@@ -88,6 +89,8 @@ class ReducedModel:
             sampled = group.first_guess.sampled(group.free, *self._sample, progress) / scale
             rows[steps] = as_pairs(sampled.reshape(len(steps), -1))
             groups.append(group)
+            present = np.isfinite(winds[steps[0]])
+            self.speeds[:, present] += abs(group.free).sum(0), abs(winds[steps][:, present]).sum(0)
 
         picks = self._span.cover(rows, tolerance, progress)
         for index, pick in enumerate(picks):

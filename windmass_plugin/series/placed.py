@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..adjustment.plane.obstacles import with_obstacles
 from ..progress import Progress
 from ..records.alignment import Record
 from ..records.readings import time_text
@@ -50,6 +51,7 @@ class Placed:
 
 def place_record(inputs: Inputs, record: Record, settings: Settings, progress: Progress) -> Placed:
     situation = read_situation(inputs, settings, progress)
+    situation = with_obstacles(situation, inputs.obstacles, settings, progress)
     layout, network = situation.terrain.layout, situation.network
     near = layout.lattice.distances(places_of(record.stations, layout)) <= MAX_DISTANCE_M
     record = record.of_sensors(near)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..adjustment.interface import Solver
+from ..adjustment.matching.exposure import warn_of_shelter
 from ..adjustment.matching.match import match_stations
 from ..adjustment.setup import Setup
 from ..field import WindField
@@ -53,6 +54,7 @@ class SeriesRun:
         """Every step of `groups`, accurately enough for the mean of each group."""
         solver = self._set_up(progress.part(0, 0.03))
         total, done, solves = sum(len(group.steps) for group in groups), 0, 0
+        speeds: np.ndarray = np.zeros((2, len(self.record.stations)))
         for stability in np.unique(self._stabilities):
             chunks = [
                 (index, indices[block])
@@ -74,7 +76,8 @@ class SeriesRun:
                 winds = np.where(muted, np.nan, self.placed.winds(indices))
                 yield Chunk(index, indices, model.solve(winds, tolerance, part.part(start, end)))
                 part.advance(end)
-            done, solves = done + count, solves + model.size
+            done, solves, speeds = done + count, solves + model.size, speeds + model.speeds
+        warn_of_shelter(self.situation.network, speeds[0], speeds[1], progress)
         progress.log(f"The {total:,} steps are weighted sums of {solves} solved fields.")
 
     def directly(

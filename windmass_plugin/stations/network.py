@@ -41,6 +41,16 @@ class Network:
         return [order[labels[order] == site] for site in np.unique(labels)]
 
     @cached_property
+    def tops(self) -> np.ndarray:
+        """Each site's greatest height."""
+        return np.array([self.heights[site[-1]] for site in self.sites])
+
+    @cached_property
+    def neighbourhoods(self) -> np.ndarray:
+        """Like `site_labels`, with two booms at one height also counted as one mast."""
+        return self.clusters(self._pairs_within(_MAST_RADIUS_M))
+
+    @cached_property
     def knots(self) -> np.ndarray:
         """The heights at which some site's profile may bend."""
         bends = [

@@ -55,7 +55,7 @@ class Holdout:
     def folds(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """The steps that can be compared, and the sensors that are held back in them."""
         network, reports = self.placed.situation.network, np.isfinite(self.placed.record.winds)
-        sites = (network.site_labels == label for label in np.unique(network.site_labels))
+        sites = (network.neighbourhoods == label for label in np.unique(network.neighbourhoods))
         for held in [self.references] if self.references.any() else sites:
             comparable = reports[:, held & network.inside].any(axis=1) & reports[:, ~held].any(
                 axis=1

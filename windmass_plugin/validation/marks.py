@@ -37,15 +37,20 @@ def references_among(
         progress.check()
         text, own = text_of(cells[column]).lower(), read_height(cells)
         if not (_YES.fullmatch(text) or _NO.fullmatch(text)):
-            raise InputError(
+            message = (
                 f"'{cells[column]}' in '{column}' does not say whether a station is a reference. "
                 "Write 1, yes or reference for one, and 0, no, input or nothing for the others."
             )
+            if chosen:
+                raise InputError(message)
+            progress.warn(f"{message} The field is ignored.")
+            return np.zeros(len(stations), dtype=bool)
         heights, key = marks.setdefault(place, {}), None if math.isnan(own) else own
         heights[key] = heights.get(key, False) or bool(_YES.fullmatch(text))
     at_places = (marks[complex(station.x, station.y)] for station in stations)
     marked = [at.get(s.height, all(at.values())) for s, at in zip(stations, at_places)]
-    if chosen and not any(marked):
+    if not any(marked) and (chosen or any(any(at.values()) for at in marks.values())):
         raise InputError(f"No usable station is marked in '{column}'. Mark one with 1 or yes.")
-    progress.log(f"References are marked in '{column}'.")
+    if any(marked):
+        progress.log(f"References are marked in '{column}'.")
     return np.array(marked)

@@ -11,14 +11,12 @@ from ...field import WindField
 from ...progress import Progress
 from ...settings import Boundary
 from ...terrain.grid import Grid
-from ..interface import TOLERANCE, Convergence, Start
-from . import conjugate_gradients
+from .. import conjugate_gradients
+from ..interface import TOLERANCE, Convergence, Nodes, Start
+from ..problem import ROUND_OFF
 from .columns import Operator, Ordering
 from .elements import Elements, Term
 from .multigrid import Axis, Multigrid
-
-# Divergence below this share of (wind speed / cell size) is round-off.
-_ROUND_OFF = 1e-9
 
 
 class HexahedralSolver:
@@ -68,7 +66,7 @@ class HexahedralSolver:
         for weight, earlier in start:
             if isinstance(earlier, HexahedralAdjustment) and before > 0:
                 unknowns += weight * earlier.multiplier[self._columns, : self._nodes]
-        target = max(tolerance * before, _ROUND_OFF * speed / self._grid.lattice.cell)
+        target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
         iterations, after = conjugate_gradients.solve(
             self._stiffness.apply,
             self._multigrid.cycle,
@@ -84,6 +82,10 @@ class HexahedralSolver:
         return HexahedralAdjustment(
             Convergence(iterations, before, after), self._grid, self._alpha, multiplier
         )
+
+    def nodes(self) -> Nodes:
+        lattice = self._grid.lattice
+        return Nodes(lattice.places(), None, {"spacing_m": np.full(lattice.size, lattice.cell)})
 
     def _net_outflow(self, guess: WindField, progress: Progress) -> tuple[np.ndarray, float]:
         """Each node's net outflow in m³/s, and the largest wind component."""

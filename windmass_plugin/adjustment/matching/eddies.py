@@ -43,27 +43,23 @@ class Eddies:
         self._slopes = first_guess.grid.slopes().reshape(2, -1)
         cell, inside = self._lattice.cell, network.inside
         amounts = (network.shares / first_guess.station_shapes[:, None])[inside]
-        effects = first_guess.effects
-        self._local = local = (
-            effects.localness(network)[inside] if effects else np.zeros(len(amounts))
-        )
-        tops = np.array([network.heights[site].max() for site in network.sites])[
-            network.site_labels
-        ]
-        footprint = np.maximum(_FOOTPRINT_HEIGHTS * tops[inside], _LEAST_FOOTPRINT_CELLS * cell)
+        effects, tops = first_guess.effects, network.tops[network.site_labels][inside]
+        local = hilly = np.zeros(len(tops))
+        if effects:
+            local = effects.localness(network)[inside]
+            hilly = self._lattice.interpolate(effects.hilliness, self._places)
+        footprint = np.maximum(_FOOTPRINT_HEIGHTS * tops, _LEAST_FOOTPRINT_CELLS * cell)
         diagonal = np.hypot(self._lattice.nx, self._lattice.ny)
         wide = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * cell
         reach = wide * np.minimum(footprint / wide, 1) ** local
         self._core_squared, self._reach_squared = np.minimum(cell, reach / 2) ** 2, reach**2
-        if effects and effects.hilliness:
+        rates = np.maximum(local / (_DEPTH_OF_REACH * reach), hilly / SURFACE_LAYER_M)
+        if rates.any():
             self._knots = np.union1d(network.knots, _FADING_KNOTS_M)
             knots = np.tile(self._knots, (len(amounts), 1))
-            rates = np.maximum(
-                local / (_DEPTH_OF_REACH * reach), effects.hilliness / SURFACE_LAYER_M
-            )
-            above = np.maximum(knots - tops[inside, None], 0)
-            amounts = along_knots(network.knots, amounts, knots) * np.exp(-rates[:, None] * above)
-        self._amounts = amounts
+            fading = np.exp(-rates[:, None] * np.maximum(knots - tops[:, None], 0))
+            amounts = along_knots(network.knots, amounts, knots) * fading
+        self._amounts, self._local = amounts, local
 
     def added_to(self, guess: WindField, pulls: np.ndarray, progress: Progress) -> WindField:
         alone = self.alone(pulls, progress)

@@ -8,11 +8,14 @@ import numpy as np
 
 from ...algebra import as_complex, as_pairs
 from ...guess.first_guess import FirstGuess
+from ...progress import Progress, listed
+from ...stations.network import Network
 from ..interface import Adjustment
 from .trials import Trials
 
 # A sheltered station may raise the wind of its surroundings by at most the inverse of this.
 _LEAST_EXPOSURE = 0.5
+_NOTABLE_GAIN = 1.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +31,31 @@ class Exposure:
         if first_guess.effects is None:
             return free
         # The effects scale the speed only: a sheltered vane says little about the wind above.
-        expected = abs(winds + first_guess.effect_at_sensors(free))
+        expected = abs(free + first_guess.effect_at_sensors(free))
         most = np.maximum(abs(winds) / np.maximum(_LEAST_EXPOSURE * abs(free), 1e-12), 1)
-        return free * np.minimum(abs(winds) / np.maximum(expected, 1e-12), most)
+        gain = abs(free) / np.maximum(expected, 1e-12)
+        # Shelter turns on a few degrees of direction, so only half of it is trusted.
+        return free * np.minimum(np.minimum(gain, np.sqrt(gain)), most)
 
     def _inverted(self, winds: np.ndarray) -> np.ndarray:
         pairs = as_pairs(winds[..., None])
         return as_complex(np.einsum("nab,...nb->...na", self.inverses, pairs))[..., 0]
+
+
+def warn_of_shelter(
+    network: Network, free: np.ndarray, given: np.ndarray, progress: Progress
+) -> None:
+    """`free` and `given` are each sensor's speed, or its sum over a record."""
+    raised = free > _NOTABLE_GAIN * given
+    if raised.any() and (given[raised].sum() > given[~raised].sum() / 3):
+        gains = (
+            f"{network.names[k]} ({free[k] / given[k]:.1f} times)" for k in np.flatnonzero(raised)
+        )
+        progress.warn(
+            f"The hills shelter {listed(gains)}, so the map is windier than measured there. "
+            "That is "
+            "uncertain; add a station on open ground."
+        )
 
 
 def uniform_trials(first_guess: FirstGuess, trial: Trials) -> tuple[Exposure, list[Adjustment]]:

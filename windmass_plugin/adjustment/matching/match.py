@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...algebra import as_complex, as_pairs
 from ...errors import SolverError
 from ...field import WindField
@@ -30,6 +32,7 @@ _LARGE_STEP = 0.02
 class Matched(NamedTuple):
     guess: WindField
     adjustment: Adjustment
+    free: np.ndarray  # the measurements without the hills
     solves: int
     iterations: int
 
@@ -39,7 +42,8 @@ def match_stations(solver: Solver, first_guess: FirstGuess, progress: Progress) 
     trial = Trials(solver, network, progress)
     measured = reconciled(network, network.winds, first_guess.station_shapes, cell)
     exposure, uniform = uniform_trials(first_guess, trial)
-    interpolated = first_guess.build(exposure.divided_out(measured, first_guess), progress)
+    free = exposure.divided_out(measured, first_guess)
+    interpolated = first_guess.build(free, progress)
     mean = interpolated.reference.mean()
     start = list(zip((mean.real, mean.imag), uniform))
     adjustment, unpulled = trial(interpolated, start, rough=True)
@@ -58,7 +62,7 @@ def match_stations(solver: Solver, first_guess: FirstGuess, progress: Progress) 
         adjustment, result = trial(guess, [(1.0, adjustment)], rough=rough)
         effect = as_pairs(result - unpulled)
         if not rough and abs(effect - expected).max() <= tolerance:
-            return Matched(guess, adjustment, trial.solves, trial.iterations)
+            return Matched(guess, adjustment, free, trial.solves, trial.iterations)
         system.observe(pulls, effect, noise=(ROUGH if step < 2 else TOLERANCE) * strongest)
     raise SolverError(
         f"Matching the stations did not converge in {_MAX_STEPS} steps. Bring α closer to 1, "

@@ -7,10 +7,11 @@ from typing import Callable
 
 import numpy as np
 
-from ...errors import SolverError
-from ...progress import Progress
+from ..errors import SolverError
+from ..progress import Progress
 
 MAX_ITERATIONS = 400
+_BLOCK_VALUES = 80_000
 
 LinearMap = Callable[[np.ndarray, Progress], np.ndarray]
 
@@ -23,6 +24,7 @@ def solve(
     norm: Callable[[np.ndarray], float],
     target: float,
     progress: Progress,
+    most: int | None = None,
 ) -> tuple[int, float]:
     """Improve `x` in place until norm(rhs - A x) <= target; return iterations and that norm.
 
@@ -32,10 +34,11 @@ def solve(
     residual = rhs - multiply(x, progress) if x.any() else rhs.copy()
     first = left = norm(residual)
     direction, image, curvature = np.zeros_like(x), np.zeros_like(x), 1.0
-    for iteration in range(MAX_ITERATIONS + 1):
+    most = most or MAX_ITERATIONS
+    for iteration in range(most + 1):
         if left <= target:
             return iteration, left
-        if not math.isfinite(left) or iteration == MAX_ITERATIONS:
+        if not math.isfinite(left) or iteration == most:
             break
         progress.advance(math.log(first / left) / math.log(first / target))
         smoothed = precondition(residual, progress).astype(np.float64)
@@ -44,7 +47,7 @@ def solve(
         image = multiply(direction, progress)
         curvature = _dot(direction, image)
         step = _dot(direction, residual) / curvature
-        for rows in progress.blocks(len(x)):
+        for rows in progress.blocks(len(x), _BLOCK_VALUES // x.shape[1]):
             x[rows] += step * direction[rows]
             residual[rows] -= step * image[rows]
         left = norm(residual)

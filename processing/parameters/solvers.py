@@ -1,0 +1,157 @@
+"""The choice of solver, each one's own parameters, and its mesh as an output."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessing,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsWkbTypes,
+)
+
+from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.quantities import MESH
+from ..call import Call
+from .declare import Definition, choice_setting, described, number_setting
+from .points import UNCHECKED, feature_source
+from .sinks import Features, Row, field, point
+
+if TYPE_CHECKING:
+    from ...windmass_plugin.steps import Run
+
+OUTPUT_MESH = "OUTPUT_MESH"
+
+
+def solvers() -> Iterator[Definition]:
+    yield choice_setting(
+        "SOLVER",
+        "Solver",
+        ["Hexahedral", "Meshless", "Tetrahedral", "2-D standard", "2-D mixed"],
+        "Hexahedral is the fastest, and right for nearly all maps. Meshless and tetrahedral solve "
+        "the same 3-D problem in other ways. The 2-D solvers send the wind round obstacles, which "
+        "they take as endlessly tall: each level is adjusted by itself, with no vertical wind and "
+        "no speed-up over hills, so the levels differ only as the first guess does.",
+    )
+    kinds = [QgsProcessing.SourceType.TypeVectorPolygon]
+    yield described(
+        QgsProcessingParameterFeatureSource("OBSTACLES", "2-D: obstacles", kinds, optional=True),
+        "Polygons that the wind must go round, in any CRS. They are left empty in the maps.",
+    )
+    yield number_setting(
+        "OBSTACLE_HEIGHT",
+        "2-D: terrain is an obstacle above (m above sea level)",
+        "Ground that is higher than this stands in the wind's way, as under an inversion.",
+    )
+    yield choice_setting(
+        "INDICATOR",
+        "2-D standard: error indicator",
+        ["Residual", "Gradient"],
+        "What decides where triangles are split. The residual needs fewer for the same accuracy.",
+    )
+    yield choice_setting(
+        "MARKING",
+        "2-D: triangles to split",
+        ["Near the largest indicator", "Above the optimum"],
+        "Those within a share of the largest indicator; or in four those above its RMS, and in two "
+        "those above half of that.",
+    )
+    yield number_setting(
+        "REFINEMENTS",
+        "Adaptive solvers: refinements",
+        "How often the mesh is refined. Left empty, it is 2 for tetrahedra and 6 in 2-D.",
+    )
+    yield number_setting(
+        "REFINE_SHARE",
+        "Adaptive solvers: share of the largest indicator",
+        "Cells whose indicator reaches this share of the largest are split; 0 splits all. Left "
+        "empty, it is 0.2 in 2-D, and the worst 2 % of the tetrahedra are split.",
+    )
+    yield number_setting(
+        "MESH_TOLERANCE",
+        "Tetrahedral: height tolerance (m)",
+        "How far the mesh's ground may lie from the cells' heights. Left empty, it is picked.",
+    )
+    yield number_setting(
+        "STENCIL",
+        "Meshless: nodes in a stencil",
+        "The nearest nodes in plan that each equation uses, 9 or more, on three layers. 0 is the "
+        "global form, for up to 2,000 nodes in plan.",
+    )
+    yield number_setting(
+        "SHAPE",
+        "Meshless: shape parameter",
+        "The multiquadric's c, in node spacings. A large one is more accurate and less stable.",
+    )
+
+
+def mesh_output() -> Definition:
+    kind = QgsProcessing.SourceType.TypeVectorAnyGeometry
+    return described(
+        QgsProcessingParameterFeatureSink(OUTPUT_MESH, MESH.title, kind, None, True, False),
+        "The adapted triangles with their error indicator (for tetrahedra, those of the ground), "
+        "or the nodes in plan.",
+        advanced=False,
+    )
+
+
+def read_obstacles(call: Call, crs: QgsCoordinateReferenceSystem) -> list[str]:
+    """As WKT in `crs`."""
+    if not call.given("OBSTACLES"):
+        return []
+    source, shapes = feature_source(call, "OBSTACLES"), []
+    is_polygon = (
+        QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PolygonGeometry
+    )
+    if not (is_polygon and source.sourceCrs().isValid()):
+        raise InputError(f"The obstacles '{source.sourceName()}' must be polygons with a CRS.")
+    transform = QgsCoordinateTransform(source.sourceCrs(), crs, call.context.transformContext())
+    for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
+        shape = feature.geometry()
+        try:
+            shape.transform(transform)
+        except QgsCsException:
+            continue  # on the other side of the Earth
+        shapes += [] if shape.isEmpty() else [shape.asWkt()]
+    return shapes
+
+
+def map_crs(run: Run) -> QgsCoordinateReferenceSystem:
+    from ...windmass_plugin.terrain.crs import as_wkt
+
+    return QgsCoordinateReferenceSystem.fromWkt(as_wkt(run.situation.terrain.layout.frame.map_crs))
+
+
+def mesh_features(run: Run) -> Features:
+    import numpy as np
+
+    nodes, frame = run.nodes, run.situation.terrain.layout.frame
+    if nodes is None:
+        raise InputError("A field file holds no mesh. Ask the adjustment step for it.")
+    places, table = (
+        frame.to_crs(nodes.places, frame.map_crs),
+        np.column_stack(list(nodes.fields.values())),
+    )
+    triangles = nodes.triangles
+
+    def shape(index: int) -> QgsGeometry:
+        if triangles is None:
+            return point(places[index])
+        corners = [QgsPointXY(p.real, p.imag) for p in places[triangles[index]].tolist()]
+        return QgsGeometry.fromPolygonXY([corners])
+
+    def rows(progress: Progress) -> Iterator[Row]:
+        for block in progress.blocks(len(table)):
+            yield from zip(map(shape, range(block.start, block.stop)), table[block].tolist())
+
+    kind = QgsWkbTypes.Type.Point if triangles is None else QgsWkbTypes.Type.Polygon
+    return Features([field(name, float) for name in nodes.fields], kind, map_crs(run), rows)

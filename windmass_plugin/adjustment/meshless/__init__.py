@@ -1,0 +1,1 @@
+"""Pepper's meshless method: multiquadric collocation on scattered nodes."""

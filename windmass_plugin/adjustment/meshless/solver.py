@@ -1,0 +1,61 @@
+"""The mass-consistent adjustment by collocation (Pepper 2018, section 4)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...field import WindField
+from ...progress import Progress
+from ..interface import TOLERANCE, Convergence, Nodes, Start
+from ..problem import ROUND_OFF, NodalAdjustment, Problem, starting_multiplier
+from ..simplices.mesh import rows_of
+from . import gmres
+from .collocation import Collocation
+from .modes import Modes
+from .multiquadrics import weights
+from .nodes import scatter
+
+
+class MeshlessSolver:
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        self._problem, settings, lattice = problem, problem.settings, problem.grid.lattice
+        self._nodes, self._spacings = nodes, spacings = scatter(problem, progress)
+        stencil = settings.stencil, settings.shape
+        plan = weights(nodes, nodes, *stencil, progress.part(0.1, 0.25))
+        columns = problem.local(lattice.places())
+        self._to_grid = weights(nodes, columns, *stencil, progress.part(0.25, 0.45)).value
+        corners, shares = lattice.corners(problem.places(nodes))
+        self._from_grid = rows_of(shares, corners, lattice.size)
+        self._equation = Collocation(problem, nodes, spacings, plan)
+        self._modes = Modes(self._equation, progress.part(0.45, 1))
+        volumes = np.outer(spacings**2, self._equation.shares)
+        self._scale = np.sqrt(volumes / volumes.sum())
+        progress.log(
+            f"Nodes: {volumes.size:,}, in {len(nodes):,} columns that are {spacings.min():.3g} to "
+            f"{spacings.max():.3g} m apart."
+        )
+
+    def adjust(
+        self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
+    ) -> NodalAdjustment:
+        winds = np.stack([self._from_grid @ part for part in guess.at_nodes(progress)])
+        rhs = -self._equation.divergence(winds)
+        before = float(np.linalg.norm(self._scale * rhs))
+        floor = ROUND_OFF * float(abs(winds).max()) / self._problem.grid.lattice.cell
+        multiplier = starting_multiplier(start, rhs.shape) * (before > floor)
+        iterations, after = gmres.solve(
+            self._equation,
+            self._modes,
+            rhs,
+            multiplier,
+            self._scale,
+            max(tolerance * before, floor),
+            progress,
+        )
+        changes = [self._to_grid @ part for part in self._equation.gradient(multiplier)]
+        progress.advance(1)
+        convergence = Convergence(iterations, before, after)
+        return NodalAdjustment(convergence, multiplier, np.array(changes, dtype=np.float32))
+
+    def nodes(self) -> Nodes:
+        return Nodes(self._problem.places(self._nodes), None, {"spacing_m": self._spacings})

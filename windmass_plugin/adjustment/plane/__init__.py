@@ -1,0 +1,1 @@
+"""What Winter's two plan-view solvers share: obstacles, triangles, and adaptation."""

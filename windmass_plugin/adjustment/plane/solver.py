@@ -1,0 +1,94 @@
+"""A plan-view method as a solver: each height above ground is adjusted by itself."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import ndimage
+
+from ...field import WindField, along_knots
+from ...progress import Progress
+from ..interface import TOLERANCE, Nodes, Start
+from ..problem import NodalAdjustment, Problem
+from ..simplices.locate import interpolation
+from ..simplices.mesh import rows_of
+from .adaptation import Method, Winds, adapt
+from .obstacles import within
+from .triangulation import triangulate
+
+_FIRST_TRIANGLES_ACROSS = 30
+_USUAL_REFINEMENTS = 6
+_USUAL_NODES, _MOST_NODES = 15_000, 100_000
+_GOLDEN_ANGLE = 2.4
+
+
+class PlanViewSolver:
+    def __init__(self, method: Method, problem: Problem, progress: Progress) -> None:
+        self._problem, grid, lattice = problem, problem.grid, problem.grid.lattice
+        size = max(np.sqrt(problem.size.prod()) / _FIRST_TRIANGLES_ACROSS, lattice.cell)
+        first, most = triangulate(problem, size, progress), problem.settings.refinements
+        enough = _MOST_NODES if most else min(_USUAL_NODES, lattice.size)
+        most = _USUAL_REFINEMENTS if most is None else most
+        stages = adapt(problem, method, first, _trial_winds(problem), lattice.cell / 4, progress)
+        for count, stage in enumerate(stages):
+            progress.advance(0.9 * (count + 1) / (most + 1))
+            self._elements, self._indicator, mesh = (
+                stage.elements,
+                stage.indicator,
+                stage.elements.mesh,
+            )
+            if count == most or len(mesh.points) > enough:
+                break
+        progress.log(
+            f"Mesh: {len(mesh.cells):,} triangles and {len(mesh.points):,} nodes, "
+            f"refined {count} times from {len(first.points):,}."
+        )
+        columns, weights = lattice.corners(problem.places(mesh.points))
+        self._from_grid = rows_of(weights, columns, lattice.size)
+        self._to_grid = interpolation(mesh, problem.local(lattice.places())) @ mesh.averaging
+        self._heights = grid.sigma * grid.depths().max()
+        self._solid = np.zeros(lattice.size, dtype=bool)
+        if problem.outlines:
+            # A rim keeps its wind, so that points beside a wall are not interpolated to nothing.
+            solid = ~within(problem.outlines, lattice.places()).reshape(lattice.ny, lattice.nx)
+            self._solid = ndimage.binary_erosion(solid, np.ones((3, 3)), border_value=1).ravel()
+        progress.advance(1)
+
+    def adjust(
+        self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
+    ) -> NodalAdjustment:
+        grid = self._problem.grid
+        winds = np.empty(grid.shape, dtype=complex)
+        for block in progress.blocks(len(winds)):
+            columns = np.arange(block.start, block.stop)
+            u, v, _ = guess.in_columns(columns, np.tile(self._heights, (len(columns), 1)))
+            winds[block] = u + 1j * v
+        flow = self._elements.solve(self._from_grid @ winds, None, progress.part(0.3, 0.7))
+        level, changes = self._to_grid @ flow.changes, -guess.at_nodes(progress).astype(np.float32)
+        for block in progress.blocks(len(winds)):
+            change, air = (
+                along_knots(self._heights, level[block], grid.heights(block)),
+                ~self._solid[block],
+            )
+            changes[:2, block][:, air] = change[air].real, change[air].imag
+        progress.advance(1)
+        return NodalAdjustment(flow.convergence, flow.potentials, changes)
+
+    def nodes(self) -> Nodes:
+        mesh = self._elements.mesh
+        fields = {"indicator": self._indicator, "size_m": mesh.diameters}
+        return Nodes(self._problem.places(mesh.points), mesh.cells, fields)
+
+
+def _trial_winds(problem: Problem) -> Winds:
+    """Winds that stand for any other, so that one mesh serves them all and the solver is linear."""
+    stations = problem.local(problem.stations)
+    at_stations = 0.5 * np.exp(1j * _GOLDEN_ANGLE * np.arange(len(stations)))
+
+    def winds(points: np.ndarray) -> np.ndarray:
+        total, weights = np.zeros(len(points), dtype=complex), np.full(len(points), 1e-300)
+        for station, wind in zip(stations, at_stations):
+            weight = 1 / (((points - station) ** 2).sum(axis=1) + problem.grid.lattice.cell**2)
+            total, weights = total + weight * wind, weights + weight
+        return np.column_stack(np.broadcast_arrays(1, 1j, total / weights))
+
+    return winds

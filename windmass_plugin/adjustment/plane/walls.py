@@ -1,0 +1,30 @@
+"""The boundary conditions of a plan-view mesh."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..problem import Problem
+from ..simplices.mesh import Mesh
+
+
+def open_faces(problem: Problem, mesh: Mesh) -> np.ndarray:
+    """(triangles, 3): the edges that air may pass. The rest of the boundary is walls."""
+    return (mesh.neighbours < 0) & problem.on_open_boundary(mesh.points[mesh.faces()])
+
+
+def joined_by(edges: np.ndarray, nodes: int) -> np.ndarray:
+    """A label for each node, the same for those that (edges, 2) connect."""
+    links = sparse.coo_matrix((np.ones(len(edges)), tuple(edges.T)), (nodes, nodes))
+    return connected_components(links, directed=False)[1]
+
+
+def with_one_in_each_pocket(mesh: Mesh, fixed: np.ndarray) -> np.ndarray:
+    """Also fixes a node in each part of the mesh that has none, where only differences count."""
+    parts = joined_by(mesh.faces().reshape(-1, 2), len(fixed))
+    labels, first = np.unique(parts, return_index=True)
+    fixed = fixed.copy()
+    fixed[first[~np.isin(labels, parts[fixed])]] = True
+    return fixed

@@ -1,0 +1,1 @@
+"""Triangles and tetrahedra with linear functions on them, for the adaptive solvers."""

@@ -1,0 +1,1 @@
+"""Montenegro's adaptive tetrahedra (sections 2.1 to 2.3)."""

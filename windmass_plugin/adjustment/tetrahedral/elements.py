@@ -1,0 +1,25 @@
+"""The multiplier on one mesh of linear tetrahedra (2.2.4)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..problem import Problem
+from ..simplices.mesh import Mesh
+from ..simplices.poisson import Poisson
+
+
+class Tetrahedra:
+    def __init__(self, problem: Problem, mesh: Mesh) -> None:
+        self.mesh, self.alpha = mesh, problem.alpha_at(mesh.centres)
+        fixed = problem.on_open_boundary(mesh.points[:, None])
+        self.poisson = Poisson(mesh, mesh.stiffness(self.alpha**2), fixed)
+
+    def uniform_outflows(self, axis: int) -> np.ndarray:
+        """-∫ u·∇φ for a unit wind along x or y."""
+        return -self.mesh.to_nodes(self.mesh.normals[:, :, axis])
+
+    def indicator(self, multipliers: np.ndarray) -> np.ndarray:
+        """2.32 with p = 1, for (nodes, winds) λ. The gradient is that in which α is 1."""
+        x, y, z = (((slope @ multipliers) ** 2).sum(axis=1) for slope in self.mesh.slopes)
+        return self.mesh.diameters * np.sqrt(x + y + self.alpha**2 * z)
