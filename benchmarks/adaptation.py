@@ -6,8 +6,8 @@ import argparse
 from collections.abc import Iterator
 
 import numpy as np
-from engine import at_heights, round_obstacle, square_grid, unit_wind
-from exact import circle, cylinder_wind, sphere_surface, sphere_wind
+from engine import round_obstacle, square_grid
+from exact import DEPTH, circle, cylinder_wind, sphere_surface, sphere_wind
 from matplotlib.figure import Figure
 
 from windmass_plugin import Indicator, Marking, Settings
@@ -16,11 +16,14 @@ from windmass_plugin.adjustment.plane.adaptation import Method, adapt
 from windmass_plugin.adjustment.plane.triangulation import triangulate
 from windmass_plugin.adjustment.problem import Problem
 from windmass_plugin.adjustment.standard.elements import StandardElements
-from windmass_plugin.adjustment.tetrahedral.solver import TetrahedralSolver
+from windmass_plugin.adjustment.tetrahedral import adaptation as tetrahedral
+from windmass_plugin.adjustment.tetrahedral.elements import Tetrahedra
+from windmass_plugin.adjustment.tetrahedral.meshing import mesh_over, terrain_mesh
+from windmass_plugin.adjustment.tetrahedral.surface import NestedTriangles
 from windmass_plugin.progress import Progress
 
 UNIFORM, QUIET = Settings(refine_share=0), Progress()
-COMPARED_AT = 10_000
+COMPARED_AT = 20_000
 Curve = Iterator[tuple[int, float]]
 
 
@@ -37,20 +40,45 @@ def cylinder(method: Method, settings: Settings) -> Curve:
         yield len(mesh.points), float(np.sqrt(mesh.volumes @ squares.mean(axis=1)))
 
 
-def sphere(share: float | None) -> Curve:
-    """The RMS error over the buried sphere within 3 km, from 10 to 1,000 m above the ground."""
-    grid, heights = square_grid(sphere_surface, 16_000, 100), (10, 100, 300, 1000)
-    guess, places = unit_wind(grid), grid.lattice.places()[:, None]
-    exact = sphere_wind(places + np.zeros(4), grid.ground.reshape(-1, 1) + heights)
-    for count in range(20):
-        settings = Settings(mesh_tolerance=1, refine_share=share, refinements=count)
-        adjustment = TetrahedralSolver(Problem(grid, 1.0, settings), QUIET).adjust(guess, QUIET)
-        misses = (at_heights(guess.changed_by(adjustment.change), heights) - exact)[
-            :, abs(places[:, 0]) < 3000
-        ]
-        yield len(adjustment.multiplier), float(np.sqrt((misses**2).sum(axis=0).mean()))
-        if share == 0 and len(adjustment.multiplier) > COMPARED_AT:
-            return
+class EvenTriangles(NestedTriangles):
+    def needed(self, tolerance: float) -> list[np.ndarray]:
+        """Every corner of the first so many generations."""
+        return [middles for middles, _ in self._errors[: int(tolerance)]]
+
+
+def over_sphere(settings: Settings) -> Problem:
+    return Problem(square_grid(sphere_surface, 16_000, 50), 1.0, settings)
+
+
+def sphere_error(problem: Problem, elements: Tetrahedra) -> tuple[int, float]:
+    """The RMS error of the wind over the buried sphere, within 4 km of its centre."""
+    mesh, zero = elements.mesh, np.zeros(len(elements.mesh.points))
+    multiplier = elements.poisson.solve(elements.uniform_outflows(0), zero, 1e-5, 0, QUIET)[0]
+    winds = np.array([slope @ multiplier for slope in mesh.slopes]) + np.eye(3)[:, :1]
+    squares = np.zeros(len(mesh.cells))
+    for corner in mesh.points[mesh.cells.T]:
+        gauss = mesh.centres + (corner - mesh.centres) / np.sqrt(5)
+        places, altitudes = problem.places(gauss), gauss[:, 2]
+        near = np.hypot(abs(places), altitudes + DEPTH) < 4000
+        squares += near * ((winds - sphere_wind(places, altitudes)) ** 2).sum(axis=0) / 4
+    return len(mesh.points), float(
+        np.sqrt(mesh.volumes @ squares / mesh.volumes[squares > 0].sum())
+    )
+
+
+def even_tetrahedra() -> Curve:
+    problem = over_sphere(Settings())
+    nested = EvenTriangles(problem, QUIET)
+    for generations in range(8):
+        yield sphere_error(
+            problem, Tetrahedra(problem, mesh_over(problem, nested.surface(generations), QUIET))
+        )
+
+
+def refined_tetrahedra(share: float | None) -> Curve:
+    problem = over_sphere(Settings(mesh_tolerance=3, refine_share=share))
+    for elements, _ in tetrahedral.adapt(problem, terrain_mesh(problem, QUIET)[0], QUIET):
+        yield sphere_error(problem, elements)
 
 
 def main() -> None:
@@ -67,7 +95,11 @@ def main() -> None:
             "largest": cylinder(MixedElements, Settings()),
             "optimum": cylinder(MixedElements, Settings(marking=Marking.OPTIMUM)),
         },
-        "Tetrahedral": {"uniform": sphere(0), "gradient": sphere(None)},
+        "Tetrahedral": {
+            "even ground": even_tetrahedra(),
+            "uniform": refined_tetrahedra(0),
+            "gradient": refined_tetrahedra(None),
+        },
     }
     figure = Figure(figsize=(11, 3.3), constrained_layout=True)
     print(f"| Method | Refinement | Error at {COMPARED_AT:,} nodes |\n|---|---|---|")
@@ -81,6 +113,7 @@ def main() -> None:
             print(f"| {title} | {name} | {error:.4f} |", flush=True)
             axes.loglog(nodes, errors, "o-", ms=4, label=name)
         axes.set(title=title, xlabel="Nodes", ylabel="Error")
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
         axes.legend()
     if parser.parse_args().figure:
         figure.savefig(parser.parse_args().figure, dpi=90)

@@ -40,11 +40,11 @@ def terrain_mesh(problem: Problem, progress: Progress) -> tuple[Mesh, float]:
     if asked and asked < stretch[2] * nested.least_tolerance:
         tolerance = stretch[2] * nested.least_tolerance
         progress.warn(f"The mesh can follow this terrain only to within {tolerance:.2g} m.")
-    mesh = _mesh_over(even, nested.surface(tolerance / stretch[2]), progress)
+    mesh = mesh_over(even, nested.surface(tolerance / stretch[2]), progress)
     return Mesh(mesh.points * stretch, mesh.cells), tolerance
 
 
-def _mesh_over(problem: Problem, surface: TerrainSurface, progress: Progress) -> Mesh:
+def mesh_over(problem: Problem, surface: TerrainSurface, progress: Progress) -> Mesh:
     if len(surface.corners) > _MOST_SURFACE_NODES:
         raise SolverError(
             f"The terrain would need {len(surface.corners):,} nodes, and the tetrahedral solver "
