@@ -30,3 +30,11 @@ def as_pairs(winds: np.ndarray) -> np.ndarray:
 
 def as_complex(pairs: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(pairs, dtype=float).view(complex)
+
+
+def as_precise(values: np.ndarray, like: np.ndarray) -> np.ndarray:
+    """In single precision if `like` is, and otherwise in double."""
+    real = np.float32 if like.dtype in (np.float32, np.complex64) else np.float64
+    return values.astype(
+        np.result_type(real, np.complex64 if values.dtype.kind == "c" else real), copy=False
+    )

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 
+from .algebra import as_precise
 from .parallel import for_each
 from .progress import Progress
-from .terrain.grid import Grid
+from .terrain.grid import Grid, of_columns
 
 if TYPE_CHECKING:
     from .guess.profile import VerticalProfile
@@ -40,22 +42,24 @@ class WindField:
         """This field plus `change`, which gives (3, columns, nodes) for any columns."""
         return replace(self, changes=(*self.changes, change))
 
-    def at_nodes(self, progress: Progress) -> np.ndarray:
-        """u, v and w as (3, columns, nodes)."""
-        wind = np.empty((3, *self.grid.shape))
+    def at_nodes(self, progress: Progress, dtype: type = np.float64) -> np.ndarray:
+        """u, v and w as (3, columns, nodes), stored layer by layer."""
+        wind = self.grid.calm(self.grid.lattice.size, dtype)
 
         def fill(block: slice) -> None:
-            columns = np.arange(block.start, block.stop)
-            wind[:, block] = self._from_profile(columns, self.grid.heights(columns))
+            columns, part = np.arange(block.start, block.stop), wind[:, block]
+            horizontal = self.from_profile(columns, self.grid.heights(block, dtype))
+            part[0], part[1] = horizontal.real, horizontal.imag
             for change in self.changes:
-                wind[:, block] += change(columns)
+                part += change(columns)
 
         for_each(progress.blocks(self.grid.lattice.size), fill, progress)
         return wind
 
     def in_columns(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """u, v and w as (3, columns, k), at (columns, k) heights above ground."""
-        wind = self._from_profile(columns, heights)
+        horizontal = self.from_profile(columns, heights)
+        wind = np.stack([horizontal.real, horizontal.imag, np.zeros_like(horizontal.real)])
         if self.changes:
             grid = self.grid
             depths = grid.depths(columns)[:, None]
@@ -63,9 +67,7 @@ class WindField:
                 np.clip(np.searchsorted(grid.sigma, heights / depths), 1, len(grid.sigma) - 1) - 1
             )
             share = _log_share(heights, grid.sigma[below] * depths, grid.sigma[below + 1] * depths)
-            wind += _between(
-                np.sum([change(columns) for change in self.changes], axis=0), below, share
-            )
+            wind += _between(reduce(np.add, (each(columns) for each in self.changes)), below, share)
         return wind
 
     def sample(self, places: np.ndarray, heights: np.ndarray) -> np.ndarray:
@@ -74,10 +76,10 @@ class WindField:
         wind = self.in_columns(columns.ravel(), np.repeat(heights, 4)[:, None])
         return (wind.reshape(3, -1, 4) * weights).sum(axis=2)
 
-    def _from_profile(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        tables = self.reference[columns], self.knots, self.departure[columns]
-        horizontal = profile_wind(self.profile, *tables, columns, heights)
-        return np.stack([horizontal.real, horizontal.imag, np.zeros(heights.shape)])
+    def from_profile(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """u + iv without the changes."""
+        tables = self.reference[columns], self.knots, of_columns(self.departure, columns)
+        return profile_wind(self.profile, *tables, columns, heights)
 
 
 def profile_wind(
@@ -89,17 +91,31 @@ def profile_wind(
     heights: np.ndarray,
 ) -> np.ndarray:
     """u + iv at (columns, k) heights, with `reference` and `departure` given for those columns."""
-    wind = profile.wind(reference, columns, heights)
-    if departure.any():
-        wind = wind + along_knots(knots, departure, heights) * profile.shape(columns, heights)
-    return wind
+    if not departure.any():
+        return profile.wind(reference, columns, heights)
+    shape = profile.shape(columns, heights)
+    if profile.aloft is None:
+        return along_knots(knots, departure + reference[:, None], heights) * shape
+    return (
+        profile.wind(reference, columns, heights) + along_knots(knots, departure, heights) * shape
+    )
 
 
 def along_knots(knots: np.ndarray, values: np.ndarray, heights: np.ndarray) -> np.ndarray:
     """Rows of `values` at rows of `heights`: linear in log height, constant beyond the ends."""
-    if len(knots) == 1:
-        return np.broadcast_to(values, heights.shape)
-    return _between(values, *log_place(knots, heights))
+    values = as_precise(values, heights)
+    if len(knots) == 1 or not heights.size:
+        return np.broadcast_to(values[..., :1], heights.shape)
+    # A layer's heights lie between the same few knots in all columns, so no node needs a search.
+    first, last = (log_place(knots, ends)[0] for ends in (heights.min(axis=0), heights.max(axis=0)))
+    logs, marks = np.log(heights.T + _LOG_OFFSET_M), np.log(knots + _LOG_OFFSET_M).tolist()
+    by_knot = np.ascontiguousarray(values.T)
+    result = by_knot[first]
+    for knot in range(first.min(), last.max() + 1):
+        layers = np.flatnonzero((first <= knot) & (knot <= last))
+        shares = (logs[layers] - marks[knot]) / (marks[knot + 1] - marks[knot])
+        result[layers] += (by_knot[knot + 1] - by_knot[knot]) * np.clip(shares, 0, 1, out=shares)
+    return result.T
 
 
 def log_place(knots: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,8 +8,10 @@ from landscapes import QUIET, adjusted, grid_of, guess_of, hill, network_of, sol
 
 from windmass.windmass_plugin import SolverError
 from windmass.windmass_plugin.adjustment import conjugate_gradients
-from windmass.windmass_plugin.adjustment.hexahedral.columns import Operator, Ordering
-from windmass.windmass_plugin.adjustment.hexahedral.elements import Elements
+from windmass.windmass_plugin.adjustment.hexahedral.coarsening import Axis, Transfer, coarse_stencil
+from windmass.windmass_plugin.adjustment.hexahedral.colours import Colours
+from windmass.windmass_plugin.adjustment.hexahedral.elements import Elements, Term
+from windmass.windmass_plugin.adjustment.hexahedral.operator import Operator
 from windmass.windmass_plugin.terrain.grid import Grid, Lattice
 
 
@@ -35,15 +37,35 @@ def isoparametric_stiffness(grid, alpha):
     return matrix
 
 
-def test_five_kronecker_products_are_the_trilinear_stiffness_matrix():
+def test_the_kronecker_products_are_the_trilinear_stiffness_matrix():
     rng = np.random.default_rng(1)
     grid = rough_grid(rng, 5, 4, layers=4)
-    ordering = Ordering(np.ones(4, bool), np.ones(5, bool))
-    operator = Operator(Elements(grid, QUIET).stiffness(0.4), ordering, QUIET)
-    values = rng.normal(size=grid.shape)
-    expected = (isoparametric_stiffness(grid, 0.4) @ values.ravel()).reshape(grid.shape)
-    result = operator.apply(values[ordering.natural], QUIET)
-    np.testing.assert_allclose(result, expected[ordering.natural], rtol=1e-9, atol=1e-7)
+    colours = Colours(np.ones(4, bool), np.ones(5, bool))
+    operator = Operator(Elements(grid, QUIET).stiffness(0.4), colours, np.float64, QUIET)
+    values = rng.normal(size=(5, 4, 5))
+    expected = isoparametric_stiffness(grid, 0.4) @ values.reshape(5, -1).T.ravel()
+    result = colours.merged(operator.apply(colours.split(values), QUIET))
+    np.testing.assert_allclose(result.reshape(5, -1).T.ravel(), expected, rtol=1e-9, atol=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_coarse_operator_is_the_fine_one_between_interpolated_fields(seed):
+    rng = np.random.default_rng(seed)
+    y, x = (Axis(np.cumsum(rng.uniform(1, 2, n)), np.ones(n, bool)) for n in rng.integers(3, 12, 2))
+    y.free[[0, -1]], x.free[[0, -1]] = rng.random((2, 2)) < 0.5
+    (coarse_y, along_y), (coarse_x, along_x) = y.coarsened(), x.coarsened()
+    fine, coarse = Colours(y.free, x.free), Colours(coarse_y.free, coarse_x.free)
+    terms = Elements(rough_grid(rng, *fine.shape[::-1], layers=4), QUIET).stiffness(0.4)
+    fewer = [Term(coarse_stencil(stencil, along_y, along_x), v) for stencil, v in terms]
+    few = coarse.split(rng.normal(size=(2, 5, *coarse.shape)) * coarse.unknowns).swapaxes(0, 1)
+    many = np.zeros((2, 4, 5, fine.size))
+    for source, target in zip(few, many):
+        Transfer(fine, coarse, along_y, along_x, float).subtract(source, target)
+    energies = [
+        (a * Operator(each, colours, float, QUIET).apply(b, QUIET)).sum()
+        for (a, b), each, colours in ((many, terms, fine), (few, fewer, coarse))
+    ]
+    assert energies[0] == pytest.approx(energies[1], rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -26,12 +26,12 @@ def solve(
     progress: Progress,
     most: int | None = None,
 ) -> tuple[int, float]:
-    """Improve `x` in place until norm(rhs - A x) <= target; return iterations and that norm.
+    """Improve a contiguous `x` until norm(rhs - A x) <= target; return iterations and that norm.
 
     scipy's `cg` can stop only on the 2-norm, which the thin layers hardly enter. The
     Polak-Ribière form of β tolerates a preconditioner that rounds to float32.
     """
-    residual = rhs - multiply(x, progress) if x.any() else rhs.copy()
+    residual = rhs - multiply(x, progress) if x.any() else rhs.astype(x.dtype)
     first = left = norm(residual)
     direction, image, curvature = np.zeros_like(x), np.zeros_like(x), 1.0
     most = most or MAX_ITERATIONS
@@ -41,15 +41,16 @@ def solve(
         if not math.isfinite(left) or iteration == most:
             break
         progress.advance(math.log(first / left) / math.log(first / target))
-        smoothed = precondition(residual, progress).astype(np.float64)
-        direction *= -_dot(smoothed, image) / curvature
+        smoothed = precondition(residual, progress).astype(x.dtype, copy=False)
+        if iteration:
+            direction *= -_dot(smoothed, image) / curvature
         direction += smoothed
         image = multiply(direction, progress)
         curvature = _dot(direction, image)
         step = _dot(direction, residual) / curvature
-        for rows in progress.blocks(len(x), _BLOCK_VALUES // x.shape[1]):
-            x[rows] += step * direction[rows]
-            residual[rows] -= step * image[rows]
+        for part in progress.blocks(x.size, _BLOCK_VALUES):
+            x.reshape(-1)[part] += step * direction.reshape(-1)[part]
+            residual.reshape(-1)[part] -= step * image.reshape(-1)[part]
         left = norm(residual)
     raise SolverError(
         f"The solver did not converge: after {iteration} iterations the divergence is {left:.1e} "
@@ -60,4 +61,4 @@ def solve(
 
 def _dot(a: np.ndarray, b: np.ndarray) -> float:
     # Not BLAS: its threads keep spinning afterwards, on the cores that ours need.
-    return float(np.einsum("ck,ck->", a, b))
+    return float(np.einsum("...n,...n->...", a, b).sum(dtype=np.float64))

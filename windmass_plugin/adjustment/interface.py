@@ -11,7 +11,7 @@ from ..field import WindField
 from ..progress import Progress
 
 # The share of the first guess's divergence that may remain; the wind's error is about as small.
-TOLERANCE = 1e-5
+TOLERANCE = 1e-4
 
 
 class Convergence(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..algebra import as_precise
 from ..field import NodalChange, WindField, along_knots
 from ..guess.laws import COMMON_HEIGHT_M
 from ..guess.profile import VerticalProfile
@@ -16,6 +17,7 @@ from ..progress import Progress
 from ..settings import Profile, Settings
 from ..situation import Situation
 from ..stations.network import Network
+from ..terrain.grid import of_columns
 from .inner_layer import HEIGHTS_M, inner_layer
 from .shelter import Shelter
 from .steepness import ATTACHED, hilliness, ruggedness, steepness
@@ -55,7 +57,7 @@ class TerrainEffects:
         self.alpha = np.clip(relative**_ALPHA_EXPONENT, 1, _MOST_ALPHA)
         self.hilliness = hilliness(grid)
         self._ruggedness = ruggedness(grid)
-        self._slopes = (grid.slopes().reshape(2, -1).T @ [1, 1j])[:, None]
+        self._slopes = grid.complex_slopes[:, None]
         self._shelter = Shelter(grid, progress)
         self._inner = inner_layer(grid, _roughness(situation, settings), progress)
         self._inner_heights = HEIGHTS_M + situation.surface.mean_displacement
@@ -69,7 +71,9 @@ class TerrainEffects:
         return np.minimum(self._ruggedness_at(network) / ATTACHED, 1)
 
     def at(self, columns: np.ndarray, heights: np.ndarray) -> Local:
-        alpha, slope = self.alpha[columns, None], self._slopes[columns]
+        alpha, slope = (
+            as_precise(x, heights) for x in (self.alpha[columns, None], self._slopes[columns])
+        )
         attached = np.clip(2 - alpha, 0, 1)
         a, b = (
             attached * along_knots(self._inner_heights, t[columns], heights) for t in self._inner
@@ -98,8 +102,9 @@ class TerrainEffects:
         heights: np.ndarray,
     ) -> np.ndarray:
         """The change that takes each column to the wind `aloft`, above its `highest` sensors."""
-        share = -self.hilliness[columns, None] * np.expm1(
-            -np.maximum(heights - highest[:, None], 0) / SURFACE_LAYER_M
+        above = np.maximum(heights - as_precise(highest, heights)[:, None], 0)
+        share = as_precise(self.hilliness[columns, None], heights) * (
+            1 - np.exp(-above / SURFACE_LAYER_M)
         )
         if profile.aloft is None:
             return share * profile.wind(aloft - references, columns, heights)
@@ -114,26 +119,28 @@ class TerrainEffects:
         reach = max(self._shelter.deepest, 5 * SURFACE_LAYER_M)
         low = int(np.searchsorted(grid.sigma * grid.headroom, reach)) + 1
         plain = replace(field, changes=())
-        kept = np.zeros((3, *grid.shape), dtype=np.float32)
+        kept = grid.calm(grid.lattice.size, np.float32)
 
         def fill(block: slice) -> None:
             columns, references = np.arange(block.start, block.stop), field.reference[block]
-            heights = grid.heights(columns)
+            heights = grid.heights(block, np.float32)
             change = self.fading(
                 field.profile, references, aloft[block], highest[block], columns, heights
             )
-            u, v, _ = field.in_columns(columns, heights[:, :low])
+            winds = field.from_profile(columns, heights[:, :low])
             if field.changes:  # an edited first guess may blow another way than its reference
+                u, v, _ = field.in_columns(columns, heights[:, :low])
+                winds = u + 1j * v
                 common = np.full((len(columns), 1), COMMON_HEIGHT_M)
                 edits = field.in_columns(columns, common) - plain.in_columns(columns, common)
                 references = references + edits[0, :, 0] + 1j * edits[1, :, 0]
-            near = self.at(columns, heights[:, :low])(u + 1j * v + change[:, :low], references)
+            near = self.at(columns, heights[:, :low])(winds + change[:, :low], references)
             change[:, :low] += near
             kept[:2, block] = change.real, change.imag
-            kept[2, block, :low] = (near * self._slopes[block].conj()).real
+            kept[2, block, :low] = (near * as_precise(self._slopes[block], near).conj()).real
 
         for_each(progress.blocks(grid.lattice.size), fill, progress)
-        return lambda columns: kept[:, columns].astype(float)
+        return lambda columns: of_columns(kept, columns)
 
     def _ruggedness_at(self, network: Network) -> np.ndarray:
         return self._grid.lattice.interpolate(self._ruggedness, network.places) * network.inside

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..algebra import as_precise
 from ..parallel import for_each
 from ..progress import Progress
 from ..terrain.grid import Grid
@@ -54,7 +55,10 @@ class Shelter:
         )
         # The horizon sinks as one climbs.
         sinking = excess / np.maximum(depth, 1e-9)
-        left = excess[..., None] - sinking[..., None] * heights
+        left = (
+            as_precise(excess, heights)[..., None]
+            - as_precise(sinking, heights)[..., None] * heights
+        )
         return np.clip(left / (_FULL - _ONSET), 0, 1)
 
 

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..algebra import as_precise
 from ..surface.surface import REGION, Surface
 from .stability import stability_term
 
@@ -39,7 +40,7 @@ class LogarithmicLaw:
         meeting = self._unscaled(region, common, common) / np.maximum(
             self._unscaled(columns, common, common), 0.5
         )
-        local = meeting * self._unscaled(columns, heights, held)
+        local = as_precise(meeting, heights) * self._unscaled(columns, heights, held)
         return self.friction * np.where(heights <= COMMON_HEIGHT_M, local, aloft)
 
     @property
@@ -49,7 +50,7 @@ class LogarithmicLaw:
         return float(1 / np.log(above / self.surface.mean_roughness))
 
     def _unscaled(self, columns: np.ndarray, heights: np.ndarray, held: np.ndarray) -> np.ndarray:
-        roughness, displacement = self.surface.at(columns)
+        roughness, displacement = (as_precise(part, heights) for part in self.surface.at(columns))
         logarithm = _logarithm(heights, roughness, displacement)
         if not self.inverse_obukhov:
             return logarithm

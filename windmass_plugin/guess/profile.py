@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..algebra import as_precise
 from ..errors import InputError
 from ..settings import Profile, Settings
 from ..surface.surface import Surface
@@ -36,7 +37,7 @@ class VerticalProfile:
     def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """u + iv at (columns, k) heights above ground, for a reference wind in each column."""
         if self.aloft is None:
-            return reference[:, None] * self.shape(columns, heights)
+            return as_precise(reference, heights)[:, None] * self.shape(columns, heights)
         return self.aloft.wind(reference[:, None], columns, heights)
 
     def reference_for(

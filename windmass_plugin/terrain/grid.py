@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
@@ -112,12 +113,32 @@ class Grid:
         """(2, ny, nx): the ground's rise towards x and towards y."""
         return np.array(np.gradient(self.ground, self.lattice.cell, edge_order=2)[::-1])
 
+    @cached_property
+    def complex_slopes(self) -> np.ndarray:
+        """`slopes` as x + iy, for each column."""
+        along_x, along_y = self.slopes()
+        return (along_x + 1j * along_y).ravel()
+
     def depths(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
         return self.lid - self.ground.ravel()[columns]
 
-    def heights(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
-        """Heights above ground of the nodes in some columns."""
-        return self.depths(columns)[:, None] * self.sigma
+    def heights(self, columns: slice | np.ndarray = _ALL, dtype: type = np.float64) -> np.ndarray:
+        """(columns, nodes) heights above ground, stored layer by layer.
+
+        What numpy derives from them is stored so too, and its inner loops are then long.
+        """
+        return (self.sigma[:, None] * self.depths(columns)).astype(dtype, copy=False).T
+
+    def calm(self, columns: int, dtype: type = np.float64) -> np.ndarray:
+        """Zeros for u, v and w as (3, columns, nodes), stored layer by layer."""
+        return np.zeros((3, len(self.sigma), columns), dtype).transpose(0, 2, 1)
+
+
+def of_columns(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """values[..., columns, :], stored layer by layer; a view if the columns follow each other."""
+    if len(columns) and columns[0] >= 0 and (np.diff(columns) == 1).all():
+        return values[..., columns[0] : columns[-1] + 1, :]
+    return np.asfortranarray(values[..., columns, :])
 
 
 def geometric_sigma(layers: int, lowest: float) -> np.ndarray:

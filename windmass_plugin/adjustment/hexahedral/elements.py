@@ -2,7 +2,7 @@
 
 With z = h + s D and D = lid - h, every integral over the terrain-following hexahedra splits
 into a horizontal and a vertical factor, so no 3-D matrix is ever formed. A stencil is an array
-[dj + 1, j, di + 1, i]: the entry of row (j, i) for its neighbour (j + dj, i + di).
+[dj + 1, di + 1, j, i]: the entry of row (j, i) for its neighbour (j + dj, i + di).
 """
 
 from __future__ import annotations
@@ -36,21 +36,25 @@ class Elements:
         self._dx = np.kron(_VALUE, _SLOPE) / grid.lattice.cell
         self._dy = np.kron(_SLOPE, _VALUE) / grid.lattice.cell
         corners = self._at_corners(grid.ground)
-        self._depth = grid.lid - np.tensordot(self._value, corners, 1)
-        self._hx = np.tensordot(self._dx, corners, 1)
-        self._hy = np.tensordot(self._dy, corners, 1)
+        self._depth = grid.lid - _mixed(self._value, corners)
+        self._hx = _mixed(self._dx, corners)
+        self._hy = _mixed(self._dy, corners)
 
     def stiffness(self, alpha: np.ndarray | float) -> list[Term]:
         """∫ D ∇φ·∇ψ - (1-s) ∇h·(φs ∇ψ + ψs ∇φ) + ((1-s)² |∇h|² + α²) φs ψs / D."""
         depth, hx, hy = self._depth, self._hx, self._hy
         value, dx, dy = self._value, self._dx, self._dy
         if np.ndim(alpha):
-            alpha = np.tensordot(value, self._at_corners(np.asarray(alpha)), 1)
-        cross = -self._vertical(1, test_slope=True)
+            alpha = _mixed(value, self._at_corners(np.asarray(alpha)))
+        # By parts, ∫ (1-s) φ ψs = ∫ φ ψ - φ(0) ψ(0) - ∫ (1-s) φs ψ, which saves a term.
+        mirrored = self._stencil((hx, dx, value), (hy, dy, value))
+        cross, mass = self._vertical(1, test_slope=True), self._vertical(0)
+        ground = np.zeros_like(mass)
+        ground[0, 0] = 1
         return [
-            Term(self._stencil((depth, dx, dx), (depth, dy, dy)), self._vertical(0)),
-            Term(self._stencil((hx, value, dx), (hy, value, dy)), cross),
-            Term(self._stencil((hx, dx, value), (hy, dy, value)), cross.T),
+            Term(self._stencil((depth, dx, dx), (depth, dy, dy)) - mirrored, mass),
+            Term(mirrored - self._stencil((hx, value, dx), (hy, value, dy)), cross),
+            Term(mirrored, ground),
             Term(
                 self._stencil(((hx**2 + hy**2) / depth, value, value)),
                 self._vertical(2, test_slope=True, trial_slope=True),
@@ -75,8 +79,8 @@ class Elements:
 
     def volumes(self) -> tuple[np.ndarray, np.ndarray]:
         """∫ φ, as the volume of each column and each node's share of it."""
-        columns = self._stencil((self._depth, self._value, self._value)).sum(axis=(0, 2))
-        return columns.ravel(), self._vertical(0).sum(axis=1)
+        columns = self._stencil((self._depth, self._value, self._value)).sum(axis=(0, 1))
+        return columns, self._vertical(0).sum(axis=1)
 
     def _at_corners(self, values: np.ndarray) -> np.ndarray:
         ny, nx = self._grid.ground.shape
@@ -87,12 +91,13 @@ class Elements:
         """The sum of ∫ coefficient * test * trial dx dy, by 2 x 2 Gauss points."""
         ny, nx = self._grid.ground.shape
         weight = self._grid.lattice.cell**2 / 4
-        stencil = np.zeros((3, ny, 3, nx))
-        for coefficient, test, trial in parts:
-            for (a, (ja, ia)), (b, (jb, ib)) in product(enumerate(_CORNERS), repeat=2):
-                self._progress.check()
-                entries = np.tensordot(weight * test[:, a] * trial[:, b], coefficient, 1)
-                stencil[jb - ja + 1, ja : ny - 1 + ja, ib - ia + 1, ia : nx - 1 + ia] += entries
+        stencil = np.zeros((3, 3, ny, nx))
+        coefficients = np.concatenate([part[0] for part in parts])
+        tests, trials = (np.concatenate([part[k] for part in parts]) for k in (1, 2))
+        for test, (j, i) in zip(tests.T, _CORNERS):
+            self._progress.check()
+            entries = _mixed(weight * test * trials.T, coefficients).reshape(2, 2, ny - 1, nx - 1)
+            stencil[1 - j : 3 - j, 1 - i : 3 - i, j : ny - 1 + j, i : nx - 1 + i] += entries
         return stencil
 
     def _vertical(
@@ -107,3 +112,8 @@ class Elements:
             trial = _SLOPE / thickness if trial_slope else _VALUE
             matrix[k : k + 2, k : k + 2] += test.T @ (weight[:, None] * trial)
         return matrix
+
+
+def _mixed(weights: np.ndarray, planes: np.ndarray) -> np.ndarray:
+    flat = np.einsum("ab,bn->an", weights, planes.reshape(len(planes), -1))
+    return flat.reshape(len(weights), *planes.shape[1:])

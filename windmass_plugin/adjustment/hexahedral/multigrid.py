@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from ...progress import Progress
-from .columns import Operator, Ordering
+from .coarsening import Axis, Transfer, coarse_stencil
+from .colours import NINE_POINTS, Colours
 from .elements import Term
 from .smoother import Smoother
 
@@ -18,78 +17,65 @@ from .smoother import Smoother
 _DIRECT_COLUMNS = 16
 
 
-class Axis(NamedTuple):
-    """The nodes along x or y, and which of them are unknowns."""
-
-    positions: np.ndarray
-    free: np.ndarray
-
-    def coarsened(self) -> tuple[Axis, sparse.spmatrix]:
-        """Every other node and both ends, with the linear interpolation from them."""
-        count = len(self.positions)
-        if count <= 3:
-            return self, sparse.identity(count, format="csr")
-        kept = np.union1d(np.arange(0, count, 2), [count - 1])
-        place = np.interp(self.positions, self.positions[kept], np.arange(len(kept)))
-        left = np.minimum(place.astype(int), len(kept) - 2)
-        weights = np.concatenate([1 - (place - left), place - left])
-        entries = np.tile(np.arange(count), 2), np.concatenate([left, left + 1])
-        interpolation = sparse.csr_matrix((weights, entries))
-        interpolation.eliminate_zeros()
-        return Axis(self.positions[kept], self.free[kept]), interpolation
-
-
-class _Level(NamedTuple):
-    smoother: Smoother
-    prolong: sparse.spmatrix
-    restrict: sparse.spmatrix
-
-
 class Multigrid:
     def __init__(self, terms: Sequence[Term], y: Axis, x: Axis, progress: Progress) -> None:
-        self._levels = []
-        ordering = Ordering(y.free, x.free)
-        while len(ordering.natural) > _DIRECT_COLUMNS:
-            smoother = Smoother(terms, ordering, progress)
+        self._levels: list[tuple[Smoother, Transfer]] = []
+        colours = Colours(y.free, x.free)
+        while colours.unknowns.sum() > _DIRECT_COLUMNS or not self._levels:
+            smoother = Smoother(terms, colours, progress)
             (y, along_y), (x, along_x) = y.coarsened(), x.coarsened()
-            coarse = Ordering(y.free, x.free)
-            prolong = sparse.kron(along_y, along_x, format="csr")[ordering.natural]
-            prolong = prolong[:, coarse.natural].astype(smoother.dtype)
-            self._levels.append(_Level(smoother, prolong, prolong.T.tocsr()))
-            terms, ordering = _coarse_terms(terms, along_y, along_x, progress), coarse
-        self._coarsest = splu(Operator(terms, ordering, progress).assembled().tocsc())
+            coarse = Colours(y.free, x.free)
+            transfer = Transfer(colours, coarse, along_y, along_x, smoother.operator.dtype)
+            self._levels.append((smoother, transfer))
+            for index, (stencil, vertical) in enumerate(terms := list(terms)):
+                progress.check()
+                terms[index] = Term(coarse_stencil(stencil, along_y, along_x), vertical)
+            colours = coarse
+        self._coarsest = _Direct(terms, colours)
+        self.finest = self._levels[0][0].operator
 
     def cycle(self, rhs: np.ndarray, progress: Progress, depth: int = 0) -> np.ndarray:
         """An approximate solution, linear and symmetric in `rhs`."""
         if depth == len(self._levels):
-            return self._coarsest.solve(rhs.ravel().astype(np.float64)).reshape(rhs.shape)
-        smoother, prolong, restrict = self._levels[depth]
-        rhs = rhs.astype(smoother.dtype, copy=False)
-        x, residual = smoother.forward(rhs, progress)
-        coarse = self.cycle(restrict @ residual, progress, depth + 1)
-        x += prolong @ coarse.astype(smoother.dtype, copy=False)
+            return self._coarsest.solve(rhs)
+        smoother, transfer = self._levels[depth]
+        rhs = rhs.astype(smoother.operator.dtype, copy=False)
+        x, excess = smoother.forward(rhs, progress)
+        excess = transfer.restricted(excess)
+        transfer.subtract(self.cycle(excess, progress, depth + 1), x)
         smoother.backward(rhs, x, progress)
         return x
 
 
-def _coarse_terms(
-    terms: Sequence[Term], along_y: sparse.spmatrix, along_x: sparse.spmatrix, progress: Progress
-) -> list[Term]:
-    rows, columns = _galerkin(along_y), _galerkin(along_x)
-    coarse = []
-    for stencil, vertical in terms:
-        progress.check()
-        flat = (columns @ (rows @ stencil.reshape(rows.shape[1], -1)).T).T
-        coarse.append(Term(flat.reshape(3, along_y.shape[1], 3, along_x.shape[1]), vertical))
-    return coarse
+class _Direct:
+    """Layer by layer, the matrix of a few columns is a narrow band."""
 
+    def __init__(self, terms: Sequence[Term], colours: Colours) -> None:
+        self._colours, (j, i) = colours, np.nonzero(colours.unknowns)
+        count, layers = len(j), len(terms[0].vertical)
+        stencils = np.array([term.stencil[:, :, j, i] for term in terms])
+        planar = np.zeros((len(terms), count, count))
+        for dj, di in NINE_POINTS:
+            planar += ((j[:, None] + dj == j) & (i[:, None] + di == i)) * stencils[
+                :, dj + 1, di + 1, :, None
+            ]
+        own, above = (
+            np.einsum(
+                "tk,tab->kab", [np.pad(np.diag(t.vertical, k), (0, k)) for t in terms], planar
+            )
+            for k in (0, 1)
+        )
+        rows = np.concatenate([own, above, 0 * own], axis=2)
+        first = np.arange(count)[:, None]
+        band = rows[:, first, first + np.arange(2 * count)].reshape(layers * count, 2 * count)
+        self._factor = cholesky_banded(band.T, lower=True) if count else None
 
-def _galerkin(interpolation: sparse.spmatrix) -> sparse.spmatrix:
-    """The map from the three diagonals of a tridiagonal A to those of PᵀAP."""
-    fine, coarse = interpolation.shape
-
-    def pairs(step: int, coarse_step: int) -> sparse.spmatrix:
-        shifted = sparse.eye(fine, k=step) @ interpolation @ sparse.eye(coarse, k=-coarse_step)
-        return interpolation.multiply(shifted).T
-
-    return sparse.bmat([[pairs(step, to) for step in (-1, 0, 1)] for to in (-1, 0, 1)], "csr")
+    def solve(self, rhs: np.ndarray) -> np.ndarray:
+        plan, unknowns = self._colours.merged(rhs), self._colours.unknowns
+        solution = np.zeros(plan.shape)
+        if self._factor is not None:
+            solved = cho_solve_banded(
+                (self._factor, True), plan[:, unknowns].ravel(), check_finite=False
+            )
+            solution[:, unknowns] = solved.reshape(len(plan), -1)
+        return self._colours.split(solution)

@@ -7,76 +7,98 @@ is solved exactly. Unlike damped Jacobi this converges on any slope and for any 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import product
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ...errors import SolverError
-from ...parallel import for_each, map_each
+from ...parallel import for_each
 from ...progress import Progress
-from .columns import Block, BlockProduct, Ordering
+from .colours import Colours
 from .elements import Term
+from .operator import Operator
 
-
-class _BlockSolver:
-    def __init__(
-        self, terms: Sequence[Term], block: Block, ordering: Ordering, dtype: type
-    ) -> None:
-        self.colour, self._rows = block.colour, block.rows
-        earlier, later = block.neighbours()
-        self._earlier, self._later = (
-            BlockProduct(terms, block, ordering.unknowns, offsets, dtype) if offsets else None
-            for offsets in (earlier, later)
-        )
-        self._around = self._earlier or self._later
-        if earlier and later:
-            self._around = BlockProduct(terms, block, ordering.unknowns, earlier + later, dtype)
-        centres = np.stack([term.stencil[1, block.j, 1, block.i] for term in terms], axis=1)
-        diagonal = centres @ [np.diag(term.vertical) for term in terms]
-        beside = centres @ [np.append(np.diag(term.vertical, 1), 0) for term in terms]
-        # Factored in float64: the pivots are small differences of large numbers.
-        pivots, multipliers, failed = lapack.dpttrf(diagonal.ravel(), beside.ravel()[:-1])
-        if failed:
-            raise SolverError(
-                "The grid's equations cannot be solved. Bring α closer to 1, or raise the lid."
-            )
-        self._factors = pivots.astype(dtype), multipliers.astype(dtype)
-        self._solve = lapack.spttrs if dtype is np.float32 else lapack.dpttrs
-
-    def relax(self, rhs: np.ndarray, x: np.ndarray, *, later_are_zero: bool) -> None:
-        multiply = self._earlier if later_are_zero else self._around
-        remainder = rhs[self._rows] - (multiply(x) if multiply else 0)
-        solved, _ = self._solve(*self._factors, remainder.reshape(-1, 1), overwrite_b=True)
-        x[self._rows] = solved.reshape(remainder.shape)
-
-    def residual_after_first_sweep(self, x: np.ndarray, residual: np.ndarray) -> None:
-        residual[self._rows] = -self._later(x) if self._later else 0
+_AROUND = 8
 
 
 class Smoother:
-    def __init__(self, terms: Sequence[Term], ordering: Ordering, progress: Progress) -> None:
-        self.dtype = _precision(terms)
-        solvers = map_each(
-            ordering.blocks(), lambda b: _BlockSolver(terms, b, ordering, self.dtype), progress
-        )
-        self._colours = [[s for s in solvers if s.colour == colour] for colour in range(4)]
+    def __init__(self, terms: Sequence[Term], colours: Colours, progress: Progress) -> None:
+        self.operator = Operator(terms, colours, _precision(terms), progress)
+        centres = colours.split(np.stack([term.stencil[1, 1] for term in terms]))
+        self._columns = [
+            _Columns(terms, own, free, self.operator.dtype, progress)
+            for own, free in zip(centres, colours.free)
+        ]
 
     def forward(self, rhs: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        """One sweep from zero, and its residual; together they cost one product."""
-        x, residual = np.zeros_like(rhs), np.empty_like(rhs)
-        for blocks in self._colours:
-            for_each(blocks, lambda block: block.relax(rhs, x, later_are_zero=True), progress)
-        everything = chain(*self._colours)
-        for_each(everything, lambda block: block.residual_after_first_sweep(x, residual), progress)
-        return x, residual
+        """One sweep from zero, and its A x - rhs; together they cost one product."""
+        operator, x, excess = self.operator, np.zeros_like(rhs), np.zeros_like(rhs)
+        for colour in range(4):
+            self._relax(rhs, x, colour, slice(0, operator.earlier(colour)), progress)
+
+        def from_later(task: tuple[int, slice]) -> None:
+            colour, block = task
+            later = slice(operator.earlier(colour), _AROUND)
+            operator.multiply(x, colour, block, later, excess[colour, :, block])
+
+        for_each(product(range(3), operator.blocks), from_later, progress)
+        return x, excess
 
     def backward(self, rhs: np.ndarray, x: np.ndarray, progress: Progress) -> None:
-        for blocks in reversed(self._colours):
-            for_each(blocks, lambda block: block.relax(rhs, x, later_are_zero=False), progress)
+        for colour in reversed(range(4)):
+            self._relax(rhs, x, colour, slice(0, _AROUND), progress)
+
+    def _relax(
+        self, rhs: np.ndarray, x: np.ndarray, colour: int, which: slice, progress: Progress
+    ) -> None:
+        def remainder(block: slice) -> None:
+            own = x[colour, :, block]
+            if which.stop:
+                self.operator.multiply(x, colour, block, which, own)
+            np.subtract(rhs[colour, :, block], own, out=own)
+
+        for_each(self.operator.blocks, remainder, progress)
+        self._columns[colour].solve(x[colour])
+
+
+class _Columns:
+    """The L D Lᵀ factors of many tridiagonal matrices. LAPACK would take one column at a time."""
+
+    def __init__(
+        self,
+        terms: Sequence[Term],
+        centres: np.ndarray,
+        free: np.ndarray,
+        dtype: np.dtype,
+        progress: Progress,
+    ) -> None:
+        # In float64: the pivots are small differences of large numbers.
+        pivots, beside = (
+            np.einsum("tk,tn->kn", [np.diag(term.vertical, k) for term in terms], centres * free)
+            for k in (0, 1)
+        )
+        pivots += ~free
+        self._ratios = np.empty(beside.shape, dtype)
+        for k, row in enumerate(beside):
+            progress.check()
+            self._ratios[k] = ratio = row / pivots[k]
+            pivots[k + 1] -= ratio * row
+        if not (pivots > 0).all():
+            raise SolverError(
+                "The grid's equations cannot be solved. Bring α closer to 1, or raise the lid."
+            )
+        self._inverses = (free / pivots).astype(dtype)
+
+    def solve(self, values: np.ndarray) -> None:
+        steps = list(zip(values, values[1:], self._ratios))
+        for below, above, ratio in steps:
+            above -= ratio * below
+        values *= self._inverses
+        for below, above, ratio in reversed(steps):
+            below -= ratio * above
 
 
 def _precision(terms: Sequence[Term]) -> type:
     """float32, unless its round-off in the vertical coupling would drown the horizontal one."""
-    largest = [np.abs(t.stencil[1, :, 1]).max() * np.abs(t.vertical).max() for t in terms]
+    largest = [np.abs(t.stencil[1, 1]).max() * np.abs(t.vertical).max() for t in terms]
     return np.float32 if max(largest) < 1e4 * largest[0] else np.float64

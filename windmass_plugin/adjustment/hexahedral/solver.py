@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,9 +13,14 @@ from ...terrain.grid import Grid
 from .. import conjugate_gradients
 from ..interface import TOLERANCE, Convergence, Nodes, Start
 from ..problem import ROUND_OFF
-from .columns import Operator, Ordering
+from .coarsening import Axis
 from .elements import Elements, Term
-from .multigrid import Axis, Multigrid
+from .gradient import HexahedralAdjustment
+from .multigrid import Multigrid
+from .operator import Operator
+
+# A solve that may leave this share of the divergence can be done in the smoother's precision.
+_SINGLE_ENOUGH = 1e-3
 
 
 class HexahedralSolver:
@@ -34,109 +38,76 @@ class HexahedralSolver:
             grid.lattice.ny, *(b in open_boundaries for b in (Boundary.SOUTH, Boundary.NORTH))
         )
         x = _axis(grid.lattice.nx, *(b in open_boundaries for b in (Boundary.WEST, Boundary.EAST)))
-        ordering = Ordering(y.free, x.free)
-        self._columns = ordering.natural
         self._nodes = nodes = len(grid.sigma) - (Boundary.LID in open_boundaries)
 
         elements = Elements(grid, progress)
+        terms = [Term(stencil, v[:nodes, :nodes]) for stencil, v in elements.stiffness(alpha)]
+        progress.advance(0.2)
+        self._multigrid = Multigrid(terms, y, x, progress)
+        self._colours = colours = self._multigrid.finest.colours
+        self.stiffness = Operator(terms, colours, np.float64, progress)
+        del terms
+        progress.advance(0.7)
         self._outflow = [
             Operator(
-                [Term(stencil, vertical[:nodes]) for stencil, vertical in elements.outflow(k)],
-                ordering,
-                progress,
-                from_all_columns=True,
+                [Term(s, v[:nodes]) for s, v in elements.outflow(k)], colours, np.float32, progress
             )
             for k in range(3)
         ]
-        progress.advance(0.3)
-        column_volumes, shares = elements.volumes()
-        self._volumes = column_volumes[self._columns], shares[:nodes]
-        terms = [Term(stencil, v[:nodes, :nodes]) for stencil, v in elements.stiffness(alpha)]
-        self._stiffness = Operator(terms, ordering, progress)
-        progress.advance(0.6)
-        self._multigrid = Multigrid(terms, y, x, progress)
+        columns, shares = elements.volumes()
+        total = columns[colours.unknowns].sum() * shares[:nodes].sum()
+        self._weights = colours.split(colours.unknowns / (columns * total)), 1 / shares[:nodes]
         progress.advance(1)
 
     def adjust(
         self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
     ) -> HexahedralAdjustment:
+        operator = self._multigrid.finest if tolerance >= _SINGLE_ENOUGH else self.stiffness
         rhs, speed = self._net_outflow(guess, progress)
         before = self._divergence(rhs)
-        unknowns = np.zeros_like(rhs)
+        unknowns = np.zeros(rhs.shape, operator.dtype)
         for weight, earlier in start:
             if isinstance(earlier, HexahedralAdjustment) and before > 0:
-                unknowns += weight * earlier.multiplier[self._columns, : self._nodes]
+                unknowns += (
+                    weight * self._in_colours(earlier.multiplier, operator.dtype)[:, : self._nodes]
+                )
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
         iterations, after = conjugate_gradients.solve(
-            self._stiffness.apply,
-            self._multigrid.cycle,
-            rhs,
-            unknowns,
-            self._divergence,
-            target,
-            progress,
+            operator.apply, self._multigrid.cycle, rhs, unknowns, self._divergence, target, progress
         )
-        multiplier = np.zeros(self._grid.shape)
-        multiplier[self._columns, : self._nodes] = unknowns
+        multiplier = np.zeros(self._grid.shape[::-1])
+        multiplier[: self._nodes] = self._colours.merged(unknowns).reshape(self._nodes, -1)
         progress.advance(1)
         return HexahedralAdjustment(
-            Convergence(iterations, before, after), self._grid, self._alpha, multiplier
+            Convergence(iterations, before, after), self._grid, self._alpha, multiplier.T
         )
 
     def nodes(self) -> Nodes:
         lattice = self._grid.lattice
         return Nodes(lattice.places(), None, {"spacing_m": np.full(lattice.size, lattice.cell)})
 
+    def _in_colours(self, values: np.ndarray, dtype: np.dtype | None = None) -> np.ndarray:
+        return self._colours.split(values.T.reshape(-1, *self._colours.shape), dtype)
+
     def _net_outflow(self, guess: WindField, progress: Progress) -> tuple[np.ndarray, float]:
         """Each node's net outflow in m³/s, and the largest wind component."""
-        outflow, speed = np.zeros((len(self._columns), self._nodes)), 0.0
-        for operator, component in zip(self._outflow, guess.at_nodes(progress)):
-            if component.any():
-                outflow += operator.apply(component, progress)
-                speed = max(speed, component.max(), -component.min())
+        outflow, speed = np.zeros((4, self._nodes, self._colours.size), np.float32), 0.0
+        for operator, component in zip(self._outflow, guess.at_nodes(progress, np.float32)):
+            largest = float(max(component.max(), -component.min()))
+            if largest:
+                outflow += operator.apply(self._in_colours(component), progress)
+                speed = max(speed, largest)
         return outflow, speed
 
     def _divergence(self, outflow: np.ndarray) -> float:
         """The RMS over the volume of outflow / volume, per second."""
-        columns, shares = self._volumes
-        squares = (np.einsum("ck,ck,k->c", outflow, outflow, 1 / shares) / columns).sum()
-        return float(np.sqrt(squares / (columns.sum() * shares.sum())))
+        by_column, by_layer = self._weights
+        by_layer = by_layer.astype(outflow.dtype)
+        squares = [np.einsum("k,kn->n", by_layer, own * own) for own in outflow]
+        return float(np.sqrt((by_column * squares).sum()))
 
 
 def _axis(count: int, first_is_open: bool, last_is_open: bool) -> Axis:
     free = np.ones(count, dtype=bool)
     free[0], free[-1] = not first_is_open, not last_is_open
     return Axis(np.arange(count, dtype=float), free)
-
-
-@dataclass(frozen=True, eq=False)
-class HexahedralAdjustment:
-    convergence: Convergence
-    grid: Grid
-    alpha: np.ndarray  # for each column
-    multiplier: np.ndarray
-
-    def change(self, columns: np.ndarray) -> np.ndarray:
-        """(λx, λy, α² λz) by second-order differences, which the elements' own slopes are not."""
-        grid = self.grid
-        vertical = np.gradient(self.multiplier[columns], grid.sigma, axis=1, edge_order=2)
-        vertical /= grid.depths(columns)[:, None]
-        lattice, ground = grid.lattice, grid.ground.reshape(-1, 1)
-        horizontal = [
-            _difference(self.multiplier, columns, stride, count) / lattice.cell
-            - _difference(ground, columns, stride, count)
-            / lattice.cell
-            * (1 - grid.sigma)
-            * vertical
-            for stride, count in ((1, lattice.nx), (lattice.nx, lattice.ny))
-        ]
-        return np.stack([*horizontal, self.alpha[columns, None] ** 2 * vertical])
-
-
-def _difference(values: np.ndarray, columns: np.ndarray, stride: int, count: int) -> np.ndarray:
-    """The slope per cell along one axis, from the parabola through three columns."""
-    index = columns // stride % count
-    off_centre = index - np.clip(index, 1, count - 2)
-    centre = columns - off_centre * stride
-    before, after = values[centre - stride], values[centre + stride]
-    return (after - before) / 2 + off_centre[:, None] * (after - 2 * values[centre] + before)

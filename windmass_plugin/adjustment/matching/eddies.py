@@ -12,10 +12,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...algebra import product
 from ...effects.effects import SURFACE_LAYER_M
 from ...field import WindField, along_knots
 from ...guess.first_guess import FirstGuess
 from ...progress import Progress
+from ...terrain.grid import of_columns
 
 _BLOCK_PAIRS = 100_000
 _REACH_OF_DIAGONAL = 1 / 8
@@ -40,7 +42,7 @@ class Eddies:
         self._profile, self._knots = first_guess.profile.linear, network.knots
         self._places = network.places[network.inside]
         self._heights = network.heights[network.inside]
-        self._slopes = first_guess.grid.slopes().reshape(2, -1)
+        self._slopes = first_guess.grid.complex_slopes
         cell, inside = self._lattice.cell, network.inside
         amounts = (network.shares / first_guess.station_shapes[:, None])[inside]
         effects, tops = first_guess.effects, network.tops[network.site_labels][inside]
@@ -75,13 +77,18 @@ class Eddies:
         amounts = (pulls[:, None] * self._amounts)[pulling]
         for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // (len(pulling) + 1) + 1):
             direct, mirrored = self._kernel(self._lattice.places(block), pulling)
-            table[block] = direct @ amounts + mirrored @ amounts.conj()
+            table[block] = product(
+                np.hstack([direct, mirrored]), np.vstack([amounts, amounts.conj()])
+            )
         level = WindField(self._grid, self._profile, np.zeros(len(table)), self._knots, table)
 
         def along_the_ground(columns: np.ndarray) -> np.ndarray:
-            wind = level.in_columns(columns, self._grid.heights(columns))
-            wind[2] = np.einsum("ack,ac->ck", wind[:2], self._slopes[:, columns])
-            wind[:2] = 0
+            heights = self._grid.heights(columns, np.float32)
+            rising = (of_columns(table, columns) * self._slopes[columns, None].conj()).real
+            wind = self._grid.calm(len(columns), np.float32)
+            wind[2] = along_knots(self._knots, rising, heights) * self._profile.shape(
+                columns, heights
+            )
             return wind
 
         return level.changed_by(along_the_ground)
