@@ -9,6 +9,7 @@ from windmass.windmass_plugin.adjustment.problem import Problem
 from windmass.windmass_plugin.adjustment.setup import solver_for
 from windmass.windmass_plugin.guess.first_guess import FirstGuess
 from windmass.windmass_plugin.progress import Progress
+from windmass.windmass_plugin.scene import Scene
 from windmass.windmass_plugin.situation import Situation
 from windmass.windmass_plugin.stations.network import Network
 from windmass.windmass_plugin.surface.surface import Surface
@@ -31,6 +32,14 @@ def hill(places):
     """Lopsided, so that no symmetry hides a flipped axis."""
     ridge = 200 * np.exp(-(((places.real - 200) / 600) ** 2) - ((places.imag + 100) / 900) ** 2)
     return 300 + ridge + 90 * np.exp(-(abs(places + 900 - 700j) ** 2) / 400**2)
+
+
+def mountains(places):
+    """Ridges of many widths and directions, with slopes of about 0.25."""
+    random = np.random.default_rng(0)
+    waves = 2 * np.pi / np.geomspace(500, 12_000, 30) * np.exp(2j * np.pi * random.random(30))
+    phases = (places[..., None] * waves).real + 2 * np.pi * random.random(30)
+    return 1000 + (0.065 / abs(waves) * np.cos(phases)).sum(axis=-1)
 
 
 def grid_of(surface, side=4000, cell=100, layers=20, headroom=5000):
@@ -62,7 +71,7 @@ def first_guess_of(grid, network, settings=None, latitude=45):
     )
     surface = Surface.uniform(lattice.size, settings.roughness, settings.displacement)
     terrain = Terrain(layout, grid, np.ones(grid.ground.shape, bool))
-    return FirstGuess(Situation(terrain, surface, network), settings)
+    return FirstGuess(Scene.of(Situation(terrain, surface, network), settings), settings)
 
 
 def guess_of(grid, network, settings=None, latitude=45):

@@ -1,46 +1,141 @@
-"""Refusing a grid that would not fit in memory, before anything is allocated."""
+"""Whether a grid is solved whole, in tiles, or not at all; decided before anything is allocated."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from osgeo import gdal
 
 from .errors import InputError
+from .settings import DEFAULT_MEMORY_GB, Method, Settings
 from .terrain.grid import Lattice
 
-# Peak use, rounded up from what the benchmark measures.
-_BYTES_PER_COLUMN = 1900
-_BYTES_PER_NODE = 115
+# Peak use, rounded up from what the benchmarks measure.
+_BYTES_PER_COLUMN = 1400
+_BYTES_PER_NODE = 85
 _BYTES_PER_LEVEL_CELL = 80
+_BYTES_PER_REGION_COLUMN = 150
 _CLIMATE_BYTES = 800
 _FIELDS_PER_SENSOR, _SPARE_FIELDS = 15, 60
 _SAFE_SHARE = 0.85
 _ASSUMED_BYTES = 8 * 2**30
 
-
-def needed_bytes(columns: int, layers: int, levels: int) -> int:
-    per_column = _BYTES_PER_COLUMN + (layers + 1) * _BYTES_PER_NODE + levels * _BYTES_PER_LEVEL_CELL
-    return columns * per_column
-
-
-def check_series_fits(lattice: Lattice, layers: int, levels: int, sensors: int, steps: int) -> None:
-    fields = 2 * sensors + min(steps, _FIELDS_PER_SENSOR * sensors + _SPARE_FIELDS)
-    check_grid_fits(lattice, layers, levels, levels * (_CLIMATE_BYTES + 12 * fields))
+# Larger tiles gain little, and lose more work when a run is interrupted.
+_MOST_TILE_SIDE, _MOST_COARSE_COLUMNS = 600, 160_000
+_LEAST_CORE, _LEAST_OVERLAP, _OVERLAP_COARSE_CELLS = 24, 24, 4
+_LEAST_COARSE_CELLS, _MOST_WIDENING = 8, 4
 
 
-def check_grid_fits(lattice: Lattice, layers: int, levels: int, more_per_column: int = 0) -> None:
-    nx, ny, cell = lattice.nx, lattice.ny, lattice.cell
-    needed = needed_bytes(nx * ny, layers, levels) + nx * ny * more_per_column
-    free = _SAFE_SHARE * available_bytes()
-    if needed > free:
-        fitting = math.ceil(1.02 * cell * math.sqrt(needed / free))
-        raise InputError(
-            f"The grid is too large: {nx:,} × {ny:,} cells of {cell:g} m with {layers} layers "
-            f"need about {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB can be used. "
-            f"Set the cell size (RESOLUTION) to {fitting} m or more, or map a smaller area."
+@dataclass(frozen=True)
+class Budget:
+    """What a run may use. It changes the maps only by whether and how they are tiled."""
+
+    gigabytes: float | None = None
+    whole_for: str = ""  # an output that tiles cannot give, if one is wanted
+    scheduler: str | None = None
+    beside: str | None = None  # the output beside which finished tiles wait
+
+    def __post_init__(self) -> None:
+        if self.gigabytes is not None and not 0 < self.gigabytes < math.inf:
+            raise InputError(f"The memory budget is {self.gigabytes:g} GB. Give one above 0.")
+
+
+class Tiling(NamedTuple):
+    """Sizes are in cells."""
+
+    core: int
+    overlap: int
+    coarsening: float
+    at_once: int
+    spare_columns: int  # how many the solvers round the stations may keep
+
+
+class Need(NamedTuple):
+    lattice: Lattice
+    settings: Settings
+    knots: int = 1
+    sensors: int = 0
+    steps: int = 0
+
+    @property
+    def for_solver(self) -> int:
+        """Bytes for each column, like the next."""
+        nodes = self.settings.layers + 1
+        return _BYTES_PER_COLUMN + nodes * _BYTES_PER_NODE + self.knots * _BYTES_PER_LEVEL_CELL
+
+    @property
+    def in_all(self) -> int:
+        fields = 2 * self.sensors + min(
+            self.steps, _FIELDS_PER_SENSOR * self.sensors + _SPARE_FIELDS
         )
+        for_record = _CLIMATE_BYTES + 12 * fields if self.steps else 0
+        return self.for_solver + len(self.settings.levels) * (_BYTES_PER_LEVEL_CELL + for_record)
+
+    @property
+    def whole(self) -> int:
+        return self.lattice.size * self.in_all
+
+
+def plan_memory(need: Need, budget: Budget | None) -> Tiling | None:
+    """None to solve the grid whole, as it must be without a `budget`."""
+    free = _SAFE_SHARE * available_bytes()
+    given = budget.gigabytes * 1e9 if budget and budget.gigabytes else None
+    whole_for = budget.whole_for if budget else ""
+    if budget and need.settings.solver is not Method.HEXAHEDRAL:
+        whole_for = "this solver"
+    may_tile, most = bool(budget) and not whole_for, min(given or free, free)
+    # In whole steps, so that the tiles are the same when an interrupted run is started again.
+    limit = given or DEFAULT_MEMORY_GB * 1e9
+    while limit > most:
+        limit /= 2
+    if need.whole <= (min(given or DEFAULT_MEMORY_GB * 1e9, most) if may_tile else most):
+        return None
+    while may_tile and limit < 2 * most:
+        tiling = _tiling(need, min(limit, most))
+        if tiling:
+            return tiling
+        limit *= 2
+    if need.whole <= most:
+        return None
+    raise _too_large(need, most, may_tile, whole_for)
+
+
+def _tiling(need: Need, limit: float) -> Tiling | None:
+    lattice = need.lattice
+    room = _SAFE_SHARE * limit - lattice.size * _BYTES_PER_REGION_COLUMN
+    if room <= 0:
+        return None
+    columns = room / 2 / need.for_solver
+    coarsening = math.sqrt(lattice.size / min(columns, _MOST_COARSE_COLUMNS))
+    coarsening = max(min(coarsening, min(lattice.nx, lattice.ny) / _LEAST_COARSE_CELLS), 2)
+    overlap = max(_LEAST_OVERLAP, math.ceil(_OVERLAP_COARSE_CELLS * coarsening))
+    side = min(int(math.sqrt(room / 2 / need.in_all)), _MOST_TILE_SIDE)
+    if side - 2 * overlap < _LEAST_CORE:
+        return None
+    # Air that goes round the hills feels them further away.
+    wider = overlap * min((need.settings.alpha or 1) ** -0.6, _MOST_WIDENING)
+    overlap = max(overlap, min(int(wider), side // 3))
+    at_once = int(room / (side**2 * need.in_all))
+    return Tiling(side - 2 * overlap, overlap, coarsening, at_once, int(columns))
+
+
+def _too_large(need: Need, most: float, may_tile: bool, whole_for: str) -> InputError:
+    lattice, smaller = need.lattice, need
+    while smaller.whole > most and not (may_tile and _tiling(smaller, most)):
+        cell = math.ceil(1.05 * smaller.lattice.cell)
+        nx, ny = (round(count * lattice.cell / cell) for count in (lattice.nx, lattice.ny))
+        smaller = need._replace(lattice=Lattice(0, 0, cell, nx, ny))
+    tiles = " Tiles do not fit either (see MEMORY)." if may_tile else ""
+    tiles = f" Tiles would need less, but cannot serve {whole_for}." if whole_for else tiles
+    return InputError(
+        f"The grid is too large: {lattice.nx:,} × {lattice.ny:,} cells of {lattice.cell:g} m with "
+        f"{need.settings.layers} layers need about {need.whole / 1e9:,.2f} GB of memory, and "
+        f"{most / 1e9:,.2f} GB can be used.{tiles} Set the cell size (RESOLUTION) to "
+        f"{smaller.lattice.cell} m or more, or map a smaller area."
+    )
 
 
 def available_bytes() -> int:

@@ -54,8 +54,16 @@ class _Within(threading.local):
 _payoff, _within = _Payoff(), _Within()
 
 
-def for_each(items: Iterable[_Item], work: Callable[[_Item], None], progress: Progress) -> None:
-    """Call `work` on every item, in any order. Only the calling thread touches `progress`."""
+def for_each(
+    items: Iterable[_Item],
+    work: Callable[[_Item], None],
+    progress: Progress,
+    at_once: int | None = None,
+) -> None:
+    """Call `work` on every item, in any order. Only the calling thread touches `progress`.
+
+    `at_once` is for items that take seconds each, and limits how many are at work.
+    """
     waiting = deque(items)
 
     def drain(check: Callable[[], None], is_shared: bool = True) -> None:
@@ -72,8 +80,9 @@ def for_each(items: Iterable[_Item], work: Callable[[_Item], None], progress: Pr
             waiting.clear()
             _within.is_set = was_within
 
-    helpers = min(_cores(), _MAX_THREADS, len(waiting) // 2) - 1
-    if helpers < 1 or _within.is_set or not _payoff.is_expected():
+    most = min(at_once, len(waiting)) if at_once else len(waiting) // 2
+    helpers = min(_cores(), _MAX_THREADS, most) - 1
+    if helpers < 1 or _within.is_set or not (at_once or _payoff.is_expected()):
         drain(progress.check, is_shared=False)
         return
     with _payoff.measured(), ThreadPoolExecutor(helpers) as pool:
@@ -84,16 +93,24 @@ def for_each(items: Iterable[_Item], work: Callable[[_Item], None], progress: Pr
 
 
 def map_each(
-    items: Iterable[_Item], work: Callable[[_Item], _Result], progress: Progress
+    items: Iterable[_Item],
+    work: Callable[[_Item], _Result],
+    progress: Progress,
+    at_once: int | None = None,
 ) -> list[_Result]:
     """`for_each`, with the results in the items' order."""
     results: dict[int, _Result] = {}
-    for_each(enumerate(items), lambda pair: results.update({pair[0]: work(pair[1])}), progress)
+    for_each(
+        enumerate(items), lambda pair: results.update({pair[0]: work(pair[1])}), progress, at_once
+    )
     return [results[index] for index in range(len(results))]
 
 
 def map_each_cancellable(
-    items: Iterable[_Item], work: Callable[[_Item, Progress], _Result], progress: Progress
+    items: Iterable[_Item],
+    work: Callable[[_Item, Progress], _Result],
+    progress: Progress,
+    at_once: int | None = None,
 ) -> list[_Result]:
     """`map_each` for long work, which gets a silent progress that still hears of Cancel."""
     items, caller, stop = list(items), threading.get_ident(), threading.Event()
@@ -115,7 +132,7 @@ def map_each_cancellable(
             raise
         return result
 
-    return map_each(items, one, progress)
+    return map_each(items, one, progress, at_once)
 
 
 def _cores() -> int:

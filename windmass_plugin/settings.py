@@ -100,6 +100,7 @@ class Boundary(IntEnum):
 LAND_COVER_LABELS = ("ESA WorldCover", "CORINE", "NLCD")
 FOOT_M = 0.3048
 MAX_LEVELS = 50
+DEFAULT_MEMORY_GB = 4.0
 _LEAST_STENCIL = 9
 COUNTS = ("layers", "horizontal_smoothing", "vertical_smoothing", "stencil", "refinements")
 

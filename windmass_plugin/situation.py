@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .errors import InputError
-from .guess.background import Background, GriddedWind, UniformWind, read_background
-from .memory import check_grid_fits
+from .guess.background import GriddedWind, UniformWind, read_background
+from .memory import Budget, Need, Tiling, plan_memory
 from .progress import Progress
+from .scene import Background
 from .settings import Profile, Settings, Stability
 from .stations.network import Network
 from .stations.placement import place_stations, warn_of_altitudes
@@ -57,10 +58,20 @@ class Situation:
     network: Network
     background: Background | None = None
     outlines: Sequence[np.ndarray] = ()  # of the open air between obstacles
+    tiling: Tiling | None = None  # where the grid is too large to be solved whole
 
 
-def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Situation:
-    """Whatever can be refused without reading a raster's values is refused first."""
+def read_situation(
+    inputs: Inputs,
+    settings: Settings,
+    progress: Progress,
+    budget: Budget | None = None,
+    steps: int = 0,
+) -> Situation:
+    """Whatever can be refused without reading a raster's values is refused first.
+
+    Without a `budget` the grid must fit whole. A record's `steps` need memory of their own.
+    """
     _warn_of_unused(settings, progress)
     dem = RasterReader(inputs.dem, "The DEM")
     extent = (complex(*inputs.extent[:2]), complex(*inputs.extent[2:])) if inputs.extent else None
@@ -69,7 +80,8 @@ def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Si
     )
     network = place_stations(inputs.stations, layout, settings.north, progress)
     knots = len(network.knots if settings.top_speed is None else set(network.heights))
-    check_grid_fits(layout.lattice, settings.layers, len(settings.levels) + knots)
+    need = Need(layout.lattice, settings, knots, len(network.names), steps)
+    tiling = plan_memory(need, budget)
     terrain = read_terrain(dem, layout, settings, progress.part(0, 0.6))
     warn_of_altitudes(network, terrain.grid, progress)
 
@@ -94,7 +106,7 @@ def read_situation(inputs: Inputs, settings: Settings, progress: Progress) -> Si
             "The stations reach everywhere, so the wind for the whole area has no effect. "
             "Give them a radius of influence, or leave one of the two out."
         )
-    return Situation(terrain, surface, network, background)
+    return Situation(terrain, surface, network, background, tiling=tiling)
 
 
 def _warn_of_unused(settings: Settings, progress: Progress) -> None:

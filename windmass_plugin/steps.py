@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from .adjustment.adjust import adjust
@@ -14,10 +15,13 @@ from .adjustment.setup import Setup
 from .errors import InputError
 from .field import NodalChange, WindField
 from .guess.first_guess import FirstGuess
-from .levels.maps import WindMaps, check_below_lid, extract_levels
+from .levels.maps import WindMaps, check_levels, extract_levels
 from .levels.vectors import vector_stride
+from .memory import Budget
 from .progress import Progress
 from .quantities import as_metadata
+from .region.workplace import workplace
+from .scene import Scene
 from .settings import Settings
 from .situation import Inputs, Situation, read_situation
 from .terrain.grid import Grid
@@ -37,13 +41,22 @@ class Run:
 
     @property
     def metadata(self) -> dict[str, str]:
-        return as_metadata({**self.settings.described(), **self.notes})
+        return as_metadata(self.settings.described() | self.notes)
 
 
 def interpolate(inputs: Inputs, settings: Settings, progress: Progress) -> Run:
-    situation = read_situation(inputs, settings, progress.part(0, 0.7))
+    return _interpolated(
+        read_situation(inputs, settings, progress.part(0, 0.7)), inputs, settings, progress
+    )
+
+
+def _interpolated(
+    situation: Situation, inputs: Inputs, settings: Settings, progress: Progress
+) -> Run:
     grid = situation.terrain.grid
-    field = FirstGuess(situation, settings).build(situation.network.winds, progress)
+    field = FirstGuess(Scene.of(situation, settings), settings).build(
+        situation.network.winds, progress
+    )
     progress.advance(1)
     return Run(situation, settings, field, with_warnings(input_notes(inputs, grid), progress))
 
@@ -71,28 +84,46 @@ def adjust_run(
     situation = with_obstacles(run.situation, obstacles, settings, progress)
     setup = Setup(situation, settings, progress)
     progress.log(setup.described())
-    first_guess = FirstGuess(situation, settings, run.edits, setup.effects)
-    field, nodes = adjust(first_guess, run.field, setup, settings, progress)
+    first_guess = FirstGuess(setup.scene, settings, run.edits, setup.effects)
+    field, nodes = adjust(first_guess, run.field, setup, progress)
     notes = with_warnings({**run.notes, "alpha": setup.alpha_text}, progress)
     return Run(situation, settings, field, notes, adjusted=True, nodes=nodes)
 
 
 def extract(run: Run, settings: Settings, progress: Progress) -> WindMaps:
-    terrain = run.situation.terrain
-    check_below_lid(settings.levels, terrain.grid.headroom)
+    check_levels(run.field.grid, settings, progress)
     if not run.adjusted:
         progress.warn("This field is only the first guess. Adjust it to see the terrain's effect.")
-    maps = extract_levels(run.field, terrain, settings, progress)
-    spacing = terrain.grid.lattice.cell * vector_stride(terrain.layout, settings.vector_spacing)
-    notes = with_warnings({**run.notes, "vector_spacing": f"{spacing:.10g}"}, progress)
-    return replace(maps, metadata=replace(run, settings=settings, notes=notes).metadata)
+    maps = extract_levels(run.field, run.situation.terrain, settings, progress)
+    return _with_metadata(maps, run.notes, progress)
 
 
-def all_steps(inputs: Inputs, settings: Settings, progress: Progress) -> tuple[Run, WindMaps]:
-    run = interpolate(inputs, settings, progress.part(0, 0.05))
-    check_below_lid(settings.levels, run.field.grid.headroom)
-    run = adjust_run(run, settings, progress.part(0.05, 0.95), inputs.obstacles)
-    return run, extract(run, settings, progress.part(0.95, 1))
+def _with_metadata(maps: WindMaps, notes: dict[str, str], progress: Progress) -> WindMaps:
+    layout, settings = maps._layout, maps.settings
+    spacing = layout.lattice.cell * vector_stride(layout, settings.vector_spacing)
+    notes = with_warnings({**notes, "vector_spacing": f"{spacing:.10g}"}, progress)
+    return replace(maps, metadata=as_metadata(settings.described() | notes))
+
+
+@contextmanager
+def all_steps(
+    inputs: Inputs, settings: Settings, budget: Budget, progress: Progress
+) -> Iterator[tuple[Run | None, WindMaps]]:
+    """A tiled run has no `Run`, and its maps can be read only within the `with`."""
+    situation = read_situation(inputs, settings, progress.part(0, 0.035), budget)
+    grid = situation.terrain.grid
+    check_levels(grid, settings, Progress())
+    with workplace(situation.tiling, budget, progress) as place:
+        if place:
+            from .region.field import map_region
+
+            situation = with_obstacles(situation, inputs.obstacles, settings, progress)
+            maps, alpha = map_region(situation, settings, place, progress.part(0.035, 1))
+            yield None, _with_metadata(maps, input_notes(inputs, grid) | {"alpha": alpha}, progress)
+        else:
+            run = _interpolated(situation, inputs, settings, progress.part(0.035, 0.05))
+            run = adjust_run(run, settings, progress.part(0.05, 0.95), inputs.obstacles)
+            yield run, extract(run, settings, progress.part(0.95, 1))
 
 
 def with_warnings(notes: dict[str, str], progress: Progress) -> dict[str, str]:

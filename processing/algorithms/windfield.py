@@ -9,6 +9,7 @@ from ...windmass_plugin.progress import Progress
 from ..base import WindMassAlgorithm
 from ..call import Call
 from ..parameters import field, model, solvers, start
+from ..parameters.budget import budget
 from ..parameters.declare import Definition
 from ..parameters.first_guess import first_guess
 from ..parameters.maps import MapOutputs, map_outputs
@@ -49,6 +50,7 @@ class WindFieldAlgorithm(WindMassAlgorithm):
         yield from model.adjustment()
         yield from model.power()
         yield model.vector_spacing()
+        yield from budget()
         yield from map_outputs()
         yield field.field_output(by_default=False)
         yield solvers.mesh_output()
@@ -58,5 +60,5 @@ class WindFieldAlgorithm(WindMassAlgorithm):
 
         settings, inputs = model.read_settings(call), start.read_inputs(call, progress)
         outputs = MapOutputs(call)
-        run, maps = all_steps(inputs, settings, progress.part(0, 0.92))
-        return outputs.save(run, maps, progress.part(0.92, 1))
+        with all_steps(inputs, settings, outputs.budget(), progress.part(0, 0.92)) as (run, maps):
+            return outputs.save(run, maps, progress.part(0.92, 1))

@@ -11,6 +11,7 @@ from ...windmass_plugin.progress import Progress
 from ..base import WindMassAlgorithm
 from ..call import Call
 from ..parameters import first_guess, model, rasters, records, start
+from ..parameters.budget import budget
 from ..parameters.declare import Definition, described
 from ..parameters.own_points import own_points
 from ..parameters.resource_outputs import ResourceOutputs, resource_outputs
@@ -54,9 +55,12 @@ class WindResourceAlgorithm(WindMassAlgorithm):
         yield from model.adjustment()
         yield model.density()
         yield from own_points(advanced=True)
+        yield from budget()
         yield from resource_outputs()
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
+        from ...windmass_plugin.region.resource import assess_region
+        from ...windmass_plugin.region.workplace import workplace
         from ...windmass_plugin.resource.assessment import assess
         from ...windmass_plugin.series.placed import place_record
         from ...windmass_plugin.series.run import SeriesRun
@@ -66,7 +70,12 @@ class WindResourceAlgorithm(WindMassAlgorithm):
         crs = call.read("RasterLayer", "DEM").crs()
         record = records.read_record(call, crs, progress.part(0, 0.05))
         outputs.check_targets()
-        placed = place_record(site(record.stations), record, settings, progress.part(0.05, 0.06))
-        run = SeriesRun(placed, settings, progress)
-        resource = assess(run, outputs.wishes(run, progress), progress.part(0.06, 0.95))
-        return outputs.save(resource, progress.part(0.95, 1))
+        allowed, inputs = outputs.budget(), site(record.stations)
+        placed = place_record(inputs, record, settings, progress.part(0.05, 0.06), allowed)
+        with workplace(placed.situation.tiling, allowed, progress) as place:
+            run = SeriesRun(placed, settings, progress)
+            wishes, part = outputs.wishes(run, progress), progress.part(0.06, 0.95)
+            resource = (
+                assess_region(run, wishes, place, part) if place else assess(run, wishes, part)
+            )
+            return outputs.save(resource, progress.part(0.95, 1))

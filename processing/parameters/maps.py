@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from qgis.core import (
@@ -16,6 +17,7 @@ from ...windmass_plugin import quantities
 from ...windmass_plugin.progress import Progress
 from ..call import Call
 from . import field as field_file
+from .budget import read_budget
 from .declare import Definition, described
 from .files import raster_output
 from .sinks import Destination, Features, field, point, saving
@@ -23,6 +25,7 @@ from .solvers import OUTPUT_MESH, mesh_features
 
 if TYPE_CHECKING:
     from ...windmass_plugin.levels.maps import WindMaps
+    from ...windmass_plugin.memory import Budget
     from ...windmass_plugin.steps import Run
 
 # Parameter: (the engine's name for it, quantity, help).
@@ -76,7 +79,13 @@ class MapOutputs:
         more = [self._mesh, *(other for other, _ in others)]
         check_outputs(self._files, call.input_files, [each.file for each in more if each.file])
 
-    def save(self, run: Run, maps: WindMaps, progress: Progress) -> dict[str, str]:
+    def budget(self) -> Budget:
+        from ...windmass_plugin.files.outputs import budget_for
+
+        budget = budget_for(self._files, *read_budget(self._call))
+        return replace(budget, whole_for="the solver's mesh") if self._mesh.wanted else budget
+
+    def save(self, run: Run | None, maps: WindMaps, progress: Progress) -> dict[str, str]:
         from ...windmass_plugin.files.outputs import save_outputs
         from ..styling.group import Shown, load_as_group
 
@@ -85,7 +94,7 @@ class MapOutputs:
                 outputs.add(self._vectors, _vector_features(maps), progress.part(0, 0.3))
             for destination, features in self._others:
                 outputs.add(destination, features, progress)
-            if self._mesh.wanted:
+            if self._mesh.wanted and run:
                 outputs.add(self._mesh, mesh_features(run), progress)
             save_outputs(run, maps, self._files, outputs.stage, progress)
         results = self._paths | outputs.results

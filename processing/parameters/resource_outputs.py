@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import (
     QgsProcessing,
@@ -21,13 +21,15 @@ from ...windmass_plugin.files.staging import check_targets
 from ...windmass_plugin.progress import Progress
 from ..call import Call
 from . import clock, files
+from .budget import read_budget
 from .declare import Definition, described, number
 from .own_points import OwnPoints
 from .sinks import Destination, Features, Row, field, point, saving, utc
 
 if TYPE_CHECKING:
     from ...windmass_plugin.levels.points import Spots
-    from ...windmass_plugin.resource.assessment import Resource, Wishes
+    from ...windmass_plugin.memory import Budget
+    from ...windmass_plugin.resource.assessment import Resource, ResourceMaps, Wishes
     from ...windmass_plugin.series.run import SeriesRun
 
 _MEANS = {
@@ -142,6 +144,15 @@ class ResourceOutputs:
         targets = filter(None, [*self._paths.values(), self._series.file])
         check_targets(targets, self._call.input_files)
 
+    def budget(self) -> Budget:
+        from ...windmass_plugin.memory import Budget
+
+        whole = [name for name in (_WRG, _ANIMATION, _SERIES) if self._call.given(name)]
+        gigabytes, scheduler = read_budget(self._call)
+        return Budget(
+            gigabytes, " or ".join(whole), scheduler, next(iter(self._paths.values()), None)
+        )
+
     def wishes(self, run: SeriesRun, progress: Progress) -> Wishes:
         from ...windmass_plugin.files.animation import chosen_frames
         from ...windmass_plugin.files.wrg import check_wrg
@@ -158,17 +169,19 @@ class ResourceOutputs:
             if points
             else None,
             chosen_frames(run.record, *self._ends) if _ANIMATION in self._paths else range(0),
+            _RESOURCE in self._paths,
         )
 
-    def save(self, resource: Resource, progress: Progress) -> dict[str, str]:
+    def save(self, resource: ResourceMaps, progress: Progress) -> dict[str, str]:
         from ...windmass_plugin.files.animation import write_animation
         from ...windmass_plugin.files.resource_file import write_resource
         from ...windmass_plugin.files.resource_maps import resource_bands, write_resource_map
         from ...windmass_plugin.files.wrg import write_wrg
+        from ...windmass_plugin.resource.assessment import Resource
         from ..styling.group import Shown, load_as_group
         from ..styling.loading import load_mesh
 
-        writers: dict[str, Callable[[Path, Resource, Progress], None]] = {
+        writers: dict[str, Callable[[Path, Any, Progress], None]] = {
             name: partial(write_resource_map, quantity=quantity, monthly=monthly)
             for name, (quantity, monthly) in _MAPS.items()
         }
@@ -178,7 +191,7 @@ class ResourceOutputs:
             for index, (name, path) in enumerate(self._paths.items()):
                 part = progress.part(index / count, (index + 1) / count)
                 writers[name](outputs.stage(path), resource, part)
-            if self._points and resource.wishes.spots:
+            if self._points and isinstance(resource, Resource) and resource.wishes.spots:
                 series = _series_features(resource, self._points, resource.wishes.spots)
                 outputs.add(self._series, series, progress.part(1 - 1 / count, 1))
             progress.advance(1)
@@ -209,7 +222,7 @@ def _moment(call: Call, name: str) -> float | None:
 
 
 def _series_features(resource: Resource, points: OwnPoints, spots: Spots) -> Features:
-    from ...windmass_plugin.levels.maps import wind_quantities
+    from ...windmass_plugin.levels.values import wind_quantities
 
     times = resource.run.record.times.tolist()
     columns = points.columns(["time_utc", *_SERIES_FIELDS])

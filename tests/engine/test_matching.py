@@ -20,13 +20,14 @@ from landscapes import (
 )
 
 from windmass.windmass_plugin import Settings, SolverError, map_wind
+from windmass.windmass_plugin.adjustment.domain import OneGrid
 from windmass.windmass_plugin.adjustment.matching import match
 
 
 def matched(grid, network, alpha=1.0):
     first_guess = first_guess_of(grid, network)
-    result = match.match_stations(solver_of(grid, alpha), first_guess, QUIET)
-    field = result.guess.changed_by(result.adjustment.change)
+    result = match.match_stations(OneGrid(solver_of(grid, alpha), first_guess), first_guess, QUIET)
+    field = result.solved.field
     return field, abs(horizontal(field, network.places, network.heights) - network.winds), result
 
 

@@ -9,6 +9,7 @@ from windmass.windmass_plugin import CancelledError, Profile, Settings, map_wind
 from windmass.windmass_plugin.algebra import product
 from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.resource.assessment import Wishes, assess
+from windmass.windmass_plugin.resource.summary import MapKey, level_cells
 from windmass.windmass_plugin.series.span import Span
 
 COARSE = Settings(levels=(10, 80), resolution=200, layers=10)
@@ -36,7 +37,7 @@ def separate_powers(dem, record, settings):
 
 def powers_of(resource, month=None):
     levels = range(len(resource.run.settings.levels))
-    return resource.pixels.as_map(np.array([resource.power(level, month) for level in levels]))
+    return np.array([resource.map(MapKey("power", level, month)) for level in levels])
 
 
 @pytest.mark.parametrize(
@@ -109,7 +110,9 @@ def test_power_is_the_mean_of_cubes_for_each_month_and_for_all(plain):
     assert powers_of(resource, 0) == pytest.approx(0.5 * DENSITY * 504, rel=1e-4)
     assert powers_of(resource, 1) == pytest.approx(0.5 * DENSITY * 48, rel=1e-4)
     assert powers_of(resource) == pytest.approx(0.5 * DENSITY * 200, rel=1e-4)
-    assert resource.climate.moments(None, resource.cells(0))[0] == pytest.approx(4, rel=1e-4)
+    assert resource.climate.moments(None, level_cells(0, resource.pixels))[0] == pytest.approx(
+        4, rel=1e-4
+    )
     weighted = plain([2, -10, 0, 4j, 4, 4], times, weight_months=True)
     expected = (31 * 504 + 28.25 * 48) / 59.25
     assert powers_of(weighted) == pytest.approx(0.5 * DENSITY * expected, rel=1e-4)
@@ -119,7 +122,9 @@ def test_power_is_the_mean_of_cubes_for_each_month_and_for_all(plain):
 def test_the_prevailing_direction_and_its_sector(plain, direction):
     wind = -1j * np.exp(-1j * np.radians(direction))
     resource = plain([4 * wind, 6 * wind, -20 * wind, 0, 0, 0], sector_level=10)
-    error = (resource.climate.prevailing(resource.cells(0)) - direction + 180) % 360 - 180
+    error = (
+        resource.climate.prevailing(level_cells(0, resource.pixels)) - direction + 180
+    ) % 360 - 180
     assert abs(error).max() <= 5
     shares, means, _ = resource.climate.sectors()[:, 0]
     assert shares[round(direction / 30) % 12] == pytest.approx(2 / 3)
@@ -135,7 +140,7 @@ def test_a_dead_calm_has_no_power_and_no_direction(tmp_path, match):
     )
     resource = assess(run, Wishes(), QUIET)
     assert not powers_of(resource).any()
-    assert np.isnan(resource.climate.prevailing(resource.cells(0))).all()
+    assert np.isnan(resource.climate.prevailing(level_cells(0, resource.pixels))).all()
 
 
 def test_progress_only_grows_and_cancel_stops(tmp_path):

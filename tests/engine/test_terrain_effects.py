@@ -147,6 +147,13 @@ def test_the_inner_layer_of_a_wavy_ground_is_the_theorys(angle):
         np.testing.assert_allclose(gain[middle], share * exact[middle], atol=0.08 * exact.max())
 
 
+def test_the_inner_layer_of_a_round_hill_is_the_same_in_all_directions():
+    grid = grid_of(lambda places: 30 * np.exp(-(abs(places / 200) ** 2)), side=6050, cell=50)
+    places, b = grid.lattice.places(), inner_layer(grid, 0.03, QUIET)[1][:, 3]
+    radial = (b * np.exp(-2j * np.angle(places)))[(abs(places) > 0) & (abs(places) < 2000)]
+    assert abs(radial.imag).max() < 0.002 * abs(radial).max()
+
+
 def test_an_even_slope_has_no_inner_layer_gain():
     grid = grid_of(lambda places: 0.1 * places.real + 0.05 * places.imag)
     assert max(abs(part).max() for part in inner_layer(grid, 0.03, QUIET)) < 1e-9
@@ -162,8 +169,8 @@ def test_shelter_lies_behind_a_wall_and_ends_with_height_and_distance():
 
 def test_steepness_is_that_of_the_hills_however_much_plain_lies_round_them():
     waves = grid_of(lambda places: 0.28 * 200 * np.sin(places.real / 200), cell=25)
-    assert np.median(steepness(waves)) == pytest.approx(ATTACHED, rel=0.02)
-    small, large = (steepness(grid_of(mound(200), side)).max() for side in (4000, 16_000))
+    assert np.median(steepness(waves, QUIET)) == pytest.approx(ATTACHED, rel=0.02)
+    small, large = (steepness(grid_of(mound(200), side), QUIET).max() for side in (4000, 16_000))
     assert small == pytest.approx(large, rel=0.02)
 
 

@@ -5,39 +5,42 @@ from __future__ import annotations
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
-from ..settings import Method, Settings
+from ..settings import Method
+from .domain import Domain, OneGrid, Recipe, Solved
 from .interface import Nodes
 from .matching.exposure import warn_of_shelter
-from .matching.match import match_stations
-from .report import report_misfits, warn_of_blocked_wind, warn_of_wild_winds
+from .matching.match import is_matched, match_stations
+from .report import fastest, report_misfits, warn_of_blocked_wind, warn_of_wild_winds
 from .setup import Setup
 
 
 def adjust(
-    first_guess: FirstGuess, given: WindField, setup: Setup, settings: Settings, progress: Progress
+    first_guess: FirstGuess, given: WindField, setup: Setup, progress: Progress
 ) -> tuple[WindField, Nodes]:
     """`given` is the plain first guess from the measured winds."""
-    network = first_guess.network
+    settings = first_guess.settings
     warn_of_blocked_wind(given, settings, progress)
-    matching = settings.match_stations and bool(network.inside.any())
-    set_up = 0.15 if matching and settings.solver is Method.HEXAHEDRAL else 0.4
+    set_up = 0.1 if is_matched(first_guess) and settings.solver is Method.HEXAHEDRAL else 0.4
     solver = setup.solver(progress.part(0, set_up))
-    progress = progress.part(set_up, 1)
-    if matching:
-        guess, adjustment, free, solves, iterations = match_stations(solver, first_guess, progress)
+    solved = solve_moment(OneGrid(solver, first_guess), first_guess, progress.part(set_up, 1))
+    if first_guess.network.names:
+        report_misfits(solved.at_sensors, first_guess, progress)
+    warn_of_wild_winds(fastest(solved.field, progress), fastest(given, progress), progress)
+    return solved.field, solver.nodes()
+
+
+def solve_moment(domain: Domain, first_guess: FirstGuess, progress: Progress) -> Solved:
+    network = first_guess.network
+    if is_matched(first_guess):
+        solved, free, solves, iterations = match_stations(domain, first_guess, progress)
         warn_of_shelter(network, abs(free), abs(network.winds), progress)
     else:
-        guess = first_guess.build(network.winds, progress) if setup.effects else given
-        adjustment = solver.adjust(guess, progress)
-        solves, iterations = 1, adjustment.convergence.iterations
+        solved = domain.solve(Recipe(network.winds), progress)
+        solves, iterations = 1, solved.adjustment.convergence.iterations
     progress.advance(1)
-    _, before, after = adjustment.convergence
+    _, before, after = solved.adjustment.convergence
     progress.log(
-        f"Solved in {iterations} iterations ({solves} {'solves' if matching else 'solve'})."
+        f"Solved in {iterations} iterations ({solves} {'solves' if solves > 1 else 'solve'})."
     )
     progress.log(f"RMS divergence: {before:.2e} per second before, {after:.2e} after.")
-    field = guess.changed_by(adjustment.change)
-    if network.names:
-        report_misfits(field, network, matched=matching, progress=progress)
-    warn_of_wild_winds(field, given, progress)
-    return field, solver.nodes()
+    return solved

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..field import WindField
+from ..guess.first_guess import FirstGuess
+from ..parallel import map_each
 from ..progress import Progress, listed
 from ..settings import Boundary, Settings
 from ..stations.network import Network
@@ -18,29 +20,28 @@ _BLOCKED_SHARE = 0.15
 _WILD_RATIO, _WILD_AT_M = 3.5, 50.0
 
 
-def report_misfits(
-    field: WindField, network: Network, *, matched: bool, progress: Progress
-) -> None:
+def report_misfits(modelled: np.ndarray, first_guess: FirstGuess, progress: Progress) -> None:
     """Log each station's misfit: the length of the horizontal wind's error."""
-    u, v, _ = field.sample(network.places, network.heights)
-    misfits = np.where(network.inside, abs(u + 1j * v - network.winds), np.nan)
+    network, matched = first_guess.network, first_guess.settings.match_stations
+    misfits = np.where(network.inside, abs(modelled - network.winds), np.nan)
     for k, name in enumerate(network.names):
         progress.log(
             f"Station {name} at {network.heights[k]:.4g} m: "
             f"measured {abs(network.winds[k]):.2f} m/s, "
             + (
-                f"modelled {np.hypot(u[k], v[k]):.2f} m/s, misfit {misfits[k]:.3f} m/s."
+                f"modelled {abs(modelled[k]):.2f} m/s, misfit {misfits[k]:.3f} m/s."
                 if network.inside[k]
                 else "outside the grid or in an obstacle; it informs the interpolation only."
             )
         )
-    _warn_of_contradictions(field, network, (misfits > MATCHED_MS) & matched, progress)
+    cell = first_guess.grid.lattice.cell
+    _warn_of_contradictions(network, cell, (misfits > MATCHED_MS) & matched, progress)
 
 
 def _warn_of_contradictions(
-    field: WindField, network: Network, missed: np.ndarray, progress: Progress
+    network: Network, cell: float, missed: np.ndarray, progress: Progress
 ) -> None:
-    a, b = pairs = network.rivals_within(max(_NEAR_CELLS * field.grid.lattice.cell, _NEAR_M))
+    a, b = pairs = network.rivals_within(max(_NEAR_CELLS * cell, _NEAR_M))
     winds = network.winds
     faster = np.maximum(abs(winds[a]), abs(winds[b]))
     clash = abs(winds[a] - winds[b]) > np.maximum(faster / 2, _NOTABLE_MS)
@@ -61,15 +62,19 @@ def _warn_of_contradictions(
         )
 
 
-def warn_of_wild_winds(field: WindField, guess: WindField, progress: Progress) -> None:
-    """Compares with the first guess from the winds as they were given."""
-    fastest = np.zeros(2)
-    for block in progress.blocks(field.grid.lattice.size):
+def fastest(field: WindField, progress: Progress) -> float:
+    """The highest speed at about the height of a hub."""
+
+    def within(block: slice) -> float:
         columns = np.arange(block.start, block.stop)
         heights = np.full((len(columns), 1), min(_WILD_AT_M, field.grid.headroom))
-        winds = [each.in_columns(columns, heights) for each in (field, guess)]
-        fastest = np.maximum(fastest, np.linalg.norm(winds, axis=1).max(axis=(1, 2)))
-    result, strongest = fastest
+        return float(np.linalg.norm(field.in_columns(columns, heights), axis=0).max())
+
+    return max(map_each(progress.blocks(field.grid.lattice.size), within, progress))
+
+
+def warn_of_wild_winds(result: float, strongest: float, progress: Progress) -> None:
+    """Compares the `fastest` winds of the result and of the plain first guess."""
     if strongest > 0 and result > _WILD_RATIO * strongest:
         progress.warn(
             f"In places the map is {result / strongest:.1f} times as windy as the windiest input. "

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..effects.effects import TerrainEffects, has_effects
+from ..effects.steepness import Relief
 from ..progress import Progress
+from ..scene import Scene
 from ..settings import Method, Settings
 from ..situation import Situation
 from .interface import Solver
@@ -16,15 +18,24 @@ _STEEPEST_FELT = 2.0
 
 
 class Setup:
-    def __init__(self, situation: Situation, settings: Settings, progress: Progress) -> None:
+    def __init__(
+        self,
+        situation: Situation,
+        settings: Settings,
+        progress: Progress,
+        only: np.ndarray | None = None,
+    ) -> None:
+        """The effects may be needed in `only` some columns."""
         grid, network = situation.terrain.grid, situation.network
-        self.effects = (
-            TerrainEffects(situation, settings, progress) if has_effects(settings) else None
-        )
-        alpha = self.effects.alpha if self.effects else settings.alpha or 1.0
+        relief = Relief.of(grid, progress) if has_effects(settings) else None
+        self.scene = Scene.of(situation, settings, relief)
+        self.effects = None
+        if relief and (only is None or len(only)):
+            self.effects = TerrainEffects(self.scene, relief, settings, progress, only=only)
+        alpha = relief.alpha if relief else settings.alpha or 1.0
         stations = network.places[network.inside]
         self._problem = Problem(grid, alpha, settings, stations, situation.outlines)
-        ends = (f"{end:.{3 if self.effects else 10}g}" for end in np.percentile(alpha, [0, 100]))
+        ends = (f"{end:.{3 if relief else 10}g}" for end in (np.min(alpha), np.max(alpha)))
         self.alpha_text = (
             "none" if settings.solver.is_plan_view else " to ".join(dict.fromkeys(ends))
         )

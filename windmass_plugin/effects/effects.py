@@ -14,13 +14,12 @@ from ..guess.laws import COMMON_HEIGHT_M
 from ..guess.profile import VerticalProfile
 from ..parallel import for_each
 from ..progress import Progress
+from ..scene import Footing, Scene
 from ..settings import Profile, Settings
-from ..situation import Situation
-from ..stations.network import Network
-from ..terrain.grid import of_columns
+from ..terrain.grid import Grid, of_columns
 from .inner_layer import HEIGHTS_M, inner_layer
 from .shelter import Shelter
-from .steepness import ATTACHED, hilliness, ruggedness, steepness
+from .steepness import ATTACHED, Relief
 
 # A station on ground with an RMS slope of 0.1 says as much as one on a plain 800 m away.
 _DOUBT_M_PER_SLOPE = 8000.0
@@ -28,8 +27,6 @@ _DOUBT_M_PER_SLOPE = 8000.0
 _WAKE_LOSS = 0.55
 # What the ground does to the wind fades over the surface layer's depth.
 SURFACE_LAYER_M = 100.0
-# Past separation, a steeper hill has a little less speed-up, not more.
-_ALPHA_EXPONENT, _MOST_ALPHA = 4 / 3, 4.0
 # The power law is taken to touch a logarithmic profile at this height.
 _TANGENT_M = 30.0
 
@@ -41,43 +38,53 @@ def has_effects(settings: Settings) -> bool:
     return settings.terrain_effects and settings.alpha is None and not settings.solver.is_plan_view
 
 
-def _roughness(situation: Situation, settings: Settings) -> float:
+def doubts(footing: Footing) -> np.ndarray:
+    """Metres that each station counts as being away, even from its own place."""
+    return _DOUBT_M_PER_SLOPE * footing.ruggedness
+
+
+def localness(footing: Footing) -> np.ndarray:
+    """From 0 on a plain to 1 where a misfit is the site's own."""
+    return np.minimum(footing.ruggedness / ATTACHED, 1)
+
+
+def _roughness(scene: Scene, settings: Settings) -> float:
     if settings.profile is not Profile.POWER_LAW:
-        return situation.surface.mean_roughness
+        return scene.surface.mean_roughness
     return min(_TANGENT_M * math.exp(-1 / max(settings.shear, 0.002)), 1.0)
 
 
 class TerrainEffects:
     """Each effect vanishes as the ground becomes flat."""
 
-    def __init__(self, situation: Situation, settings: Settings, progress: Progress) -> None:
-        self._grid = grid = situation.terrain.grid
-        relative = steepness(grid) / ATTACHED
-        # α divides the slopes that the flow feels. Separation smooths them just so.
-        self.alpha = np.clip(relative**_ALPHA_EXPONENT, 1, _MOST_ALPHA)
-        self.hilliness = hilliness(grid)
-        self._ruggedness = ruggedness(grid)
+    def __init__(
+        self,
+        scene: Scene,
+        relief: Relief,
+        settings: Settings,
+        progress: Progress,
+        *,
+        around: Grid | None = None,
+        only: np.ndarray | None = None,
+    ) -> None:
+        """The scene may be a part of the grid `around` it, or be needed in `only` some columns."""
+        self._grid = grid = scene.grid
+        self.alpha, self.hilliness = relief.alpha, relief.hilliness
+        self._only = kept = None if only is None else np.unique(only)
+        if around:
+            kept = around.lattice.nearest(grid.lattice.places())
+        self._shelter = Shelter(around or grid, progress, kept)
+        self._inner = inner_layer(around or grid, _roughness(scene, settings), progress, kept)
+        self._inner_heights = HEIGHTS_M + scene.surface.mean_displacement
         self._slopes = grid.complex_slopes[:, None]
-        self._shelter = Shelter(grid, progress)
-        self._inner = inner_layer(grid, _roughness(situation, settings), progress)
-        self._inner_heights = HEIGHTS_M + situation.surface.mean_displacement
-
-    def doubts(self, network: Network) -> np.ndarray:
-        """Metres that each station counts as being away, even from its own place."""
-        return _DOUBT_M_PER_SLOPE * self._ruggedness_at(network)
-
-    def localness(self, network: Network) -> np.ndarray:
-        """From 0 on a plain to 1 where a misfit is the site's own."""
-        return np.minimum(self._ruggedness_at(network) / ATTACHED, 1)
 
     def at(self, columns: np.ndarray, heights: np.ndarray) -> Local:
         alpha, slope = (
             as_precise(x, heights) for x in (self.alpha[columns, None], self._slopes[columns])
         )
+        rows = columns if self._only is None else np.searchsorted(self._only, columns)
         attached = np.clip(2 - alpha, 0, 1)
-        a, b = (
-            attached * along_knots(self._inner_heights, t[columns], heights) for t in self._inner
-        )
+        a, b = (attached * along_knots(self._inner_heights, t[rows], heights) for t in self._inner)
         # A large α makes climbing too cheap; on a slope, the wind still tilts with the ground.
         square = abs(slope) ** 2
         tilt = (1 / (1 + square) - 1 / (alpha**2 + square)) / 2 * np.exp(-heights / SURFACE_LAYER_M)
@@ -88,7 +95,7 @@ class TerrainEffects:
 
         def change(winds: np.ndarray, references: np.ndarray) -> np.ndarray:
             gain = a * winds + b * winds.conj()
-            return gain - loss * self._shelter(references, columns, heights) * (winds + gain)
+            return gain - loss * self._shelter(references, rows, heights) * (winds + gain)
 
         return change
 
@@ -141,6 +148,3 @@ class TerrainEffects:
 
         for_each(progress.blocks(grid.lattice.size), fill, progress)
         return lambda columns: of_columns(kept, columns)
-
-    def _ruggedness_at(self, network: Network) -> np.ndarray:
-        return self._grid.lattice.interpolate(self._ruggedness, network.places) * network.inside

@@ -23,7 +23,9 @@ _WIDEST_M = 1000.0
 _MOST_EXTRA = 1.0
 
 
-def inner_layer(grid: Grid, roughness: float, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+def inner_layer(
+    grid: Grid, roughness: float, progress: Progress, kept: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """(columns, heights) a and b, such that a wind W = u + iv gains a W + b conj(W)."""
 
     def shape(heights: np.ndarray) -> np.ndarray:
@@ -34,7 +36,8 @@ def inner_layer(grid: Grid, roughness: float, progress: Progress) -> tuple[np.nd
     hills = _spectrum(grid, kx, ky) / (1 + (k * _WIDEST_M) ** -2) / (2 * k)
     scales = np.geomspace(k[k > 1e-9].min(), k.max(), 200)
     middle, inner = np.minimum(_MIDDLE / scales, HEIGHTS_M[-1]), _inner_depth(scales, roughness)
-    a = np.empty((grid.lattice.size, len(HEIGHTS_M)), dtype=np.float32)
+    chosen, count = (slice(None), grid.lattice.size) if kept is None else (kept, len(kept))
+    a = np.empty((count, len(HEIGHTS_M)), dtype=np.float32)
     b = np.empty(a.shape, dtype=np.complex64)
     for index, height in enumerate(HEIGHTS_M):
         progress.check()
@@ -43,11 +46,11 @@ def inner_layer(grid: Grid, roughness: float, progress: Progress) -> tuple[np.nd
         # Both as shares of the wind at this height: theory's speed-up, less potential flow's.
         extra = np.clip((aloft / slowest) ** 2 - aloft / here, 0, _MOST_EXTRA) * (height < middle)
         part = hills * np.interp(k, scales, extra * np.exp(-scales * height))
-        a[:, index] = fft.idctn(part * k**2, norm="ortho").ravel()
+        a[:, index] = fft.idctn(part * k**2).ravel()[chosen]
+        # Not norm="ortho", with which some versions of scipy scale the longest sine wrongly.
         turned = np.pad((2 * kx * ky * part)[1:, 1:], (0, 1))
-        b[:, index] = (
-            fft.idctn(part * (kx**2 - ky**2), norm="ortho") - 1j * fft.idstn(turned, norm="ortho")
-        ).ravel()
+        b.real[:, index] = fft.idctn(part * (kx**2 - ky**2)).ravel()[chosen]
+        b.imag[:, index] = -fft.idstn(turned).ravel()[chosen]
     return a, b
 
 
@@ -58,7 +61,7 @@ def _spectrum(grid: Grid, kx: np.ndarray, ky: np.ndarray) -> np.ndarray:
     curvature += np.pad(np.diff(ground, 2, axis=1), ((0, 0), (1, 1)))
     response = 2 * np.cos(kx * cell) + 2 * np.cos(ky * cell) - 4
     response[0, 0] = np.inf
-    return fft.dctn(curvature, norm="ortho") / response
+    return fft.dctn(curvature) / response
 
 
 def _inner_depth(wavenumbers: np.ndarray, roughness: float) -> np.ndarray:

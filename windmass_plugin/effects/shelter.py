@@ -14,34 +14,37 @@ DIRECTIONS = 24
 _ONSET, _FULL = 0.05, 0.15
 # A wake fills in from above and from the sides, so far ground counts less.
 _RECOVERY_M = 800.0
+REACH_M = 3 * _RECOVERY_M
 _DISTANCE_RATIO = 1.3
 
 
 class Shelter:
     """Directions are those that the wind blows towards, anticlockwise from x."""
 
-    def __init__(self, grid: Grid, progress: Progress) -> None:
+    def __init__(self, grid: Grid, progress: Progress, kept: np.ndarray | None = None) -> None:
+        """With `kept`, columns are counted among those alone."""
         cell, ground = grid.lattice.cell, grid.ground.astype(np.float32)
-        farthest = max(min(3 * _RECOVERY_M / cell, max(ground.shape)), 1)
+        farthest = max(min(REACH_M / cell, max(ground.shape)), 1)
         steps = np.geomspace(1, farthest, int(np.log(farthest) / np.log(_DISTANCE_RATIO)) + 1)
         rim = int(farthest) + 2
         padded = np.pad(ground, rim, mode="edge")
-        tables = np.zeros((2, DIRECTIONS, *ground.shape), dtype=np.float32)
+        tables = np.empty((2, DIRECTIONS, ground.size if kept is None else len(kept)), np.float32)
 
         def look_upwind(index: int) -> None:
-            excess, depth = tables[:, index]
+            excess, depth = both = np.zeros((2, *ground.shape), np.float32)
             for step in steps:
                 offset = rim * (1 + 1j) - step * np.exp(2j * np.pi * index / DIRECTIONS)
                 run = float(step * cell * np.exp(step * cell / _RECOVERY_M))
                 above = _shifted(padded, offset, ground.shape) - ground - _ONSET * run
                 np.maximum(depth, above, out=depth)
                 np.maximum(excess, above / run, out=excess)
+            tables[:, index] = both.reshape(2, -1)[:, slice(None) if kept is None else kept]
 
         for_each(range(DIRECTIONS), look_upwind, progress)
         # The wind wavers, and one ray would draw spokes behind a peak.
-        tables = (2 * tables + np.roll(tables, 1, axis=1) + np.roll(tables, -1, axis=1)) / 4
-        self._excess, self._depth = tables.reshape(2, DIRECTIONS, -1)
-        self.deepest = float(self._depth.max())
+        spread = (2 * tables + np.roll(tables, 1, axis=1) + np.roll(tables, -1, axis=1)) / 4
+        self._excess, self._depth = spread
+        self.deepest = float(self._depth.max(initial=0))
 
     def __call__(self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """(..., columns, k) shelter from 0 to 1, for (..., columns) u + iv."""

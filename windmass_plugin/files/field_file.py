@@ -13,10 +13,10 @@ from scipy.io import netcdf_file
 
 from ..errors import InputError, OutputError
 from ..field import NodalChange, WindField
-from ..guess.background import Background
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
 from ..quantities import VERSION
+from ..scene import Background, Scene
 from ..settings import Settings
 from ..situation import Situation
 from ..stations.network import Network
@@ -198,7 +198,7 @@ def _run_of(
         else None,
     )
 
-    first_guess = FirstGuess(situation, settings)
+    first_guess = FirstGuess(Scene.of(situation, settings), settings)
     stored = np.stack([by_column(component) for component in "uvw"])
     profiles = vectors("reference")[:, 0], arrays["knot"].astype(float), vectors("departure")
     field, edits = WindField(grid, first_guess.profile, *profiles), None

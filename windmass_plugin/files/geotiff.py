@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
@@ -12,15 +13,15 @@ import numpy as np
 from osgeo import gdal
 
 from ..errors import OutputError
-from ..gdal_calls import gdal_failures
+from ..gdal_calls import cancellable, gdal_failures
 from ..progress import Progress
-from ..quantities import CLASS, HEIGHT_KEY, MONTH_KEY, Band, Quantity
+from ..quantities import CLASS, DIRECTION, HEIGHT_KEY, MONTH_KEY, PREVAILING, Band, Quantity
 from ..resource.classes import CLASS_COLOURS, NO_CLASS, class_labels
 from ..terrain.crs import as_wkt
 from ..terrain.layout import Layout
 
 NO_DATA = -9999.0
-_TILE = 256
+_TILE, _LARGE_SIDE = 256, 2048
 _OPTIONS = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
 
 
@@ -28,10 +29,11 @@ class Placing(NamedTuple):
     crs: str
     geotransform: Sequence[float]
     shape: tuple[int, int]
+    is_region: bool = False  # too large to be drawn quickly without overviews
 
     @classmethod
-    def of(cls, layout: Layout) -> Placing:
-        return cls(as_wkt(layout.frame.map_crs), layout.geotransform, layout.shape)
+    def of(cls, layout: Layout, is_region: bool) -> Placing:
+        return cls(as_wkt(layout.frame.map_crs), layout.geotransform, layout.shape, is_region)
 
 
 Strips = Callable[[int, slice], np.ndarray]  # some rows of one band
@@ -52,7 +54,11 @@ def write_bands(
     progress: Progress,
 ) -> None:
     count, (ny, nx) = len(bands), placing.shape
-    is_class = quantity is CLASS
+    is_class, halvings = quantity is CLASS, math.ceil(math.log2(max(ny, nx) / _TILE))
+    overviews = []
+    if placing.is_region or max(ny, nx) > _LARGE_SIDE:
+        overviews = [2 ** (k + 1) for k in range(max(halvings, 1))]
+    written = 0.7 if overviews else 1
     # Three bands of bytes would otherwise be taken for red, green and blue.
     photometric = "PALETTE" if is_class and count == 1 else "MINISBLACK"
     options = [*_OPTIONS, f"PHOTOMETRIC={photometric}", f"PREDICTOR={1 if is_class else 3}"]
@@ -72,7 +78,12 @@ def write_bands(
                     strip = np.nan_to_num(strips(index, rows), nan=NO_DATA)
                     dataset.GetRasterBand(index + 1).WriteArray(strip, 0, rows.start)
                     dataset.GetRasterBand(index + 1).FlushCache()
-                    progress.advance((index + rows.stop / ny) / count)
+                    progress.advance(written * (index + rows.stop / ny) / count)
+            if overviews:
+                # A mean of directions or of classes is none.
+                method = "NEAREST" if quantity in (CLASS, DIRECTION, PREVAILING) else "AVERAGE"
+                with cancellable(progress.part(written, 1)) as callback:
+                    dataset.BuildOverviews(method, overviews, callback)
         finally:
             del dataset
     if is_class:

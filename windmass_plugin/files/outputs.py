@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from .. import quantities
 from ..levels.maps import WindMaps
 from ..levels.vectors import vector_points
+from ..memory import Budget
 from ..progress import Progress
 from ..steps import Run
 from .field_file import write_field
 from .formats import FIELD_EXTENSIONS, POINT_DRIVERS, RASTER_EXTENSIONS
-from .geotiff import Placing, write_bands
+from .geotiff import Placing, whole_bands, write_bands
 from .points import write_points
 from .staging import FilePath, Stage, check_extension, check_targets
 
@@ -40,6 +40,11 @@ class Outputs:
     field: FilePath | None = None
 
 
+def budget_for(outputs: Outputs, gigabytes: float | None, scheduler: str | None) -> Budget:
+    first = next((os.fspath(path) for path in _wanted(outputs).values()), None)
+    return Budget(gigabytes, "a field file" if outputs.field else "", scheduler, first)
+
+
 def check_outputs(
     outputs: Outputs, inputs: Iterable[FilePath], others: Iterable[FilePath] = ()
 ) -> None:
@@ -51,12 +56,12 @@ def check_outputs(
 
 
 def save_outputs(
-    run: Run, maps: WindMaps, outputs: Outputs, stage: Stage, progress: Progress
+    run: Run | None, maps: WindMaps, outputs: Outputs, stage: Stage, progress: Progress
 ) -> None:
     wanted = _wanted(outputs)
     for index, (name, path) in enumerate(wanted.items()):
         part = progress.part(index / len(wanted), (index + 1) / len(wanted))
-        if name == "field":
+        if name == "field" and run:
             write_field(stage(path), run, part)
         elif name == "vectors":
             write_points(stage(path), vector_points(maps), maps.metadata, part)
@@ -66,12 +71,16 @@ def save_outputs(
 
 
 def _write_map(path: Path, maps: WindMaps, name: str, progress: Progress) -> None:
-    def strips(level: int, rows: slice) -> np.ndarray:
-        return getattr(maps, name)[level, rows]
-
+    strips = whole_bands(getattr(maps, name).__getitem__)
     bands = [quantities.Band(height) for height in maps.settings.levels]
     write_bands(
-        path, _RASTERS[name], strips, bands, Placing.of(maps._layout), maps.metadata, progress
+        path,
+        _RASTERS[name],
+        strips,
+        bands,
+        Placing.of(maps._layout, maps._is_tiled),
+        maps.metadata,
+        progress,
     )
 
 

@@ -11,18 +11,20 @@ import numpy as np
 from ..errors import InputError
 from ..progress import Progress
 from ..quantities import RESOURCE, Band
-from ..resource.assessment import Resource
+from ..resource.assessment import ResourceMaps
 from ..resource.climate import CLASS_WIDTH_MS, SPEED_CLASSES
 from ..resource.energy import Distribution
+from ..resource.summary import MapKey
 from ..terrain.raster import Raster, RasterReader
-from .geotiff import Placing, whole_bands, write_bands
+from .geotiff import whole_bands, write_bands
+from .resource_maps import resource_placing
 
 FORMAT = 1
 _FORMAT_KEY, _LEVELS_KEY = "WINDMASS_RESOURCE_FORMAT", "WINDMASS_LEVELS"
 _EACH_LEVEL = 2 + SPEED_CLASSES
 
 
-def write_resource(path: Path, resource: Resource, progress: Progress) -> None:
+def write_resource(path: Path, resource: ResourceMaps, progress: Progress) -> None:
     edges = CLASS_WIDTH_MS * np.arange(SPEED_CLASSES)
     parts = ["mean speed (m/s)", "air density (kg/m3)"]
     parts += [f"share from {edge:g} m/s" for edge in edges]
@@ -30,14 +32,13 @@ def write_resource(path: Path, resource: Resource, progress: Progress) -> None:
 
     def values(band: int) -> np.ndarray:
         level, part = divmod(band, _EACH_LEVEL)
-        cells, climate = resource.cells(level), resource.climate
         if part < 2:
-            return resource.density(level) if part else climate.moments(None, cells)[0]
-        return climate.speed_shares[cells, part - 2]
+            return resource.map(MapKey("density" if part else "speed", level))
+        return resource.map(MapKey("share", level, part - 2))
 
     metadata = resource.metadata | {_FORMAT_KEY: str(FORMAT)}
-    strips = whole_bands(lambda band: resource.pixels.as_map(values(band)))
-    placing = Placing.of(resource.run.situation.terrain.layout)
+    strips = whole_bands(values)
+    placing = resource_placing(resource)
     write_bands(path, RESOURCE, strips, bands, placing, metadata, progress)
 
 
@@ -53,8 +54,7 @@ class ResourceReader:
         if int(self.metadata[_FORMAT_KEY]) > FORMAT:
             raise InputError(
                 f"{reader.name} has format {self.metadata[_FORMAT_KEY]}, and this WindMass reads "
-                "up "
-                f"to {FORMAT}. Update the plugin."
+                f"up to {FORMAT}. Update the plugin."
             )
         self.levels = [float(text) for text in self.metadata[_LEVELS_KEY].split(",")]
         if reader.dataset.RasterCount != _EACH_LEVEL * len(self.levels):

@@ -9,13 +9,27 @@ import numpy as np
 from .. import quantities
 from ..progress import Progress
 from ..quantities import Band, Quantity
-from ..resource.assessment import Resource
+from ..resource.assessment import ResourceMaps
 from ..resource.classes import wind_class
-from ..resource.weibull import from_moments
+from ..resource.summary import MapKey
 from .geotiff import Placing, whole_bands, write_bands
 
+_NAMES = {
+    quantities.SPEED: "speed",
+    quantities.POWER: "power",
+    quantities.CLASS: "power",
+    quantities.PREVAILING: "prevailing",
+    quantities.WEIBULL_A: "a",
+    quantities.WEIBULL_K: "k",
+}
 
-def resource_bands(resource: Resource, *, monthly: bool) -> list[Band]:
+
+def resource_placing(resource: ResourceMaps) -> Placing:
+    situation = resource.run.situation
+    return Placing.of(situation.terrain.layout, situation.tiling is not None)
+
+
+def resource_bands(resource: ResourceMaps, *, monthly: bool) -> list[Band]:
     """Lowest level first; within a level, the months in the record's order."""
     levels = resource.run.settings.levels
     if not monthly:
@@ -24,25 +38,14 @@ def resource_bands(resource: Resource, *, monthly: bool) -> list[Band]:
 
 
 def write_resource_map(
-    path: Path, resource: Resource, progress: Progress, *, quantity: Quantity, monthly: bool
+    path: Path, resource: ResourceMaps, progress: Progress, *, quantity: Quantity, monthly: bool
 ) -> None:
     bands = resource_bands(resource, monthly=monthly)
 
     def band_map(index: int) -> np.ndarray:
         level, month = divmod(index, len(resource.months)) if monthly else (index, None)
-        values = resource.pixels.as_map(_values(resource, quantity, level, month))
+        values = resource.map(MapKey(_NAMES[quantity], level, month))
         return wind_class(values, bands[index].height) if quantity is quantities.CLASS else values
 
-    placing = Placing.of(resource.run.situation.terrain.layout)
+    placing = resource_placing(resource)
     write_bands(path, quantity, whole_bands(band_map), bands, placing, resource.metadata, progress)
-
-
-def _values(resource: Resource, quantity: Quantity, level: int, month: int | None) -> np.ndarray:
-    if quantity in (quantities.POWER, quantities.CLASS):
-        return resource.power(level, month)
-    if quantity is quantities.PREVAILING:
-        return resource.climate.prevailing(resource.cells(level))
-    moments = resource.climate.moments(month, resource.cells(level))
-    if quantity is quantities.SPEED:
-        return moments[0]
-    return from_moments(*moments)[quantity is quantities.WEIBULL_K]

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..progress import Progress
 from ..resource.assessment import Resource
 from ..resource.climate import SECTORS
+from ..resource.summary import MapKey
 from ..resource.weibull import from_moments
 from ..terrain.layout import Layout
 
@@ -33,7 +34,10 @@ def write_wrg(path: Path, resource: Resource, progress: Progress) -> None:
         resource.run.situation.terrain.layout,
         resource.run.settings.levels.index(height),
     )
-    a, k = from_moments(*resource.climate.moments(None, resource.cells(level)))
+    a, k, power = (
+        resource.map(MapKey(name, level)).ravel()[resource.pixels.indices]
+        for name in ("a", "k", "power")
+    )
     shares, *moments = resource.climate.sectors()
     sector_a, sector_k = from_moments(*moments)
     # Readers divide by a sector's A and k, even where the wind never came from it.
@@ -64,7 +68,7 @@ def write_wrg(path: Path, resource: Resource, progress: Progress) -> None:
             south_first(resource.pixels.ground, 0),
             south_first(a, 0),
             south_first(k, 2),
-            south_first(resource.power(level), 0),
+            south_first(power, 0),
             sectors.reshape(len(places), -1),
         ]
     )

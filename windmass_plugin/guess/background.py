@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..progress import Progress, listed
+from ..scene import Background
 from ..settings import North
 from ..stations.network import Network
 from ..stations.station import MAX_HEIGHT_M, MAX_SPEED_MS, fault_of
@@ -53,13 +54,6 @@ class GriddedWind:
     def described(self) -> dict[str, str]:
         bands = {"u_band": str(self.u.band), "v_band": str(self.v.band)}
         return {"area_height": f"{self.height:.10g}", **bands}
-
-
-@dataclass(frozen=True, eq=False)
-class Background:
-    winds: np.ndarray  # u + iv in the frame, for each column
-    at_stations: np.ndarray
-    height: float
 
 
 def read_background(

@@ -10,8 +10,8 @@ from ..effects.effects import TerrainEffects
 from ..errors import InputError
 from ..field import NodalChange, WindField, profile_wind
 from ..progress import Progress
+from ..scene import Scene
 from ..settings import Profile, Settings
-from ..situation import Situation
 from ..surface.surface import REGION, Surface
 from ..wind import wind_vector
 from .continuity import vertical_wind
@@ -25,7 +25,7 @@ _LEAST_SHAPE = 0.05
 
 
 class FirstGuess:
-    """Builds the first guess of a situation, for any winds at its stations.
+    """Builds the first guess of a scene, for any winds at its stations.
 
     Each site's lowest sensor sets its reference wind. What its other sensors measure beyond the
     profile is a departure, interpolated with the same weights at every height.
@@ -33,43 +33,39 @@ class FirstGuess:
 
     def __init__(
         self,
-        situation: Situation,
+        scene: Scene,
         settings: Settings,
         edits: NodalChange | None = None,
         effects: TerrainEffects | None = None,
     ) -> None:
-        self.grid, self.network = situation.terrain.grid, situation.network
-        self._situation, self._settings, self._edits = situation, settings, edits
-        self.effects = effects
-        self._background, layout = situation.background, situation.terrain.layout
+        self.scene, self.grid, self.network = scene, scene.grid, scene.network
+        self.settings, self._edits, self.effects = settings, edits, effects
+        self._background = scene.background
         heights = list(self.network.heights)
         if self._background:
             # A wind given for a whole forest is one above the trees, not among them.
-            displacement = situation.surface.mean_displacement
+            displacement = scene.surface.mean_displacement
             given = self._background.height
             self._background_height = max(given, displacement + min(given, STANDARD_HEIGHT_M))
             heights.append(self._background_height)
         self._anchor, top = min(heights), None
         if settings.top_speed is not None and settings.top_direction is not None:
-            turn = layout.frame.rotation(np.array([layout.lattice.centre]), settings.north)[0]
-            top = complex(wind_vector(settings.top_speed, settings.top_direction) * turn)
-        self.profile = choose_profile(
-            settings, situation.surface, layout.latitude, self._anchor, top
-        )
+            top = complex(wind_vector(settings.top_speed, settings.top_direction) * scene.turn)
+        self.profile = choose_profile(settings, scene.surface, scene.latitude, self._anchor, top)
 
         if self.profile.aloft and top is not None:
             # A sensor may disagree with the given top wind; that says nothing about the ground.
             self.network = replace(self.network, floor=self.profile.aloft.atmosphere.anchor)
 
-        columns, weights = situation.surface.sensor_columns(self.network, self.grid.lattice)
+        columns, weights = scene.footing.columns, scene.footing.weights
         self._sensors = columns, weights, self.network.heights
         self.station_shapes = self.profile.linear.blended(np.ones(len(columns)), *self._sensors)
-        self._check_sensors(situation.surface)
+        self._check_sensors(scene.surface)
 
     def _check_sensors(self, surface: Surface) -> None:
         columns, weights, heights = self._sensors
         too_low = self.station_shapes < _LEAST_SHAPE
-        if self._settings.profile is not Profile.POWER_LAW:
+        if self.settings.profile is not Profile.POWER_LAW:
             roughness, displacement = (part[..., 0] for part in surface.at(columns))
             within = (displacement > 0) & (heights[:, None] < displacement + np.e * roughness)
             too_low |= (within & (weights > 1e-9)).any(axis=1)
@@ -78,7 +74,7 @@ class FirstGuess:
             raise _too_low(f"Station {self.network.names[low]}", heights[low])
 
     def build(self, winds: np.ndarray, progress: Progress) -> WindField:
-        settings, lattice = self._settings, self.grid.lattice
+        settings, lattice = self.settings, self.grid.lattice
         # The reference wind, then the departure at each knot.
         table = np.zeros((lattice.size, 1 + len(self.network.knots)), dtype=complex)
         to_aloft, highest = np.zeros(lattice.size, dtype=complex), np.zeros(lattice.size)
@@ -86,7 +82,10 @@ class FirstGuess:
             for block in progress.blocks(lattice.size):
                 table[block, 0] = self._background_reference(self._background.winds[block])
         if len(winds):
-            at_sites, interpolate = self._at_sites(winds[None]), self._interpolation()
+            at_sites, interpolate = (
+                self._at_sites(winds[None]),
+                Interpolation(self.scene, self.settings),
+            )
             for block in progress.blocks(lattice.size, _BLOCK_WEIGHTS // at_sites.shape[1] + 1):
                 (values,), (aloft,), highest[block] = interpolate(at_sites, block)
                 table[block] += values
@@ -114,15 +113,13 @@ class FirstGuess:
 
     def of_sensors(self, kept: np.ndarray) -> FirstGuess:
         """The first guess where only some sensors report."""
-        situation = self._situation
-        situation = replace(situation, network=situation.network.of_sensors(kept))
-        return FirstGuess(situation, self._settings, None, self.effects)
+        return FirstGuess(self.scene.of_sensors(kept), self.settings, None, self.effects)
 
     def sampled(
         self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray, progress: Progress
     ) -> np.ndarray:
         """(steps, columns, k) u + iv for (steps, sensors) winds, before any smoothing."""
-        interpolate, at_sites = self._interpolation(), self._at_sites(winds)
+        interpolate, at_sites = Interpolation(self.scene, self.settings), self._at_sites(winds)
         local = self.effects.at(columns, heights) if self.effects else None
         result, knots = np.empty((len(winds), *heights.shape), dtype=complex), self.network.knots
         for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // heights.size + 1):
@@ -148,12 +145,6 @@ class FirstGuess:
         at_corners = np.repeat(winds, 4, axis=-1)
         change = effects(at_corners[..., None], at_corners).reshape(*winds.shape, 4)
         return (change * weights).sum(axis=-1) * self.network.inside
-
-    def _interpolation(self) -> Interpolation:
-        corrects = self._background is not None
-        return Interpolation(
-            self.grid, self.network, self._settings, self.effects, corrects=corrects
-        )
 
     def _at_sites(self, winds: np.ndarray) -> np.ndarray:
         """(steps, sites, 1 + knots): each site's reference wind, and its departures."""

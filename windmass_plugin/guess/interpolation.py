@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra import as_complex, as_pairs, product
-from ..effects.effects import TerrainEffects
+from ..effects.effects import doubts
+from ..scene import Scene
 from ..settings import Settings
-from ..stations.network import Network
-from ..terrain.grid import Grid
 from .weights import Weights
 
 # Where winds truly meet head-on, a calm remains.
@@ -26,22 +25,13 @@ class Interpolated(NamedTuple):
 
 
 class Interpolation:
-    """With `corrects`, the sites hold corrections to another wind, which fade with distance."""
+    """With a background wind, the sites hold corrections to it, which fade with distance."""
 
-    def __init__(
-        self,
-        grid: Grid,
-        network: Network,
-        settings: Settings,
-        effects: TerrainEffects | None,
-        *,
-        corrects: bool,
-    ) -> None:
-        doubts = effects.doubts(network) if effects else np.zeros(len(network.names))
-        self._near = Weights(grid, network, settings, doubts)
-        self._wide = Weights(grid, network, settings, np.hypot(doubts, _WEATHER_M))
-        self._effects = effects if len(network.sites) > 1 and not corrects else None
-        self._corrects, self._tops = corrects, network.tops
+    def __init__(self, scene: Scene, settings: Settings) -> None:
+        self._near = Weights(scene, settings, doubts(scene.footing))
+        self._wide = Weights(scene, settings, np.hypot(doubts(scene.footing), _WEATHER_M))
+        self._corrects, self._tops = scene.background is not None, scene.network.tops
+        self._relief = scene.relief if len(self._tops) > 1 and not self._corrects else None
 
     def __call__(self, at_sites: np.ndarray, columns: np.ndarray | slice) -> Interpolated:
         """`at_sites` is (steps, sites, 1 + knots)."""
@@ -49,7 +39,7 @@ class Interpolation:
         table, highest = _weighted(weights, at_sites), np.einsum("cs,s->c", weights, self._tops)
         if self._corrects:
             table *= nearness[:, None]
-        if self._effects is None:
+        if self._relief is None:
             return Interpolated(table, table[..., 0], highest)
         wide = self._wide(columns)[0]
         aloft = _weighted(wide, at_sites[..., :1])[..., 0]
@@ -57,7 +47,7 @@ class Interpolation:
             # Among hills, stations differ in direction without the wind between them being weak.
             speeds = product(abs(at_sites[..., 0]), shares.T)
             lost = np.minimum(speeds / np.maximum(abs(winds), 1e-12), _MOST_RESTORED) - 1
-            winds *= 1 + self._effects.hilliness[columns] * lost
+            winds *= 1 + self._relief.hilliness[columns] * lost
         return Interpolated(table, aloft, highest)
 
 

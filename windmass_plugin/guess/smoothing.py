@@ -49,5 +49,5 @@ def three_point(field: WindField, network: Network, anchor: float, passes: int) 
 def _station_columns(lattice: Lattice, network: Network) -> tuple[np.ndarray, np.ndarray]:
     """The columns that the stations are interpolated from, and the sensor's height for each."""
     columns, weights = lattice.corners(network.places)
-    used = (weights > 1e-9) & network.inside[:, None]
+    used = (weights > 1e-9) & (network.inside & lattice.contains(network.places))[:, None]
     return columns[used], np.broadcast_to(network.heights[:, None], used.shape)[used]

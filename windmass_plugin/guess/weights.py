@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..scene import Scene
 from ..settings import Settings
-from ..stations.network import Network
-from ..terrain.grid import Grid
 
 # Floors, so that a column at a site's own place or altitude divides by nothing worse.
 _LEAST_DISTANCE_M = 1e-6
@@ -17,11 +16,9 @@ class Weights:
     """Inverse distance (Winter 12) within radii (Rangegowda 3.1), blended with inverse difference
     in ground height (Montenegro 2.22)."""
 
-    def __init__(
-        self, grid: Grid, network: Network, settings: Settings, doubts: np.ndarray
-    ) -> None:
+    def __init__(self, scene: Scene, settings: Settings, doubts: np.ndarray) -> None:
         """`doubts` are metres that each measurement counts as being away, even from its place."""
-        self._grid = grid
+        self._grid, network = scene.grid, scene.network
         self._exponent = settings.distance_exponent
         self._epsilon = settings.epsilon
         sites = network.sites
@@ -29,7 +26,7 @@ class Weights:
         self._places = np.array([network.places[site].mean() for site in sites])
         self._radii = np.array([radii[site].max() for site in sites])
         self._doubts = np.array([doubts[site].mean() for site in sites])
-        self._altitudes = grid.lattice.interpolate(grid.ground, self._places)
+        self._altitudes = np.array([scene.footing.altitudes[site].mean() for site in sites])
         # The ground's height is known only over the grid.
         self._has_altitude = np.array([network.inside[site].any() for site in sites])
 

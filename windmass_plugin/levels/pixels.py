@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,25 +12,36 @@ from ..field import WindField
 from ..parallel import for_each
 from ..progress import Progress
 from ..settings import North
-from ..terrain.dem import Terrain
+from ..terrain.grid import Lattice
 from ..wind import turned_back
 
+if TYPE_CHECKING:
+    from ..terrain.dem import Terrain
 
+
+@dataclass(frozen=True, eq=False)
 class Pixels:
-    def __init__(self, terrain: Terrain, north: North, progress: Progress) -> None:
-        layout, self._lattice = terrain.layout, terrain.layout.lattice
-        self.shape, self.indices = layout.shape, np.flatnonzero(terrain.mapped)
-        self._places = layout.pixel_places().ravel()[self.indices]
-        self._rotations = layout.pixel_rotations(north).ravel()[self.indices]
-        self.ground = np.empty(len(self.indices))
-        for block in progress.blocks(len(self.indices)):
-            self.ground[block] = self._lattice.interpolate(terrain.grid.ground, self._places[block])
+    lattice: Lattice
+    shape: tuple[int, int]
+    indices: np.ndarray
+    places: np.ndarray
+    rotations: np.ndarray
+    ground: np.ndarray
+
+    @classmethod
+    def of(cls, terrain: Terrain, north: North, progress: Progress) -> Pixels:
+        layout, grid, indices = terrain.layout, terrain.grid, np.flatnonzero(terrain.mapped)
+        places, ground = layout.pixel_places().ravel()[indices], np.empty(len(indices))
+        for block in progress.blocks(len(indices)):
+            ground[block] = grid.lattice.interpolate(grid.ground, places[block])
+        rotations = layout.pixel_rotations(north).ravel()[indices]
+        return cls(grid.lattice, layout.shape, indices, places, rotations, ground)
 
     def winds(
         self, field: WindField, levels: Sequence[float] | np.ndarray, progress: Progress
     ) -> np.ndarray:
         """u, v and w as (3, levels, pixels), against the chosen north."""
-        in_columns = np.empty((3, self._lattice.size, len(levels)))
+        in_columns = np.empty((3, self.lattice.size, len(levels)))
         winds = np.empty((3, len(levels), len(self.indices)))
 
         def at_levels(block: slice) -> None:
@@ -36,11 +49,11 @@ class Pixels:
             in_columns[:, block] = field.in_columns(columns, np.tile(levels, (len(columns), 1)))
 
         def at_pixels(block: slice) -> None:
-            corners, weights = self._lattice.corners(self._places[block])
+            corners, weights = self.lattice.corners(self.places[block])
             wind = np.einsum("cpkl,pk->clp", in_columns[:, corners], weights)
-            winds[:, :, block] = turned_back(wind, self._rotations[block])
+            winds[:, :, block] = turned_back(wind, self.rotations[block])
 
-        for_each(progress.blocks(self._lattice.size), at_levels, progress)
+        for_each(progress.blocks(self.lattice.size), at_levels, progress)
         progress.advance(0.7)
         for_each(progress.blocks(len(self.indices)), at_pixels, progress)
         return winds

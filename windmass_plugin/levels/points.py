@@ -10,7 +10,7 @@ from ..resource.classes import wind_class
 from ..settings import North, Settings
 from ..terrain.dem import Terrain
 from ..wind import turned_back
-from .maps import QUANTITIES, wind_quantities
+from .values import QUANTITIES, wind_quantities
 
 
 class Spots:

@@ -46,20 +46,18 @@ def vector_points(maps: WindMaps) -> Points:
     layout = maps._layout
     stride = vector_stride(layout, maps.settings.vector_spacing)
     rows, columns = (np.arange((n - 1) % stride // 2, n, stride) for n in layout.shape)
-    cells = np.s_[..., rows[:, None], columns]
-    kept = np.isfinite(maps.speed[cells])
-    to_grid = layout.pixel_rotations(maps.settings.north) / layout.pixel_rotations(North.GRID)
+    places = layout.map_places(rows, columns)
+    levels = range(len(maps.settings.levels))
     fields = {
-        "u": maps.u[cells],
-        "v": maps.v[cells],
-        "w": maps.w[cells],
-        "speed": maps.speed[cells],
-        "direction": maps.direction[cells],
-        "height_m": np.array(maps.settings.levels)[:, None, None],
-        "arrow_deg": wind_direction(-(maps.u[cells] + 1j * maps.v[cells]) * to_grid[cells]),
+        name: np.array([getattr(maps, name)[level][rows[:, None], columns] for level in levels])
+        for name in ("u", "v", "w", "speed", "direction")
     }
+    kept = np.isfinite(fields["speed"])
+    to_grid = layout.rotations(places, maps.settings.north) / layout.rotations(places, North.GRID)
+    fields["height_m"] = np.array(maps.settings.levels)[:, None, None]
+    fields["arrow_deg"] = wind_direction(-(fields["u"] + 1j * fields["v"]) * to_grid)
     return Points(
-        np.broadcast_to(layout.map_places(rows, columns), kept.shape)[kept],
+        np.broadcast_to(places, kept.shape)[kept],
         {name: np.broadcast_to(values, kept.shape)[kept] for name, values in fields.items()},
         maps.crs,
     )

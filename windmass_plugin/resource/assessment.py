@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from typing import Callable, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..field import WindField
-from ..levels.maps import check_below_lid
+from ..levels.maps import check_levels
 from ..levels.pixels import Pixels
 from ..levels.points import Spots
-from ..memory import check_series_fits
 from ..progress import Progress
 from ..quantities import as_metadata
 from ..records.months import Month, months_of, report_coverage, step_weights
@@ -21,7 +21,7 @@ from ..records.readings import time_text
 from ..series.run import Chunk, Group, SeriesRun
 from ..steps import with_warnings
 from .climate import Climate
-from .power import air_density, warn_of_thin_air
+from .summary import MapKey, level_cells, summary_map
 
 MAX_SERIES_VALUES = 5_000_000
 MAX_ANIMATION_BYTES = 500_000_000
@@ -35,48 +35,64 @@ class Wishes(NamedTuple):
     sector_level: float | None = None
     spots: Spots | None = None
     frames: range = range(0)  # the steps to keep whole
+    distribution: bool = True
 
 
 @dataclass(frozen=True, eq=False)
-class Resource:
+class ResourceMaps:
     run: SeriesRun
+    months: Sequence[Month]
+    metadata: dict[str, str]
+    map: Callable[[MapKey], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Resource(ResourceMaps):
+    """With what only a grid that is solved whole gives."""
+
     wishes: Wishes
     pixels: Pixels
-    months: Sequence[Month]
     climate: Climate
     at_spots: np.ndarray  # (3, usable spots, steps) u, v and w
     frames: np.ndarray  # (2, frames, levels, pixels) u and v
-    metadata: dict[str, str]
 
-    def cells(self, level: int) -> slice:
-        return _cells(level, self.pixels)
 
-    def density(self, level: int) -> np.ndarray:
-        settings = self.run.settings
-        return air_density(self.pixels.ground + settings.levels[level], settings.density)
+class Calendar:
+    """The record's months and their weights. Making it checks and reports the record."""
 
-    def power(self, level: int, month: int | None = None) -> np.ndarray:
-        return 0.5 * self.density(level) * self.climate.moments(month, self.cells(level))[1]
+    def __init__(self, run: SeriesRun, wishes: Wishes, progress: Progress) -> None:
+        self._run, self._weighted = run, wishes.weight_months
+        check_levels(run.situation.terrain.grid, run.settings, progress)
+        run.record.report(progress)
+        self.months = months_of(run.record.times)
+        report_coverage(self.months, by_month=self._weighted, progress=progress)
+        self.shares = step_weights(self.months, by_month=self._weighted)
+
+    def metadata(self, progress: Progress) -> dict[str, str]:
+        notes = self._run.placed.notes | {
+            "alpha": self._run.setup.alpha_text,
+            "weight_months": str(self._weighted).lower(),
+            "coverage": ", ".join(f"{month.label} {month.coverage:.0%}" for month in self.months),
+        }
+        return as_metadata(self._run.settings.described() | with_warnings(notes, progress))
 
 
 def assess(run: SeriesRun, wishes: Wishes, progress: Progress) -> Resource:
     settings, terrain, times = run.settings, run.situation.terrain, run.record.times
     levels, spots = settings.levels, wishes.spots
-    check_below_lid(levels, terrain.grid.headroom)
-    warn_of_thin_air(terrain.grid.ground.max() + levels[-1], settings.density, progress)
-    pixels = Pixels(terrain, settings.north, progress)
+    pixels = Pixels.of(terrain, settings.north, progress)
     cells, spot_count = len(levels) * len(pixels.indices), len(spots.altitudes) if spots else 0
     _check_sizes(run, wishes, spot_count)
-    run.record.report(progress)
-    months = months_of(times)
-    report_coverage(months, by_month=wishes.weight_months, progress=progress)
-    shares = step_weights(months, by_month=wishes.weight_months)
+    calendar = Calendar(run, wishes, progress)
+    months, shares = calendar.months, calendar.shares
 
     def probe(field: WindField) -> np.ndarray:
         mapped = pixels.winds(field, levels, progress.part(0, 0)).reshape(3, -1)
         return np.hstack([mapped, spots.winds(field, progress)]) if spots else mapped
 
-    by_sector = _cells(levels.index(wishes.sector_level), pixels) if wishes.sector_level else None
+    by_sector = (
+        level_cells(levels.index(wishes.sector_level), pixels) if wishes.sector_level else None
+    )
     climate, check = Climate(cells, len(months), by_sector), _Check(slice(0, cells))
     at_spots = np.zeros((3, spot_count, len(times)), dtype=np.float32)
     frames = np.zeros((2, len(wishes.frames), cells), dtype=np.float32)
@@ -91,18 +107,11 @@ def assess(run: SeriesRun, wishes: Wishes, progress: Progress) -> Resource:
             frames[:, wanted, block] = chunk.steps.at(block, own)[:2].transpose(0, 2, 1)
     check.report(run, probe(run.directly(check.step, progress.part(0.95, 1))), progress)
 
-    notes = run.placed.notes | {
-        "alpha": run.setup.alpha_text,
-        "weight_months": str(wishes.weight_months).lower(),
-        "coverage": ", ".join(f"{month.label} {month.coverage:.0%}" for month in months),
-    }
-    metadata = as_metadata(settings.described() | with_warnings(notes, progress))
     by_level = frames.reshape(2, len(wishes.frames), len(levels), len(pixels.indices))
-    return Resource(run, wishes, pixels, months, climate, at_spots, by_level, metadata)
-
-
-def _cells(level: int, pixels: Pixels) -> slice:
-    return slice(level * len(pixels.indices), (level + 1) * len(pixels.indices))
+    maps = partial(summary_map, climate, pixels, settings)
+    return Resource(
+        run, months, calendar.metadata(progress), maps, wishes, pixels, climate, at_spots, by_level
+    )
 
 
 def _check_sizes(run: SeriesRun, wishes: Wishes, spots: int) -> None:
@@ -119,8 +128,6 @@ def _check_sizes(run: SeriesRun, wishes: Wishes, spots: int) -> None:
             f"{MAX_ANIMATION_BYTES // frame_bytes:,} fit its file. Choose a shorter time, fewer "
             "levels or larger cells."
         )
-    sensors = len(run.record.stations)
-    check_series_fits(terrain.grid.lattice, settings.layers, len(settings.levels), sensors, steps)
 
 
 class _Check:

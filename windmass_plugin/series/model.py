@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..adjustment.interface import Solver
-from ..adjustment.matching.eddies import Eddies
+from ..adjustment.domain import Domain, Recipe
 from ..adjustment.matching.exposure import Exposure, uniform_trials
+from ..adjustment.matching.match import is_matched
 from ..adjustment.matching.trials import Trials
 from ..algebra import as_complex, as_pairs, product
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
-from ..settings import Settings
-from .basis import Basis, Probe
+from ..stations.network import Network
+from ..terrain.grid import Grid
+from .basis import Basis, Keep
 from .reporting import Reporting
 from .span import Span
 
@@ -52,25 +53,19 @@ class Steps(NamedTuple):
 
 class ReducedModel:
     def __init__(
-        self,
-        solver: Solver,
-        first_guess: FirstGuess,
-        settings: Settings,
-        probe: Probe,
-        progress: Progress,
+        self, domain: Domain, first_guess: FirstGuess, keep: Keep, progress: Progress
     ) -> None:
         self._whole, network = first_guess, first_guess.network
-        self._basis, self._span = Basis(solver, network, probe), Span()
-        self._sample = _sample_nodes(first_guess, settings.levels)
+        self._basis, self._span = Basis(domain, keep), Span()
+        self._sample = sample_nodes(first_guess.grid, network, first_guess.settings.levels)
         self.speeds = np.zeros((2, len(network.names)))  # summed: without the hills, and measured
         self._exposure: Exposure | None = None
-        if settings.match_stations and network.inside.any():
-            trials = Trials(solver, network, progress.part(0, 0.1))
-            self._exposure = uniform_trials(first_guess, trials)[0]
-            eddies, units = Eddies(first_guess), np.eye(2 * network.inside.sum())
+        if is_matched(first_guess):
+            self._exposure = uniform_trials(first_guess, Trials(domain, progress.part(0, 0.1)))[0]
+            units = np.eye(2 * network.inside.sum())
             for index, pulls in enumerate(as_complex(units)):
                 part = progress.part(index / len(units), (index + 1) / len(units))
-                self._basis.add(eddies.alone(pulls, part), part)
+                self._basis.add(Recipe(pulls=pulls), part)
         self._eddies = self._first = self.size
 
     @property
@@ -96,15 +91,17 @@ class ReducedModel:
         for index, pick in enumerate(picks):
             part = progress.part(index / len(picks), (index + 1) / len(picks))
             group, row = groups[which[pick]], np.searchsorted(members[which[pick]], pick)
-            self._basis.add(group.first_guess.build(group.free[row], part), part)
+            free = winds[pick].astype(complex)
+            free[np.isfinite(free)] = group.free[row]
+            self._basis.add(Recipe(free), part)
         if not self.size:  # nothing but calms so far; an empty basis would have no shape
-            self._basis.add(self._whole.uniform(0), progress)
+            self._basis.add(Recipe(), progress)
             self._first = 1
 
         weights = np.zeros((len(winds), self.size))
         weights[:, self._first :], misfits = self._span.weights(rows)
         if self._exposure is not None:
-            at_sensors = self._basis.at_sensors()
+            at_sensors = np.array(self._basis.at_sensors)
             unpulled = as_complex(product(weights, as_pairs(at_sensors)))
             for steps, group in zip(members, groups):
                 weights[steps, : self._eddies] = group.pulls(
@@ -113,15 +110,11 @@ class ReducedModel:
         return Steps(weights.astype(np.float32), list(self._basis.fields), misfits)
 
 
-def _sample_nodes(
-    first_guess: FirstGuess, levels: tuple[float, ...]
+def sample_nodes(
+    grid: Grid, network: Network, levels: tuple[float, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Columns all over and round each site, where the weights change fastest, and heights."""
-    lattice, network, random = (
-        first_guess.grid.lattice,
-        first_guess.network,
-        np.random.default_rng(0),
-    )
+    lattice, random = grid.lattice, np.random.default_rng(0)
     shape = len(network.sites), _NEAR_EACH_SITE
     distances = lattice.cell * (max(lattice.nx, lattice.ny) / 4) ** random.random(shape)
     centres = network.places[[site[0] for site in network.sites], None]
@@ -129,7 +122,7 @@ def _sample_nodes(
         (centres + distances * np.exp(2j * np.pi * random.random(shape))).ravel()
     )
     # Shelter differs from one slope to the next, so half of the columns go to the steep ground.
-    steep = (first_guess.grid.slopes() ** 2).sum(axis=0).ravel() + 1e-9
+    steep = abs(grid.complex_slopes) ** 2 + 1e-9
     odds = (steep / steep.sum() + 1 / lattice.size) / 2
     spread = random.choice(lattice.size, min(_SAMPLE_COLUMNS, lattice.size), False, odds)
     columns = np.concatenate([spread, near[0][:, 0]])

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..adjustment.plane.obstacles import with_obstacles
+from ..memory import Budget
 from ..progress import Progress
 from ..records.alignment import Record
 from ..records.readings import time_text
@@ -49,8 +50,17 @@ class Placed:
         return replace(self, record=replace(self.record, **columns))
 
 
-def place_record(inputs: Inputs, record: Record, settings: Settings, progress: Progress) -> Placed:
-    situation = read_situation(inputs, settings, progress)
+def place_record(
+    inputs: Inputs,
+    record: Record,
+    settings: Settings,
+    progress: Progress,
+    budget: Budget | None = None,
+) -> Placed:
+    """With a `budget` the record is to be mapped, and not only sampled."""
+    situation = read_situation(
+        inputs, settings, progress, budget, len(record.times) if budget else 0
+    )
     situation = with_obstacles(situation, inputs.obstacles, settings, progress)
     layout, network = situation.terrain.layout, situation.network
     near = layout.lattice.distances(places_of(record.stations, layout)) <= MAX_DISTANCE_M

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Callable, NamedTuple
 
 import numpy as np
 
+from ..adjustment.domain import Domain, OneGrid, Recipe, Solved
 from ..adjustment.interface import Solver
 from ..adjustment.matching.exposure import warn_of_shelter
-from ..adjustment.matching.match import match_stations
+from ..adjustment.matching.match import is_matched, match_stations
 from ..adjustment.setup import Setup
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
@@ -18,9 +20,12 @@ from ..progress import Progress
 from ..records.alignment import Record
 from ..records.readings import NO_STABILITY
 from ..settings import Profile, Settings, Stability
-from .basis import Probe
-from .model import ReducedModel, Steps
+from .basis import Keep
+from .model import ReducedModel, Steps, sample_nodes
 from .placed import Placed
+
+# u, v and w as (3, places). It must be linear in the field.
+Probe = Callable[[WindField], np.ndarray]
 
 # A month of hours.
 _CHUNK_STEPS = 744
@@ -34,6 +39,7 @@ class Group(NamedTuple):
 
 
 class Chunk(NamedTuple):
+    stability: Stability
     group: int
     indices: np.ndarray  # of the record's steps
     steps: Steps
@@ -44,7 +50,11 @@ class SeriesRun:
         self.placed, self.settings = placed, settings
         self.situation, self.record = placed.situation, placed.record
         self._stabilities = _stabilities(self.record, settings, progress)
-        self.setup = Setup(self.situation, settings, progress)
+        grid, network, only = self.situation.terrain.grid, self.situation.network, None
+        if self.situation.tiling:
+            sampled = sample_nodes(grid, network, settings.levels)[0]
+            only = np.append(sampled, grid.lattice.corners(network.places)[0])
+        self.setup = Setup(self.situation, settings, progress, only)
         # Refuses sensors that the profile cannot use, before anything is solved.
         for stability in np.unique(self._stabilities):
             self._first_guess(stability)
@@ -53,6 +63,19 @@ class SeriesRun:
     def solved(self, groups: Sequence[Group], probe: Probe, progress: Progress) -> Iterator[Chunk]:
         """Every step of `groups`, accurately enough for the mean of each group."""
         solver = self._set_up(progress.part(0, 0.03))
+
+        def keep(solved: Solved) -> np.ndarray:
+            return probe(solved.field).astype(np.float32)
+
+        return self.solved_on(partial(OneGrid, solver), groups, keep, progress.part(0.03, 1))
+
+    def solved_on(
+        self,
+        domain: Callable[[FirstGuess], Domain],
+        groups: Sequence[Group],
+        keep: Keep,
+        progress: Progress,
+    ) -> Iterator[Chunk]:
         total, done, solves = sum(len(group.steps) for group in groups), 0, 0
         speeds: np.ndarray = np.zeros((2, len(self.record.stations)))
         for stability in np.unique(self._stabilities):
@@ -65,16 +88,17 @@ class SeriesRun:
             count = sum(len(indices) for _, indices in chunks)
             if not count:
                 continue
-            part = progress.part(0.03, 1).part(done / total, (done + count) / total)
+            part = progress.part(done / total, (done + count) / total)
             first_guess = self._first_guess(stability)
-            model = ReducedModel(solver, first_guess, self.settings, probe, part.part(0, 0.1))
+            model = ReducedModel(domain(first_guess), first_guess, keep, part.part(0, 0.1))
             # The first chunks need most of the solves.
             edges = 0.1 + 0.9 * np.sqrt(np.linspace(0, 1, len(chunks) + 1))
             for (index, indices), start, end in zip(chunks, edges, edges[1:]):
                 steps, muted = groups[index]
                 tolerance = min(_TOLERANCE_OF_MEAN * len(steps) ** 0.5, _MOST_TOLERANCE)
                 winds = np.where(muted, np.nan, self.placed.winds(indices))
-                yield Chunk(index, indices, model.solve(winds, tolerance, part.part(start, end)))
+                solved = model.solve(winds, tolerance, part.part(start, end))
+                yield Chunk(Stability(stability), index, indices, solved)
                 part.advance(end)
             done, solves, speeds = done + count, solves + model.size, speeds + model.speeds
         warn_of_shelter(self.situation.network, speeds[0], speeds[1], progress)
@@ -91,13 +115,10 @@ class SeriesRun:
         first_guess = self._first_guess(self._stabilities[step], winds).of_sensors(
             np.isfinite(winds)
         )
-        network, progress = first_guess.network, progress.part(0.2, 1)
-        if self.settings.match_stations and network.inside.any():
-            guess, adjustment, *_ = match_stations(solver, first_guess, progress)
-        else:
-            guess = first_guess.build(network.winds, progress)
-            adjustment = solver.adjust(guess, progress)
-        return guess.changed_by(adjustment.change)
+        domain, progress = OneGrid(solver, first_guess), progress.part(0.2, 1)
+        if is_matched(first_guess):
+            return match_stations(domain, first_guess, progress).solved.field
+        return domain.solve(Recipe(first_guess.network.winds), progress).field
 
     def _set_up(self, progress: Progress) -> Solver:
         if self._solver is None:
@@ -106,10 +127,10 @@ class SeriesRun:
         return self._solver
 
     def _first_guess(self, stability: int, winds: np.ndarray | None = None) -> FirstGuess:
-        situation, settings = self.situation, replace(self.settings, stability=Stability(stability))
+        scene, settings = self.setup.scene, replace(self.settings, stability=Stability(stability))
         if winds is not None:
-            situation = replace(situation, network=replace(situation.network, winds=winds))
-        return FirstGuess(situation, settings, None, self.setup.effects)
+            scene = replace(scene, network=replace(scene.network, winds=winds))
+        return FirstGuess(scene, settings, None, self.setup.effects)
 
 
 def _stabilities(record: Record, settings: Settings, progress: Progress) -> np.ndarray:

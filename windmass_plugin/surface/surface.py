@@ -22,6 +22,7 @@ _CLEARING_ROUGHNESS_M = 0.1
 class Surface:
     roughness: np.ndarray
     displacement: np.ndarray
+    means: tuple[float, float] | None = None  # of both, over an area of which this is a part
 
     @classmethod
     def uniform(cls, size: int, roughness: float, displacement: float = 0.0) -> Surface:
@@ -46,15 +47,15 @@ class Surface:
 
     @cached_property
     def is_uniform(self) -> bool:
-        return not (np.ptp(self.roughness) or np.ptp(self.displacement))
+        return not (self.means or np.ptp(self.roughness) or np.ptp(self.displacement))
 
     @cached_property
     def mean_roughness(self) -> float:
-        return float(np.exp(np.log(self.roughness).mean()))
+        return self.means[0] if self.means else float(np.exp(np.log(self.roughness).mean()))
 
     @cached_property
     def mean_displacement(self) -> float:
-        return float(self.displacement.mean())
+        return self.means[1] if self.means else float(self.displacement.mean())
 
     @cached_property
     def _with_region(self) -> tuple[np.ndarray, np.ndarray]:

@@ -48,29 +48,34 @@ class Lattice:
 
     def contains(self, places: np.ndarray) -> np.ndarray:
         """True within the cells, or less than half a cell outside, where a DEM's edge may lie."""
-        i, j = self._indices(places)
+        i, j = self.indices(places)
         return (i >= -1) & (i <= self.nx) & (j >= -1) & (j <= self.ny)
 
     def distances(self, places: np.ndarray) -> np.ndarray:
         """How far each place lies beyond the outermost columns."""
-        i, j = self._indices(places)
+        i, j = self.indices(places)
         return self.cell * np.hypot(i - np.clip(i, 0, self.nx - 1), j - np.clip(j, 0, self.ny - 1))
 
     def corners(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The four columns round each place and their bilinear weights, clamped at the edge."""
-        i, j = self._indices(places)
+        i, j = self.indices(places)
         i, j = np.clip(i, 0, self.nx - 1), np.clip(j, 0, self.ny - 1)
         left, below = np.minimum(i.astype(int), self.nx - 2), np.minimum(j.astype(int), self.ny - 2)
         a, b = i - left, j - below
         columns = (below * self.nx + left)[:, None] + np.array([0, 1, self.nx, self.nx + 1])
         return columns, np.stack([(1 - a) * (1 - b), a * (1 - b), (1 - a) * b, a * b], axis=1)
 
+    def nearest(self, places: np.ndarray) -> np.ndarray:
+        i, j = (np.rint(k).astype(int) for k in self.indices(places))
+        return np.clip(j, 0, self.ny - 1) * self.nx + np.clip(i, 0, self.nx - 1)
+
     def interpolate(self, values: np.ndarray, places: np.ndarray) -> np.ndarray:
         """Bilinear values at `places` of an array with one value a column."""
         columns, weights = self.corners(places)
         return (values.ravel()[columns] * weights).sum(axis=1)
 
-    def _indices(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def indices(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """i and j, whole at the columns."""
         return (
             (places.real - self.west) / self.cell - 0.5,
             (places.imag - self.south) / self.cell - 0.5,

@@ -63,7 +63,11 @@ class Layout:
 
     def pixel_rotations(self, north: North) -> np.ndarray:
         """`Frame.rotation` at every pixel."""
-        turns = _splined(lambda p: self.frame.rotation(self.frame.from_map(p), north), self._pixels)
+        return self.rotations(self._pixels, north)
+
+    def rotations(self, places: np.ndarray, north: North) -> np.ndarray:
+        """`Frame.rotation` at an even 2-D array of places in the DEM's CRS."""
+        turns = _splined(lambda p: self.frame.rotation(self.frame.from_map(p), north), places)
         return turns / abs(turns)
 
     def column_rotations(self, north: North) -> np.ndarray:

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress, listed
+from ..scene import Scene
 from ..series.placed import Placed
 from ..series.run import Group, SeriesRun
 from ..settings import Settings
@@ -94,7 +95,10 @@ class Holdout:
     def interpolated(self, settings: Settings, progress: Progress) -> np.ndarray:
         """Like `modelled`, by inverse square distance, with the profile but without the terrain."""
         situation = self.placed.situation
-        places, shapes = situation.network.places, FirstGuess(situation, settings).station_shapes
+        places, shapes = (
+            situation.network.places,
+            FirstGuess(Scene.of(situation, settings), settings).station_shapes,
+        )
         weights = np.maximum(abs(places[:, None] - places), 1e-3) ** -2.0
         result = np.full(self.placed.record.winds.shape, np.nan, dtype=complex)
         for steps, held in self.folds():

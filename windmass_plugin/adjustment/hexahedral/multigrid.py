@@ -14,7 +14,7 @@ from .elements import Term
 from .smoother import Smoother
 
 # Few, since a larger factorisation makes many small threaded BLAS calls, which crawl on a busy CPU.
-_DIRECT_COLUMNS = 16
+_DIRECT_COLUMNS = 100
 
 
 class Multigrid:

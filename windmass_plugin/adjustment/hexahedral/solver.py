@@ -45,7 +45,7 @@ class HexahedralSolver:
         progress.advance(0.2)
         self._multigrid = Multigrid(terms, y, x, progress)
         self._colours = colours = self._multigrid.finest.colours
-        self.stiffness = Operator(terms, colours, np.float64, progress)
+        self._stiffness = Operator(terms, colours, np.float64, progress)
         del terms
         progress.advance(0.7)
         self._outflow = [
@@ -60,10 +60,19 @@ class HexahedralSolver:
         progress.advance(1)
 
     def adjust(
-        self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
+        self,
+        guess: WindField,
+        progress: Progress,
+        start: Start = (),
+        tolerance: float = TOLERANCE,
+        given: np.ndarray | None = None,
     ) -> HexahedralAdjustment:
-        operator = self._multigrid.finest if tolerance >= _SINGLE_ENOUGH else self.stiffness
+        """On the open sides λ keeps the (columns, nodes) values that are `given`."""
+        operator = self._multigrid.finest if tolerance >= _SINGLE_ENOUGH else self._stiffness
         rhs, speed = self._net_outflow(guess, progress)
+        base = None if given is None else self._in_colours(given)[:, : self._nodes]
+        if base is not None:
+            rhs = rhs - self._stiffness.apply(base, progress)
         before = self._divergence(rhs)
         unknowns = np.zeros(rhs.shape, operator.dtype)
         for weight, earlier in start:
@@ -71,10 +80,14 @@ class HexahedralSolver:
                 unknowns += (
                     weight * self._in_colours(earlier.multiplier, operator.dtype)[:, : self._nodes]
                 )
+        if base is not None and start:
+            unknowns -= base
+            unknowns *= self._colours.free[:, None]
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
         iterations, after = conjugate_gradients.solve(
             operator.apply, self._multigrid.cycle, rhs, unknowns, self._divergence, target, progress
         )
+        unknowns = unknowns if base is None else unknowns + base
         multiplier = np.zeros(self._grid.shape[::-1])
         multiplier[: self._nodes] = self._colours.merged(unknowns).reshape(self._nodes, -1)
         progress.advance(1)

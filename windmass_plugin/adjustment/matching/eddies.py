@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...algebra import product
-from ...effects.effects import SURFACE_LAYER_M
+from ...effects.effects import SURFACE_LAYER_M, localness
 from ...field import WindField, along_knots
 from ...guess.first_guess import FirstGuess
 from ...progress import Progress
@@ -42,16 +42,13 @@ class Eddies:
         self._profile, self._knots = first_guess.profile.linear, network.knots
         self._places = network.places[network.inside]
         self._heights = network.heights[network.inside]
-        self._slopes = first_guess.grid.complex_slopes
-        cell, inside = self._lattice.cell, network.inside
+        whole, footing = first_guess.scene.whole, first_guess.scene.footing
+        cell, inside = whole.cell, network.inside
         amounts = (network.shares / first_guess.station_shapes[:, None])[inside]
-        effects, tops = first_guess.effects, network.tops[network.site_labels][inside]
-        local = hilly = np.zeros(len(tops))
-        if effects:
-            local = effects.localness(network)[inside]
-            hilly = self._lattice.interpolate(effects.hilliness, self._places)
+        tops = network.tops[network.site_labels][inside]
+        local, hilly = localness(footing)[inside], footing.hilliness[inside]
         footprint = np.maximum(_FOOTPRINT_HEIGHTS * tops, _LEAST_FOOTPRINT_CELLS * cell)
-        diagonal = np.hypot(self._lattice.nx, self._lattice.ny)
+        diagonal = np.hypot(whole.nx, whole.ny)
         wide = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * cell
         reach = wide * np.minimum(footprint / wide, 1) ** local
         self._core_squared, self._reach_squared = np.minimum(cell, reach / 2) ** 2, reach**2
@@ -82,9 +79,11 @@ class Eddies:
             )
         level = WindField(self._grid, self._profile, np.zeros(len(table)), self._knots, table)
 
+        slopes = self._grid.complex_slopes
+
         def along_the_ground(columns: np.ndarray) -> np.ndarray:
             heights = self._grid.heights(columns, np.float32)
-            rising = (of_columns(table, columns) * self._slopes[columns, None].conj()).real
+            rising = (of_columns(table, columns) * slopes[columns, None].conj()).real
             wind = self._grid.calm(len(columns), np.float32)
             wind[2] = along_knots(self._knots, rising, heights) * self._profile.shape(
                 columns, heights

@@ -10,8 +10,8 @@ from ...algebra import as_complex, as_pairs
 from ...guess.first_guess import FirstGuess
 from ...progress import Progress, listed
 from ...stations.network import Network
-from ..interface import Adjustment
-from .trials import Trials
+from ..domain import Recipe, Solved
+from .trials import ROUGH, Trials
 
 # A sheltered station may raise the wind of its surroundings by at most the inverse of this.
 _LEAST_EXPOSURE = 0.5
@@ -58,14 +58,15 @@ def warn_of_shelter(
         )
 
 
-def uniform_trials(first_guess: FirstGuess, trial: Trials) -> tuple[Exposure, list[Adjustment]]:
+def uniform_trials(first_guess: FirstGuess, trial: Trials) -> tuple[Exposure, list[Solved]]:
     """The exposure, from the adjustments of a unit wind towards x and of one towards y."""
     inside = first_guess.network.inside
-    adjustments, winds = zip(*(trial(first_guess.uniform(w), [], rough=True) for w in (1, 1j)))
+    both = [trial(Recipe(uniform=wind), [], ROUGH) for wind in (1, 1j)]
+    winds = [solved.at_sensors[inside] for solved in both]
     responses = np.stack(winds, axis=1) / first_guess.station_shapes[inside, None]
     matrices = np.tile(np.eye(2), (len(inside), 1, 1))
     matrices[inside] = _limited(np.stack([responses.real, responses.imag], axis=1))
-    return Exposure(np.linalg.inv(matrices)), list(adjustments)
+    return Exposure(np.linalg.inv(matrices)), both
 
 
 def _limited(exposure: np.ndarray) -> np.ndarray:
