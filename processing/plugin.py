@@ -15,7 +15,7 @@ class WindMassPlugin:
         if self._provider is None:
             self._provider = WindMassProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
-            self._provider.refreshAlgorithms()
+            self._provider.load_models()
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -56,12 +56,19 @@ class WindMassProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
-        # A model finds its steps in the registry, which has this provider only after one load.
         if QgsApplication.processingRegistry().providerById(self.id()) is not None:
-            for path in sorted(RESOURCES.glob("models/*.model3")):
-                model = QgsProcessingModelAlgorithm()
-                if model.fromFile(str(path)):
-                    self.addAlgorithm(model)
+            self._add_models()
+
+    def load_models(self) -> None:
+        """A model finds its steps in the registry, which has this provider only after one load."""
+        self._add_models()
+        self.algorithmsLoaded.emit()
+
+    def _add_models(self) -> None:
+        for path in sorted(RESOURCES.glob("models/*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                self.addAlgorithm(model)
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return list(RASTER_EXTENSIONS)

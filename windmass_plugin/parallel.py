@@ -8,7 +8,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Callable, TypeVar
 
@@ -52,6 +52,8 @@ class _Within(threading.local):
 
 
 _payoff, _within = _Payoff(), _Within()
+# Its threads start on first use, and then wait: a solve shares out work hundreds of times.
+_pool = ThreadPoolExecutor(_MAX_THREADS - 1, "WindMass")
 
 
 def for_each(
@@ -80,15 +82,20 @@ def for_each(
             waiting.clear()
             _within.is_set = was_within
 
-    most = min(at_once, len(waiting)) if at_once else len(waiting) // 2
+    most = min(at_once, len(waiting)) if at_once else (len(waiting) + 1) // 2
     helpers = min(_cores(), _MAX_THREADS, most) - 1
     if helpers < 1 or _within.is_set or not (at_once or _payoff.is_expected()):
         drain(progress.check, is_shared=False)
         return
-    with _payoff.measured(), ThreadPoolExecutor(helpers) as pool:
-        futures = [pool.submit(drain, lambda: None) for _ in range(helpers)]
-        drain(progress.check)
-    for future in futures:
+    with _payoff.measured():
+        futures = [_pool.submit(drain, lambda: None) for _ in range(helpers)]
+        try:
+            drain(progress.check)
+        finally:
+            # The pool may be busy with another run.
+            started = [future for future in futures if not future.cancel()]
+            wait(started)
+    for future in started:
         future.result()
 
 

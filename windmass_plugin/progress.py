@@ -8,7 +8,7 @@ from typing import Callable, NamedTuple, Optional
 from .errors import CancelledError
 
 # Small enough for a block's temporaries to stay in cache, and for Cancel to answer at once.
-BLOCK_COLUMNS = 4096
+BLOCK_COLUMNS = 8192
 
 
 class Report(NamedTuple):

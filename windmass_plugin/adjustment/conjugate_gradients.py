@@ -29,7 +29,7 @@ def solve(
     """Improve a contiguous `x` until norm(rhs - A x) <= target; return iterations and that norm.
 
     scipy's `cg` can stop only on the 2-norm, which the thin layers hardly enter. The
-    Polak-Ribière form of β tolerates a preconditioner that rounds to float32.
+    Polak-Ribière form of β tolerates a preconditioner that rounds to float32, or is not symmetric.
     """
     residual = rhs - multiply(x, progress) if x.any() else rhs.astype(x.dtype)
     first = left = norm(residual)

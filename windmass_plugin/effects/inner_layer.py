@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
+from ..parallel import for_each
 from ..progress import Progress
 from ..terrain.grid import Grid
 
@@ -39,18 +40,21 @@ def inner_layer(
     chosen, count = (slice(None), grid.lattice.size) if kept is None else (kept, len(kept))
     a = np.empty((count, len(HEIGHTS_M)), dtype=np.float32)
     b = np.empty(a.shape, dtype=np.complex64)
-    for index, height in enumerate(HEIGHTS_M):
-        progress.check()
+    factors = [(hills * each).astype(np.float32) for each in (k**2, kx**2 - ky**2, -2 * kx * ky)]
+
+    def at_height(index: int) -> None:
+        height = HEIGHTS_M[index]
         here, aloft = shape(height), shape(middle)
         slowest = shape(np.maximum(height, inner))
         # Both as shares of the wind at this height: theory's speed-up, less potential flow's.
         extra = np.clip((aloft / slowest) ** 2 - aloft / here, 0, _MOST_EXTRA) * (height < middle)
-        part = hills * np.interp(k, scales, extra * np.exp(-scales * height))
-        a[:, index] = fft.idctn(part * k**2).ravel()[chosen]
+        share = np.interp(k, scales, extra * np.exp(-scales * height)).astype(np.float32)
+        a[:, index] = fft.idctn(share * factors[0]).ravel()[chosen]
+        b.real[:, index] = fft.idctn(share * factors[1]).ravel()[chosen]
         # Not norm="ortho", with which some versions of scipy scale the longest sine wrongly.
-        turned = np.pad((2 * kx * ky * part)[1:, 1:], (0, 1))
-        b.real[:, index] = fft.idctn(part * (kx**2 - ky**2)).ravel()[chosen]
-        b.imag[:, index] = -fft.idstn(turned).ravel()[chosen]
+        b.imag[:, index] = fft.idstn(np.pad((share * factors[2])[1:, 1:], (0, 1))).ravel()[chosen]
+
+    for_each(range(len(HEIGHTS_M)), at_height, progress)
     return a, b
 
 

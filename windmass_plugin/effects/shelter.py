@@ -42,8 +42,11 @@ class Shelter:
 
         for_each(range(DIRECTIONS), look_upwind, progress)
         # The wind wavers, and one ray would draw spokes behind a peak.
-        spread = (2 * tables + np.roll(tables, 1, axis=1) + np.roll(tables, -1, axis=1)) / 4
-        self._excess, self._depth = spread
+        for table in tables:
+            before, first = table[-1].copy(), table[0].copy()
+            for own, after in zip(table, [*table[1:], first]):
+                before, own[:] = own.copy(), (2 * own + before + after) / 4
+        self._excess, self._depth = tables
         self.deepest = float(self._depth.max(initial=0))
 
     def __call__(self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:

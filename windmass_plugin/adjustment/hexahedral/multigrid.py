@@ -1,4 +1,4 @@
-"""A symmetric V-cycle that coarsens only horizontally, by Galerkin products of the stencils."""
+"""A V-cycle that coarsens only horizontally, by Galerkin products of the stencils."""
 
 from __future__ import annotations
 
@@ -35,15 +35,15 @@ class Multigrid:
         self.finest = self._levels[0][0].operator
 
     def cycle(self, rhs: np.ndarray, progress: Progress, depth: int = 0) -> np.ndarray:
-        """An approximate solution, linear and symmetric in `rhs`."""
+        """An approximate solution, linear in `rhs`."""
         if depth == len(self._levels):
             return self._coarsest.solve(rhs)
         smoother, transfer = self._levels[depth]
         rhs = rhs.astype(smoother.operator.dtype, copy=False)
-        x, excess = smoother.forward(rhs, progress)
+        x, excess = smoother.first_sweep(rhs, progress)
         excess = transfer.restricted(excess)
         transfer.subtract(self.cycle(excess, progress, depth + 1), x)
-        smoother.backward(rhs, x, progress)
+        smoother.sweep(rhs, x, progress)
         return x
 
 

@@ -17,8 +17,8 @@ from ...progress import Progress
 from .colours import Colours
 from .elements import Term
 
-# A block's neighbours and intermediate products then stay in the cache.
-_BLOCK_BYTES = 160_000
+# Measured: smaller blocks stay in the cache, but lose more to the interpreter and its lock.
+_BLOCK_BYTES = 400_000
 _ALL = slice(0, 9)
 
 
