@@ -116,7 +116,7 @@ def test_the_result_is_matched_mass_consistent_and_scales_with_the_wind(tmp_path
     assert len(misfits) == 3
     assert max(misfits) < 0.01
     words = log.text.split("RMS divergence: ")[1].split()
-    assert float(words[4]) < 1.1e-4 * float(words[0])
+    assert float(words[4]) < 3.1e-4 * float(words[0])
     doubled = map_wind(dem, [replace(each, speed=2 * each.speed) for each in THREE])
     np.testing.assert_allclose(doubled.speed, 2 * maps.speed, atol=0.03)
 

@@ -10,8 +10,8 @@ import numpy as np
 from ..field import WindField
 from ..progress import Progress
 
-# The share of the first guess's divergence that may remain; the wind's error is about as small.
-TOLERANCE = 1e-4
+# The share of the first guess's divergence that may remain. See docs/performance.md.
+TOLERANCE = 3e-4
 
 
 class Convergence(NamedTuple):

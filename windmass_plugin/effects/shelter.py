@@ -35,7 +35,9 @@ class Shelter:
             for step in steps:
                 offset = rim * (1 + 1j) - step * np.exp(2j * np.pi * index / DIRECTIONS)
                 run = float(step * cell * np.exp(step * cell / _RECOVERY_M))
-                above = _shifted(padded, offset, ground.shape) - ground - _ONSET * run
+                above = _shifted(padded, offset, ground.shape)
+                above -= ground
+                above -= _ONSET * run
                 np.maximum(depth, above, out=depth)
                 np.maximum(excess, above / run, out=excess)
             tables[:, index] = both.reshape(2, -1)[:, slice(None) if kept is None else kept]

@@ -13,7 +13,6 @@ from ..levels.vectors import vector_points
 from ..memory import Budget
 from ..progress import Progress
 from ..steps import Run
-from .field_file import write_field
 from .formats import FIELD_EXTENSIONS, POINT_DRIVERS, RASTER_EXTENSIONS
 from .geotiff import Placing, whole_bands, write_bands
 from .points import write_points
@@ -62,6 +61,8 @@ def save_outputs(
     for index, (name, path) in enumerate(wanted.items()):
         part = progress.part(index / len(wanted), (index + 1) / len(wanted))
         if name == "field" and run:
+            from .field_file import write_field  # scipy.io is slow to import
+
             write_field(stage(path), run, part)
         elif name == "vectors":
             write_points(stage(path), vector_points(maps), maps.metadata, part)

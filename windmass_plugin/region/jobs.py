@@ -19,7 +19,6 @@ from ..progress import Progress
 from ..quantities import VERSION
 from ..resource.climate import Climate
 from ..resource.summary import MapKey, summary_map
-from ..series.basis import BASIS_TOLERANCE
 from ..series.model import Steps
 from ..settings import Stability
 from .packing import archive, unpack
@@ -106,7 +105,7 @@ class ResourceJob:
         for stability, recipes, rims, stretches in self.models:
             fields = []
             for recipe, rim in zip(recipes, rims):
-                field = solver.solve(stability, recipe, rim, progress, (), BASIS_TOLERANCE).field
+                field = solver.solve(stability, recipe, rim, progress).field
                 winds = pixels.winds(field, settings.levels, progress)
                 fields.append(winds.reshape(3, -1).astype(np.float32))
             for month, share, weights in stretches:

@@ -11,9 +11,6 @@ from ..progress import Progress
 
 Keep = Callable[[Solved], np.ndarray]
 
-# The fields' own errors then stay well under that of leaving most steps out of the basis.
-BASIS_TOLERANCE = 2e-4
-
 
 class Basis:
     def __init__(self, domain: Domain, keep: Keep) -> None:
@@ -22,6 +19,6 @@ class Basis:
         self.at_sensors: list[np.ndarray] = []
 
     def add(self, recipe: Recipe, progress: Progress) -> None:
-        solved = self._domain.solve(recipe, progress, (), BASIS_TOLERANCE)
+        solved = self._domain.solve(recipe, progress)
         self.fields.append(self._keep(solved))
         self.at_sensors.append(solved.at_sensors)

@@ -74,7 +74,8 @@ class Transfer:
         fine[3] -= _between(odd, *self._y)
 
     def restricted(self, fine: np.ndarray) -> np.ndarray:
-        """Overwrites `fine`, whose last colour must be zero, as it is after a sweep."""
+        """Overwrites `fine`."""
+        _share_out(fine[3], *self._y, fine[1])
         _share_out(fine[1], *self._x, fine[0])
         _share_out(fine[2], *self._y, fine[0])
         return self._coarse.split(self._fine.as_half(fine[0]))

@@ -47,9 +47,9 @@ class Colours:
         ]
         return sorted(found, key=lambda each: (each.colour == colour, each.colour))
 
-    def split(self, plan: np.ndarray, dtype: np.dtype | type | None = None) -> np.ndarray:
+    def split(self, plan: np.ndarray) -> np.ndarray:
         """From (..., ny, nx) to (4, ..., places)."""
-        values = np.zeros((4, *plan.shape[:-2], self.size), dtype or plan.dtype)
+        values = np.zeros((4, *plan.shape[:-2], self.size), plan.dtype)
         for colour in range(4):
             self.fill(values[colour], colour, plan)
         return values

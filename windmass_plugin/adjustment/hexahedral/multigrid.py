@@ -34,6 +34,13 @@ class Multigrid:
         self._coarsest = _Direct(terms, colours)
         self.finest = self._levels[0][0].operator
 
+    def half_cycle(self, rhs: np.ndarray, progress: Progress) -> np.ndarray:
+        """Without the first sweep on the finest grid, which a solve's first iteration can spare."""
+        (smoother, transfer), x = self._levels[0], np.zeros_like(rhs)
+        transfer.subtract(self.cycle(transfer.restricted(-rhs), progress, 1), x)
+        smoother.sweep(rhs, x, progress)
+        return x
+
     def cycle(self, rhs: np.ndarray, progress: Progress, depth: int = 0) -> np.ndarray:
         """An approximate solution, linear in `rhs`."""
         if depth == len(self._levels):

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from ...progress import Progress
 from ...settings import Boundary
 from ...terrain.grid import Grid
 from .. import conjugate_gradients
+from ..conjugate_gradients import LinearMap
 from ..interface import TOLERANCE, Convergence, Nodes, Start
 from ..problem import ROUND_OFF
 from .coarsening import Axis
@@ -19,8 +23,8 @@ from .gradient import HexahedralAdjustment
 from .multigrid import Multigrid
 from .operator import Operator
 
-# A solve that may leave this share of the divergence can be done in the smoother's precision.
-_SINGLE_ENOUGH = 1e-3
+# Single precision can be trusted to bring the divergence down to this share.
+_SINGLE_GAIN = 6e-3
 
 
 class HexahedralSolver:
@@ -68,26 +72,23 @@ class HexahedralSolver:
         given: np.ndarray | None = None,
     ) -> HexahedralAdjustment:
         """On the open sides λ keeps the (columns, nodes) values that are `given`."""
-        operator = self._multigrid.finest if tolerance >= _SINGLE_ENOUGH else self._stiffness
         rhs, speed = self._net_outflow(guess, progress)
-        base = None if given is None else self._in_colours(given)[:, : self._nodes]
-        if base is not None:
-            rhs = rhs - self._stiffness.apply(base, progress)
-        before = self._divergence(rhs)
-        unknowns = np.zeros(rhs.shape, operator.dtype)
-        for weight, earlier in start:
-            if isinstance(earlier, HexahedralAdjustment) and before > 0:
-                unknowns += (
-                    weight * self._in_colours(earlier.multiplier, operator.dtype)[:, : self._nodes]
-                )
-        if base is not None and start:
-            unknowns -= base
-            unknowns *= self._colours.free[:, None]
+        unknowns, left = np.zeros(rhs.shape), rhs
+        if given is not None:
+            unknowns = self._in_colours(given)[:, : self._nodes]
+            left = rhs - self._stiffness.apply(unknowns, progress)
+        before = self._divergence(left)
+        earlier = [(w, each) for w, each in start if isinstance(each, HexahedralAdjustment)]
+        if earlier and before > 0:
+            mixed = reduce(np.add, (weight * each.multiplier for weight, each in earlier))
+            np.copyto(
+                unknowns,
+                self._in_colours(mixed)[:, : self._nodes],
+                where=self._colours.free[:, None],
+            )
+            left = rhs - self._stiffness.apply(unknowns, progress)
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
-        iterations, after = conjugate_gradients.solve(
-            operator.apply, self._multigrid.cycle, rhs, unknowns, self._divergence, target, progress
-        )
-        unknowns = unknowns if base is None else unknowns + base
+        iterations, after = self._improve(unknowns, rhs, left, target, progress)
         multiplier = np.zeros(self._grid.shape[::-1])
         multiplier[: self._nodes] = self._colours.merged(unknowns).reshape(self._nodes, -1)
         progress.advance(1)
@@ -99,8 +100,37 @@ class HexahedralSolver:
         lattice = self._grid.lattice
         return Nodes(lattice.places(), None, {"spacing_m": np.full(lattice.size, lattice.cell)})
 
-    def _in_colours(self, values: np.ndarray, dtype: np.dtype | None = None) -> np.ndarray:
-        return self._colours.split(values.T.reshape(-1, *self._colours.shape), dtype)
+    def _improve(
+        self, x: np.ndarray, rhs: np.ndarray, left: np.ndarray, target: float, progress: Progress
+    ) -> tuple[int, float]:
+        """Corrections are found in the smoother's precision, and checked in double."""
+        multigrid, total = self._multigrid, 0
+        cycles: Iterator[LinearMap] = chain([multigrid.half_cycle], repeat(multigrid.cycle))
+        first = now = self._divergence(left)
+        while not now <= target:
+            step, aim = np.zeros(x.shape, multigrid.finest.dtype), max(target, _SINGLE_GAIN * now)
+            part = progress.part(
+                *(math.log(first / each) / math.log(first / target) for each in (now, aim))
+            )
+            iterations, now = conjugate_gradients.solve(
+                multigrid.finest.apply,
+                lambda residual, part: next(cycles)(residual, part),
+                left,
+                step,
+                self._divergence,
+                aim,
+                part,
+                max(conjugate_gradients.MAX_ITERATIONS - total, 1),
+            )
+            x += step
+            total += iterations
+            if aim > target:
+                left = rhs - self._stiffness.apply(x, progress)
+                now = self._divergence(left)
+        return total, now
+
+    def _in_colours(self, values: np.ndarray) -> np.ndarray:
+        return self._colours.split(values.T.reshape(-1, *self._colours.shape))
 
     def _net_outflow(self, guess: WindField, progress: Progress) -> tuple[np.ndarray, float]:
         """Each node's net outflow in m³/s, and the largest wind component."""

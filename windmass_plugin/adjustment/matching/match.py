@@ -25,8 +25,6 @@ from .trials import ROUGH, Trials
 _TOLERANCE_MS = 0.003
 _RELATIVE_TOLERANCE = 1e-3
 _MAX_STEPS = 60
-# The first step is solved roughly, unless it is too small to be off by much.
-_LARGE_STEP = 0.02
 # Later solves go on from this one, and correct its error at the stations.
 _FIRST_LOOK = 3e-2
 
@@ -62,14 +60,11 @@ def match_stations(domain: Domain, first_guess: FirstGuess, progress: Progress) 
     )
     for step in range(_MAX_STEPS):
         pulls, expected = system.solve(progress)
-        rough = step == 0 and abs(wanted).max() > _LARGE_STEP * strongest
-        solved = trial(
-            Recipe(free, as_complex(pulls)), [(1.0, solved)], ROUGH if rough else TOLERANCE
-        )
+        solved = trial(Recipe(free, as_complex(pulls)), [(1.0, solved)], TOLERANCE)
         effect = as_pairs(solved.at_sensors[inside] - unpulled)
-        if not rough and abs(effect - expected).max() <= tolerance:
+        if abs(effect - expected).max() <= tolerance:
             return Matched(solved, free, trial.solves, trial.iterations)
-        system.observe(pulls, effect, noise=(ROUGH if step < 2 else TOLERANCE) * strongest)
+        system.observe(pulls, effect, noise=(ROUGH if step == 0 else TOLERANCE) * strongest)
     raise SolverError(
         f"Matching the stations did not converge in {_MAX_STEPS} steps. Bring α closer to 1, "
         "remove stations that contradict their neighbours, or switch the matching off."

@@ -10,12 +10,15 @@ from scipy.sparse.linalg import SuperLU
 from ...algebra import factorised
 from ...progress import Progress
 from ...settings import Indicator
-from ..interface import TOLERANCE, Convergence
+from ..interface import Convergence
 from ..plane.adaptation import Flow
 from ..plane.walls import open_faces, with_one_in_each_pocket
 from ..problem import ROUND_OFF, Problem
 from ..simplices.mesh import Mesh
 from ..simplices.poisson import Poisson
+
+# Without multigrid, the wind's error is far larger than the divergence that is left.
+_TOLERANCE = 1e-5
 
 
 class StandardElements:
@@ -35,7 +38,7 @@ class StandardElements:
         else:
             floor = ROUND_OFF / self._problem.grid.lattice.cell
             for k in range(winds.shape[1]):
-                solved = poisson.solve(outflows[:, k], start[:, k], TOLERANCE, floor, progress)
+                solved = poisson.solve(outflows[:, k], start[:, k], _TOLERANCE, floor, progress)
                 multipliers[:, k], iterations = solved[0], iterations + solved[1].iterations
         left = rhs - poisson.matrix @ multipliers[poisson.free]
         convergence = Convergence(
