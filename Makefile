@@ -7,7 +7,7 @@ TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed python3-py
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))
 
-.PHONY: demo test lint validate bench bench-year bench-search bench-solvers bench-adaptation bench-scaling zip install setup clean
+.PHONY: demo test lint validate bench zip install setup clean
 
 demo: setup
 	$(PYTHON) tools/demo.py build/demo
@@ -26,23 +26,13 @@ lint: .venv/linters
 validate: setup
 	PYTHONPATH=tools $(PYTHON) benchmarks/accuracy.py $(ARGS)
 
-bench-search: setup
-	PYTHONPATH=tools $(PYTHON) benchmarks/search.py $(ARGS)
-
-bench-solvers: setup
-	PYTHONPATH=tools $(PYTHON) benchmarks/solvers.py $(ARGS)
-
-bench-adaptation: setup
-	PYTHONPATH=tools $(PYTHON) benchmarks/adaptation.py $(ARGS)
-
 bench: setup
-	PYTHONPATH=tools $(PYTHON) benchmarks/missoula.py $(ARGS)
+	PYTHONPATH=tools $(PYTHON) benchmarks/speed.py $(ARGS)
+	PYTHONPATH=tools $(PYTHON) benchmarks/year.py
+	PYTHONPATH=tools $(PYTHON) benchmarks/bandwidth.py
 
-bench-year: setup
-	PYTHONPATH=tools $(PYTHON) benchmarks/year.py $(ARGS)
-
-bench-scaling: setup
-	PYTHONPATH=tools $(PYTHON) benchmarks/scaling.py $(ARGS)
+bench-%: setup
+	PYTHONPATH=tools $(PYTHON) benchmarks/$*.py $(ARGS)
 
 zip:
 	python3 tools/package.py zip

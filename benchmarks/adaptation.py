@@ -53,7 +53,7 @@ def over_sphere(settings: Settings) -> Problem:
 def sphere_error(problem: Problem, elements: Tetrahedra) -> tuple[int, float]:
     """The RMS error of the wind over the buried sphere, within 4 km of its centre."""
     mesh, zero = elements.mesh, np.zeros(len(elements.mesh.points))
-    multiplier = elements.poisson.solve(elements.uniform_outflows(0), zero, 1e-5, 0, QUIET)[0]
+    multiplier = elements.poisson.solve(elements.outflows(1), zero, 1e-5, 0, QUIET)[0]
     winds = np.array([slope @ multiplier for slope in mesh.slopes]) + np.eye(3)[:, :1]
     squares = np.zeros(len(mesh.cells))
     for corner in mesh.points[mesh.cells.T]:

@@ -19,6 +19,9 @@ class Measured(NamedTuple):
     megabytes: float
     log: str
 
+    def cells(self) -> str:
+        return f"{self.seconds:.1f} s | {self.megabytes:,.0f} MB"
+
     def lines(self, *starts: str) -> list[str]:
         lines = self.log.splitlines()
         return [line[line.index(start) :] for line in lines for start in starts if start in line]
@@ -38,14 +41,14 @@ def csv_points(path: Path, x: str, y: str, crs: str) -> str:
 class Runner:
     def __init__(self, scratch: Path) -> None:
         self.scratch = scratch
-        self._environment = {**os.environ, **scratch_profile(scratch)}
+        self.environment = {**os.environ, **scratch_profile(scratch)}
         # As in a real profile, the first run leaves compiled files for the others.
-        self._environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        self.environment.pop("PYTHONDONTWRITEBYTECODE", None)
 
     def __call__(self, algorithm: str, parameters: Mapping[str, object]) -> Measured:
         given = [f"{name}={value}" for name, value in parameters.items()]
         return measure(
-            [QGIS_PROCESS, "run", f"windmass:{algorithm}", "--", *given], self._environment
+            [QGIS_PROCESS, "run", f"windmass:{algorithm}", "--", *given], self.environment
         )
 
 

@@ -1,48 +1,23 @@
-"""Memory beside its estimate, and the longest wait for Cancel, on a synthetic terrain."""
+"""Time and memory through qgis_process, up to ten times the cells and ten times the steps."""
 
 from __future__ import annotations
 
-import argparse
-import resource
-import sys
-import tempfile
-import time
-from pathlib import Path
-
-from package import install
-from sample import write_sample
+from process import runner
+from speed import map_missoula
+from year import HOURS_PER_YEAR, map_years
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cell", type=float, default=12.5)
-    parser.add_argument("--layers", type=int, default=20)
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        sys.path.append(str(install(folder).parent))
-        from windmass.windmass_plugin import Outputs, Report, Settings, map_wind, read_stations
-        from windmass.windmass_plugin.memory import needed_bytes
-
-        dem, stations = write_sample(folder)
-        settings = Settings(resolution=arguments.cell, layers=arguments.layers)
-        outputs = Outputs(*(folder / f"{k}.tif" for k in range(4)), folder / "vectors.gpkg")
-        start = last = time.perf_counter()
-        longest = (0.0, 0.0)
-
-        def watch(report: Report) -> None:
-            nonlocal last, longest
-            now = time.perf_counter()
-            last, longest = now, max(longest, (now - last, report.fraction))
-
-        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        maps = map_wind(dem, read_stations(stations), settings, outputs, watch)
-        used = 1024 * (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
-    columns = maps.speed[0].size
-    estimate = needed_bytes(columns, settings.layers, len(settings.levels))
-    print(f"{columns * (settings.layers + 1):,} nodes in {last - start:.1f} s")
-    print(f"Memory: {used / 1e6:.0f} MB used, {estimate / 1e6:.0f} MB estimated")
-    print(f"Longest wait for Cancel: {longest[0]:.2f} s, at {longest[1]:.0%}")
+    print("| Case | Time | Peak memory |\n|---|---|---|")
+    with runner() as run:
+        map_missoula(run, 1000)
+        for cell in (100, 55, 31):
+            result = map_missoula(run, cell)
+            nodes = result.lines("Grid:")[0].split(", ")[2].partition(";")[0]
+            print(f"| Missoula at {cell} m, {nodes} | {result.cells()} |", flush=True)
+        for years in (1, 3, 10):
+            result = map_years(run, years, {})
+            print(f"| The butte, {years * HOURS_PER_YEAR:,} hours | {result.cells()} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -74,7 +74,7 @@ def add_year(project: QgsProject, folder: Path) -> list[QgsMapLayer]:
         f"OUTPUT_{name.upper()}": str(folder / f"synthetic_year_{name}.tif") for name in maps
     }
     processing.runAndLoadResults(
-        "windmass:windresource", {**given, "RESOLUTION": 100, **outputs}, feedback=PrintedLog()
+        "windmass:windresource", {**given, "RESOLUTION": 150, **outputs}, feedback=PrintedLog()
     )
     processing.run("windmass:stationreport", {**given, "OUTPUT": str(folder / "stations.html")})
     months = project.layerTreeRoot().findGroup("Wind class 50 m, by month")

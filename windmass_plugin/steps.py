@@ -69,11 +69,16 @@ def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
         "resolution": f"{grid.lattice.cell:.10g}",
         "lid_height": f"{grid.headroom:.10g}",
     }
+    notes |= _obstacle_notes(inputs.obstacles)
     if inputs.extent:
         notes["extent"] = ",".join(f"{edge:.10g}" for edge in inputs.extent)
     if inputs.background is not None:
         notes |= inputs.background.described()
     return notes
+
+
+def _obstacle_notes(obstacles: Sequence[str]) -> dict[str, str]:
+    return {"obstacles": f"{len(obstacles)} polygons"} if obstacles else {}
 
 
 def adjust_run(
@@ -86,7 +91,9 @@ def adjust_run(
     progress.log(setup.described())
     first_guess = FirstGuess(setup.scene, settings, run.edits, setup.effects)
     field, nodes = adjust(first_guess, run.field, setup, progress)
-    notes = with_warnings({**run.notes, "alpha": setup.alpha_text}, progress)
+    notes = with_warnings(
+        {**run.notes, **_obstacle_notes(obstacles), "alpha": setup.alpha_text}, progress
+    )
     return Run(situation, settings, field, notes, adjusted=True, nodes=nodes)
 
 

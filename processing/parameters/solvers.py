@@ -68,13 +68,15 @@ def solvers() -> Iterator[Definition]:
     yield number_setting(
         "REFINEMENTS",
         "Adaptive solvers: refinements",
-        "How often the mesh is refined. Left empty, it is 2 for tetrahedra and 6 in 2-D.",
+        "How often the mesh is refined. "
+        "Left empty, that goes on until the mesh is about as fine as "
+        "the grid can use. The log says how often it was.",
     )
     yield number_setting(
         "REFINE_SHARE",
         "Adaptive solvers: share of the largest indicator",
         "Cells whose indicator reaches this share of the largest are split; 0 splits all. Left "
-        "empty, it is 0.2 in 2-D, and the worst 2 % of the tetrahedra are split.",
+        "empty, it is 0.2 in 2-D, and the worst few tetrahedra are split.",
     )
     yield number_setting(
         "MESH_TOLERANCE",
@@ -121,7 +123,10 @@ def read_obstacles(call: Call, crs: QgsCoordinateReferenceSystem) -> list[str]:
             shape.transform(transform)
         except QgsCsException:
             continue  # on the other side of the Earth
-        shapes += [] if shape.isEmpty() else [shape.asWkt()]
+        if not shape.isEmpty():
+            shape.get().dropZValue()
+            shape.get().dropMValue()
+            shapes.append(shape.asWkt())
     return shapes
 
 

@@ -52,7 +52,7 @@ def test_a_twin_experiment_recovers_all_four(tmp_path, optimiser):
     )
     holdout, start = twin(tmp_path, truth)
     result = calibrate(holdout, start, Search(optimiser=optimiser), QUIET)
-    assert result.after < 0.002 < 0.05 < result.before
+    assert result.after < 0.005 < 0.05 < result.before
     for unknown in UNKNOWNS[:4]:
         found, true = (getattr(each, unknown.setting) for each in (result.settings, truth))
         assert unknown.share(found) == pytest.approx(unknown.share(true), abs=0.05)

@@ -23,7 +23,7 @@ from landscapes import (
 )
 from weather import random_winds, record_of, run_of
 
-from windmass.windmass_plugin import CancelledError, Method, Settings, map_wind
+from windmass.windmass_plugin import CancelledError, InputError, Method, Settings, map_wind
 from windmass.windmass_plugin.adjustment.setup import solver_for
 from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.resource.assessment import Wishes, assess
@@ -130,3 +130,25 @@ def test_a_small_alpha_on_rough_ground_is_warned_of(tmp_path):
     log, settings = Log(), replace(coarse(Method.TETRAHEDRAL), alpha=0.02)
     map_wind(write_dem(tmp_path / "dem.tif"), STATIONS, settings, callback=log)
     assert "Use the hexahedral solver" in log.warnings
+
+
+@pytest.mark.parametrize("solver", [Method.MESHLESS, Method.TETRAHEDRAL])
+def test_stations_that_differ_are_resolved_on_flat_ground(tmp_path, solver):
+    dem = write_dem(tmp_path / "dem.tif", flat, 2000, 50)
+    stations = [station("A", -500, 8, 270), station("B", 500, 3, 90), station("C", 500j, 5, 0)]
+    own, usual = (
+        map_wind(dem, stations, Settings(solver=each, match_stations=False)).speed
+        for each in (solver, Method.HEXAHEDRAL)
+    )
+    assert np.sqrt(np.mean((own - usual) ** 2)) < 0.06 * usual.mean()
+
+
+def test_cliffs_strips_and_unused_settings_are_named(tmp_path):
+    log, dem = Log(), write_dem(tmp_path / "dem.tif", lambda places: 500.0 * (places.real > 0))
+    settings = replace(coarse(Method.MESHLESS), refinements=3)
+    map_wind(dem, STATIONS[:1], settings, callback=log)
+    assert "Near such cliffs" in log.warnings
+    assert "does not use REFINEMENTS" in log.warnings
+    strip = 498_000, 5_000_000, 502_000, 5_000_100
+    with pytest.raises(InputError, match="as long as it is wide"):
+        map_wind(dem, STATIONS[:1], replace(settings, resolution=20, margin=0), extent=strip)

@@ -105,7 +105,7 @@ def test_a_quarry_or_a_tall_mast_far_away_changes_little(tmp_path):
 def test_a_lone_station_in_a_lee_is_warned_of(tmp_path):
     dem, log = write_dem(tmp_path / "dem.tif", mound(150)), Log()
     maps = map_wind(dem, [station("lee", 550 + 50j)], callback=log)
-    assert "The hills shelter lee" in log.warnings
+    assert "obstacles shelter lee" in log.warnings
     assert 5 < maps.speed[0, 0, 0] < 9.5
 
 

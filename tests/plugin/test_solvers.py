@@ -8,8 +8,9 @@ from landscapes import CENTRE, read_bands
 
 @pytest.fixture
 def block(tmp_path):
-    """In degrees, round the DEM's centre."""
+    """In degrees and with altitudes, round the DEM's centre."""
     ring = [[8.995, 45.15], [9.005, 45.15], [9.005, 45.157], [8.995, 45.157], [8.995, 45.15]]
+    ring = [[*corner, 300] for corner in ring]
     (tmp_path / "block.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
     return str(tmp_path / "block.geojson")
 

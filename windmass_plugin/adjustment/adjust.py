@@ -25,7 +25,9 @@ def adjust(
     solved = solve_moment(OneGrid(solver, first_guess), first_guess, progress.part(set_up, 1))
     if first_guess.network.names:
         report_misfits(solved.at_sensors, first_guess, progress)
-    warn_of_wild_winds(fastest(solved.field, progress), fastest(given, progress), progress)
+    warn_of_wild_winds(
+        fastest(solved.field, progress), fastest(given, progress), settings, progress
+    )
     return solved.field, solver.nodes()
 
 

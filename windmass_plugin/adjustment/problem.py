@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..progress import Progress
 from ..settings import Boundary, Settings
 from ..terrain.grid import Grid
 from .interface import Convergence, Start
 
 # Divergence below this share of (wind speed / cell size) is round-off.
 ROUND_OFF = 1e-9
+_GOLDEN_ANGLE = 2.4
 # Each side's axis, and its end along it.
 SIDES = {
     Boundary.WEST: (0, 0),
@@ -60,6 +62,20 @@ class Problem:
             return np.full(len(points), np.inf)
         return cKDTree(self.local(self.stations)).query(points[:, :2])[0]
 
+    def trial_winds(self, points: np.ndarray) -> np.ndarray:
+        """(points, 3) u + iv: along x, along y, and one that differs from station to station.
+
+        They stand for any other, so that one mesh serves all winds and the solver is linear.
+        """
+        total, weights = np.zeros(len(points), dtype=complex), np.full(len(points), 1e-300)
+        for index, station in enumerate(self.local(self.stations)):
+            weight = 1 / (((points[:, :2] - station) ** 2).sum(axis=1) + self.grid.lattice.cell**2)
+            total, weights = (
+                total + weight * 0.5 * np.exp(1j * _GOLDEN_ANGLE * index),
+                weights + weight,
+            )
+        return np.column_stack(np.broadcast_arrays(1, 1j, total / weights))
+
     def on_side(self, points: np.ndarray, side: Boundary) -> np.ndarray:
         if side is Boundary.LID:
             return abs(points[..., 2] - self.grid.lid) < 1e-6
@@ -83,6 +99,11 @@ class NodalAdjustment:
 
     def change(self, columns: np.ndarray) -> np.ndarray:
         return self.changes[:, columns].astype(float)
+
+
+def warn_if_cut_short(problem: Problem, count: int, is_full: bool, progress: Progress) -> None:
+    if is_full and count < (problem.settings.refinements or 0):
+        progress.warn(f"The mesh is refined only {count} times, since it would grow too large.")
 
 
 def starting_multiplier(start: Start, shape: tuple[int, ...]) -> np.ndarray:

@@ -18,6 +18,14 @@ _NEAR_M = 200.0
 _NOTABLE_MS = 2.0
 _BLOCKED_SHARE = 0.15
 _WILD_RATIO, _WILD_AT_M = 3.5, 50.0
+_ON_HILLS = (
+    "Real hills seldom do more than double the wind. Bring α closer to 1, look for spikes in the "
+    "DEM, or leave out stations that stand in deep shelter."
+)
+_IN_GAPS = (
+    "In 2-D no air can pass over an obstacle, so it is forced through every gap, also at the "
+    "map's edge. Do not trust the speeds in narrow gaps, or use a 3-D solver."
+)
 
 
 def report_misfits(modelled: np.ndarray, first_guess: FirstGuess, progress: Progress) -> None:
@@ -73,13 +81,14 @@ def fastest(field: WindField, progress: Progress) -> float:
     return max(map_each(progress.blocks(field.grid.lattice.size), within, progress))
 
 
-def warn_of_wild_winds(result: float, strongest: float, progress: Progress) -> None:
+def warn_of_wild_winds(
+    result: float, strongest: float, settings: Settings, progress: Progress
+) -> None:
     """Compares the `fastest` winds of the result and of the plain first guess."""
     if strongest > 0 and result > _WILD_RATIO * strongest:
         progress.warn(
             f"In places the map is {result / strongest:.1f} times as windy as the windiest input. "
-            "Real hills seldom do more than double the wind. Bring α closer to 1, look for spikes "
-            "in the DEM, or leave out stations that stand in deep shelter."
+            + (_IN_GAPS if settings.solver.is_plan_view else _ON_HILLS)
         )
 
 

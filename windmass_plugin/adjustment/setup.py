@@ -6,7 +6,8 @@ import numpy as np
 
 from ..effects.effects import TerrainEffects, has_effects
 from ..effects.steepness import Relief
-from ..progress import Progress
+from ..errors import InputError
+from ..progress import Progress, listed
 from ..scene import Scene
 from ..settings import Method, Settings
 from ..situation import Situation
@@ -15,6 +16,18 @@ from .problem import Problem
 
 # The RMS of slope / α beyond which unstructured nodes no longer resolve the flow.
 _STEEPEST_FELT = 2.0
+_CLIFF, _MOST_ELONGATED = 1.5, 20
+_ADAPTIVE = Method.TETRAHEDRAL, Method.STANDARD_2D, Method.MIXED_2D
+_USED_BY = {
+    "alpha": (Method.HEXAHEDRAL, Method.MESHLESS, Method.TETRAHEDRAL),
+    "stencil": (Method.MESHLESS,),
+    "shape": (Method.MESHLESS,),
+    "mesh_tolerance": (Method.TETRAHEDRAL,),
+    "refinements": _ADAPTIVE,
+    "refine_share": _ADAPTIVE,
+    "indicator": (Method.STANDARD_2D,),
+    "marking": (Method.STANDARD_2D, Method.MIXED_2D),
+}
 
 
 class Setup:
@@ -27,6 +40,7 @@ class Setup:
     ) -> None:
         """The effects may be needed in `only` some columns."""
         grid, network = situation.terrain.grid, situation.network
+        _warn_of_unused(settings, progress)
         relief = Relief.of(grid, progress) if has_effects(settings) else None
         self.scene = Scene.of(situation, settings, relief)
         self.effects = None
@@ -44,17 +58,41 @@ class Setup:
         return f"{self._problem.grid.described()}; α = {self.alpha_text}."
 
     def solver(self, progress: Progress) -> Solver:
-        problem = self._problem
-        felt = np.sqrt(np.mean((problem.grid.slopes() ** 2).sum(axis=0).ravel() / problem.alpha**2))
-        if (
-            problem.settings.solver in (Method.MESHLESS, Method.TETRAHEDRAL)
-            and felt > _STEEPEST_FELT
-        ):
-            progress.warn(
-                "With so small an α on such rough ground, this solver's result near the ground may "
-                "be far off. Use the hexahedral solver, or bring α closer to 1."
-            )
-        return solver_for(problem, progress)
+        if self._problem.settings.solver in (Method.MESHLESS, Method.TETRAHEDRAL):
+            _check_for_own_nodes(self._problem, progress)
+        return solver_for(self._problem, progress)
+
+
+def _warn_of_unused(settings: Settings, progress: Progress) -> None:
+    unused = [
+        name.upper()
+        for name, users in _USED_BY.items()
+        if getattr(settings, name) != getattr(Settings, name) and settings.solver not in users
+    ]
+    if unused:
+        progress.warn(f"This solver does not use {listed(unused)}. Check SOLVER.")
+
+
+def _check_for_own_nodes(problem: Problem, progress: Progress) -> None:
+    grid = problem.grid
+    if problem.size.max() > _MOST_ELONGATED * problem.size.min():
+        raise InputError(
+            f"The area is over {_MOST_ELONGATED} times as long as it is wide, for which this "
+            "solver "
+            "needs very many nodes. Widen it, or use the hexahedral solver."
+        )
+    steepest = max(abs(np.diff(grid.ground, axis=k)).max() for k in (0, 1)) / grid.lattice.cell
+    if np.sqrt(np.mean((abs(grid.complex_slopes) / problem.alpha) ** 2)) > _STEEPEST_FELT:
+        progress.warn(
+            "With so small an α on such rough ground, this solver's result near the ground may "
+            "be far off. Use the hexahedral solver, or bring α closer to 1."
+        )
+    elif steepest > _CLIFF:
+        progress.warn(
+            f"The ground has slopes of {np.degrees(np.arctan(steepest)):.0f}°. "
+            "Near such cliffs this "
+            "solver may be far off. Use the hexahedral solver, or larger cells."
+        )
 
 
 def solver_for(problem: Problem, progress: Progress) -> Solver:

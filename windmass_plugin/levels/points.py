@@ -28,7 +28,7 @@ class Spots:
         on_map = terrain.covers(places)
         self.usable = usable = on_map & (heights > 0) & (heights <= grid.headroom)
         for count, reason in (
-            ((~on_map).sum(), "lie outside the map"),
+            ((~on_map).sum(), "lie outside the map or where it is empty"),
             (
                 (on_map & ~usable).sum(),
                 f"have no height between 0 and the lid's {grid.headroom:g} m",

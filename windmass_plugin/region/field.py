@@ -67,7 +67,7 @@ def map_region(
     if network.names:
         report_misfits(at_sensors, first_guess, progress)
     warn_of_wild_winds(
-        max(store.read(t, "fastest").item() for t in region.tiles), strongest, progress
+        max(store.read(t, "fastest").item() for t in region.tiles), strongest, settings, progress
     )
 
     def by_level(name: str) -> Any:

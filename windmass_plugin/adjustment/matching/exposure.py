@@ -52,9 +52,8 @@ def warn_of_shelter(
             f"{network.names[k]} ({free[k] / given[k]:.1f} times)" for k in np.flatnonzero(raised)
         )
         progress.warn(
-            f"The hills shelter {listed(gains)}, so the map is windier than measured there. "
-            "That is "
-            "uncertain; add a station on open ground."
+            f"Hills or obstacles shelter {listed(gains)}, so the map is windier than measured "
+            "there. That is uncertain; add a station on open ground."
         )
 
 

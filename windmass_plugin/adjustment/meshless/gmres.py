@@ -17,6 +17,12 @@ _MOST_ITERATIONS = 800
 # On steep ground a short memory stalls, so as many vectors are kept as fit, in single precision.
 _KEPT_BYTES, _KEPT = 500e6, (50, 400)
 _SINGLE_PRECISION_GAIN = 3e-5
+# So many iterations that do not halve the residual have stalled.
+_PATIENCE = 120
+_FAILED = (
+    "The meshless solver did not converge. Bring α closer to 1, return STENCIL and SHAPE to their "
+    "defaults, or choose the hexahedral solver."
+)
 
 LinearMap = Callable[[np.ndarray], np.ndarray]
 
@@ -36,11 +42,7 @@ def solve(
     first = left = _length(residual)
     while left > target:
         if iterations >= _MOST_ITERATIONS or not math.isfinite(left):
-            raise SolverError(
-                "The meshless solver did not converge. "
-                "Bring α closer to 1, return STENCIL and SHAPE "
-                "to their defaults, or choose the hexahedral solver."
-            )
+            raise SolverError(_FAILED)
         basis = [(residual / left).astype(np.float32)]
         hessenberg, null = np.zeros((kept + 1, kept)), np.ones(kept + 1)
         for k in range(kept):
@@ -53,6 +55,11 @@ def solve(
             null[k + 1] = -(null[: k + 1] @ hessenberg[: k + 1, k]) / size
             expected = left / np.linalg.norm(null[: k + 2])
             progress.advance(math.log(first / expected) / math.log(first / target))
+            if (
+                k >= _PATIENCE
+                and expected > np.linalg.norm(null[: k + 2 - _PATIENCE]) ** -1 * left / 2
+            ):
+                raise SolverError(_FAILED)
             if expected <= max(0.9 * target, _SINGLE_PRECISION_GAIN * left):
                 break
             basis.append(image / np.float32(size))

@@ -15,12 +15,19 @@ from .modes import Modes
 from .multiquadrics import weights
 from .nodes import scatter
 
+_STABLE_SHAPE = 6
+
 
 class MeshlessSolver:
     def __init__(self, problem: Problem, progress: Progress) -> None:
         self._problem, settings, lattice = problem, problem.settings, problem.grid.lattice
         self._nodes, self._spacings = nodes, spacings = scatter(problem, progress)
         stencil = settings.stencil, settings.shape
+        if settings.shape > _STABLE_SHAPE:
+            progress.warn(
+                f"With SHAPE over {_STABLE_SHAPE}, the meshless result may be far off, the more so "
+                "with a large STENCIL. Compare it with that of the defaults."
+            )
         plan = weights(nodes, nodes, *stencil, progress.part(0.1, 0.25))
         columns = problem.local(lattice.places())
         self._to_grid = weights(nodes, columns, *stencil, progress.part(0.25, 0.45)).value
@@ -31,8 +38,8 @@ class MeshlessSolver:
         volumes = np.outer(spacings**2, self._equation.shares)
         self._scale = np.sqrt(volumes / volumes.sum())
         progress.log(
-            f"Nodes: {volumes.size:,}, in {len(nodes):,} columns that are {spacings.min():.3g} to "
-            f"{spacings.max():.3g} m apart."
+            f"Nodes: {volumes.size:,}, in {len(nodes):,} columns that are {spacings.min():,.1f} to "
+            f"{spacings.max():,.1f} m apart."
         )
 
     def adjust(

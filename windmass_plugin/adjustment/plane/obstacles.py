@@ -54,7 +54,10 @@ def with_obstacles(
     if not mapped.any():
         raise InputError("The obstacles cover the whole map. Raise OBSTACLE_HEIGHT, or check them.")
     if is_given and mapped.sum() == terrain.mapped.sum():
-        progress.warn("No obstacle covers a cell of the map. Check them, or use smaller cells.")
+        progress.warn(
+            "No obstacle covers a cell's centre, so the map shows none. "
+            "Those within it still turn the wind; use smaller cells to see them."
+        )
     buried = network.inside & ~is_open(network.places)
     if buried.any():
         names = dict.fromkeys(name for name, under in zip(network.names, buried) if under)

@@ -8,17 +8,16 @@ from scipy import ndimage
 from ...field import WindField, along_knots
 from ...progress import Progress
 from ..interface import TOLERANCE, Nodes, Start
-from ..problem import NodalAdjustment, Problem
+from ..problem import NodalAdjustment, Problem, warn_if_cut_short
 from ..simplices.locate import interpolation
 from ..simplices.mesh import rows_of
-from .adaptation import Method, Winds, adapt
+from .adaptation import Method, adapt
 from .obstacles import within
 from .triangulation import triangulate
 
 _FIRST_TRIANGLES_ACROSS = 30
 _USUAL_REFINEMENTS = 6
 _USUAL_NODES, _MOST_NODES = 15_000, 100_000
-_GOLDEN_ANGLE = 2.4
 
 
 class PlanViewSolver:
@@ -28,7 +27,7 @@ class PlanViewSolver:
         first, most = triangulate(problem, size, progress), problem.settings.refinements
         enough = _MOST_NODES if most else min(_USUAL_NODES, lattice.size)
         most = _USUAL_REFINEMENTS if most is None else most
-        stages = adapt(problem, method, first, _trial_winds(problem), lattice.cell / 4, progress)
+        stages = adapt(problem, method, first, problem.trial_winds, lattice.cell / 4, progress)
         for count, stage in enumerate(stages):
             progress.advance(0.9 * (count + 1) / (most + 1))
             self._elements, self._indicator, mesh = (
@@ -38,6 +37,7 @@ class PlanViewSolver:
             )
             if count == most or len(mesh.points) > enough:
                 break
+        warn_if_cut_short(problem, count, len(mesh.points) > enough, progress)
         progress.log(
             f"Mesh: {len(mesh.cells):,} triangles and {len(mesh.points):,} nodes, "
             f"refined {count} times from {len(first.points):,}."
@@ -77,18 +77,3 @@ class PlanViewSolver:
         mesh = self._elements.mesh
         fields = {"indicator": self._indicator, "size_m": mesh.diameters}
         return Nodes(self._problem.places(mesh.points), mesh.cells, fields)
-
-
-def _trial_winds(problem: Problem) -> Winds:
-    """Winds that stand for any other, so that one mesh serves them all and the solver is linear."""
-    stations = problem.local(problem.stations)
-    at_stations = 0.5 * np.exp(1j * _GOLDEN_ANGLE * np.arange(len(stations)))
-
-    def winds(points: np.ndarray) -> np.ndarray:
-        total, weights = np.zeros(len(points), dtype=complex), np.full(len(points), 1e-300)
-        for station, wind in zip(stations, at_stations):
-            weight = 1 / (((points - station) ** 2).sum(axis=1) + problem.grid.lattice.cell**2)
-            total, weights = total + weight * wind, weights + weight
-        return np.column_stack(np.broadcast_arrays(1, 1j, total / weights))
-
-    return winds

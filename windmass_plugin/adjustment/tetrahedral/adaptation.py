@@ -13,35 +13,40 @@ from .elements import Tetrahedra
 from .refinement import Refinement
 
 # No one share of the largest indicator suits both a lone hill and a mountain range.
-_USUALLY_UNMARKED = 0.98
+_MARKED_FOR_STATIONS, _LEAST_MARKED, _MOST_MARKED = 2000, 0.02, 0.3
+MOST_CELLS = 1_500_000
 _STEERING_TOLERANCE = 1e-3
 
 
 def adapt(
     problem: Problem, mesh: Mesh, progress: Progress
 ) -> Iterator[tuple[Tetrahedra, np.ndarray]]:
-    """Ever finer meshes with their indicators, for a wind along x and one along y together.
+    """Ever finer meshes with their indicators, for the problem's trial winds together.
 
-    Those two stand for any other, so that one mesh serves all winds and the solver is linear.
+    They end where nothing is left to split, or the next would be too large.
     """
-    refinement, multipliers = Refinement(mesh), np.zeros((len(mesh.points), 2))
+    # With fewer than two stations the third wind is uniform too.
+    count = 3 if len(problem.stations) > 1 else 2
+    refinement, multipliers = Refinement(mesh), np.zeros((len(mesh.points), count))
     cell, share = problem.grid.lattice.cell, problem.settings.refine_share
     while True:
         elements = Tetrahedra(problem, refinement.mesh)
-        for axis, start in enumerate(multipliers.T):
-            multipliers[:, axis] = elements.poisson.solve(
-                elements.uniform_outflows(axis),
-                start,
-                _STEERING_TOLERANCE,
-                ROUND_OFF / cell,
-                progress,
+        trials = problem.trial_winds(elements.mesh.centres).T
+        for start, winds in zip(multipliers.T, trials):
+            start[:] = elements.poisson.solve(
+                elements.outflows(winds), start, _STEERING_TOLERANCE, ROUND_OFF / cell, progress
             )[0]
         indicator = elements.indicator(multipliers)
         yield elements, indicator
         errors = np.where(elements.mesh.diameters > cell, indicator, 0)
-        if errors.max() <= 1e-6 * cell:
-            return
-        least = np.quantile(errors, _USUALLY_UNMARKED) if share is None else share * errors.max()
+        cells = len(errors)
+        usual = np.clip(
+            _MARKED_FOR_STATIONS / cells if count == 3 else 0, _LEAST_MARKED, _MOST_MARKED
+        )
+        least = np.quantile(errors, 1 - usual) if share is None else share * errors.max()
         marked = (errors >= least) & (elements.mesh.diameters > cell)
+        is_exact = errors.max() <= 1e-6 * cell and share != 0
+        if is_exact or not marked.any() or cells + 7 * marked.sum() > MOST_CELLS:
+            return
         for parents in refinement.refine(marked, progress):
             multipliers = np.vstack([multipliers, multipliers[parents].mean(axis=1)])

@@ -15,9 +15,10 @@ class Tetrahedra:
         fixed = problem.on_open_boundary(mesh.points[:, None])
         self.poisson = Poisson(mesh, mesh.stiffness(self.alpha**2), fixed)
 
-    def uniform_outflows(self, axis: int) -> np.ndarray:
-        """-∫ u·∇φ for a unit wind along x or y."""
-        return -self.mesh.to_nodes(self.mesh.normals[:, :, axis])
+    def outflows(self, winds: np.ndarray | complex) -> np.ndarray:
+        """-∫ u·∇φ for a u + iv in each cell, or one for all."""
+        normals, winds = self.mesh.normals, np.reshape(winds, (-1, 1))
+        return -self.mesh.to_nodes(normals[:, :, 0] * winds.real + normals[:, :, 1] * winds.imag)
 
     def indicator(self, multipliers: np.ndarray) -> np.ndarray:
         """2.32 with p = 1, for (nodes, winds) λ. The gradient is that in which α is 1."""

@@ -5,28 +5,32 @@ from __future__ import annotations
 from ...field import WindField
 from ...progress import Progress
 from ..interface import TOLERANCE, Nodes, Start
-from ..problem import ROUND_OFF, NodalAdjustment, Problem, starting_multiplier
-from .adaptation import adapt
+from ..problem import ROUND_OFF, NodalAdjustment, Problem, starting_multiplier, warn_if_cut_short
+from .adaptation import MOST_CELLS, adapt
 from .meshing import stretch_of, terrain_mesh
 from .smoothing import quality
 from .transfer import Changes, Floor, Outflows
 
 _USUAL_REFINEMENTS = 2
-_MOST_NODES = 300_000
+# A mesh over gentle ground is too coarse for winds that differ by station, and grows to these.
+_USUAL_NODES, _NODES_PER_COLUMN = 20_000, 6
 # A diagonal preconditioner leaves smooth errors, which the divergence hardly shows.
 _LOOSEST_TOLERANCE = 1e-4
 
 
 class TetrahedralSolver:
     def __init__(self, problem: Problem, progress: Progress) -> None:
-        self._problem, most = problem, problem.settings.refinements
-        most = _USUAL_REFINEMENTS if most is None else most
+        self._problem, asked = problem, problem.settings.refinements
+        enough = min(_USUAL_NODES, _NODES_PER_COLUMN * problem.grid.lattice.size)
+        enough = enough if len(problem.stations) > 1 else 0
         first, tolerance = terrain_mesh(problem, progress.part(0, 0.4))
         for count, stage in enumerate(adapt(problem, first, progress.part(0.4, 0.4))):
-            progress.advance(0.4 + 0.4 * (count + 1) / (most + 1))
+            progress.advance(0.8 - 0.4 * 0.6 ** (count + 1))
             self._elements, self._indicator = stage
-            if count == most or len(self._elements.mesh.points) > _MOST_NODES:
+            is_fine = count >= _USUAL_REFINEMENTS and len(self._elements.mesh.points) > enough
+            if count == asked or (asked is None and is_fine):
                 break
+        warn_if_cut_short(problem, count, len(self._indicator) > MOST_CELLS / 8, progress)
         mesh, stretch = self._elements.mesh, stretch_of(problem)
         self._floor, self._qualities = (
             Floor(problem, mesh),
@@ -35,7 +39,7 @@ class TetrahedralSolver:
         progress.log(
             f"Mesh: {len(mesh.cells):,} tetrahedra and {len(mesh.points):,} nodes, refined {count} "
             f"times from {len(first.points):,}; "
-            f"within {tolerance:.3g} m of the grid's "
+            f"within {tolerance:,.2f} m of the grid's "
             f"ground. Worst quality {quality(first.points[first.cells] / stretch).min():.2f} "
             "before refining "
             f"and {self._qualities.min():.2f} after; mean {self._qualities.mean():.2f}."
