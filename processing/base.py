@@ -91,7 +91,10 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         progress = Progress(None if feedback is None else _reporting_to(feedback))
         to_load = context.layersToLoadOnCompletion()
         try:
-            return self.execute(Call(self, parameters, context), progress)
+            from ..windmass_plugin.algebra import one_blas_thread
+
+            with one_blas_thread:
+                return self.execute(Call(self, parameters, context), progress)
         except CancelledError:
             context.setLayersToLoadOnCompletion(to_load)
             return {}

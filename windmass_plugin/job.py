@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from .algebra import one_blas_thread
 from .files.outputs import Outputs, budget_for, check_outputs, save_outputs
 from .files.staging import FilePath, staged
 from .guess.background import GriddedWind, UniformWind
@@ -16,6 +17,7 @@ from .steps import all_steps
 from .terrain.raster import Raster
 
 
+@one_blas_thread
 def map_wind(
     dem: FilePath | Raster,
     stations: Sequence[Station] = (),

@@ -46,6 +46,10 @@ class Progress:
         part._span = (end - start) * self._span
         return part
 
+    def muted(self) -> Progress:
+        """One that only hears of Cancel."""
+        return Progress(lambda _: self.check())
+
     def advance(self, fraction: float) -> None:
         position = self._start + min(fraction, 1.0) * self._span
         self._root._reached = max(self._root._reached, position)

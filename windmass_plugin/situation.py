@@ -19,7 +19,7 @@ from .stations.station import Station
 from .surface.rasters import from_land_cover, from_roughness
 from .surface.surface import Surface, with_clearings
 from .terrain.dem import Terrain, read_terrain
-from .terrain.layout import lay_out
+from .terrain.layout import USUAL_COLUMNS, Layout, lay_out
 from .terrain.raster import Raster, RasterReader
 
 
@@ -61,6 +61,22 @@ class Situation:
     tiling: Tiling | None = None  # where the grid is too large to be solved whole
 
 
+def layout_of(
+    dem: RasterReader, inputs: Inputs, settings: Settings, most_columns: int = USUAL_COLUMNS
+) -> Layout:
+    """`most_columns` sets the cell size where none is given."""
+    extent = (complex(*inputs.extent[:2]), complex(*inputs.extent[2:])) if inputs.extent else None
+    return lay_out(
+        dem.crs,
+        dem.corners,
+        dem.pixels,
+        settings.resolution,
+        extent=extent,
+        margin=settings.margin,
+        most_columns=most_columns,
+    )
+
+
 def read_situation(
     inputs: Inputs,
     settings: Settings,
@@ -74,10 +90,7 @@ def read_situation(
     """
     _warn_of_unused(settings, progress)
     dem = RasterReader(inputs.dem, "The DEM")
-    extent = (complex(*inputs.extent[:2]), complex(*inputs.extent[2:])) if inputs.extent else None
-    layout = lay_out(
-        dem.crs, dem.corners, dem.pixels, settings.resolution, extent=extent, margin=settings.margin
-    )
+    layout = layout_of(dem, inputs, settings)
     network = place_stations(inputs.stations, layout, settings.north, progress)
     knots = len(network.knots if settings.top_speed is None else set(network.heights))
     need = Need(layout.lattice, settings, knots, len(network.names), steps)

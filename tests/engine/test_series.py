@@ -1,8 +1,9 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from landscapes import QUIET, UNIFORM, Log, flat, station, write_dem
+from landscapes import QUIET, UNIFORM, Log, flat, mountains, station, write_dem
 from weather import HOUR, random_winds, record_of, run_of, seconds, speed_and_direction
 
 from windmass.windmass_plugin import CancelledError, Profile, Settings, map_wind
@@ -10,6 +11,7 @@ from windmass.windmass_plugin.algebra import product
 from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.resource.assessment import Wishes, assess
 from windmass.windmass_plugin.resource.summary import MapKey, level_cells
+from windmass.windmass_plugin.series import model
 from windmass.windmass_plugin.series.span import Span
 
 COARSE = Settings(levels=(10, 80), resolution=200, layers=10)
@@ -70,6 +72,20 @@ def test_many_steps_need_few_solves_and_stay_within_one_percent(tmp_path):
     ours = powers_of(assess(run_of(dem, record, settings), Wishes(), Progress(log)))
     np.testing.assert_allclose(ours, separate_powers(dem, record, settings).mean(0), rtol=0.01)
     assert int(log.text.split("weighted sums of ")[1].split()[0]) < 60
+
+
+def test_quick_solves_give_the_steps_of_full_ones(tmp_path, monkeypatch):
+    dem = write_dem(tmp_path / "dem.tif", mountains)
+    record, settings = record_of(STATIONS[:4], random_winds(300, 4)), replace(COARSE, layers=6)
+    wishes, log = Wishes(frames=range(300)), Log()
+    monkeypatch.setattr(model, "_EXACT_PICKS", 8)
+    quick = assess(run_of(dem, record, settings), wishes, Progress(log))
+    monkeypatch.setattr(model, "_EXACT_PICKS", 1000)
+    full = assess(run_of(dem, record, settings), wishes, Progress(log))
+    with_both, exact = map(int, re.findall(r"sums of (\d+) solved", log.text))
+    assert with_both == exact + 16
+    assert abs(quick.frames - full.frames).max() < 0.002 * abs(full.frames).max()
+    np.testing.assert_allclose(powers_of(quick), powers_of(full), rtol=0.001)
 
 
 def test_each_step_takes_its_own_stability(tmp_path):

@@ -11,7 +11,7 @@ import numpy as np
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
-from .interface import TOLERANCE, Adjustment, Solver
+from .interface import QUICK, TOLERANCE, Adjustment, Solver
 from .matching.eddies import Eddies
 
 
@@ -21,6 +21,7 @@ class Recipe(NamedTuple):
     winds: np.ndarray | None = None  # for each sensor; NaN where it does not report
     pulls: np.ndarray | None = None  # for each sensor inside the grid
     uniform: complex = 0
+    is_quick: bool = False  # to be solved as `QUICK`
 
 
 class Solved(NamedTuple):
@@ -53,6 +54,7 @@ class OneGrid:
         self, recipe: Recipe, progress: Progress, start: Earlier = (), tolerance: float = TOLERANCE
     ) -> Solved:
         guess = self.guess(recipe, progress)
+        tolerance = QUICK if recipe.is_quick else tolerance
         earlier = [(weight, solved.adjustment) for weight, solved in start]
         return self.sampled(recipe, guess, self._solver.adjust(guess, progress, earlier, tolerance))
 
@@ -62,7 +64,7 @@ class OneGrid:
         return Solved(recipe, guess, adjustment, u + 1j * v)
 
     def guess(self, recipe: Recipe, progress: Progress) -> WindField:
-        winds, pulls, uniform = recipe
+        winds, pulls, uniform, _ = recipe
         if winds is None:
             return (
                 self._first_guess.uniform(uniform)

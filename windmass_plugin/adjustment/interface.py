@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -12,6 +13,8 @@ from ..progress import Progress
 
 # The share of the first guess's divergence that may remain. See docs/performance.md.
 TOLERANCE = 3e-4
+# As the hexahedral solver's tolerance: two cycles, whose error is exactly linear in the guess.
+QUICK = math.inf
 
 
 class Convergence(NamedTuple):

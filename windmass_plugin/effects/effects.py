@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import replace
 from typing import Callable
@@ -48,6 +49,12 @@ def localness(footing: Footing) -> np.ndarray:
     return np.minimum(footing.ruggedness / ATTACHED, 1)
 
 
+def faded(hilliness: np.ndarray, highest: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """(columns, k): how far the local wind has given way to that aloft."""
+    above = np.maximum(heights - as_precise(highest, heights)[:, None], 0)
+    return as_precise(hilliness, heights)[:, None] * (1 - np.exp(-above / SURFACE_LAYER_M))
+
+
 def _roughness(scene: Scene, settings: Settings) -> float:
     if settings.profile is not Profile.POWER_LAW:
         return scene.surface.mean_roughness
@@ -76,7 +83,14 @@ class TerrainEffects:
         self._shelter = Shelter(around or grid, progress, kept)
         self._inner = inner_layer(around or grid, _roughness(scene, settings), progress, kept)
         self._inner_heights = HEIGHTS_M + scene.surface.mean_displacement
+        self._wake_loss = _WAKE_LOSS
         self._slopes = grid.complex_slopes[:, None]
+
+    def without_shelter(self) -> TerrainEffects:
+        """What is left is linear in the wind."""
+        linear = copy.copy(self)
+        linear._wake_loss = 0.0
+        return linear
 
     def at(self, columns: np.ndarray, heights: np.ndarray) -> Local:
         alpha, slope = (
@@ -91,7 +105,7 @@ class TerrainEffects:
         a, b = a - tilt * square, b - tilt * slope**2
 
         # The adjustment refills part of a wake, and the more so the smaller α is.
-        loss = _WAKE_LOSS / np.sqrt(alpha)
+        loss = self._wake_loss / np.sqrt(alpha)
 
         def change(winds: np.ndarray, references: np.ndarray) -> np.ndarray:
             gain = a * winds + b * winds.conj()
@@ -109,10 +123,7 @@ class TerrainEffects:
         heights: np.ndarray,
     ) -> np.ndarray:
         """The change that takes each column to the wind `aloft`, above its `highest` sensors."""
-        above = np.maximum(heights - as_precise(highest, heights)[:, None], 0)
-        share = as_precise(self.hilliness[columns, None], heights) * (
-            1 - np.exp(-above / SURFACE_LAYER_M)
-        )
+        share = faded(self.hilliness[columns], highest, heights)
         if profile.aloft is None:
             return share * profile.wind(aloft - references, columns, heights)
         own, wide = (profile.wind(winds, columns, heights) for winds in (references, aloft))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,14 @@ from .smoothing import five_point, three_point
 _BLOCK_WEIGHTS = 200_000
 # A sensor that the law gives less than this share of the reference wind tells nothing about it.
 _LEAST_SHAPE = 0.05
+
+
+class Plan(NamedTuple):
+    """The interpolated winds of some columns, as in `Interpolated`."""
+
+    table: np.ndarray
+    aloft: np.ndarray
+    highest: np.ndarray
 
 
 class FirstGuess:
@@ -74,24 +83,29 @@ class FirstGuess:
             raise _too_low(f"Station {self.network.names[low]}", heights[low])
 
     def build(self, winds: np.ndarray, progress: Progress) -> WindField:
-        settings, lattice = self.settings, self.grid.lattice
-        # The reference wind, then the departure at each knot.
-        table = np.zeros((lattice.size, 1 + len(self.network.knots)), dtype=complex)
-        to_aloft, highest = np.zeros(lattice.size, dtype=complex), np.zeros(lattice.size)
+        return self.raised(self.plan(winds, np.arange(self.grid.lattice.size), progress), progress)
+
+    def plan(self, winds: np.ndarray, columns: np.ndarray, progress: Progress) -> Plan:
+        table = np.zeros((len(columns), 1 + len(self.network.knots)), dtype=complex)
+        to_aloft, highest = np.zeros(len(columns), dtype=complex), np.zeros(len(columns))
         if self._background:
-            for block in progress.blocks(lattice.size):
-                table[block, 0] = self._background_reference(self._background.winds[block])
+            for block in progress.blocks(len(columns)):
+                table[block, 0] = self.background_reference(self._background.winds[columns[block]])
         if len(winds):
-            at_sites, interpolate = (
-                self._at_sites(winds[None]),
-                Interpolation(self.scene, self.settings),
-            )
-            for block in progress.blocks(lattice.size, _BLOCK_WEIGHTS // at_sites.shape[1] + 1):
-                (values,), (aloft,), highest[block] = interpolate(at_sites, block)
+            at_sites = self.at_sites(winds[None])
+            interpolate = Interpolation(self.scene, self.settings)
+            for block in progress.blocks(len(columns), _BLOCK_WEIGHTS // at_sites.shape[1] + 1):
+                (values,), (aloft,), highest[block] = interpolate(at_sites, columns[block])
                 table[block] += values
                 to_aloft[block] = aloft - values[:, 0]
-        aloft = table[:, 0] + to_aloft
-        table = five_point(table, lattice, self.network, settings.horizontal_smoothing, progress)
+        return Plan(table, table[:, 0] + to_aloft, highest)
+
+    def raised(self, plan: Plan, progress: Progress) -> WindField:
+        """From a plan of all columns."""
+        settings, (table, aloft, highest) = self.settings, plan
+        table = five_point(
+            table, self.grid.lattice, self.network, settings.horizontal_smoothing, progress
+        )
         field = WindField(self.grid, self.profile, table[:, 0], self.network.knots, table[:, 1:])
         if settings.vertical_smoothing:
             field = field.changed_by(
@@ -119,9 +133,12 @@ class FirstGuess:
         self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray, progress: Progress
     ) -> np.ndarray:
         """(steps, columns, k) u + iv for (steps, sensors) winds, before any smoothing."""
-        interpolate, at_sites = Interpolation(self.scene, self.settings), self._at_sites(winds)
+        interpolate, at_sites = Interpolation(self.scene, self.settings), self.at_sites(winds)
         local = self.effects.at(columns, heights) if self.effects else None
-        result, knots = np.empty((len(winds), *heights.shape), dtype=complex), self.network.knots
+        result, knots = (
+            np.empty((len(winds), *heights.shape), np.result_type(heights, np.complex64)),
+            self.network.knots,
+        )
         for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // heights.size + 1):
             table, aloft, highest = interpolate(at_sites[block], columns)
             rows, shape = table.reshape(-1, 1 + len(knots)), (len(table), *heights.shape)
@@ -146,7 +163,7 @@ class FirstGuess:
         change = effects(at_corners[..., None], at_corners).reshape(*winds.shape, 4)
         return (change * weights).sum(axis=-1) * self.network.inside
 
-    def _at_sites(self, winds: np.ndarray) -> np.ndarray:
+    def at_sites(self, winds: np.ndarray) -> np.ndarray:
         """(steps, sites, 1 + knots): each site's reference wind, and its departures."""
         network = self.network
         sensors = [np.concatenate([part] * len(winds)) for part in self._sensors]
@@ -158,7 +175,7 @@ class FirstGuess:
         expected = self.profile.blended(references.ravel(), *sensors).reshape(winds.shape)
         departures = (winds - expected) / self.station_shapes
         if self._background:
-            references = references - self._background_reference(self._background.at_stations)
+            references = references - self.background_reference(self._background.at_stations)
         tables = [
             np.column_stack(
                 [references[:, site].mean(axis=1), departures[:, site] @ network.shares[site]]
@@ -167,7 +184,7 @@ class FirstGuess:
         ]
         return np.stack(tables, axis=1)
 
-    def _background_reference(self, winds: np.ndarray) -> np.ndarray:
+    def background_reference(self, winds: np.ndarray) -> np.ndarray:
         columns = np.full((len(winds), 1), REGION)
         heights = np.full(len(winds), self._background_height)
         if self.profile.shape(columns[0], heights[:1, None]).item() < _LEAST_SHAPE:

@@ -13,7 +13,7 @@ from ..settings import Settings
 from .weights import Weights
 
 # Where winds truly meet head-on, a calm remains.
-_MOST_RESTORED = 4.0
+MOST_RESTORED = 4.0
 # Weather systems are wider than this; what differs over less is the hills' doing, and shallow.
 _WEATHER_M = 10_000.0
 
@@ -28,26 +28,26 @@ class Interpolation:
     """With a background wind, the sites hold corrections to it, which fade with distance."""
 
     def __init__(self, scene: Scene, settings: Settings) -> None:
-        self._near = Weights(scene, settings, doubts(scene.footing))
-        self._wide = Weights(scene, settings, np.hypot(doubts(scene.footing), _WEATHER_M))
+        self.near = Weights(scene, settings, doubts(scene.footing))
+        self.wide = Weights(scene, settings, np.hypot(doubts(scene.footing), _WEATHER_M))
         self._corrects, self._tops = scene.background is not None, scene.network.tops
-        self._relief = scene.relief if len(self._tops) > 1 and not self._corrects else None
+        self.relief = scene.relief if len(self._tops) > 1 and not self._corrects else None
 
     def __call__(self, at_sites: np.ndarray, columns: np.ndarray | slice) -> Interpolated:
         """`at_sites` is (steps, sites, 1 + knots)."""
-        weights, nearness = self._near(columns)
+        weights, nearness = self.near(columns)
         table, highest = _weighted(weights, at_sites), np.einsum("cs,s->c", weights, self._tops)
         if self._corrects:
             table *= nearness[:, None]
-        if self._relief is None:
+        if self.relief is None:
             return Interpolated(table, table[..., 0], highest)
-        wide = self._wide(columns)[0]
+        wide = self.wide(columns)[0]
         aloft = _weighted(wide, at_sites[..., :1])[..., 0]
         for winds, shares in ((table[..., 0], weights), (aloft, wide)):
             # Among hills, stations differ in direction without the wind between them being weak.
             speeds = product(abs(at_sites[..., 0]), shares.T)
-            lost = np.minimum(speeds / np.maximum(abs(winds), 1e-12), _MOST_RESTORED) - 1
-            winds *= 1 + self._relief.hilliness[columns] * lost
+            lost = np.minimum(speeds / np.maximum(abs(winds), 1e-12), MOST_RESTORED) - 1
+            winds *= 1 + self.relief.hilliness[columns] * lost
         return Interpolated(table, aloft, highest)
 
 

@@ -23,12 +23,12 @@ class Weights:
         self._epsilon = settings.epsilon
         sites = network.sites
         radii = np.where(np.isnan(network.radii), settings.radius or np.inf, network.radii)
-        self._places = np.array([network.places[site].mean() for site in sites])
-        self._radii = np.array([radii[site].max() for site in sites])
-        self._doubts = np.array([doubts[site].mean() for site in sites])
-        self._altitudes = np.array([scene.footing.altitudes[site].mean() for site in sites])
+        self.places = np.array([network.places[site].mean() for site in sites])
+        self.radii = np.array([radii[site].max() for site in sites])
+        self.doubts = np.array([doubts[site].mean() for site in sites])
+        self.altitudes = np.array([scene.footing.altitudes[site].mean() for site in sites])
         # The ground's height is known only over the grid.
-        self._has_altitude = np.array([network.inside[site].any() for site in sites])
+        self.has_altitude = np.array([network.inside[site].any() for site in sites])
 
     def __call__(self, columns: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(columns, sites) weights that sum to 1, and how near each column is to any site.
@@ -36,19 +36,19 @@ class Weights:
         Beyond every radius all sites count. Nearness is 1 at a site or without radii, and falls
         smoothly to 0 at the radius.
         """
-        offsets = self._grid.lattice.places(columns)[:, None] - self._places
+        offsets = self._grid.lattice.places(columns)[:, None] - self.places
         distances = np.maximum(abs(offsets), _LEAST_DISTANCE_M)
-        reached = distances <= self._radii
+        reached = distances <= self.radii
         counted = reached | ~reached.any(axis=1, keepdims=True)
-        weights = _normalised(counted * np.hypot(distances, self._doubts) ** -self._exponent)
+        weights = _normalised(counted * np.hypot(distances, self.doubts) ** -self._exponent)
         if self._epsilon < 1:
-            rises = abs(self._grid.ground.ravel()[columns, None] - self._altitudes)
-            by_height = (counted & self._has_altitude) / np.maximum(rises, _LEAST_RISE_M)
+            rises = abs(self._grid.ground.ravel()[columns, None] - self.altitudes)
+            by_height = (counted & self.has_altitude) / np.maximum(rises, _LEAST_RISE_M)
             by_height = _normalised(
                 np.where(by_height.any(axis=1, keepdims=True), by_height, weights)
             )
             weights = self._epsilon * weights + (1 - self._epsilon) * by_height
-        closest = np.minimum((distances / self._radii).min(axis=1), 1)
+        closest = np.minimum((distances / self.radii).min(axis=1), 1)
         return weights, (1 - closest**2) ** 2
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..adjustment.domain import Recipe
 from ..adjustment.matching.pulls import bounded_pulls
 from ..adjustment.report import fastest
-from ..algebra import as_complex, as_pairs
+from ..algebra import as_complex, as_pairs, one_blas_thread
 from ..errors import WindMassError
 from ..levels.pixels import Pixels
 from ..levels.values import QUANTITIES, level_values
@@ -114,6 +114,7 @@ class ResourceJob:
         return {str(key): summary_map(climate, pixels, settings, key) for key in self.wanted}
 
 
+@one_blas_thread
 def work(version: str, job: bytes) -> bytes | str:
     """What a remote worker runs: a packed job's archive, or why there is none."""
     if version != VERSION:

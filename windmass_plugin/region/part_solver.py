@@ -8,7 +8,7 @@ import numpy as np
 
 from ..adjustment.domain import OneGrid, Recipe, Solved
 from ..adjustment.hexahedral.solver import HexahedralSolver
-from ..adjustment.interface import TOLERANCE, Start
+from ..adjustment.interface import QUICK, TOLERANCE, Start
 from ..effects.effects import TerrainEffects
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
@@ -46,5 +46,6 @@ class PartSolver:
             domain.guess(recipe, progress),
             None if rim is None else filled(rim, scene.grid),
         )
+        tolerance = QUICK if recipe.is_quick else tolerance
         adjustment = self._solver.adjust(guess, progress, start, tolerance, given)
         return domain.sampled(recipe, guess, adjustment)

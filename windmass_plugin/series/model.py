@@ -18,6 +18,7 @@ from ..adjustment.matching.trials import Trials
 from ..algebra import as_complex, as_pairs, product
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
+from ..settings import Method
 from ..stations.network import Network
 from ..terrain.grid import Grid
 from .basis import Basis, Keep
@@ -25,6 +26,7 @@ from .reporting import Reporting
 from .span import Span
 
 _SAMPLE_COLUMNS, _NEAR_EACH_SITE = 1500, 16
+_EXACT_PICKS = 16
 # The hills feel the wind up to about their own width above them.
 _ALOFT_M = (100.0, 300.0, 800.0)
 
@@ -56,7 +58,9 @@ class ReducedModel:
         self, domain: Domain, first_guess: FirstGuess, keep: Keep, progress: Progress
     ) -> None:
         self._whole, network = first_guess, first_guess.network
-        self._basis, self._span = Basis(domain, keep), Span()
+        has_cycles = first_guess.settings.solver is Method.HEXAHEDRAL
+        exact = _EXACT_PICKS + 2 * len(network.names) if has_cycles else np.inf
+        self._basis, self._span = Basis(domain, keep, exact), Span()
         self._sample = sample_nodes(first_guess.grid, network, first_guess.settings.levels)
         self.speeds = np.zeros((2, len(network.names)))  # summed: without the hills, and measured
         self._exposure: Exposure | None = None
@@ -66,7 +70,7 @@ class ReducedModel:
             for index, pulls in enumerate(as_complex(units)):
                 part = progress.part(index / len(units), (index + 1) / len(units))
                 self._basis.add(Recipe(pulls=pulls), part)
-        self._eddies = self._first = self.size
+        self._eddies = self.size
 
     @property
     def size(self) -> int:
@@ -87,19 +91,17 @@ class ReducedModel:
             present = np.isfinite(winds[steps[0]])
             self.speeds[:, present] += abs(group.free).sum(0), abs(winds[steps][:, present]).sum(0)
 
-        picks = self._span.cover(rows, tolerance, progress)
-        for index, pick in enumerate(picks):
-            part = progress.part(index / len(picks), (index + 1) / len(picks))
+        recipes = []
+        for pick in self._span.cover(rows, tolerance, progress):
             group, row = groups[which[pick]], np.searchsorted(members[which[pick]], pick)
             free = winds[pick].astype(complex)
             free[np.isfinite(free)] = group.free[row]
-            self._basis.add(Recipe(free), part)
+            recipes.append(Recipe(free))
+        self._basis.add_picks(recipes, progress)
         if not self.size:  # nothing but calms so far; an empty basis would have no shape
             self._basis.add(Recipe(), progress)
-            self._first = 1
 
-        weights = np.zeros((len(winds), self.size))
-        weights[:, self._first :], misfits = self._span.weights(rows)
+        weights, misfits = self._basis.weights(self._span, rows)
         if self._exposure is not None:
             at_sensors = np.array(self._basis.at_sensors)
             unpulled = as_complex(product(weights, as_pairs(at_sensors)))
@@ -127,4 +129,6 @@ def sample_nodes(
     spread = random.choice(lattice.size, min(_SAMPLE_COLUMNS, lattice.size), False, odds)
     columns = np.concatenate([spread, near[0][:, 0]])
     pools = levels, np.union1d(levels, network.heights), _ALOFT_M
-    return columns, np.column_stack([random.choice(pool, len(columns)) for pool in pools])
+    return columns, np.column_stack([random.choice(pool, len(columns)) for pool in pools]).astype(
+        np.float32
+    )

@@ -30,7 +30,7 @@ Probe = Callable[[WindField], np.ndarray]
 # A month of hours.
 _CHUNK_STEPS = 744
 # The steps' errors are of either sign, so a mean of n steps allows √n times as much in each.
-_TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2.5e-4, 0.004
+_TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2.5e-4, 0.007
 
 
 class Group(NamedTuple):

@@ -50,12 +50,15 @@ class Span:
             self._append(rows[pick])
             picks.append(pick)
 
-    def weights(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The (rows, picked) weights that fit best, and the length of each row's misfit."""
-        along = product(rows, self._axes.T)
+    def weights(self, rows: np.ndarray, first: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The (rows, picked) weights that fit best, and the length of each row's misfit.
+
+        The fit may use only the `first` so many picks.
+        """
+        along = product(rows, self._axes[:first].T)
         left = np.einsum("rk,rk->r", rows, rows) - np.einsum("rk,rk->r", along, along)
         if along.size:
-            along = solve_triangular(self._lower, along.T, lower=True, trans="T").T
+            along = solve_triangular(self._lower[:first, :first], along.T, lower=True, trans="T").T
         return along, np.sqrt(np.maximum(left, 0))
 
     def _append(self, row: np.ndarray) -> None:

@@ -18,7 +18,7 @@ from .grid import Lattice
 MIN_CELLS = 4
 MAX_SIDE_M = 2_000_000
 # About five seconds of work with stations matched.
-_AUTOMATIC_COLUMNS = 70_000
+USUAL_COLUMNS = 70_000
 _ROUND_SIZES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 _SPLINE_KNOTS = 17
 _HILL_WIDTH_M = 3000.0
@@ -102,7 +102,7 @@ def lay_out(
     *,
     extent: Box | None = None,
     margin: float | None = None,
-    most_columns: int = _AUTOMATIC_COLUMNS,
+    most_columns: int = USUAL_COLUMNS,
 ) -> Layout:
     """Cells of `resolution` metres on a DEM with these corners and so many pixels.
 

@@ -34,6 +34,11 @@ class Multigrid:
         self._coarsest = _Direct(terms, colours)
         self.finest = self._levels[0][0].operator
 
+    def twice(self, rhs: np.ndarray, progress: Progress) -> np.ndarray:
+        rhs = rhs.astype(self.finest.dtype, copy=False)
+        x = self.half_cycle(rhs, progress)
+        return x + self.cycle(rhs - self.finest.apply(x, progress), progress)
+
     def half_cycle(self, rhs: np.ndarray, progress: Progress) -> np.ndarray:
         """Without the first sweep on the finest grid, which a solve's first iteration can spare."""
         (smoother, transfer), x = self._levels[0], np.zeros_like(rhs)

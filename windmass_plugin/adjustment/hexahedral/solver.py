@@ -15,7 +15,7 @@ from ...settings import Boundary
 from ...terrain.grid import Grid
 from .. import conjugate_gradients
 from ..conjugate_gradients import LinearMap
-from ..interface import TOLERANCE, Convergence, Nodes, Start
+from ..interface import QUICK, TOLERANCE, Convergence, Nodes, Start
 from ..problem import ROUND_OFF
 from .coarsening import Axis
 from .elements import Elements, Term
@@ -88,7 +88,14 @@ class HexahedralSolver:
             )
             left = rhs - self._stiffness.apply(unknowns, progress)
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
-        iterations, after = self._improve(unknowns, rhs, left, target, progress)
+        if tolerance == QUICK:
+            unknowns, iterations, after = (
+                unknowns + self._multigrid.twice(left, progress),
+                2,
+                math.nan,
+            )
+        else:
+            iterations, after = self._improve(unknowns, rhs, left, target, progress)
         multiplier = np.zeros(self._grid.shape[::-1])
         multiplier[: self._nodes] = self._colours.merged(unknowns).reshape(self._nodes, -1)
         progress.advance(1)

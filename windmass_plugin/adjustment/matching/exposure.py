@@ -14,7 +14,7 @@ from ..domain import Recipe, Solved
 from .trials import ROUGH, Trials
 
 # A sheltered station may raise the wind of its surroundings by at most the inverse of this.
-_LEAST_EXPOSURE = 0.5
+LEAST_EXPOSURE = 0.5
 _NOTABLE_GAIN = 1.35
 
 
@@ -32,7 +32,7 @@ class Exposure:
             return free
         # The effects scale the speed only: a sheltered vane says little about the wind above.
         expected = abs(free + first_guess.effect_at_sensors(free))
-        most = np.maximum(abs(winds) / np.maximum(_LEAST_EXPOSURE * abs(free), 1e-12), 1)
+        most = np.maximum(abs(winds) / np.maximum(LEAST_EXPOSURE * abs(free), 1e-12), 1)
         gain = abs(free) / np.maximum(expected, 1e-12)
         # Shelter turns on a few degrees of direction, so only half of it is trusted.
         return free * np.minimum(np.minimum(gain, np.sqrt(gain)), most)
@@ -71,5 +71,5 @@ def uniform_trials(first_guess: FirstGuess, trial: Trials) -> tuple[Exposure, li
 def _limited(exposure: np.ndarray) -> np.ndarray:
     """2 x 2 responses, raised so that none passes less than the least share of any wind."""
     shares, axes = np.linalg.eigh((exposure + exposure.transpose(0, 2, 1)) / 2)
-    lacking = np.maximum(_LEAST_EXPOSURE - shares, 0)
+    lacking = np.maximum(LEAST_EXPOSURE - shares, 0)
     return exposure + np.einsum("nak,nk,nbk->nab", axes, lacking, axes)

@@ -11,7 +11,7 @@ from ...progress import Progress
 _TINY = 1e-9
 _MAX_PASSES = 60
 # No pull may exceed this multiple of the strongest measurement.
-_PULL_LIMIT = 6.0
+PULL_LIMIT = 6.0
 
 
 def bounded_pulls(
@@ -19,7 +19,7 @@ def bounded_pulls(
 ) -> np.ndarray:
     """`BoundedPulls` for each row of `wanted`, where the response is known exactly."""
     pulls = np.linalg.solve(response + _TINY * np.eye(len(response)), wanted.T).T
-    for row in np.flatnonzero(abs(as_complex(pulls)).max(axis=1) > _PULL_LIMIT * strongest):
+    for row in np.flatnonzero(abs(as_complex(pulls)).max(axis=1) > PULL_LIMIT * strongest):
         pulls[row] = BoundedPulls(response, wanted[row], strongest[row]).solve(progress)[0]
     return pulls
 
@@ -33,7 +33,7 @@ class BoundedPulls:
     """
 
     def __init__(self, response: np.ndarray, wanted: np.ndarray, strongest: float) -> None:
-        self._response, self._wanted, self._limit = response.copy(), wanted, _PULL_LIMIT * strongest
+        self._response, self._wanted, self._limit = response.copy(), wanted, PULL_LIMIT * strongest
         self._slack: np.ndarray = np.zeros(len(wanted) // 2)
         self._pulls, self._effect = np.zeros((2, len(wanted)))
         self._tried: np.ndarray = np.empty((0, len(wanted)))
