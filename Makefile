@@ -2,7 +2,7 @@
 PYTHON ?= /usr/bin/python3
 DATA ?= ../shared/data
 LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.2.6
-TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed python3-pytest python3-pip python3-venv python3-setuptools python3-wheel
+TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed chromium python3-pytest python3-pip python3-venv python3-setuptools python3-wheel
 
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))

@@ -11,6 +11,7 @@ from .algorithms.adjust import AdjustAlgorithm
 from .algorithms.calibrate import CalibrateAlgorithm
 from .algorithms.energyyield import EnergyYieldAlgorithm
 from .algorithms.extractlevels import ExtractLevelsAlgorithm
+from .algorithms.fieldmap import FieldMapAlgorithm
 from .algorithms.importstations import ImportStationsAlgorithm
 from .algorithms.interpolate import InterpolateAlgorithm
 from .algorithms.powerdensity import PowerDensityAlgorithm
@@ -27,6 +28,7 @@ ALGORITHMS = (
     WindFieldAlgorithm,
     WindResourceAlgorithm,
     EnergyYieldAlgorithm,
+    FieldMapAlgorithm,
     ValidateAlgorithm,
     CalibrateAlgorithm,
     InterpolateAlgorithm,

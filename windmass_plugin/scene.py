@@ -78,4 +78,7 @@ class Scene:
 
     def of_sensors(self, kept: np.ndarray) -> Scene:
         footing = Footing(*(each[kept] for each in self.footing))
-        return replace(self, network=self.network.of_sensors(kept), footing=footing)
+        network, background = self.network.of_sensors(kept), self.background
+        if background:
+            background = replace(background, at_stations=background.at_stations[kept])
+        return replace(self, network=network, footing=footing, background=background)

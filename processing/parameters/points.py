@@ -1,4 +1,4 @@
-"""Reading a point source's places and cells."""
+"""Reading a vector source's places, shapes and cells."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from qgis.core import (
     QgsCsException,
     QgsFeature,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsMapLayer,
     QgsPointXY,
     QgsProcessingFeatureSource,
@@ -48,11 +49,33 @@ def point_source(call: Call, name: str) -> QgsProcessingFeatureSource:
             f"The layer '{source.sourceName()}' has no points. Turn a table into points first, "
             "with 'Import stations from a file' or Layer > Add Layer > Add Delimited Text Layer."
         )
+    _check_crs(source)
+    return source
+
+
+def _check_crs(source: QgsProcessingFeatureSource) -> None:
     if not source.sourceCrs().isValid():
         raise InputError(
             f"The layer '{source.sourceName()}' has no CRS. Set it in the layer's properties."
         )
-    return source
+
+
+def shapes_in(
+    call: Call, source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem
+) -> Iterator[QgsGeometry]:
+    """Each geometry that has a place in `crs`, in plan."""
+    _check_crs(source)
+    transform = QgsCoordinateTransform(source.sourceCrs(), crs, call.context.transformContext())
+    for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
+        shape = feature.geometry()
+        try:
+            shape.transform(transform)
+        except QgsCsException:
+            continue  # on the other side of the Earth
+        if not shape.isEmpty():
+            shape.get().dropZValue()
+            shape.get().dropMValue()
+            yield shape
 
 
 def placed_features(

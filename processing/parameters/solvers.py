@@ -7,9 +7,6 @@ from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
-    QgsFeatureRequest,
     QgsGeometry,
     QgsPointXY,
     QgsProcessing,
@@ -23,7 +20,7 @@ from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import MESH
 from ..call import Call
 from .declare import Definition, choice_setting, described, number_setting
-from .points import UNCHECKED, feature_source
+from .points import feature_source, shapes_in
 from .sinks import Features, Row, field, point
 
 if TYPE_CHECKING:
@@ -110,24 +107,15 @@ def read_obstacles(call: Call, crs: QgsCoordinateReferenceSystem) -> list[str]:
     """As WKT in `crs`."""
     if not call.given("OBSTACLES"):
         return []
-    source, shapes = feature_source(call, "OBSTACLES"), []
+    source = feature_source(call, "OBSTACLES")
     is_polygon = (
         QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PolygonGeometry
     )
-    if not (is_polygon and source.sourceCrs().isValid()):
-        raise InputError(f"The obstacles '{source.sourceName()}' must be polygons with a CRS.")
-    transform = QgsCoordinateTransform(source.sourceCrs(), crs, call.context.transformContext())
-    for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
-        shape = feature.geometry()
-        try:
-            shape.transform(transform)
-        except QgsCsException:
-            continue  # on the other side of the Earth
-        if not shape.isEmpty():
-            shape.get().dropZValue()
-            shape.get().dropMValue()
-            shapes.append(shape.asWkt())
-    return shapes
+    if not is_polygon:
+        raise InputError(
+            f"The obstacles '{source.sourceName()}' must be polygons. Choose another layer."
+        )
+    return [shape.asWkt() for shape in shapes_in(call, source, crs)]
 
 
 def map_crs(run: Run) -> QgsCoordinateReferenceSystem:

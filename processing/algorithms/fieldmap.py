@@ -1,0 +1,73 @@
+"""windmass:fieldmap, a wind map for a phone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.files.staging import check_targets, staged
+from ...windmass_plugin.progress import Progress
+from ..base import WindMassAlgorithm
+from ..call import Call
+from ..parameters import files, model, phone, start
+from ..parameters.declare import Definition
+from ..parameters.first_guess import first_guess
+from ..resources import FIELD_MAP
+
+
+class FieldMapAlgorithm(WindMassAlgorithm):
+    ID = "fieldmap"
+    TITLE = "Wind map for a phone"
+    GROUP = "Wind maps"
+    SUMMARY = "One HTML file that works offline, and redraws the wind when a reading is changed."
+    HELP = """
+        Makes one HTML file that opens in a phone's browser with no network. A tap reads out the
+        wind. A tap on a station lets a responder type a new wind or switch it off, and the
+        mass-consistent field is redrawn at once.
+
+        Give a DEM and stations, as for 'Wind field from stations'. Leave the cell size empty to
+        keep the file under 10 MB. The profile must be logarithmic or the power law.
+
+        With the address of a GeoJSON feed, the page fetches new readings while it is online. It
+        always shows how old the readings are, so give the stations a name and a time.
+
+        <b>The map shows the mean wind.</b> It has no gusts, and no winds driven by heat or fire.
+        Read the log: it says how closely the page follows the full model.
+    """
+
+    def declare(self) -> Iterator[Definition]:
+        yield from first_guess()
+        yield model.levels()
+        yield from phone.phone()
+        yield from model.adjustment()
+        yield files.file_output(
+            "OUTPUT",
+            "Page",
+            "HTML files (*.html)",
+            "Copy this one file to the phone.",
+            by_default=True,
+        )
+
+    def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
+        from ...windmass_plugin.phone.fieldmap import field_map
+        from ...windmass_plugin.phone.page import write_field_map
+
+        if not call.given("STATIONS"):
+            raise InputError("A page needs stations, whose winds can be changed. Give STATIONS.")
+        settings, feed = model.read_settings(call), phone.read_feed(call)
+        page, inputs = (
+            files.file_path(call, "OUTPUT", files.PAGE_EXTENSIONS),
+            start.read_inputs(call, progress),
+        )
+        lines, times = phone.read_overlay(call, progress), phone.read_times(call, progress)
+        check_targets(filter(None, [page]), call.input_files)
+        data = field_map(inputs, settings, lines, times, progress.part(0, 0.98)) | {"feed": feed}
+        if not page:
+            return {}
+        with staged() as stage:
+            write_field_map(
+                stage(page), FIELD_MAP, call.text("TITLE") or "Wind map", data, progress
+            )
+            progress.advance(1)
+        return {"OUTPUT": page}

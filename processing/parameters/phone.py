@@ -1,0 +1,133 @@
+"""What a field map takes beyond `windfield`: lines to find one's way by, a feed, and times."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsGeometry,
+    QgsProcessing,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterString,
+    QgsRectangle,
+)
+
+from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.stations.columns import find_column, is_time_name
+from ...windmass_plugin.stations.values import text_of
+from ..call import Call
+from . import clock, rasters
+from .declare import Definition, described, number
+from .points import cells_of, feature_source, point_source, shapes_in
+
+if TYPE_CHECKING:
+    import numpy as np
+
+_USUAL_MINUTES = 5
+_MOST_VERTICES, _FINEST_SHARE, _COARSEST_SHARE = 100_000, 1e-4, 3e-3
+
+
+def phone() -> Iterator[Definition]:
+    kinds = QgsProcessing.SourceType.TypeVectorLine, QgsProcessing.SourceType.TypeVectorPolygon
+    yield described(
+        QgsProcessingParameterFeatureSource(
+            "OVERLAY", "Lines or polygons to show", list(kinds), optional=True
+        ),
+        "Roads, rivers or districts to find one's way by, in any CRS. "
+        "Only their outlines are drawn.",
+        advanced=False,
+    )
+    yield described(
+        QgsProcessingParameterString("TITLE", "Title", "Wind map"),
+        "The page's heading.",
+        advanced=False,
+    )
+    yield described(
+        QgsProcessingParameterString("FEED", "Address of a GeoJSON feed", optional=True),
+        "Features with name, speed_ms, direction_deg and time_utc, and height_m for a mast. The "
+        "server must allow any origin (CORS). Whoever has the page can read this address.",
+        advanced=False,
+    )
+    yield number(
+        "REFRESH_MINUTES",
+        "Minutes between refreshes",
+        f"How often the page asks the feed. Left empty, it is {_USUAL_MINUTES}.",
+        lowest=0.01,
+        highest=1440,
+    )
+    yield from clock.clock(advanced=True)
+
+
+def read_feed(call: Call) -> dict[str, Any] | None:
+    from ...windmass_plugin.phone.page import check_feed
+
+    address = (call.text("FEED") or "").strip()
+    if not address:
+        return None
+    check_feed(address)
+    return {"address": address, "seconds": 60 * (call.number("REFRESH_MINUTES") or _USUAL_MINUTES)}
+
+
+def read_times(call: Call, progress: Progress) -> dict[str, float]:
+    """When each named station measured, in seconds of UTC; for a mast, its oldest reading."""
+    from ...windmass_plugin.stations.importing.clock import to_utc, zone_named
+
+    source = point_source(call, "STATIONS")
+    fields, (zone, order) = source.fields().names(), clock.read_clock(call)
+    name, columns = (
+        find_column("name", call.text("NAME_FIELD"), fields),
+        list(filter(is_time_name, fields)),
+    )
+    if not (name and columns):
+        progress.warn(
+            "The stations lack a name or a time, so the page cannot say when they measured."
+        )
+        return {}
+    rows = [cells_of(feature) for feature in source.getFeatures()]
+    names, texts = (
+        [text_of(row[name]) for row in rows],
+        [" ".join(text_of(row[k]) for k in columns) for row in rows],
+    )
+    times = to_utc(texts, names, zone_named(zone) if zone else None, order, progress.part(0, 0))
+    known = [
+        (time.timestamp(), own) for own, time in zip(names, times) if not isinstance(time, str)
+    ]
+    return {own: seconds for seconds, own in sorted(known, reverse=True)}
+
+
+def read_overlay(call: Call, progress: Progress) -> list[np.ndarray]:
+    """Lines in the DEM's CRS, cut to the map and simplified."""
+    import numpy as np
+
+    if not call.given("OVERLAY"):
+        return []
+    dem, source, extent = (
+        call.read("RasterLayer", "DEM"),
+        feature_source(call, "OVERLAY"),
+        rasters.read_extent(call),
+    )
+    area = QgsRectangle(*extent) if extent else dem.extent()
+    lines = []
+    for shape in shapes_in(call, source, dem.crs()):
+        progress.check()
+        if shape.boundingBox().intersects(area):
+            shape.convertToStraightSegment()
+            outline = QgsGeometry(shape.constGet().boundary()) if shape.area() else shape
+            lines += outline.intersection(QgsGeometry.fromRect(area)).asGeometryCollection()
+    lines = [line for line in lines if line.length() > 0]
+    if not lines:
+        progress.warn(
+            f"'{source.sourceName()}' has no line or outline on the map. Check it and its CRS."
+        )
+    share = _FINEST_SHARE
+    while share < _COARSEST_SHARE:
+        tolerance = share * max(area.width(), area.height())
+        lines = [line.simplify(tolerance) for line in lines if line.length() > tolerance]
+        if sum(line.constGet().nCoordinates() for line in lines) <= _MOST_VERTICES:
+            return [np.array([complex(p.x(), p.y()) for p in line.vertices()]) for line in lines]
+        share *= 2
+    raise InputError(
+        f"'{source.sourceName()}' has too much detail for a phone. Select its main features."
+    )

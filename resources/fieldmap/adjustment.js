@@ -1,0 +1,52 @@
+// The adjustment of a deep wind over flat ground, by sine transforms, as phone/sample.py does it.
+
+class FlatAdjustment {
+  // The sample's columns are the last of `places`.
+  constructor({ nx, ny, cell }, places) {
+    const first = places.x.length - nx * ny;
+    const index = (values, count) => values.map((own) => Math.min(Math.max((own - values[first]) / cell, 0), count - 1.0001));
+    Object.assign(this, { nx, ny, first, i: index(places.x, nx), j: index(places.y, ny) });
+  }
+
+  // The change of u and of v at all places, for the sum of some channels.
+  changes(channels) {
+    const summed = (axis) => channels.map((channel) => channel[axis].subarray(this.first))
+      .reduce((sum, own) => sum.map((part, k) => part + own[k]));
+    const { nx, ny } = this, alongY = this.slopes(summed("v"), nx, ny);
+    const divergence = this.slopes(summed("u"), 1, nx).map((part, k) => part + alongY[k]);
+    const stiffness = (wave, count) => 2 - 2 * Math.cos((Math.PI * wave) / (count - 1));
+    const multiplier = this.sines(this.sines(divergence).map((amplitude, k) =>
+      k && amplitude / (stiffness(k % nx, nx) + stiffness(Math.floor(k / nx), ny))));
+    return [this.slopes(multiplier, 1, nx), this.slopes(multiplier, nx, ny)].map((own) => this.atPlaces(own));
+  }
+
+  slopes(values, stride, count) {
+    return values.map((_, k) => {
+      const index = Math.floor(k / stride) % count, back = +(index > 0), ahead = +(index < count - 1);
+      return (values[k + ahead * stride] - values[k - back * stride]) / (back + ahead);
+    });
+  }
+
+  // Its own inverse. The outermost columns count as zero.
+  sines(values) {
+    for (const [stride, count] of [[1, this.nx], [this.nx, this.ny]]) {
+      const period = 2 * (count - 1), given = values;
+      const table = Float64Array.from({ length: period }, (_, k) => Math.sin((2 * Math.PI * k) / period));
+      values = given.map((_, k) => {
+        const wave = Math.floor(k / stride) % count;
+        let sum = 0;
+        for (let n = 1; n < count - 1; n++) sum += given[k + (n - wave) * stride] * table[(n * wave) % period];
+        return (2 * sum) / Math.sqrt(period);
+      });
+    }
+    return values;
+  }
+
+  atPlaces(values) {
+    const { nx, i, j } = this;
+    return i.map((x, place) => {
+      const k = Math.floor(j[place]) * nx + Math.floor(x), a = x - Math.floor(x), b = j[place] - Math.floor(j[place]);
+      return (1 - b) * ((1 - a) * values[k] + a * values[k + 1]) + b * ((1 - a) * values[k + nx] + a * values[k + nx + 1]);
+    });
+  }
+}

@@ -1,0 +1,42 @@
+// Reads the arrays that phone/encoding.py writes.
+
+async function inflated(text) {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let k = 0; k < bytes.length; k++) bytes[k] = binary.charCodeAt(k);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+// Rows of whole numbers, each with the step that one of them stands for.
+async function countedRows({ steps, text }) {
+  const bytes = await inflated(text);
+  const counts = new Int16Array(bytes.length / 2);
+  for (let k = 0, value = 0; k < counts.length; k++) {
+    const folded = bytes[k] | (bytes[k + counts.length] << 8);
+    counts[k] = value += (folded >> 1) ^ -(folded & 1);
+  }
+  const length = counts.length / steps.length;
+  return steps.map((step, row) => ({ step, counts: counts.subarray(row * length, (row + 1) * length) }));
+}
+
+async function numberRows(encoded) {
+  const rows = await countedRows(encoded);
+  return rows.map(({ step, counts }) => new Float32Array(counts).map((count) => count * step));
+}
+
+async function exactNumbers(text) {
+  const ranked = await inflated(text);
+  const count = ranked.length / 4;
+  return new Float32Array(ranked.map((_, k) => ranked[(k % 4) * count + (k >> 2)]).buffer);
+}
+
+// Winds are [u, v]: the speeds towards x and y.
+const speedOf = ([u, v]) => Math.hypot(u, v);
+const scaled = ([u, v], factor) => [u * factor, v * factor];
+const turned = ([u, v], angle) => [
+  u * Math.cos(angle) - v * Math.sin(angle),
+  u * Math.sin(angle) + v * Math.cos(angle),
+];
+const windFrom = (speed, direction) => turned([0, -speed], (-direction * Math.PI) / 180);
+const directionOf = ([u, v]) => ((Math.atan2(-u, -v) * 180) / Math.PI + 360) % 360;

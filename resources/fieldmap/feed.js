@@ -1,0 +1,62 @@
+// A GeoJSON feed of readings. Any fault in it is an error, so that nothing of it is used.
+
+const FEED_PATIENCE_MS = 20000, CLOCK_SLACK_S = 900;
+
+class FeedError extends Error {}
+
+async function fetchReadings(address, stations) {
+  const stop = new AbortController();
+  setTimeout(() => stop.abort(), FEED_PATIENCE_MS);
+  let response, text;
+  try {
+    response = await fetch(address, { cache: "no-store", credentials: "omit", signal: stop.signal });
+    text = await response.text();
+  } catch {
+    throw new FeedError("cannot be reached");
+  }
+  if (!response.ok) throw new FeedError(`answers with error ${response.status}`);
+  let features;
+  try {
+    ({ features } = JSON.parse(text));
+  } catch {
+    // Said below.
+  }
+  if (!Array.isArray(features)) throw new FeedError("is not GeoJSON");
+  return readingsIn(features.map((feature) => feature?.properties ?? {}), stations);
+}
+
+function readingsIn(rows, stations) {
+  const bySensor = new Map();
+  for (const row of rows) {
+    const named = [...stations.keys()].filter((k) => stations[k].name === String(row.name));
+    const height = numberIn(row.height_m);
+    const sensors = named.filter((k) => height === null || Math.abs(stations[k].height - height) < 0.5);
+    const reading = named.length ? readingIn(row) : null;
+    if (!reading) continue;
+    if (sensors.length !== 1) throw new FeedError(`does not say which sensor of ${row.name} it means`);
+    if ((reading.time ?? 0) >= (bySensor.get(sensors[0])?.time ?? 0)) bySensor.set(sensors[0], reading);
+  }
+  if (!bySensor.size) throw new FeedError("has no reading of these stations");
+  return bySensor;
+}
+
+// Null for a station that does not report.
+function readingIn(row) {
+  let [speed, direction, u, v] = [row.speed_ms, row.direction_deg, row.u, row.v].map(numberIn);
+  if (speed === null && u !== null && v !== null) [speed, direction] = [speedOf([u, v]), directionOf([u, v])];
+  if (speed === 0) direction = 0;
+  if (speed === null || direction === null) return null;
+  if (!isWind({ speed, direction })) throw new FeedError(`has an impossible wind for ${row.name}`);
+  if ((row.time_utc ?? "") === "") return { speed, direction, time: null };
+  const [, stamp, zone] = /^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*)(Z|[+-]\d\d:\d\d)?$/.exec(row.time_utc) ?? [];
+  const time = stamp ? Date.parse(stamp.replace(" ", "T") + (zone ?? "Z")) / 1000 : NaN;
+  if (!(time < now() + CLOCK_SLACK_S)) throw new FeedError(`has an unreadable or future time for ${row.name}`);
+  return { speed, direction, time };
+}
+
+// Null for nothing, and NaN for what is no number.
+function numberIn(value) {
+  if (typeof value === "string") return value.trim() ? Number(value.replace(",", ".")) : null;
+  if (value === null || value === undefined) return null;
+  return typeof value === "number" ? value : NaN;
+}

@@ -1,0 +1,67 @@
+// Meeting the stations, as adjustment/matching does it. A sensor that is switched off has no wind.
+
+// Near neighbours are drawn together until they differ by no more than the cells can show.
+function reconciled(model, measured) {
+  const winds = measured.map((wind, k) => wind && scaled(wind, 1 / model.sensors[k].shape));
+  const strongest = Math.max(...winds.filter(Boolean).map(speedOf));
+  const pairs = model.rivals.filter(([a, b]) => winds[a] && winds[b]);
+  for (let sweep = 0; sweep < 200 && pairs.length; sweep++) {
+    for (const [a, b] of pairs) {
+      const [[ax, ay], [bx, by]] = [model.sensors[a].place, model.sensors[b].place];
+      const allowed = (strongest * Math.hypot(ax - bx, ay - by)) / model.cell;
+      const difference = winds[a].map((part, axis) => part - winds[b][axis]);
+      const excess = Math.max(1 - allowed / speedOf(difference), 0) || 0;
+      difference.forEach((part, axis) => {
+        winds[a][axis] -= (excess * part) / 2;
+        winds[b][axis] += (excess * part) / 2;
+      });
+    }
+  }
+  return winds.map((wind, k) => wind && scaled(wind, model.sensors[k].shape));
+}
+
+// The step before a direction in a table of `count`, and how far it is towards the next.
+function betweenDirections(u, v, count) {
+  const place = (Math.atan2(v, u) / (2 * Math.PI) + 1) * count;
+  return [Math.floor(place) % count, place % 1];
+}
+
+function withoutHills(model, { inverse: [a, b, c, d], gains }, wind) {
+  const free = [a * wind[0] + b * wind[1], c * wind[0] + d * wind[1]];
+  const [first, share] = betweenDirections(...free, gains.length);
+  const gain = gains[first] * (1 - share) + gains[(first + 1) % gains.length] * share;
+  const most = Math.max(speedOf(wind) / Math.max(model.leastExposure * speedOf(free), 1e-12), 1);
+  return scaled(free, Math.min(gain, Math.sqrt(gain), most));
+}
+
+// Solves response × pulls = wanted. A sensor that would pull beyond `limit` keeps a misfit.
+function boundedPulls(response, wanted, limit) {
+  const slack = new Float64Array(wanted.length / 2);
+  for (let pass = 0; ; pass++) {
+    const inverse = inverted(response.map((row, i) =>
+      row.map((entry, j) => (i === j ? entry + slack[i >> 1] + 1e-9 : entry))));
+    const pulls = inverse.map((row) => row.reduce((sum, entry, j) => sum + entry * wanted[j], 0));
+    const strains = slack.map((_, k) => Math.hypot(pulls[2 * k], pulls[2 * k + 1]) / Math.max(limit, 1e-9));
+    if (pass === 60 || strains.every((strain, k) => strain < 1.01 && (!slack[k] || strain > 0.99))) return pulls;
+    strains.forEach((strain, k) => {
+      const softness = Math.abs(inverse[2 * k][2 * k]) + Math.abs(inverse[2 * k + 1][2 * k + 1]);
+      slack[k] = Math.max(slack[k] + (strain - 1) / softness, 0);
+    });
+  }
+}
+
+function inverted(matrix) {
+  const size = matrix.length;
+  const rows = matrix.map((row, i) => Float64Array.from([...row, ...row.map((_, j) => +(i === j))]));
+  for (let i = 0; i < size; i++) {
+    let best = i;
+    for (let k = i; k < size; k++) if (Math.abs(rows[k][i]) > Math.abs(rows[best][i])) best = k;
+    const pivot = rows[best].map((entry) => entry / rows[best][i]);
+    [rows[best], rows[i]] = [rows[i], pivot];
+    for (const row of rows) {
+      const factor = row === pivot ? 0 : row[i];
+      if (factor) for (let j = i; j < 2 * size; j++) row[j] -= factor * pivot[j];
+    }
+  }
+  return rows.map((row) => [...row.subarray(size)]);
+}

@@ -1,0 +1,132 @@
+// The mass-consistent wind as a sum of the stored fields; see phone/basis.py.
+
+class Model {
+  static async of(numbers) {
+    const places = {};
+    for (const [name, text] of Object.entries(numbers.places)) places[name] = await exactNumbers(text);
+    const model = Object.assign(new Model(), {
+      numbers,
+      interpolation: new Interpolation(numbers, places),
+      flat: new FlatAdjustment(numbers.sample, places),
+      modes: await numberRows(numbers.modes),
+      nearSensors: await Model.points(numbers.nearSensors),
+    });
+    model.firstPattern = 2 + numbers.directions;
+    model.firstEddy = model.firstPattern + 2 * model.modes.length;
+    return model;
+  }
+
+  static async points({ fields, shares }) {
+    const [heights, ...hats] = await numberRows(shares);
+    return { fields: await countedRows(fields), heights, hats };
+  }
+
+  // One level at a time is unpacked, to spare a phone's memory.
+  level(index) {
+    return Model.points(this.numbers.levels[index]);
+  }
+
+  // u, v and w at a level's pixels, for a wind or null at each sensor.
+  field(level, winds) {
+    const { numbers } = this;
+    const measured = numbers.matched ? reconciled(numbers, winds) : winds;
+    const free = measured.map((wind, k) =>
+      wind && numbers.matched ? withoutHills(numbers, numbers.sensors[k], wind) : wind);
+    const channels = this.interpolation.channels(this.atSites(free));
+    const changes = this.flat.changes([channels[1], ...channels.slice(2).slice(-1)]), weights = this.patternWeights(channels);
+    if (numbers.matched) {
+      const unpulled = this.atSensors(this.summed(this.nearSensors, level.heights.length, channels, changes, weights));
+      weights.push(...this.pulls(winds, measured, unpulled));
+    }
+    return this.summed(level, 0, channels, changes, weights);
+  }
+
+  atSites(winds) {
+    const { sites, sensors } = this.numbers;
+    const tables = sites.map(() => null);
+    sensors.forEach(({ site, toSite }, k) => {
+      if (!winds[k]) return;
+      const table = tables[site] ?? toSite.map((_, row) => (row ? [0, 0] : sites[site].inCalm));
+      tables[site] = table.map((sum, row) => sum.map((part, axis) => part + toSite[row] * winds[k][axis]));
+    });
+    return tables;
+  }
+
+  // The last places are those at which the modes are known.
+  patternWeights(channels) {
+    return this.modes.flatMap((mode) => {
+      const size = mode.length / 2, count = size / channels.length;
+      let along = 0, across = 0, index = 0;
+      for (const { u, v } of channels) {
+        for (let place = u.length - count; place < u.length; place++, index++) {
+          along += mode[index] * u[place] + mode[size + index] * v[place];
+          across += mode[index] * v[place] - mode[size + index] * u[place];
+        }
+      }
+      return [along / size, across / size];
+    });
+  }
+
+  // The points' places begin at `offset`. `weights` are those of the patterns, then of the eddies.
+  summed({ fields, heights, hats }, offset, channels, changes, weights) {
+    const count = heights.length, { directions, surfaceLayer } = this.numbers;
+    const { hilliness } = this.interpolation.places;
+    const [reference, above, ...departures] = channels;
+    const wind = new Float32Array(3 * count);
+    const add = ({ step, counts }, point, weight) => {
+      for (let k = point; k < wind.length; k += count) wind[k] += weight * step * counts[k];
+    };
+    for (let point = 0, place = offset; point < count; point++, place++) {
+      const faded = hilliness[place] * (1 - Math.exp(Math.min(above.highest[place] - heights[point], 0) / surfaceLayer));
+      let u = reference.u[place] + faded * (above.u[place] - reference.u[place]);
+      let v = reference.v[place] + faded * (above.v[place] - reference.v[place]);
+      departures.forEach((departure, knot) => {
+        u += hats[knot][point] * departure.u[place];
+        v += hats[knot][point] * departure.v[place];
+      });
+      wind[point] = changes[0][place];
+      wind[count + point] = changes[1][place];
+      add(fields[0], point, u);
+      add(fields[1], point, v);
+      if (directions) {
+        const [first, share] = betweenDirections(reference.u[place], reference.v[place], directions);
+        const speed = Math.sqrt(u * u + v * v);
+        add(fields[2 + first], point, speed * (1 - share));
+        add(fields[2 + ((first + 1) % directions)], point, speed * share);
+      }
+    }
+    weights.forEach((weight, index) => addTo(wind, fields[this.firstPattern + index], weight));
+    return wind;
+  }
+
+  atSensors(near) {
+    return this.numbers.sensors.map(({ corners }, sensor) =>
+      [0, near.length / 3].map((axis) =>
+        corners.reduce((sum, weight, k) => sum + weight * near[axis + 4 * sensor + k], 0)));
+  }
+
+  pulls(given, measured, unpulled) {
+    const { sensors, pullLimit } = this.numbers;
+    const eddies = sensors.flatMap(({ inside }, sensor) => (inside ? [0, 1].map((axis) => ({ sensor, axis })) : []));
+    eddies.forEach((eddy, index) => {
+      const { step, counts } = this.nearSensors.fields[this.firstEddy + index];
+      eddy.effects = this.atSensors(counts).map((effect) => scaled(effect, step));
+    });
+    const active = eddies.filter(({ sensor }) => given[sensor]);
+    const strongest = Math.max(
+      ...given.filter(Boolean).map(speedOf),
+      ...active.map(({ sensor, axis }) => Math.abs(unpulled[sensor][axis])),
+    );
+    const pulls = boundedPulls(
+      active.map(({ sensor, axis }) => active.map(({ effects }) => effects[sensor][axis])),
+      active.map(({ sensor, axis }) => measured[sensor][axis] - unpulled[sensor][axis]),
+      pullLimit * strongest,
+    );
+    return eddies.map((eddy) => pulls[active.indexOf(eddy)] ?? 0);
+  }
+}
+
+function addTo(wind, { step, counts }, weight) {
+  const factor = weight * step;
+  if (factor) for (let k = 0; k < wind.length; k++) wind[k] += factor * counts[k];
+}

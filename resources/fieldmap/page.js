@@ -1,0 +1,118 @@
+// Ties the readings, the model and the map to the page.
+
+const STALE_S = 7200, FINGER = 22;
+
+class Page {
+  static async open() {
+    const data = JSON.parse(element("data").textContent);
+    const page = Object.assign(new Page(), {
+      data,
+      model: await Model.of(data.model),
+      map: await WindMap.of(element("map"), data),
+      readings: new Readings(`windmass-${element("data").dataset.id}`, data.stations, data.model.sensors, data.made),
+    });
+    page.sheets = new Sheets(page.readings, () => page.update());
+    page.map.fit();
+    page.listen();
+    await page.chooseLevel();
+    if (data.feed) page.followFeed();
+    return page;
+  }
+
+  listen() {
+    const { data, map } = this;
+    element("level").append(...data.heights.map((height, value) => made("option", `${height} m`, { value })));
+    element("warnings").append(...data.warnings.map((text) => made("li", text)));
+    element("north-name").textContent = data.north;
+    element("north").style.transform = `rotate(${-data.trueNorth}rad)`;
+    element("ramp").style.background = `linear-gradient(90deg, ${SPEED_COLOURS.map((colour) => `rgb(${colour})`)})`;
+    element("level").onchange = () => this.chooseLevel();
+    element("view").onchange = () => this.draw();
+    const move = (...how) => {
+      map.move(...how);
+      this.frame ||= requestAnimationFrame(() => this.draw());
+    };
+    for (const [id, factor] of [["closer", 1.6], ["further", 1 / 1.6]]) {
+      element(id).onclick = () => move(map.toScreen(map.centre), map.toScreen(map.centre), factor);
+    }
+    followGestures(map.canvas, { move, tap: (at) => this.tap(at) });
+    new ResizeObserver(() => this.draw()).observe(map.canvas);
+    setInterval(() => this.showAge(), 15000);
+    document.addEventListener("visibilitychange", () => this.showAge());
+  }
+
+  async chooseLevel() {
+    const index = element("level").value, level = await this.model.level(index);
+    if (index !== element("level").value) return;
+    Object.assign(this, { level, height: this.data.heights[index] });
+    this.update();
+  }
+
+  update() {
+    this.map.show(this.model.field(this.level, this.readings.winds()));
+    this.showAge();
+    this.draw();
+  }
+
+  tap(at) {
+    const distances = this.data.stations.map((station) =>
+      speedOf(this.map.toScreen(station.at).map((part, axis) => part - at[axis])));
+    const nearest = Math.min(...distances);
+    if (nearest < FINGER) return this.sheets.edit(distances.indexOf(nearest));
+    this.probe = this.map.fromScreen(at);
+    this.draw();
+  }
+
+  draw() {
+    const { map, probe } = this, view = element("view").value;
+    this.frame = 0;
+    if (!map.field) return;
+    map.draw(view, this.readings, probe);
+    const wind = probe && map.windAt(probe);
+    element("readout").textContent = wind
+      ? `${windText(wind)} at ${this.height} m`
+      : probe ? "The map has no wind here." : "Tap the map for its wind, or a station to change it.";
+    element("legend").hidden = view !== "field";
+    element("half-speed").textContent = map.topSpeed / 2;
+    element("top-speed").textContent = `≥ ${map.topSpeed} m/s`;
+    const perPixel = this.data.model.cell / map.zoom, metres = roundAbove(45 * perPixel, [1, 2, 5]);
+    element("scale").style.width = `${metres / perPixel}px`;
+    element("scale").textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
+  }
+
+  showAge() {
+    const { text, oldest } = this.readings.summary();
+    element("status").textContent = text + (this.readings.isKept ? "" : " · this browser keeps no edits");
+    element("status").classList.toggle("stale", now() - oldest > STALE_S);
+  }
+
+  followFeed() {
+    element("refresh").hidden = false;
+    element("refresh").onclick = window.ononline = () => this.refresh();
+    setInterval(() => this.refresh(), 1000 * this.data.feed.seconds);
+    this.refresh();
+  }
+
+  async refresh() {
+    const button = element("refresh"), notice = element("notice");
+    if (button.disabled) return;
+    button.disabled = true;
+    try {
+      const received = await fetchReadings(this.data.feed.address, this.data.stations);
+      const missing = this.data.stations.length - received.size;
+      this.readings.receive(received);
+      notice.textContent = missing ? `The feed has nothing for ${missing} of the stations.` : "";
+      this.update();
+    } catch (error) {
+      if (!(error instanceof FeedError)) throw error;
+      notice.textContent = `${navigator.onLine ? `The feed ${error.message}` : "Offline"}. The last readings are kept.`;
+    } finally {
+      button.disabled = false;
+    }
+  }
+}
+
+const opened = Page.open();
+opened.catch((error) => {
+  element("status").textContent = `This browser cannot show the map; update it. (${error.message})`;
+});
