@@ -14,9 +14,10 @@ sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 from browser import Phone
 
 EDITS, PHONE_SLOWDOWN = 6, 4
-# Reading a pixel back waits for the drawing.
+# Switching is the slowest edit. Reading a pixel back waits for the drawing.
 REDRAW = """{
     const start = performance.now();
+    page.readings[page.readings.isOn(0) ? "switchOff" : "switchOn"](0);
     page.update();
     page.map.pen.getImageData(0, 0, 1, 1);
     performance.now() - start;
@@ -24,7 +25,9 @@ REDRAW = """{
 
 
 def stations_in(path: Path, rows: np.ndarray, crs: str) -> str:
-    np.savetxt(path, rows, "%.1f", ",", header="name,x,y,speed_ms,direction_deg", comments="")
+    np.savetxt(
+        path, rows, "S%d" + 4 * ",%.1f", header="name,x,y,speed_ms,direction_deg", comments=""
+    )
     return csv_points(path, "x", "y", crs)
 
 

@@ -30,13 +30,3 @@ async function exactNumbers(text) {
   const count = ranked.length / 4;
   return new Float32Array(ranked.map((_, k) => ranked[(k % 4) * count + (k >> 2)]).buffer);
 }
-
-// Winds are [u, v]: the speeds towards x and y.
-const speedOf = ([u, v]) => Math.hypot(u, v);
-const scaled = ([u, v], factor) => [u * factor, v * factor];
-const turned = ([u, v], angle) => [
-  u * Math.cos(angle) - v * Math.sin(angle),
-  u * Math.sin(angle) + v * Math.cos(angle),
-];
-const windFrom = (speed, direction) => turned([0, -speed], (-direction * Math.PI) / 180);
-const directionOf = ([u, v]) => ((Math.atan2(-u, -v) * 180) / Math.PI + 360) % 360;

@@ -166,7 +166,7 @@ class WindMap {
       }
       this.ring([x, y], 6, wind ? colour : "#fff");
       if (siteOf.indexOf(siteOf[sensor]) !== sensor) return;
-      const speed = view === "vectors" && wind ? ` ${speedOf(wind).toFixed(1)} m/s` : "";
+      const speed = view === "vectors" && wind ? `: ${speedOf(wind).toFixed(1)} m/s` : "";
       const text = `${name.length > 18 ? `${name.slice(0, 17)}…` : name}${speed}${wind ? (isTyped ? " (typed)" : "") : " (off)"}`;
       const width = pen.measureText(text).width;
       const left = x + 10 + width > this.canvas.clientWidth ? x - 10 - width : x + 10;

@@ -28,7 +28,7 @@ async function fetchReadings(address, stations) {
 function readingsIn(rows, stations) {
   const bySensor = new Map();
   for (const row of rows) {
-    const named = [...stations.keys()].filter((k) => stations[k].name === String(row.name));
+    const named = [...stations.keys()].filter((k) => isNamed(stations[k], row.name));
     const height = numberIn(row.height_m);
     const sensors = named.filter((k) => height === null || Math.abs(stations[k].height - height) < 0.5);
     const reading = named.length ? readingIn(row) : null;
@@ -39,6 +39,9 @@ function readingsIn(rows, stations) {
   if (!bySensor.size) throw new FeedError("has no reading of these stations");
   return bySensor;
 }
+
+// A numeric field may have made the name 12 into 12.0.
+const isNamed = ({ name }, given) => name === String(given).trim() || name === `${given}.0`;
 
 // Null for a station that does not report.
 function readingIn(row) {

@@ -9,7 +9,7 @@ class Interpolation {
       return {
         top,
         reach: distances.map((distance) => distance / (radius ?? Infinity)),
-        weights: doubts.map((doubt) =>
+        byDistance: doubts.map((doubt) =>
           Float64Array.from(distances, (distance) => Math.hypot(distance, doubt) ** -model.exponent)),
         byHeight: rises.map((rise) => (altitude === null ? 0 : 1 / rise)),
       };
@@ -20,62 +20,58 @@ class Interpolation {
   // The second also has how high the sensors round each place reach.
   // `tables` has each site's reference wind and departures, or null where it is switched off.
   channels(tables) {
-    const { model, places, count } = this;
-    const sites = this.sites.filter((_, k) => tables[k]);
-    const given = tables.filter(Boolean);
-    const speeds = given.map((table) => speedOf(table[0]));
-    const channels = Array.from({ length: model.channels }, () => ({
-      u: new Float32Array(count), v: new Float32Array(count),
-    }));
-    const [reference, aloft] = channels;
-    aloft.highest = new Float32Array(count);
-    const weights = new Float64Array(sites.length);
-    const restores = model.restores && sites.length > 1;
-
-    const mix = (channel, place, row, factor, restore) => {
-      let u = 0, v = 0, speed = 0;
-      for (let k = 0; k < weights.length; k++) {
-        u += weights[k] * given[k][row][0];
-        v += weights[k] * given[k][row][1];
-        speed += weights[k] * speeds[k];
+    const { model, places } = this, given = tables.filter(Boolean);
+    const { near, wide, nearness, highest } = this.weightsOf(tables.map(Boolean));
+    const restores = model.restores && given.length > 1;
+    const mixed = (weights, row) => {
+      const [u, v] = [0, 1].map((axis) => weightedSum(weights, given.map((table) => table[row][axis])));
+      const speeds = restores && !row && weightedSum(weights, given.map(([wind]) => speedOf(wind)));
+      for (let k = 0; k < u.length; k++) {
+        const kept = speeds ? speeds[k] / Math.max(Math.sqrt(u[k] * u[k] + v[k] * v[k]), 1e-12) : 1;
+        const factor = nearness[k] * (1 + places.hilliness[k] * (Math.min(kept, model.mostRestored) - 1));
+        u[k] = factor * u[k] + (row ? 0 : places.u[k]);
+        v[k] = factor * v[k] + (row ? 0 : places.v[k]);
       }
-      if (restore) {
-        const lost = Math.min(speed / Math.max(Math.sqrt(u * u + v * v), 1e-12), model.mostRestored) - 1;
-        factor *= 1 + places.hilliness[place] * lost;
-      }
-      channel.u[place] = factor * u;
-      channel.v[place] = factor * v;
+      return { u, v };
     };
-
-    for (let place = 0; place < count; place++) {
-      let closest = Infinity;
-      for (const site of sites) closest = Math.min(closest, site.reach[place]);
-      const nearness = model.corrects ? (1 - Math.min(closest, 1) ** 2) ** 2 : 1;
-      this.weigh(sites, place, 0, closest > 1, weights);
-      mix(reference, place, 0, nearness, restores);
-      for (let k = 0; k < sites.length; k++) aloft.highest[place] += weights[k] * sites[k].top;
-      for (let k = 2; k < channels.length; k++) mix(channels[k], place, k - 1, nearness, false);
-      aloft.u[place] = reference.u[place] += places.u[place];
-      aloft.v[place] = reference.v[place] += places.v[place];
-      if (restores) {
-        this.weigh(sites, place, 1, closest > 1, weights);
-        mix(aloft, place, 0, 1, true);
-      }
-    }
-    return channels;
+    const reference = mixed(near, 0);
+    const departures = Array.from({ length: model.channels - 2 }, (_, knot) => mixed(near, 1 + knot));
+    return [reference, { ...(restores ? mixed(wide, 0) : reference), highest }, ...departures];
   }
 
-  weigh(sites, place, kind, allCount, weights) {
-    let total = 0, byHeight = 0;
-    for (let k = 0; k < sites.length; k++) {
-      const counts = allCount || sites[k].reach[place] <= 1;
-      total += weights[k] = counts ? sites[k].weights[kind][place] : 0;
-      byHeight += counts ? sites[k].byHeight[place] : 0;
+  // They change only when a site is switched.
+  weightsOf(isOn) {
+    if (String(isOn) !== this.latest?.key) {
+      const sites = this.sites.filter((_, k) => isOn[k]);
+      const closest = new Float32Array(this.count).fill(Infinity);
+      for (const { reach } of sites) for (let k = 0; k < reach.length; k++) closest[k] = Math.min(closest[k], reach[k]);
+      const [near, wide] = [0, 1].map((kind) => this.weights(sites, kind, closest));
+      const nearness = closest.map((reach) => (this.model.corrects ? (1 - Math.min(reach, 1) ** 2) ** 2 : 1));
+      this.latest = { key: String(isOn), near, wide, nearness, highest: weightedSum(near, sites.map(({ top }) => top)) };
     }
-    const epsilon = byHeight ? this.model.epsilon : 1;
-    for (let k = 0; k < sites.length; k++) {
-      const ofHeight = epsilon < 1 && weights[k] ? ((1 - epsilon) * sites[k].byHeight[place]) / byHeight : 0;
-      weights[k] = (epsilon * weights[k]) / total + ofHeight;
-    }
+    return this.latest;
   }
+
+  weights(sites, kind, closest) {
+    const { epsilon } = this.model;
+    const byDistance = shares(sites, sites.map((site) => site.byDistance[kind]), closest);
+    if (epsilon === 1) return byDistance;
+    const byHeight = shares(sites, sites.map((site) => site.byHeight), closest);
+    return byDistance.map((own, site) =>
+      own.map((share, k) => (isNaN(byHeight[site][k]) ? share : epsilon * share + (1 - epsilon) * byHeight[site][k])));
+  }
+}
+
+// Each site's share at each place; NaN where none has any. Beyond every radius all sites count.
+function shares(sites, weights, closest) {
+  const totals = new Float64Array(closest.length);
+  sites.forEach(({ reach }, site) => {
+    const own = weights[site];
+    for (let k = 0; k < own.length; k++) if (reach[k] <= 1 || closest[k] > 1) totals[k] += own[k];
+  });
+  return sites.map(({ reach }, site) => {
+    const own = weights[site], result = new Float32Array(own.length);
+    for (let k = 0; k < own.length; k++) result[k] = (reach[k] <= 1 || closest[k] > 1 ? own[k] : 0) / totals[k];
+    return result;
+  });
 }

@@ -49,19 +49,3 @@ function boundedPulls(response, wanted, limit) {
     });
   }
 }
-
-function inverted(matrix) {
-  const size = matrix.length;
-  const rows = matrix.map((row, i) => Float64Array.from([...row, ...row.map((_, j) => +(i === j))]));
-  for (let i = 0; i < size; i++) {
-    let best = i;
-    for (let k = i; k < size; k++) if (Math.abs(rows[k][i]) > Math.abs(rows[best][i])) best = k;
-    const pivot = rows[best].map((entry) => entry / rows[best][i]);
-    [rows[best], rows[i]] = [rows[i], pivot];
-    for (const row of rows) {
-      const factor = row === pivot ? 0 : row[i];
-      if (factor) for (let j = i; j < 2 * size; j++) row[j] -= factor * pivot[j];
-    }
-  }
-  return rows.map((row) => [...row.subarray(size)]);
-}

@@ -95,8 +95,8 @@ class Model {
         add(fields[2 + ((first + 1) % directions)], point, speed * share);
       }
     }
-    weights.forEach((weight, index) => addTo(wind, fields[this.firstPattern + index], weight));
-    return wind;
+    const rest = fields.slice(this.firstPattern);
+    return weightedSum(rest.map(({ counts }) => counts), weights.map((weight, k) => weight * rest[k].step), wind);
   }
 
   atSensors(near) {
@@ -124,9 +124,4 @@ class Model {
     );
     return eddies.map((eddy) => pulls[active.indexOf(eddy)] ?? 0);
   }
-}
-
-function addTo(wind, { step, counts }, weight) {
-  const factor = weight * step;
-  if (factor) for (let k = 0; k < wind.length; k++) wind[k] += factor * counts[k];
 }

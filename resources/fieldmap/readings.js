@@ -102,7 +102,7 @@ class Readings {
     const { time, got } = this.current(sensor);
     if (!this.isOn(sensor)) return "switched off";
     if (this.typed[sensor]) return `typed ${ago(time)}`;
-    return time === null ? `undated, here since ${ago(got)}` : `measured ${ago(time)}`;
+    return time === null ? `undated, got ${ago(got)}` : `measured ${ago(time)}`;
   }
 
   summary() {
@@ -110,7 +110,7 @@ class Readings {
     const measured = on.filter((sensor) => !this.typed[sensor]).map((sensor) => this.latest[sensor]);
     const oldest = Math.min(...on.map((sensor) => this.current(sensor).time ?? this.current(sensor).got));
     const isUndated = measured.some(({ time }) => time === null);
-    const parts = [`Oldest reading: ${ago(oldest)}${isUndated ? " or earlier" : ""}`];
+    const parts = [isUndated ? `Undated readings, got ${ago(oldest)}` : `Oldest reading: ${ago(oldest)}`];
     if (measured.length < on.length) parts.push(`${on.length - measured.length} typed`);
     if (this.off.length) parts.push(`${new Set(this.off).size} off`);
     return { text: parts.join(" · "), oldest };

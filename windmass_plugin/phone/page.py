@@ -16,6 +16,7 @@ from ..progress import Progress
 from ..quantities import VERSION
 
 _SCRIPTS = (
+    "algebra",
     "data",
     "interpolation",
     "adjustment",
