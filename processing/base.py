@@ -91,7 +91,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         progress = Progress(None if feedback is None else _reporting_to(feedback))
         to_load = context.layersToLoadOnCompletion()
         try:
-            from ..windmass_plugin.algebra import one_blas_thread
+            from ..windmass_plugin.blas import one_blas_thread
 
             with one_blas_thread:
                 return self.execute(Call(self, parameters, context), progress)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .algebra import one_blas_thread
+from .blas import one_blas_thread
 from .files.outputs import Outputs, budget_for, check_outputs, save_outputs
 from .files.staging import FilePath, staged
 from .guess.background import GriddedWind, UniformWind

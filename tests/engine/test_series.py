@@ -7,7 +7,7 @@ from landscapes import QUIET, UNIFORM, Log, flat, mountains, station, write_dem
 from weather import HOUR, random_winds, record_of, run_of, seconds, speed_and_direction
 
 from windmass.windmass_plugin import CancelledError, Profile, Settings, map_wind
-from windmass.windmass_plugin.algebra import product
+from windmass.windmass_plugin.blas import product
 from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.resource.assessment import Wishes, assess
 from windmass.windmass_plugin.resource.summary import MapKey, level_cells

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import as_complex, as_pairs, product
+from ..algebra import as_complex, as_pairs
+from ..blas import product
 from ..effects.effects import doubts
 from ..scene import Scene
 from ..settings import Settings

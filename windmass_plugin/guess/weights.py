@@ -37,10 +37,13 @@ class Weights:
         smoothly to 0 at the radius.
         """
         offsets = self._grid.lattice.places(columns)[:, None] - self.places
-        distances = np.maximum(abs(offsets), _LEAST_DISTANCE_M)
-        reached = distances <= self.radii
-        counted = reached | ~reached.any(axis=1, keepdims=True)
-        weights = _normalised(counted * np.hypot(distances, self.doubts) ** -self._exponent)
+        squares = np.maximum(offsets.real**2 + offsets.imag**2, _LEAST_DISTANCE_M**2)
+        counted, closest = np.ones((1, len(self.places)), dtype=bool), np.zeros(len(squares))
+        if np.isfinite(self.radii).any():
+            reach = squares / self.radii**2
+            closest = reach.min(axis=1)
+            counted = (reach <= 1) | (closest[:, None] > 1)
+        weights = _normalised(counted * (squares + self.doubts**2) ** (-self._exponent / 2))
         if self._epsilon < 1:
             rises = abs(self._grid.ground.ravel()[columns, None] - self.altitudes)
             by_height = (counted & self.has_altitude) / np.maximum(rises, _LEAST_RISE_M)
@@ -48,9 +51,8 @@ class Weights:
                 np.where(by_height.any(axis=1, keepdims=True), by_height, weights)
             )
             weights = self._epsilon * weights + (1 - self._epsilon) * by_height
-        closest = np.minimum((distances / self.radii).min(axis=1), 1)
-        return weights, (1 - closest**2) ** 2
+        return weights, (1 - np.minimum(closest, 1)) ** 2
 
 
 def _normalised(weights: np.ndarray) -> np.ndarray:
-    return weights / weights.sum(axis=1, keepdims=True)
+    return weights / np.einsum("cs->c", weights)[:, None]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ..algebra import product
+from ..blas import product
 from ..field import along_knots
 from ..guess.first_guess import FirstGuess, Plan
 from ..progress import Progress

@@ -11,7 +11,8 @@ import numpy as np
 from ..adjustment.domain import Recipe
 from ..adjustment.matching.pulls import bounded_pulls
 from ..adjustment.report import fastest
-from ..algebra import as_complex, as_pairs, one_blas_thread
+from ..algebra import as_complex, as_pairs
+from ..blas import one_blas_thread
 from ..errors import WindMassError
 from ..levels.pixels import Pixels
 from ..levels.values import QUANTITIES, level_values

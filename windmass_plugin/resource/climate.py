@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..algebra import product
+from ..blas import product
 from ..parallel import for_each
 from ..progress import Progress
 from ..series.model import Steps
@@ -75,7 +75,7 @@ class Climate:
         cubes = u * u + v * v + w * w
         speeds = np.sqrt(cubes)
         cubes *= speeds
-        self._sums[month, :, cells] += speeds.sum(axis=1), cubes.sum(axis=1)
+        self._sums[month, :, cells] += [np.einsum("cs->c", each) for each in (speeds, cubes)]
         classes = np.minimum(speeds * (1 / CLASS_WIDTH_MS), SPEED_CLASSES - 1).astype(np.intp)
         self.speed_shares[cells] += share * _counted(classes, SPEED_CLASSES)
         around = np.copysign(1 - u / (abs(u) + abs(v) + np.float32(1e-30)), v)

@@ -15,7 +15,8 @@ from ..adjustment.domain import Domain, Recipe
 from ..adjustment.matching.exposure import Exposure, uniform_trials
 from ..adjustment.matching.match import is_matched
 from ..adjustment.matching.trials import Trials
-from ..algebra import as_complex, as_pairs, product
+from ..algebra import as_complex, as_pairs
+from ..blas import product
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress
 from ..settings import Method

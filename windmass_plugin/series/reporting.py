@@ -7,7 +7,8 @@ import numpy as np
 from ..adjustment.matching.exposure import Exposure
 from ..adjustment.matching.neighbours import reconciled
 from ..adjustment.matching.pulls import bounded_pulls
-from ..algebra import as_pairs, product
+from ..algebra import as_pairs
+from ..blas import product
 from ..field import along_knots
 from ..guess.first_guess import FirstGuess
 from ..progress import Progress

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ..algebra import product
+from ..blas import product
 from ..progress import Progress
 
 # One row may be this many times further off than the tolerance for all.

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...algebra import product
+from ...blas import product
 from ...effects.effects import SURFACE_LAYER_M, localness
 from ...field import WindField, along_knots
 from ...guess.first_guess import FirstGuess

@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage, sparse
 
-from ...algebra import product
+from ...blas import product
 from ...settings import Boundary
 from ..problem import SIDES, Problem
 from .multiquadrics import Weights

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import linalg, sparse
 
-from ...algebra import factorised, product
+from ...algebra import factorised
+from ...blas import product
 from ...progress import Progress
 from .collocation import Collocation
 
