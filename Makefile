@@ -1,25 +1,30 @@
 # QGIS's Python is the system's, not a pyenv or conda one that may come first on PATH.
 PYTHON ?= /usr/bin/python3
 DATA ?= ../shared/data
-LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.2.6
-TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed chromium python3-pytest python3-pip python3-venv python3-setuptools python3-wheel
+FORKY ?= build/forky
+LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.2.6 bandit==1.9.4
+TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed chromium python3-pytest python3-pytest-xdist python3-pip python3-venv python3-setuptools python3-wheel
 
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))
 
-.PHONY: demo test lint validate bench zip install setup clean
+.PHONY: demo test test-3.44 lint validate bench zip install setup clean
 
 demo: setup
 	$(PYTHON) tools/demo.py build/demo
 
 test:
 	@sh tools/setup.sh $(TEST_PACKAGES)
-	cd tests && $(PYTHON) -m pytest $(ARGS)
+	cd tests && $(PYTHON) -m pytest -n 2 --dist loadfile $(ARGS)
+
+test-3.44:
+	sh tools/in_forky.sh "$(abspath $(FORKY))" "$(WINDMASS_DATA)" make test DATA=/data ARGS='$(ARGS)'
 
 lint: .venv/linters
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	$(PYTHON) tools/package.py install build/typed >/dev/null
+	.venv/bin/bandit --quiet --recursive build/typed/python/plugins/windmass
 	cd build/typed/python/plugins && \
 		$(CURDIR)/.venv/bin/mypy --config-file $(CURDIR)/pyproject.toml -p windmass
 

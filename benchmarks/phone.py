@@ -50,11 +50,9 @@ def main() -> None:
     parser.add_argument("--stations", type=int, default=25)
     parser.add_argument("--page", type=Path, help="where to keep the page")
     arguments = parser.parse_args()
-    dem, random, count = (
-        site_folder("missoula") / "dem.tif",
-        np.random.default_rng(0),
-        arguments.stations,
-    )
+    dem = site_folder("missoula") / "dem.tif"
+    random = np.random.default_rng(0)
+    count = arguments.stations
     info = gdal.Info(str(dem), format="json")
     low, high = (info["cornerCoordinates"][corner] for corner in ("lowerLeft", "upperRight"))
     rows = np.column_stack(

@@ -23,10 +23,8 @@ def exact_error(method: Method) -> float:
         (lambda p: 0 * p.real) if method.is_plan_view else sphere_surface, 12_000, 100
     )
     guess, places = unit_wind(grid), grid.lattice.places()[:, None] + np.zeros(len(HEIGHTS))
-    problem, exact = (
-        Problem(grid, 1.0, settings),
-        sphere_wind(places, grid.ground.reshape(-1, 1) + HEIGHTS),
-    )
+    problem = Problem(grid, 1.0, settings)
+    exact = sphere_wind(places, grid.ground.reshape(-1, 1) + HEIGHTS)
     if method.is_plan_view:
         problem = round_obstacle(grid, circle(500, 96), settings)
         wind = np.where(abs(places) > 500, cylinder_wind(places, 500), np.nan)

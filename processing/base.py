@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from enum import Enum
 from typing import Any
 
 from qgis.core import (
@@ -16,10 +17,20 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..windmass_plugin.errors import CancelledError, WindMassError
-from ..windmass_plugin.progress import Callback, Progress, Report
+from ..windmass_plugin.support.progress import Callback, Progress, Report
 from .call import Call
 from .parameters.model import read_settings
 from .resources import ICON
+
+
+class Task(Enum):
+    """The toolbox's groups, which QGIS sorts by name."""
+
+    STATIONS = "1. Prepare the stations"
+    MAPS = "2. Map the wind"
+    CHECKS = "3. Check and tune"
+    ENERGY = "4. Power, class and energy"
+    STEPS = "5. Steps for models"
 
 
 class WindMassAlgorithm(QgsProcessingAlgorithm):
@@ -27,7 +38,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
 
     ID: str
     TITLE: str
-    GROUP: str
+    GROUP: Task
     SUMMARY: str
     HELP: str
     NUMBERS: tuple[tuple[str, str], ...] = ()  # outputs, by name and label
@@ -45,10 +56,10 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         return self.TITLE
 
     def group(self) -> str:
-        return self.GROUP
+        return self.GROUP.value
 
     def groupId(self) -> str:
-        return self.GROUP.lower().replace(" ", "")
+        return self.GROUP.name.lower()
 
     def shortDescription(self) -> str:
         return self.SUMMARY
@@ -91,7 +102,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         progress = Progress(None if feedback is None else _reporting_to(feedback))
         to_load = context.layersToLoadOnCompletion()
         try:
-            from ..windmass_plugin.blas import one_blas_thread
+            from ..windmass_plugin.support.blas import one_blas_thread
 
             with one_blas_thread:
                 return self.execute(Call(self, parameters, context), progress)

@@ -8,14 +8,15 @@ from windmass.windmass_plugin.adjustment.hexahedral.solver import HexahedralSolv
 from windmass.windmass_plugin.adjustment.problem import Problem
 from windmass.windmass_plugin.adjustment.setup import solver_for
 from windmass.windmass_plugin.guess.first_guess import FirstGuess
-from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.scene import Scene
 from windmass.windmass_plugin.situation import Situation
 from windmass.windmass_plugin.stations.network import Network
+from windmass.windmass_plugin.support.progress import Progress
 from windmass.windmass_plugin.surface.surface import Surface
 from windmass.windmass_plugin.terrain.dem import Terrain
 from windmass.windmass_plugin.terrain.frame import Frame
-from windmass.windmass_plugin.terrain.grid import Grid, Lattice
+from windmass.windmass_plugin.terrain.grid import Grid
+from windmass.windmass_plugin.terrain.lattice import Lattice
 from windmass.windmass_plugin.terrain.layout import Layout
 
 # On the central meridian of UTM zone 32, where grid north is true north.

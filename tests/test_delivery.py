@@ -34,7 +34,7 @@ def repository(tmp_path_factory):
     return folder
 
 
-def test_the_zip_has_one_top_folder_and_only_what_ships(tmp_path):
+def test_the_zip_meets_the_plugin_sites_rules(tmp_path):
     build_zip(tmp_path / "windmass.zip")
     with zipfile.ZipFile(tmp_path / "windmass.zip") as archive:
         names = archive.namelist()
@@ -44,6 +44,10 @@ def test_the_zip_has_one_top_folder_and_only_what_ships(tmp_path):
     assert {"windmass/LICENSE", f"windmass/{metadata['general']['icon']}"} <= set(names)
     assert not [name for name in names if name.endswith((".pyc", ".sh")) or "/tests/" in name]
     assert metadata["general"]["version"] == __version__
+    required = "name description about qgisMinimumVersion author email homepage repository tracker"
+    assert all(metadata["general"][key] for key in required.split())
+    assert not [name for name in names if "/." in name or ".." in name or "__pycache__" in name]
+    assert (tmp_path / "windmass.zip").stat().st_size < 25e6
 
 
 def test_a_git_clone_in_the_plugins_folder_loads(repository, tmp_path, profile_environment):

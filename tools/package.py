@@ -64,6 +64,8 @@ def main() -> None:
         target = arguments.target or ROOT / "dist" / f"{NAME}.zip"
         build_zip(target)
         print(f"Built {target}")
+        if "example.org" in (ROOT / "metadata.txt").read_text("utf-8"):
+            print("Before uploading it to the plugin site, fill in the addresses in metadata.txt.")
     else:
         folder = install(arguments.target or default_profile())
         print(f"Installed in {folder}. Restart QGIS and tick WindMass in the plugin manager.")

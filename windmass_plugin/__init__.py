@@ -10,10 +10,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from .errors import CancelledError, InputError, OutputError, SolverError, WindMassError
-from .progress import Report
-from .quantities import VERSION
-from .settings import (
+from .choices import (
     Boundary,
     DemUnit,
     Density,
@@ -24,11 +21,14 @@ from .settings import (
     Method,
     North,
     Profile,
-    Settings,
     SpeedUnit,
     Stability,
 )
+from .errors import CancelledError, InputError, OutputError, SolverError, WindMassError
+from .quantities import VERSION
+from .settings import Settings
 from .stations.station import Station, StationFields
+from .support.progress import Report
 
 __version__ = VERSION
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 
-from .algebra import as_precise
-from .parallel import for_each
-from .progress import Progress
+from .support.algebra import as_precise
+from .support.parallel import for_each
+from .support.progress import Progress
 from .terrain.grid import Grid, of_columns
 
 if TYPE_CHECKING:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .blas import one_blas_thread
 from .files.outputs import Outputs, budget_for, check_outputs, save_outputs
 from .files.staging import FilePath, staged
 from .guess.background import GriddedWind, UniformWind
 from .levels.maps import WindMaps, in_memory
-from .progress import Callback, Progress
 from .settings import Settings
 from .situation import Inputs
 from .stations.station import Station
 from .steps import all_steps
+from .support.blas import one_blas_thread
+from .support.progress import Callback, Progress
 from .terrain.raster import Raster
 
 

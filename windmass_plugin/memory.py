@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from osgeo import gdal
 
+from .choices import Method
 from .errors import InputError
-from .settings import DEFAULT_MEMORY_GB, Method, Settings
-from .terrain.grid import Lattice
+from .settings import DEFAULT_MEMORY_GB, Settings
+from .terrain.lattice import Lattice
 
 # Peak use, rounded up from what the benchmarks measure.
 _BYTES_PER_COLUMN = 1400

@@ -14,7 +14,8 @@ from .effects.steepness import Relief
 from .settings import Settings
 from .stations.network import Network
 from .surface.surface import Surface
-from .terrain.grid import Grid, Lattice
+from .terrain.grid import Grid
+from .terrain.lattice import Lattice
 
 if TYPE_CHECKING:
     from .situation import Situation

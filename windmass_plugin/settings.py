@@ -10,94 +10,20 @@ from dataclasses import dataclass
 from enum import Enum, IntEnum
 from typing import Any, TypeVar
 
+from .choices import (
+    Boundary,
+    DemUnit,
+    Density,
+    Indicator,
+    LandCover,
+    Marking,
+    Method,
+    North,
+    Profile,
+    Stability,
+)
 from .errors import InputError
 
-# The enumerations are stored in users' models as integers: add members only at the end.
-
-
-class Profile(IntEnum):
-    LOGARITHMIC = 0
-    POWER_LAW = 1
-    BOUNDARY_LAYER = 2
-    LINEAR_TO_TOP = 3
-
-
-class Stability(IntEnum):
-    """Pasquill's classes, from very unstable through neutral (D) to stable."""
-
-    A = 0
-    B = 1
-    C = 2
-    D = 3
-    E = 4
-    F = 5
-
-
-class LandCover(IntEnum):
-    WORLD_COVER = 0
-    CORINE = 1
-    NLCD = 2
-
-
-class North(IntEnum):
-    TRUE = 0
-    GRID = 1
-
-
-class SpeedUnit(IntEnum):
-    METRES_PER_SECOND = 0
-    KILOMETRES_PER_HOUR = 1
-    MILES_PER_HOUR = 2
-    KNOTS = 3
-
-
-class HeightUnit(IntEnum):
-    METRES = 0
-    FEET = 1
-
-
-class DemUnit(IntEnum):
-    FROM_FILE = 0
-    METRES = 1
-    FEET = 2
-
-
-class Method(IntEnum):
-    HEXAHEDRAL = 0
-    MESHLESS = 1
-    TETRAHEDRAL = 2
-    STANDARD_2D = 3
-    MIXED_2D = 4
-
-    @property
-    def is_plan_view(self) -> bool:
-        return self in (Method.STANDARD_2D, Method.MIXED_2D)
-
-
-class Indicator(IntEnum):
-    RESIDUAL = 0
-    GRADIENT = 1
-
-
-class Marking(IntEnum):
-    LARGEST = 0
-    OPTIMUM = 1
-
-
-class Density(IntEnum):
-    LINEAR = 0
-    STANDARD_ATMOSPHERE = 1
-
-
-class Boundary(IntEnum):
-    WEST = 0
-    EAST = 1
-    SOUTH = 2
-    NORTH = 3
-    LID = 4
-
-
-LAND_COVER_LABELS = ("ESA WorldCover", "CORINE", "NLCD")
 FOOT_M = 0.3048
 MAX_LEVELS = 50
 DEFAULT_MEMORY_GB = 4.0
@@ -206,9 +132,8 @@ class Settings:
         }
         if 0 < self.stencil < _LEAST_STENCIL:
             raise InputError(
-                f"A stencil of {self.stencil:g} nodes is too small. "
-                f"Give {_LEAST_STENCIL} or more, or 0 "
-                "for the global form."
+                f"A stencil of {self.stencil:g} nodes is too small. Give {_LEAST_STENCIL} or more, "
+                "or 0 for the global form."
             )
         if (self.top_speed is None) != (self.top_direction is None):
             raise InputError("The top wind is only half given. Give its speed and its direction.")

@@ -7,15 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .choices import Profile, Stability
 from .errors import InputError
 from .guess.background import GriddedWind, UniformWind, read_background
 from .memory import Budget, Need, Tiling, plan_memory
-from .progress import Progress
 from .scene import Background
-from .settings import Profile, Settings, Stability
+from .settings import Settings
 from .stations.network import Network
 from .stations.placement import place_stations, warn_of_altitudes
 from .stations.station import Station
+from .support.progress import Progress
 from .surface.rasters import from_land_cover, from_roughness
 from .surface.surface import Surface, with_clearings
 from .terrain.dem import Terrain, read_terrain

@@ -18,12 +18,12 @@ from .guess.first_guess import FirstGuess
 from .levels.maps import WindMaps, check_levels, extract_levels
 from .levels.vectors import vector_stride
 from .memory import Budget
-from .progress import Progress
 from .quantities import as_metadata
 from .region.workplace import workplace
 from .scene import Scene
 from .settings import Settings
 from .situation import Inputs, Situation, read_situation
+from .support.progress import Progress
 from .terrain.grid import Grid
 
 

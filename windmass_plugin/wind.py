@@ -6,6 +6,7 @@ import numpy as np
 
 # Anemometers resolve nothing slower, so such a wind has no direction worth mapping.
 CALM_MS = 0.005
+KARMAN = 0.4
 
 
 def wind_vector(speed: np.ndarray | float, direction: np.ndarray | float) -> np.ndarray:

@@ -5,41 +5,43 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...windmass_plugin.progress import Progress
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
+from ..declare import Definition
+from ..outputs.field import FieldOutput, field_output
+from ..outputs.mesh import mesh_output
 from ..parameters import field, model, solvers
-from ..parameters.declare import Definition
 
 
 class AdjustAlgorithm(WindMassAlgorithm):
     ID = "adjust"
-    TITLE = "2. Adjust to conserve mass"
-    GROUP = "Steps for models"
+    TITLE = "Step 2: Adjust to conserve mass"
+    GROUP = Task.STEPS
     SUMMARY = "Makes a first guess mass-consistent, and matches its stations."
     HELP = """
-        The second step of "Wind field from stations". It changes the first guess as little as
+        The second step of 'Wind field from stations'. It changes the first guess as little as
         possible so that no air is created or lost, and none flows through the ground.
 
         The change is weighed as α₁² (Δu² + Δv²) + α₂² Δw². With a small α = α₁/α₂, vertical
         change is dear, so air goes round the hills; with a large α it goes over them.
 
-        The terrain and the stations come with the field file. Pass the result on to "Extract
-        levels and points".
+        The terrain and the stations come with the field file. Pass the result on to 'Extract
+        levels and points'.
     """
 
     def declare(self) -> Iterator[Definition]:
-        yield field.field_input("A first guess, as made by the interpolation step.")
+        yield field.field_input("First guess", "A first guess, as made by the interpolation step.")
         yield from model.adjustment(advanced=False)
-        yield field.field_output(by_default=True)
-        yield solvers.mesh_output()
+        yield field_output("Wind field", by_default=True)
+        yield mesh_output()
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.steps import adjust_run
 
         run = field.read_run(call, progress)
-        obstacles = solvers.read_obstacles(call, solvers.map_crs(run))
-        output = field.FieldOutput(call)
+        obstacles = solvers.read_obstacles(call, field.map_crs(run))
+        output = FieldOutput(call)
         run = adjust_run(
             run, model.read_settings(call, run.settings), progress.part(0.05, 0.92), obstacles
         )

@@ -7,18 +7,19 @@ from typing import Any
 
 from ...windmass_plugin.calibration.options import UNKNOWNS
 from ...windmass_plugin.files.staging import check_targets, staged
-from ...windmass_plugin.progress import Progress
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import files, holdout, model, search
-from ..parameters.declare import Definition
+from ..declare import Definition
+from ..outputs import files
+from ..parameters import holdout, model, search
 from ..resources import PAGES
 
 
 class CalibrateAlgorithm(WindMassAlgorithm):
     ID = "calibrate"
     TITLE = "Calibrate the parameters"
-    GROUP = "Check and tune"
+    GROUP = Task.CHECKS
     SUMMARY = "Searches α, ε, γ, γ′ and the roughness for the least error at reference stations."
     HELP = """
         Searches the model's parameters for the least mean relative error at the stations that you

@@ -7,23 +7,28 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessing,
-    QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
     QgsProcessingParameterFile,
-    QgsProcessingParameterRasterLayer,
 )
 
 from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import CAPACITY, ENERGY, TURBINES, Band, as_metadata
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import files, rasters
-from ..parameters.declare import Definition, described, number
+from ..declare import (
+    POINTS,
+    Definition,
+    described,
+    features_input,
+    features_output,
+    field_of,
+    number,
+    raster_input,
+)
+from ..outputs import files
+from ..outputs.sinks import Destination, saving
+from ..parameters import rasters
 from ..parameters.own_points import OwnPoints
-from ..parameters.sinks import Destination, saving
 
 _RASTERS = {"OUTPUT": ENERGY, "OUTPUT_CAPACITY": CAPACITY}
 _POINTS = "OUTPUT_POINTS"
@@ -36,7 +41,7 @@ _GROSS = (
 class EnergyYieldAlgorithm(WindMassAlgorithm):
     ID = "energyyield"
     TITLE = "Energy yield of a turbine"
-    GROUP = "Wind maps"
+    GROUP = Task.ENERGY
     SUMMARY = "Gross annual energy and capacity factor from a resource and a power curve."
     HELP = f"""
         Maps what one turbine would give in a year in each cell, and its capacity factor. Each
@@ -50,10 +55,11 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
     """
 
     def declare(self) -> Iterator[Definition]:
-        yield described(
-            QgsProcessingParameterRasterLayer("RESOURCE", "Wind resource"),
+        yield raster_input(
+            "RESOURCE",
+            "Wind resource",
             "The output 'Wind resource' of 'Wind resource from records'.",
-            advanced=False,
+            required=True,
         )
         yield described(
             QgsProcessingParameterFile(
@@ -72,16 +78,13 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             lowest=0.1,
             advanced=False,
         )
-        kind = QgsProcessing.SourceType.TypeVectorPoint
-        yield described(
-            QgsProcessingParameterFeatureSource("POINTS", "Turbines", [kind], optional=True),
-            "Where the turbines stand, in any CRS.",
-            advanced=False,
+        yield features_input(
+            "POINTS", "Turbines", [POINTS], "Where the turbines stand, in any CRS."
         )
-        yield described(
-            QgsProcessingParameterField(
-                "POINT_HEIGHT_FIELD", "Turbines' hub height field", None, "POINTS", optional=True
-            ),
+        yield field_of(
+            "POINTS",
+            "POINT_HEIGHT_FIELD",
+            "Turbines' hub height field",
             "Left empty, a field named hub_height or similar is taken, or else the hub height "
             "above.",
         )
@@ -98,10 +101,11 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             CAPACITY.title,
             "The mean power as a share of the rated, from 0 to 1.",
         )
-        yield described(
-            QgsProcessingParameterFeatureSink(_POINTS, TURBINES.title, kind, optional=True),
+        yield features_output(
+            _POINTS,
+            TURBINES.title,
+            POINTS,
             "The turbines with their own fields, energy, capacity factor, mean speed and density.",
-            advanced=False,
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
@@ -134,10 +138,8 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         with saving(call) as outputs:
             for (name, quantity), values in zip(_RASTERS.items(), maps):
                 if name in paths:
-                    strips, target = (
-                        whole_bands(values[None].__getitem__),
-                        outputs.stage(paths[name]),
-                    )
+                    strips = whole_bands(values[None].__getitem__)
+                    target = outputs.stage(paths[name])
                     write_bands(
                         target, quantity, strips, bands, placing, metadata, progress.part(0.8, 0.9)
                     )

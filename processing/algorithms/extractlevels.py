@@ -6,23 +6,24 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...windmass_plugin.progress import Progress
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import field, model, samples
-from ..parameters.declare import Definition
-from ..parameters.maps import MapOutputs, map_outputs
+from ..declare import Definition
+from ..outputs import samples
+from ..outputs.maps import MapOutputs, map_outputs
+from ..outputs.sinks import Destination
+from ..parameters import field, model
 from ..parameters.own_points import own_points
-from ..parameters.sinks import Destination
 
 
 class ExtractLevelsAlgorithm(WindMassAlgorithm):
     ID = "extractlevels"
-    TITLE = "3. Extract levels and points"
-    GROUP = "Steps for models"
+    TITLE = "Step 3: Extract levels and points"
+    GROUP = Task.STEPS
     SUMMARY = "Maps a field file at heights above ground, and samples it at your own points."
     HELP = """
-        The last step of "Wind field from stations". It maps a field file at any heights, without
+        The last step of 'Wind field from stations'. It maps a field file at any heights, without
         solving again. Directions are against the north that the field was made with.
 
         Given points, it also samples the field at each point's own place and height.
@@ -31,7 +32,9 @@ class ExtractLevelsAlgorithm(WindMassAlgorithm):
     """
 
     def declare(self) -> Iterator[Definition]:
-        yield field.field_input("An adjusted field, from the adjustment step or the main job.")
+        yield field.field_input(
+            "Wind field", "An adjusted field, from the adjustment step or the main job."
+        )
         yield model.levels()
         yield from own_points()
         yield from model.power()

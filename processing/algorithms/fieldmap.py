@@ -7,11 +7,12 @@ from typing import Any
 
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.files.staging import check_targets, staged
-from ...windmass_plugin.progress import Progress
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import files, model, phone, start
-from ..parameters.declare import Definition
+from ..declare import Definition
+from ..outputs import files
+from ..parameters import model, phone, start
 from ..parameters.first_guess import first_guess
 from ..resources import FIELD_MAP
 
@@ -19,7 +20,7 @@ from ..resources import FIELD_MAP
 class FieldMapAlgorithm(WindMassAlgorithm):
     ID = "fieldmap"
     TITLE = "Wind map for a phone"
-    GROUP = "Wind maps"
+    GROUP = Task.MAPS
     SUMMARY = "One HTML file that works offline, and redraws the wind when a reading is changed."
     HELP = """
         Makes one HTML file that opens in a phone's browser with no network. A tap reads out the
@@ -56,10 +57,8 @@ class FieldMapAlgorithm(WindMassAlgorithm):
         if not call.given("STATIONS"):
             raise InputError("A page needs stations, whose winds can be changed. Give STATIONS.")
         settings, feed = model.read_settings(call), phone.read_feed(call)
-        page, inputs = (
-            files.file_path(call, "OUTPUT", files.PAGE_EXTENSIONS),
-            start.read_inputs(call, progress),
-        )
+        page = files.file_path(call, "OUTPUT", files.PAGE_EXTENSIONS)
+        inputs = start.read_inputs(call, progress)
         lines, times = phone.read_overlay(call, progress), phone.read_times(call, progress)
         check_targets(filter(None, [page]), call.input_files)
         data = field_map(inputs, settings, lines, times, progress.part(0, 0.98)) | {"feed": feed}

@@ -8,19 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsProcessing,
-    QgsProcessingParameterFeatureSink,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.progress import Progress
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters.declare import Definition, described
+from ..declare import (
+    POINTS,
+    Definition,
+    features_output,
+)
+from ..outputs.sinks import Destination, Features, Row, field, point, saving, utc
 from ..parameters.importing import import_parameters, read_options
-from ..parameters.sinks import Destination, Features, Row, field, point, saving, utc
 
 if TYPE_CHECKING:
     from ...windmass_plugin.stations.importing.readings import Reading
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
 class ImportStationsAlgorithm(WindMassAlgorithm):
     ID = "importstations"
     TITLE = "Import stations from a file"
-    GROUP = "Station data"
+    GROUP = Task.STATIONS
     SUMMARY = "Turns a table or a logger's export into points with speed, direction and time."
     HELP = """
         Reads CSV and text in any usual encoding and separator, spreadsheets, WindNinja's station
@@ -46,11 +48,8 @@ class ImportStationsAlgorithm(WindMassAlgorithm):
 
     def declare(self) -> Iterator[Definition]:
         yield from import_parameters()
-        kind = QgsProcessing.SourceType.TypeVectorPoint
-        yield described(
-            QgsProcessingParameterFeatureSink("OUTPUT", "Stations", kind, optional=True),
-            "A point for each reading, in metres, m/s and UTC.",
-            advanced=False,
+        yield features_output(
+            "OUTPUT", "Stations", POINTS, "A point for each reading, in metres, m/s and UTC."
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:

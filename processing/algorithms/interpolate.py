@@ -5,35 +5,36 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...windmass_plugin.progress import Progress
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import field, model, start
-from ..parameters.declare import Definition
+from ..declare import Definition
+from ..outputs.field import FieldOutput, field_output
+from ..parameters import model, start
 from ..parameters.first_guess import first_guess
 
 
 class InterpolateAlgorithm(WindMassAlgorithm):
     ID = "interpolate"
-    TITLE = "1. Interpolate a first guess"
-    GROUP = "Steps for models"
+    TITLE = "Step 1: Interpolate a first guess"
+    GROUP = Task.STEPS
     SUMMARY = "Spreads the given winds over the terrain and upward, into a field file."
     HELP = """
-        The first step of "Wind field from stations". It builds the grid and the first guess: the
+        The first step of 'Wind field from stations'. It builds the grid and the first guess: the
         stations' winds, one wind for the area, or a gridded wind, extended upward by a profile.
 
-        The first guess ignores the hills. Pass the field file on to "Adjust to conserve mass".
+        The first guess ignores the hills. Pass the field file on to 'Adjust to conserve mass'.
     """
 
     def declare(self) -> Iterator[Definition]:
         yield from first_guess()
-        yield field.field_output(by_default=True)
+        yield field_output("First guess", by_default=True)
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.steps import interpolate
 
         settings, inputs = model.read_settings(call), start.read_inputs(call, progress)
-        output = field.FieldOutput(call)
+        output = FieldOutput(call)
         run = interpolate(inputs, settings, progress.part(0, 0.6))
         progress.log(f"{run.field.grid.described()}.")
         return output.save(run, progress.part(0.6, 1))

@@ -6,18 +6,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...windmass_plugin.files.staging import check_targets, staged
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import POWER, SPEED
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import altitude, bands, files, model, rasters, stations
-from ..parameters.declare import Definition
+from ..declare import Definition
+from ..outputs import files
+from ..parameters import altitude, bands, model, rasters, stations
 
 
 class PowerDensityAlgorithm(WindMassAlgorithm):
     ID = "powerdensity"
     TITLE = "Power density from speed"
-    GROUP = "Steps for models"
+    GROUP = Task.ENERGY
     SUMMARY = "Turns any wind speed raster into power density."
     HELP = """
         Gives ½ × air density × speed³ in W/m², for every band of any wind speed raster.

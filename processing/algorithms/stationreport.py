@@ -8,19 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsProcessing,
-    QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFolderDestination,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.progress import Progress
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import altitude, files, model, rasters, records
-from ..parameters.declare import Definition, described
-from ..parameters.sinks import Destination, Features, field, point, saving
+from ..declare import (
+    POINTS,
+    Definition,
+    described,
+    features_output,
+)
+from ..outputs import files
+from ..outputs.sinks import Destination, Features, field, point, saving
+from ..parameters import altitude, model, rasters, records
 from ..resources import PAGES
 
 if TYPE_CHECKING:
@@ -49,7 +53,7 @@ _FIELDS = {
 class StationReportAlgorithm(WindMassAlgorithm):
     ID = "stationreport"
     TITLE = "Station report"
-    GROUP = "Station data"
+    GROUP = Task.STATIONS
     SUMMARY = "Histograms, Weibull fits and wind roses for each station and month."
     HELP = """
         Describes what each station measured, over its whole record and month by month: the
@@ -70,11 +74,11 @@ class StationReportAlgorithm(WindMassAlgorithm):
         yield model.density()
         yield from rasters.dem_options()
         yield files.page_output("OUTPUT", "One self-contained page with all charts and tables.")
-        kind = QgsProcessing.SourceType.TypeVectorPoint
-        yield described(
-            QgsProcessingParameterFeatureSink(_TABLE, "Station statistics", kind, optional=True),
+        yield features_output(
+            _TABLE,
+            "Station statistics",
+            POINTS,
             "A row for each sensor's whole record, and for each of its months.",
-            advanced=False,
         )
         yield described(
             QgsProcessingParameterFolderDestination(
@@ -91,10 +95,8 @@ class StationReportAlgorithm(WindMassAlgorithm):
         from ...windmass_plugin.records.omissions import Omissions
         from ...windmass_plugin.records.summaries import summarise
 
-        page, table = (
-            files.file_path(call, "OUTPUT", files.PAGE_EXTENSIONS),
-            Destination(call, _TABLE),
-        )
+        page = files.file_path(call, "OUTPUT", files.PAGE_EXTENSIONS)
+        table = Destination(call, _TABLE)
         folder = call.read("FileOutput", _TAB) if call.given(_TAB) else None
         settings, ground = model.read_settings(call), altitude.read_ground(call, progress)
         degrees, left_out = QgsCoordinateReferenceSystem("EPSG:4326"), Omissions()

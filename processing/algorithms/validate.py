@@ -7,19 +7,22 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsProcessing,
-    QgsProcessingParameterFeatureSink,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import ERRORS, as_metadata
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import files, holdout, model
-from ..parameters.declare import Definition, described
-from ..parameters.sinks import Destination, Features, field, point, saving
+from ..declare import (
+    POINTS,
+    Definition,
+    features_output,
+)
+from ..outputs import files
+from ..outputs.sinks import Destination, Features, field, point, saving
+from ..parameters import holdout, model
 from ..resources import PAGES
 
 if TYPE_CHECKING:
@@ -33,7 +36,7 @@ _PLAIN = ("p_spd_bias", "p_spd_rms", "p_dir_bias", "p_dir_rms", "p_pow_bias", "p
 class ValidateAlgorithm(WindMassAlgorithm):
     ID = "validate"
     TITLE = "Validate against stations"
-    GROUP = "Check and tune"
+    GROUP = Task.CHECKS
     SUMMARY = "How far off the model is at stations that it was not given."
     HELP = """
         Tells you how far to trust a map. Each station is left out in turn and predicted from the
@@ -53,11 +56,11 @@ class ValidateAlgorithm(WindMassAlgorithm):
     def declare(self) -> Iterator[Definition]:
         yield from holdout.holdout()
         yield model.density()
-        kind = QgsProcessing.SourceType.TypeVectorPoint
-        yield described(
-            QgsProcessingParameterFeatureSink("OUTPUT", ERRORS.title, kind, optional=True),
+        yield features_output(
+            "OUTPUT",
+            ERRORS.title,
+            POINTS,
             "A point for each sensor that was predicted, with its errors.",
-            advanced=False,
         )
         yield files.page_output(_REPORT, "One self-contained page with the errors and their plots.")
 
@@ -69,10 +72,8 @@ class ValidateAlgorithm(WindMassAlgorithm):
 
         settings = model.read_settings(call)
         page = files.file_path(call, _REPORT, files.PAGE_EXTENSIONS)
-        held, points = (
-            holdout.read_holdout(call, settings, progress.part(0, 0.1)),
-            Destination(call, "OUTPUT"),
-        )
+        held = holdout.read_holdout(call, settings, progress.part(0, 0.1))
+        points = Destination(call, "OUTPUT")
         check_targets(filter(None, [page, points.file]), call.input_files)
         result = validate(held, settings, progress.part(0.1, 0.97))
         progress.log(result.verdict())

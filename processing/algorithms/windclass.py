@@ -10,19 +10,22 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsGeometry,
-    QgsProcessing,
-    QgsProcessingParameterFeatureSink,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import CLASS, CLASS_AREAS, POWER
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import bands, files
-from ..parameters.declare import Definition, described
-from ..parameters.sinks import Destination, Features, field, saving
+from ..declare import (
+    POLYGONS,
+    Definition,
+    features_output,
+)
+from ..outputs import files
+from ..outputs.sinks import Destination, Features, field, saving
+from ..parameters import bands
 
 if TYPE_CHECKING:
     from ...windmass_plugin.resource.polygons import ClassArea
@@ -34,7 +37,7 @@ _FIELDS = {"band": int, "height_m": float, "class": int, "label": str, "area_km2
 class WindClassAlgorithm(WindMassAlgorithm):
     ID = "windclass"
     TITLE = "Wind class from power density"
-    GROUP = "Steps for models"
+    GROUP = Task.ENERGY
     SUMMARY = "Sorts any power density raster into classes 1 to 7, as a raster or as polygons."
     HELP = """
         Sorts every band of any power density raster into the wind classes 1 to 7. Classes 2 to 7
@@ -53,13 +56,12 @@ class WindClassAlgorithm(WindMassAlgorithm):
         )
         yield bands.bands_height()
         yield bands.bands_output(CLASS)
-        kind = QgsProcessing.SourceType.TypeVectorPolygon
-        yield described(
-            QgsProcessingParameterFeatureSink(
-                _POLYGONS, CLASS_AREAS.title, kind, None, True, False
-            ),
+        yield features_output(
+            _POLYGONS,
+            CLASS_AREAS.title,
+            POLYGONS,
             "One polygon for each class and band, with its area in km².",
-            advanced=False,
+            by_default=False,
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:

@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...windmass_plugin.progress import Progress
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..parameters import field, model, solvers, start
+from ..declare import Definition
+from ..outputs.field import field_output
+from ..outputs.maps import MapOutputs, map_outputs
+from ..outputs.mesh import mesh_output
+from ..parameters import model, start
 from ..parameters.budget import budget
-from ..parameters.declare import Definition
 from ..parameters.first_guess import first_guess
-from ..parameters.maps import MapOutputs, map_outputs
 
 
 class WindFieldAlgorithm(WindMassAlgorithm):
     ID = "windfield"
     TITLE = "Wind field from stations"
-    GROUP = "Wind maps"
+    GROUP = Task.MAPS
     SUMMARY = "Maps of wind vectors, speed, direction, power density and class over terrain."
     HELP = """
         Maps the wind over terrain from a few measurements. The stations' winds are interpolated,
@@ -52,8 +54,8 @@ class WindFieldAlgorithm(WindMassAlgorithm):
         yield model.vector_spacing()
         yield from budget()
         yield from map_outputs()
-        yield field.field_output(by_default=False)
-        yield solvers.mesh_output()
+        yield field_output("Wind field", by_default=False)
+        yield mesh_output()
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.steps import all_steps

@@ -7,20 +7,20 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterBoolean
 
-from ...windmass_plugin.progress import Progress
-from ..base import WindMassAlgorithm
+from ...windmass_plugin.support.progress import Progress
+from ..base import Task, WindMassAlgorithm
 from ..call import Call
+from ..declare import Definition, described
+from ..outputs.resource import ResourceOutputs, resource_outputs
 from ..parameters import first_guess, model, rasters, records, start
 from ..parameters.budget import budget
-from ..parameters.declare import Definition, described
 from ..parameters.own_points import own_points
-from ..parameters.resource_outputs import ResourceOutputs, resource_outputs
 
 
 class WindResourceAlgorithm(WindMassAlgorithm):
     ID = "windresource"
     TITLE = "Wind resource from records"
-    GROUP = "Wind maps"
+    GROUP = Task.MAPS
     SUMMARY = "Mean and monthly maps of speed, power density and class from time-stamped readings."
     HELP = """
         Finds the mass-consistent wind of every time step in a record, and maps its mean speed,

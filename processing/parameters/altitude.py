@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsProcessingParameterRasterLayer
-
-from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
+from ..declare import (
+    Definition,
+    number,
+    raster_input,
+)
 from . import rasters
-from .declare import Definition, described, number
 
 if TYPE_CHECKING:
     from ...windmass_plugin.terrain.raster import Raster
 
 
 def ground() -> Iterator[Definition]:
-    yield described(
-        QgsProcessingParameterRasterLayer("DEM", "Terrain (DEM)", optional=True),
+    yield raster_input(
+        "DEM",
+        "Terrain (DEM)",
         "Ground heights above sea level, in any CRS, for the air's density.",
         advanced=False,
     )

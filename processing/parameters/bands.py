@@ -6,13 +6,15 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsProcessingParameterRasterLayer
-
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.quantities import Quantity, as_metadata
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from .declare import Definition, described, number
-from .files import raster_output
+from ..declare import (
+    Definition,
+    number,
+    raster_input,
+)
+from ..outputs.files import raster_output
 from .rasters import read_raster_bands
 
 if TYPE_CHECKING:
@@ -21,9 +23,7 @@ if TYPE_CHECKING:
 
 
 def bands_input(quantity: Quantity, help_text: str) -> Definition:
-    return described(
-        QgsProcessingParameterRasterLayer("INPUT", quantity.title), help_text, advanced=False
-    )
+    return raster_input("INPUT", quantity.title, help_text, required=True)
 
 
 def bands_height() -> Definition:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qgis.core import QgsProcessingParameterString
-
 from ...windmass_plugin.settings import DEFAULT_MEMORY_GB
 from ..call import Call
-from .declare import Definition, described, number
+from ..declare import (
+    Definition,
+    number,
+    text_input,
+)
 
 
 def budget() -> Iterator[Definition]:
@@ -20,8 +22,9 @@ def budget() -> Iterator[Definition]:
         f"Left empty, it is {DEFAULT_MEMORY_GB:g} GB. What QGIS itself uses comes on top.",
         lowest=0.001,
     )
-    yield described(
-        QgsProcessingParameterString("SCHEDULER", "Dask scheduler's address", optional=True),
+    yield text_input(
+        "SCHEDULER",
+        "Dask scheduler's address",
         "Such as tcp://host:8786. The tiles are then solved by its workers, and not on this "
         "computer. Terrain and stations are sent to them.",
     )

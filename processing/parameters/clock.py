@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qgis.core import QgsProcessingParameterString
-
+from ...windmass_plugin.choices import DateOrder
 from ...windmass_plugin.settings import choice
-from ...windmass_plugin.stations.importing.options import DateOrder
 from ..call import Call
-from .declare import Definition, described, enumeration
+from ..declare import (
+    Definition,
+    enumeration,
+    text_input,
+)
 
 
 def clock(*, advanced: bool) -> Iterator[Definition]:
-    yield described(
-        QgsProcessingParameterString("TIME_ZONE", "Time zone", optional=True),
+    yield text_input(
+        "TIME_ZONE",
+        "Time zone",
         "The zone of times that have no offset of their own: a name such as Europe/Berlin, with "
         "daylight saving, or an offset such as UTC+1, without. Left empty, they are taken as UTC.",
         advanced=advanced,

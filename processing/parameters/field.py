@@ -1,36 +1,24 @@
-"""The field file, as an input and as an output."""
+"""The field file as an input."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsProcessingParameterFile
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterFile
 
-from ...windmass_plugin.files.formats import FIELD_EXTENSIONS
-from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.progress import Progress
-from ...windmass_plugin.quantities import MESH
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from .declare import Definition, described
-from .files import file_output, file_path
-from .sinks import Destination, saving
-from .solvers import OUTPUT_MESH, mesh_features
+from ..declare import Definition, described
 
 if TYPE_CHECKING:
     from ...windmass_plugin.steps import Run
 
-OUTPUT = "OUTPUT_FIELD"
-_FILTER = "NetCDF files (*.nc)"
+FILE_FILTER = "NetCDF files (*.nc)"
 
 
-def field_input(help_text: str) -> Definition:
-    definition = QgsProcessingParameterFile("FIELD", "Wind field (NetCDF)", fileFilter=_FILTER)
+def field_input(label: str, help_text: str) -> Definition:
+    definition = QgsProcessingParameterFile("FIELD", f"{label} (NetCDF)", fileFilter=FILE_FILTER)
     return described(definition, help_text, advanced=False)
-
-
-def field_output(*, by_default: bool) -> Definition:
-    help_text = "The whole 3-D field as CF NetCDF, for the other WindMass steps or for xarray."
-    return file_output(OUTPUT, "Wind field (NetCDF)", _FILTER, help_text, by_default=by_default)
 
 
 def read_run(call: Call, progress: Progress) -> Run:
@@ -41,27 +29,7 @@ def read_run(call: Call, progress: Progress) -> Run:
     return read_field(path, progress)
 
 
-def field_path(call: Call) -> str | None:
-    return file_path(call, OUTPUT, FIELD_EXTENSIONS)
+def map_crs(run: Run) -> QgsCoordinateReferenceSystem:
+    from ...windmass_plugin.terrain.crs import as_wkt
 
-
-class FieldOutput:
-    """For a step that gives no maps. Made before the work, to refuse a bad path."""
-
-    def __init__(self, call: Call) -> None:
-        self._call, self._path, self._mesh = call, field_path(call), Destination(call, OUTPUT_MESH)
-        check_targets(filter(None, [self._path, self._mesh.file]), call.input_files)
-
-    def save(self, run: Run, progress: Progress) -> dict[str, str]:
-        from ...windmass_plugin.files.field_file import write_field
-        from ..styling.group import Shown, load_as_group
-
-        with saving(self._call) as outputs:
-            if self._mesh.wanted:
-                outputs.add(self._mesh, mesh_features(run), progress)
-            if self._path:
-                write_field(outputs.stage(self._path), run, progress)
-            progress.advance(1)
-        shown = {layer: Shown(MESH) for layer in outputs.results.values()}
-        load_as_group(self._call.context, shown, run.metadata)
-        return outputs.results | ({OUTPUT: self._path} if self._path else {})
+    return QgsCoordinateReferenceSystem.fromWkt(as_wkt(run.situation.terrain.layout.frame.map_crs))

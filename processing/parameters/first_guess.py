@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..declare import Definition, choice_setting, number_setting, switch_setting
 from . import model, rasters, start, stations
-from .declare import Definition, choice_setting, number_setting, switch_setting
 
 
 def first_guess() -> Iterator[Definition]:

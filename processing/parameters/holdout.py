@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ...windmass_plugin.errors import SeveralTimesError
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.settings import Settings
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
+from ..declare import Definition
 from . import first_guess, model, rasters, records, start, stations
-from .declare import Definition
 
 if TYPE_CHECKING:
     from ...windmass_plugin.records.alignment import Record

@@ -7,17 +7,13 @@ from collections.abc import Iterator
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsProcessing,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterPoint,
-    QgsProcessingParameterString,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.stations.columns import find_column, has_column
 from ...windmass_plugin.stations.importing.options import (
     TABLE_EXTENSIONS,
@@ -27,11 +23,19 @@ from ...windmass_plugin.stations.importing.options import (
 from ...windmass_plugin.stations.importing.places import WGS84, PlaceReader
 from ...windmass_plugin.stations.sensors import LengthReader
 from ...windmass_plugin.stations.values import text_of
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
+from ..declare import (
+    ANY_TABLE,
+    Definition,
+    described,
+    features_input,
+    number,
+    text_input,
+)
 from . import clock, stations
-from .declare import Definition, described, number
-from .points import cells_of, feature_source, placed_features
 from .rasters import wkt_of
+from .sources import cells_of, feature_source, placed_features
 
 
 def import_parameters() -> Iterator[Definition]:
@@ -54,16 +58,12 @@ def import_parameters() -> Iterator[Definition]:
         "Where the readings were taken, if the file has no columns of coordinates.",
         advanced=False,
     )
-    yield described(
-        QgsProcessingParameterFeatureSource(
-            "POSITIONS",
-            "Positions, for several stations",
-            [QgsProcessing.SourceType.TypeVector],
-            optional=True,
-        ),
+    yield features_input(
+        "POSITIONS",
+        "Positions, for several stations",
+        [ANY_TABLE],
         "Points, or a table with coordinates, that list the stations by the names the file uses. "
         "A height field is taken too.",
-        advanced=False,
     )
     yield number(
         "HEIGHT",
@@ -77,18 +77,18 @@ def import_parameters() -> Iterator[Definition]:
     )
     yield from clock.clock(advanced=False)
     for role in ("speed", "direction", "u", "v", "height", "name", "time", "x", "y"):
-        yield _text(
+        yield text_input(
             f"{role.upper()}_FIELD",
             f"Column of the {role}",
             f"The name of the column that holds the {role}, if it is not recognised by itself.",
         )
     yield from stations.conventions()
-    yield _text(
+    yield text_input(
         "ENCODING",
         "Encoding",
         "Such as cp1251 or gbk. UTF-8, UTF-16 and cp1252 are read without it.",
     )
-    yield _text(
+    yield text_input(
         "SHEET", "Sheet", "The sheet to read, if several of a spreadsheet's hold wind data."
     )
 
@@ -154,9 +154,3 @@ def _positions(call: Call, crs: QgsCoordinateReferenceSystem) -> dict[str, Posit
         if len(set(keys)) == len(keys) and name != "fid":
             positions = {key: position for key, (_, position) in zip(keys, rows)} | positions
     return positions
-
-
-def _text(name: str, label: str, help_text: str, *, advanced: bool = True) -> Definition:
-    return described(
-        QgsProcessingParameterString(name, label, optional=True), help_text, advanced=advanced
-    )

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingParameterString
 
 from ...windmass_plugin.settings import Settings, parse_levels
 from ..call import Call
-from .declare import Definition, choice_setting, described, number_setting, switch_setting
+from ..declare import Definition, choice_setting, described, number_setting, switch_setting
 from .solvers import solvers
 
 

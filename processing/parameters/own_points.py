@@ -9,20 +9,22 @@ from typing import TYPE_CHECKING
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsField,
-    QgsProcessing,
-    QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.stations.columns import find_column
 from ...windmass_plugin.stations.values import length_in_metres
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call, without_null
-from .declare import Definition, described
-from .points import placed_features, point_source
-from .sinks import Features, Row, field, point
+from ..declare import (
+    POINTS,
+    Definition,
+    features_input,
+    field_of,
+)
+from ..outputs.sinks import Features, Row, field, point
+from .sources import placed_features, point_source
 
 if TYPE_CHECKING:
     import numpy as np
@@ -31,19 +33,19 @@ MAX_SAMPLES = 1_000_000
 
 
 def own_points(*, advanced: bool = False) -> Iterator[Definition]:
-    kind = QgsProcessing.SourceType.TypeVectorPoint
-    yield described(
-        QgsProcessingParameterFeatureSource("POINTS", "Points to sample", [kind], optional=True),
+    yield features_input(
+        "POINTS",
+        "Points to sample",
+        [POINTS],
         "Your own points, such as turbines, in any CRS.",
         advanced=advanced,
     )
-    yield described(
-        QgsProcessingParameterField(
-            "POINT_HEIGHT_FIELD", "Points' height field", None, "POINTS", optional=True
-        ),
-        "Each point's height above ground. "
-        "Left empty, a field named hub_height, height_m or similar is "
-        "taken; without one, each point is sampled at every level.",
+    yield field_of(
+        "POINTS",
+        "POINT_HEIGHT_FIELD",
+        "Points' height field",
+        "Each point's height above ground. Left empty, a field named hub_height, height_m or "
+        "similar is taken; without one, each point is sampled at every level.",
         advanced=advanced,
     )
 

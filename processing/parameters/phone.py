@@ -7,20 +7,26 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsGeometry,
-    QgsProcessing,
-    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterString,
     QgsRectangle,
 )
 
 from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.stations.columns import find_column, is_time_name
 from ...windmass_plugin.stations.values import text_of
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
+from ..declare import (
+    LINES,
+    POLYGONS,
+    Definition,
+    described,
+    features_input,
+    number,
+    text_input,
+)
 from . import clock, rasters
-from .declare import Definition, described, number
-from .points import cells_of, feature_source, point_source, shapes_in
+from .sources import cells_of, feature_source, point_source, shapes_in
 
 if TYPE_CHECKING:
     import numpy as np
@@ -30,22 +36,21 @@ _MOST_VERTICES, _FINEST_SHARE, _COARSEST_SHARE = 100_000, 1e-4, 3e-3
 
 
 def phone() -> Iterator[Definition]:
-    kinds = QgsProcessing.SourceType.TypeVectorLine, QgsProcessing.SourceType.TypeVectorPolygon
-    yield described(
-        QgsProcessingParameterFeatureSource(
-            "OVERLAY", "Lines or polygons to show", list(kinds), optional=True
-        ),
+    yield features_input(
+        "OVERLAY",
+        "Lines or polygons to show",
+        [LINES, POLYGONS],
         "Roads, rivers or districts to find one's way by, in any CRS. "
         "Only their outlines are drawn.",
-        advanced=False,
     )
     yield described(
         QgsProcessingParameterString("TITLE", "Title", "Wind map"),
-        "The page's heading.",
+        "The heading of the page, such as the incident's name.",
         advanced=False,
     )
-    yield described(
-        QgsProcessingParameterString("FEED", "Address of a GeoJSON feed", optional=True),
+    yield text_input(
+        "FEED",
+        "Address of a GeoJSON feed",
         "Features with name, speed_ms, direction_deg and time_utc, and height_m for a mast. The "
         "server must allow any origin (CORS). Whoever has the page can read this address.",
         advanced=False,
@@ -72,24 +77,20 @@ def read_feed(call: Call) -> dict[str, Any] | None:
 
 def read_times(call: Call, progress: Progress) -> dict[str, float]:
     """When each named station measured, in seconds of UTC; for a mast, its oldest reading."""
-    from ...windmass_plugin.stations.importing.clock import to_utc, zone_named
+    from ...windmass_plugin.stations.times.clock import to_utc, zone_named
 
     source = point_source(call, "STATIONS")
     fields, (zone, order) = source.fields().names(), clock.read_clock(call)
-    name, columns = (
-        find_column("name", call.text("NAME_FIELD"), fields),
-        list(filter(is_time_name, fields)),
-    )
+    name = find_column("name", call.text("NAME_FIELD"), fields)
+    columns = list(filter(is_time_name, fields))
     if not (name and columns):
         progress.warn(
             "The stations lack a name or a time, so the page cannot say when they measured."
         )
         return {}
     rows = [cells_of(feature) for feature in source.getFeatures()]
-    names, texts = (
-        [text_of(row[name]) for row in rows],
-        [" ".join(text_of(row[k]) for k in columns) for row in rows],
-    )
+    names = [text_of(row[name]) for row in rows]
+    texts = [" ".join(text_of(row[k]) for k in columns) for row in rows]
     times = to_utc(texts, names, zone_named(zone) if zone else None, order, progress.part(0, 0))
     known = [
         (time.timestamp(), own) for own, time in zip(names, times) if not isinstance(time, str)
@@ -103,11 +104,9 @@ def read_overlay(call: Call, progress: Progress) -> list[np.ndarray]:
 
     if not call.given("OVERLAY"):
         return []
-    dem, source, extent = (
-        call.read("RasterLayer", "DEM"),
-        feature_source(call, "OVERLAY"),
-        rasters.read_extent(call),
-    )
+    dem = call.read("RasterLayer", "DEM")
+    source = feature_source(call, "OVERLAY")
+    extent = rasters.read_extent(call)
     area = QgsRectangle(*extent) if extent else dem.extent()
     lines = []
     for shape in shapes_in(call, source, dem.crs()):

@@ -9,33 +9,39 @@ from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsProcessingParameterBand,
     QgsProcessingParameterExtent,
-    QgsProcessingParameterRasterLayer,
     QgsProviderRegistry,
     QgsRectangle,
 )
 
 from ...windmass_plugin.errors import InputError
 from ..call import Call
-from .declare import Definition, choice_setting, described, number_setting, switch_setting
+from ..declare import (
+    Definition,
+    band_of,
+    choice_setting,
+    described,
+    number_setting,
+    raster_input,
+    switch_setting,
+)
 
 if TYPE_CHECKING:
     from ...windmass_plugin.terrain.raster import Raster
 
 
 def dem() -> Iterator[Definition]:
-    yield described(
-        QgsProcessingParameterRasterLayer("DEM", "Terrain (DEM)"),
-        "Ground heights above sea level, in any CRS.",
-        advanced=False,
+    yield raster_input(
+        "DEM", "Terrain (DEM)", "Ground heights above sea level, in any CRS.", required=True
     )
     yield from dem_options()
 
 
 def dem_options() -> Iterator[Definition]:
-    yield described(
-        QgsProcessingParameterBand("DEM_BAND", "DEM's band", None, "DEM", True),
+    yield band_of(
+        "DEM",
+        "DEM_BAND",
+        "DEM's band",
         "The band that holds the heights. Left empty, it is the first.",
     )
     yield choice_setting(

@@ -10,22 +10,26 @@ from typing import TYPE_CHECKING
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
-    QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
 )
 from qgis.PyQt.QtCore import QDateTime, Qt
 
-from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.choices import Profile
 from ...windmass_plugin.records.positions import Layer
-from ...windmass_plugin.settings import Profile
 from ...windmass_plugin.stations.table import Row
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
+from ..declare import (
+    ANY_TABLE,
+    Definition,
+    described,
+    features_input,
+    field_of,
+    number,
+)
 from . import clock, stations
-from .declare import Definition, described, number
-from .points import UNCHECKED, cells_of, feature_source, placed_features, point_source
+from .sources import UNCHECKED, cells_of, feature_source, placed_features, point_source
 
 if TYPE_CHECKING:
     from ...windmass_plugin.records.alignment import Record
@@ -42,12 +46,12 @@ def records(wanted: str = "", *, main_time: bool = True) -> Iterator[Definition]
         "stations from a file' makes these. Or one point for each station, with the readings in "
         "the table of records."
     )
-    kind = QgsProcessing.SourceType.TypeVector
-    yield described(
-        QgsProcessingParameterFeatureSource("RECORDS", "Table of records", [kind], optional=True),
+    yield features_input(
+        "RECORDS",
+        "Table of records",
+        [ANY_TABLE],
         "A row for each reading, joined to the stations by name. Leave it empty if the stations' "
         "points hold the readings.",
-        advanced=False,
     )
     yield stations.field(
         "TIME_FIELD", "Time field", "Each reading's date and time.", "time_utc", not main_time
@@ -55,10 +59,10 @@ def records(wanted: str = "", *, main_time: bool = True) -> Iterator[Definition]
     yield from stations.fields(main=False)
     for role in _OVERRIDES:
         name = f"RECORD_{role.upper()}_FIELD"
-        yield described(
-            QgsProcessingParameterField(
-                name, f"Records: {role} field", None, "RECORDS", optional=True
-            ),
+        yield field_of(
+            "RECORDS",
+            name,
+            f"Records: {role} field",
             f"The {role} field of the table of records. Left empty, the {role} field above is "
             "looked for there, or else one is recognised by its name.",
         )
@@ -92,20 +96,19 @@ def read_readings(
 ) -> list[Readings]:
     """Each sensor's readings, screened, with its place in `crs`."""
     from ...windmass_plugin.records import table
+    from ...windmass_plugin.records.rows import RecordFields
     from ...windmass_plugin.records.screening import screened
 
     source, joined = point_source(call, "STATIONS"), None
     own = dict.fromkeys(_OVERRIDES)
     if call.given("RECORDS"):
         source = feature_source(call, "RECORDS")
-        features, columns = (
-            source.getFeatures(QgsFeatureRequest(), UNCHECKED),
-            source.fields().names(),
-        )
+        features = source.getFeatures(QgsFeatureRequest(), UNCHECKED)
+        columns = source.fields().names()
         joined = _layer(source, (Row(complex(math.nan), cells_of(f, columns)) for f in features))
         own = {role: call.text(f"RECORD_{role.upper()}_FIELD") for role in _OVERRIDES}
     wind = stations.read_fields(call)
-    fields = table.RecordFields(
+    fields = RecordFields(
         replace(
             wind, speed=own["speed"] or wind.speed, direction=own["direction"] or wind.direction
         ),

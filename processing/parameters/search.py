@@ -17,7 +17,7 @@ from ...windmass_plugin.calibration.options import (
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.settings import LIMITS, choice
 from ..call import Call
-from .declare import Definition, described, number
+from ..declare import Definition, described, number
 
 _CHOICES = {
     "OPTIMISER": (

@@ -1,4 +1,4 @@
-"""The choice of solver, each one's own parameters, and its mesh as an output."""
+"""The choice of solver, and each one's own parameters."""
 
 from __future__ import annotations
 
@@ -7,26 +7,22 @@ from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsGeometry,
-    QgsPointXY,
-    QgsProcessing,
-    QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFeatureSource,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.progress import Progress
-from ...windmass_plugin.quantities import MESH
 from ..call import Call
-from .declare import Definition, choice_setting, described, number_setting
-from .points import feature_source, shapes_in
-from .sinks import Features, Row, field, point
+from ..declare import (
+    POLYGONS,
+    Definition,
+    choice_setting,
+    features_input,
+    number_setting,
+)
+from .sources import feature_source, shapes_in
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.steps import Run
-
-OUTPUT_MESH = "OUTPUT_MESH"
+    pass
 
 
 def solvers() -> Iterator[Definition]:
@@ -39,10 +35,12 @@ def solvers() -> Iterator[Definition]:
         "they take as endlessly tall: each level is adjusted by itself, with no vertical wind and "
         "no speed-up over hills, so the levels differ only as the first guess does.",
     )
-    kinds = [QgsProcessing.SourceType.TypeVectorPolygon]
-    yield described(
-        QgsProcessingParameterFeatureSource("OBSTACLES", "2-D: obstacles", kinds, optional=True),
+    yield features_input(
+        "OBSTACLES",
+        "2-D: obstacles",
+        [POLYGONS],
         "Polygons that the wind must go round, in any CRS. They are left empty in the maps.",
+        advanced=True,
     )
     yield number_setting(
         "OBSTACLE_HEIGHT",
@@ -65,9 +63,8 @@ def solvers() -> Iterator[Definition]:
     yield number_setting(
         "REFINEMENTS",
         "Adaptive solvers: refinements",
-        "How often the mesh is refined. "
-        "Left empty, that goes on until the mesh is about as fine as "
-        "the grid can use. The log says how often it was.",
+        "How often the mesh is refined. Left empty, that goes on until the mesh is about as fine "
+        "as the grid can use. The log says how often it was.",
     )
     yield number_setting(
         "REFINE_SHARE",
@@ -93,16 +90,6 @@ def solvers() -> Iterator[Definition]:
     )
 
 
-def mesh_output() -> Definition:
-    kind = QgsProcessing.SourceType.TypeVectorAnyGeometry
-    return described(
-        QgsProcessingParameterFeatureSink(OUTPUT_MESH, MESH.title, kind, None, True, False),
-        "The adapted triangles with their error indicator (for tetrahedra, those of the ground), "
-        "or the nodes in plan.",
-        advanced=False,
-    )
-
-
 def read_obstacles(call: Call, crs: QgsCoordinateReferenceSystem) -> list[str]:
     """As WKT in `crs`."""
     if not call.given("OBSTACLES"):
@@ -116,35 +103,3 @@ def read_obstacles(call: Call, crs: QgsCoordinateReferenceSystem) -> list[str]:
             f"The obstacles '{source.sourceName()}' must be polygons. Choose another layer."
         )
     return [shape.asWkt() for shape in shapes_in(call, source, crs)]
-
-
-def map_crs(run: Run) -> QgsCoordinateReferenceSystem:
-    from ...windmass_plugin.terrain.crs import as_wkt
-
-    return QgsCoordinateReferenceSystem.fromWkt(as_wkt(run.situation.terrain.layout.frame.map_crs))
-
-
-def mesh_features(run: Run) -> Features:
-    import numpy as np
-
-    nodes, frame = run.nodes, run.situation.terrain.layout.frame
-    if nodes is None:
-        raise InputError("A field file holds no mesh. Ask the adjustment step for it.")
-    places, table = (
-        frame.to_crs(nodes.places, frame.map_crs),
-        np.column_stack(list(nodes.fields.values())),
-    )
-    triangles = nodes.triangles
-
-    def shape(index: int) -> QgsGeometry:
-        if triangles is None:
-            return point(places[index])
-        corners = [QgsPointXY(p.real, p.imag) for p in places[triangles[index]].tolist()]
-        return QgsGeometry.fromPolygonXY([corners])
-
-    def rows(progress: Progress) -> Iterator[Row]:
-        for block in progress.blocks(len(table)):
-            yield from zip(map(shape, range(block.start, block.stop)), table[block].tolist())
-
-    kind = QgsWkbTypes.Type.Point if triangles is None else QgsWkbTypes.Type.Polygon
-    return Features([field(name, float) for name in nodes.fields], kind, map_crs(run), rows)

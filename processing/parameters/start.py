@@ -6,14 +6,19 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Callable
 
-from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLayer
-
+from ...windmass_plugin.choices import LAND_COVER_LABELS
 from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.progress import Progress
-from ...windmass_plugin.settings import LAND_COVER_LABELS
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
+from ..declare import (
+    Definition,
+    band_of,
+    choice_setting,
+    number,
+    number_setting,
+    raster_input,
+)
 from . import rasters, solvers, stations
-from .declare import Definition, choice_setting, described, number, number_setting
 
 if TYPE_CHECKING:
     from ...windmass_plugin.guess.background import GriddedWind, UniformWind
@@ -36,20 +41,16 @@ def other_starts() -> Iterator[Definition]:
         highest=360,
     )
     for axis, towards in (("U", "east"), ("V", "north")):
-        yield _raster(
+        yield raster_input(
             f"{axis}_RASTER",
             f"Gridded wind: {axis.lower()} (m/s)",
             f"A coarse raster of the wind towards the {towards}, such as ERA5's. Give both u and "
             "v. Stations, if there are any, correct it.",
         )
-        yield described(
-            QgsProcessingParameterBand(
-                f"{axis}_BAND",
-                f"Gridded wind: band of {axis.lower()}",
-                None,
-                f"{axis}_RASTER",
-                True,
-            ),
+        yield band_of(
+            f"{axis}_RASTER",
+            f"{axis}_BAND",
+            f"Gridded wind: band of {axis.lower()}",
             "The band to take, which is often the time step. Left empty, it is the first.",
         )
     yield number(
@@ -74,12 +75,12 @@ def surface() -> Iterator[Definition]:
         "How far a canopy lifts the profile: about two thirds of a forest's height. Land cover "
         "brings its own.",
     )
-    yield _raster(
+    yield raster_input(
         "ROUGHNESS_RASTER",
         "Roughness raster (m)",
         "Roughness lengths in metres, in any CRS; 0 is water.",
     )
-    yield _raster(
+    yield raster_input(
         "LAND_COVER",
         "Land cover",
         "A raster of class codes, in any CRS. It gives roughness, and displacement for forest.",
@@ -132,7 +133,3 @@ def _read_background(call: Call) -> UniformWind | GriddedWind | None:
         return None
     u, v = (rasters.read_raster(call, f"{axis}_RASTER", f"{axis}_BAND") for axis in "UV")
     return GriddedWind(u, v, height)
-
-
-def _raster(name: str, label: str, help_text: str) -> Definition:
-    return described(QgsProcessingParameterRasterLayer(name, label, optional=True), help_text)

@@ -5,21 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qgis.core import (
-    QgsProcessing,
-    QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
     QgsProcessingParameterNumber,
     QgsWkbTypes,
 )
 
-from ...windmass_plugin.progress import Progress
-from ...windmass_plugin.settings import HeightUnit, SpeedUnit, choice
+from ...windmass_plugin.choices import HeightUnit, SpeedUnit
+from ...windmass_plugin.settings import choice
 from ...windmass_plugin.stations.station import Station, StationFields
 from ...windmass_plugin.stations.table import Row, stations_from_rows
 from ...windmass_plugin.stations.units import SPEED_UNITS
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from .declare import Definition, described, enumeration
-from .points import cells_of, placed_features, point_source
+from ..declare import (
+    POINTS,
+    Definition,
+    described,
+    enumeration,
+    features_input,
+    field_of,
+)
+from .sources import cells_of, placed_features, point_source
 
 
 def stations() -> Iterator[Definition]:
@@ -33,11 +38,7 @@ def stations() -> Iterator[Definition]:
 
 
 def layer(help_text: str, *, optional: bool = False) -> Definition:
-    kinds = [QgsProcessing.SourceType.TypeVectorPoint]
-    definition = QgsProcessingParameterFeatureSource(
-        "STATIONS", "Wind stations", kinds, None, optional
-    )
-    return described(definition, help_text, advanced=False)
+    return features_input("STATIONS", "Wind stations", [POINTS], help_text, required=not optional)
 
 
 def fields(*, main: bool) -> Iterator[Definition]:
@@ -121,8 +122,10 @@ def read_stations(call: Call, progress: Progress) -> list[Station]:
 
 
 def field(name: str, label: str, meaning: str, usual: str, advanced: bool = True) -> Definition:
-    return described(
-        QgsProcessingParameterField(name, label, None, "STATIONS", optional=True),
+    return field_of(
+        "STATIONS",
+        name,
+        label,
         f"{meaning} Left empty, a field named {usual} or similar is taken.",
         advanced=advanced,
     )

@@ -21,9 +21,9 @@ from qgis.PyQt.QtGui import QColor
 
 from ...windmass_plugin import quantities
 from ...windmass_plugin.errors import OutputError
-from ...windmass_plugin.gdal_calls import gdal_failures
 from ...windmass_plugin.quantities import Quantity
 from ...windmass_plugin.resource.classes import CLASS_COLOURS, class_labels
+from ...windmass_plugin.support.gdal_calls import gdal_failures
 
 _COLOURS = {
     quantities.SPEED: ("#24306e", "#2b66a8", "#2fa0a6", "#7fcb7a", "#f2e35c", "#f29a38", "#c7352b"),

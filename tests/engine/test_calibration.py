@@ -20,8 +20,8 @@ from windmass.windmass_plugin.calibration.options import (
     Selection,
 )
 from windmass.windmass_plugin.calibration.search import relative_errors
-from windmass.windmass_plugin.parallel import map_each_cancellable
-from windmass.windmass_plugin.progress import Progress
+from windmass.windmass_plugin.support.parallel import map_each_cancellable
+from windmass.windmass_plugin.support.progress import Progress
 from windmass.windmass_plugin.validation.holdout import Holdout
 
 ALPHA, EPSILON, GAMMA, GAMMA_PRIME, ROUGHNESS = UNKNOWNS

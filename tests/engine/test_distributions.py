@@ -10,11 +10,11 @@ from weather import readings_of
 from windmass.windmass_plugin import InputError, Settings
 from windmass.windmass_plugin.files.tab import tab_names, write_tab
 from windmass.windmass_plugin.pages.climate_chart import draw_rose
-from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.records.summaries import summarise
 from windmass.windmass_plugin.resource import weibull
 from windmass.windmass_plugin.resource.energy import Distribution, at_hub, level_weights
 from windmass.windmass_plugin.resource.power_curve import PowerCurve, read_power_curve
+from windmass.windmass_plugin.support.progress import Progress
 
 CURVE = PowerCurve(np.array([3.0, 6, 9, 12, 25]), np.array([0.0, 300, 1100, 2000, 2000]))
 

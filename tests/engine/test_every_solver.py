@@ -25,8 +25,8 @@ from weather import random_winds, record_of, run_of
 
 from windmass.windmass_plugin import CancelledError, InputError, Method, Settings, map_wind
 from windmass.windmass_plugin.adjustment.setup import solver_for
-from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.resource.assessment import Wishes, assess
+from windmass.windmass_plugin.support.progress import Progress
 
 OTHERS, IN_SPACE = list(Method)[1:], [Method.MESHLESS, Method.TETRAHEDRAL]
 STATIONS = [station("A", -1450 + 50j, 5, 270), station("B", 1300 - 1300j, 7, 240, 30)]

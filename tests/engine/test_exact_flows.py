@@ -20,7 +20,8 @@ from landscapes import (
 )
 
 from windmass.windmass_plugin import Settings
-from windmass.windmass_plugin.terrain.grid import Grid, Lattice
+from windmass.windmass_plugin.terrain.grid import Grid
+from windmass.windmass_plugin.terrain.lattice import Lattice
 
 
 def test_buried_sphere_is_met_within_one_percent_everywhere():

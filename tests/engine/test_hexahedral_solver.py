@@ -12,7 +12,8 @@ from windmass.windmass_plugin.adjustment.hexahedral.coarsening import Axis, Tran
 from windmass.windmass_plugin.adjustment.hexahedral.colours import Colours
 from windmass.windmass_plugin.adjustment.hexahedral.elements import Elements, Term
 from windmass.windmass_plugin.adjustment.hexahedral.operator import Operator
-from windmass.windmass_plugin.terrain.grid import Grid, Lattice
+from windmass.windmass_plugin.terrain.grid import Grid
+from windmass.windmass_plugin.terrain.lattice import Lattice
 
 
 def rough_grid(rng, nx, ny, cell=100.0, layers=8, slope=0.3):

@@ -8,12 +8,13 @@ from landscapes import Log
 from osgeo import gdal
 
 from windmass.windmass_plugin import InputError, StationFields
-from windmass.windmass_plugin.progress import Progress
+from windmass.windmass_plugin.choices import DateOrder
 from windmass.windmass_plugin.stations.importing import files
-from windmass.windmass_plugin.stations.importing.dates import parse_time
 from windmass.windmass_plugin.stations.importing.importer import import_readings, station_files
-from windmass.windmass_plugin.stations.importing.options import DateOrder, ImportOptions, Position
+from windmass.windmass_plugin.stations.importing.options import ImportOptions, Position
 from windmass.windmass_plugin.stations.importing.places import degrees_of
+from windmass.windmass_plugin.stations.times.dates import parse_time
+from windmass.windmass_plugin.support.progress import Progress
 
 HEADER = "name,lon,lat,height_m,speed_ms,direction_deg,time_utc\n"
 ROWS = "Süd,-9.5,45.25,10,2.5,290,2018-06-21 14:30\nB,-9.75,45.5,6.5,12,22.5,2018-06-02 03:00\n"

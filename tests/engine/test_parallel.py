@@ -5,9 +5,9 @@ import pytest
 from landscapes import QUIET
 
 from windmass.windmass_plugin import CancelledError
-from windmass.windmass_plugin.blas import product
-from windmass.windmass_plugin.parallel import for_each, map_each
-from windmass.windmass_plugin.progress import Progress
+from windmass.windmass_plugin.support.blas import product
+from windmass.windmass_plugin.support.parallel import for_each, map_each
+from windmass.windmass_plugin.support.progress import Progress
 
 
 def test_results_keep_their_order():

@@ -4,14 +4,15 @@ from landscapes import CENTRE, QUIET, Log
 from weather import HOUR, breezes, readings_of, seconds
 
 from windmass.windmass_plugin import InputError, SpeedUnit, StationFields
-from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.records.alignment import aligned, evenly_spaced
 from windmass.windmass_plugin.records.months import coverage_warnings, months_of, step_weights
 from windmass.windmass_plugin.records.omissions import Omissions
 from windmass.windmass_plugin.records.positions import Layer
+from windmass.windmass_plugin.records.rows import RecordFields
 from windmass.windmass_plugin.records.screening import screened
-from windmass.windmass_plugin.records.table import RecordFields, read_readings
+from windmass.windmass_plugin.records.table import read_readings
 from windmass.windmass_plugin.stations.table import Row
+from windmass.windmass_plugin.support.progress import Progress
 
 NOWHERE = complex(np.nan, np.nan)
 COLUMNS = "name,time_utc,speed_ms,direction_deg"

@@ -27,7 +27,7 @@ from windmass.windmass_plugin.resource.summary import MapKey
 from windmass.windmass_plugin.series.placed import place_record
 from windmass.windmass_plugin.series.run import SeriesRun
 from windmass.windmass_plugin.situation import Inputs
-from windmass.windmass_plugin.terrain.grid import Lattice
+from windmass.windmass_plugin.terrain.lattice import Lattice
 
 SETTINGS, SMALL_GB = Settings(levels=(10, 80), layers=10, resolution=100), 0.06
 STATIONS = [

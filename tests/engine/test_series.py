@@ -7,12 +7,12 @@ from landscapes import QUIET, UNIFORM, Log, flat, mountains, station, write_dem
 from weather import HOUR, random_winds, record_of, run_of, seconds, speed_and_direction
 
 from windmass.windmass_plugin import CancelledError, Profile, Settings, map_wind
-from windmass.windmass_plugin.blas import product
-from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.resource.assessment import Wishes, assess
 from windmass.windmass_plugin.resource.summary import MapKey, level_cells
 from windmass.windmass_plugin.series import model
 from windmass.windmass_plugin.series.span import Span
+from windmass.windmass_plugin.support.blas import product
+from windmass.windmass_plugin.support.progress import Progress
 
 COARSE = Settings(levels=(10, 80), resolution=200, layers=10)
 STATIONS = [

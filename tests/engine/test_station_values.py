@@ -4,8 +4,8 @@ import pytest
 from landscapes import Log, flat, station, write_dem
 
 from windmass.windmass_plugin import InputError, StationFields, map_wind
-from windmass.windmass_plugin.progress import Progress
 from windmass.windmass_plugin.stations.table import Row, stations_from_rows
+from windmass.windmass_plugin.support.progress import Progress
 
 GOOD = {"name": "Good", "speed": 3, "direction": 10, "height": 10}
 

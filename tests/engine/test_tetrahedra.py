@@ -14,7 +14,8 @@ from windmass.windmass_plugin.adjustment.tetrahedral.smoothing import quality, s
 from windmass.windmass_plugin.adjustment.tetrahedral.solver import TetrahedralSolver
 from windmass.windmass_plugin.adjustment.tetrahedral.surface import NestedTriangles
 from windmass.windmass_plugin.adjustment.tetrahedral.transfer import Floor
-from windmass.windmass_plugin.terrain.grid import Grid, Lattice
+from windmass.windmass_plugin.terrain.grid import Grid
+from windmass.windmass_plugin.terrain.lattice import Lattice
 
 REGULAR = np.array([[1, 1, 1], [1, -1, -1], [-1, -1, 1], [-1, 1, -1.0]])
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from ..choices import Method
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
-from ..progress import Progress
-from ..settings import Method
+from ..support.progress import Progress
 from .domain import Domain, OneGrid, Recipe, Solved
 from .interface import Nodes, Solver
 from .matching.exposure import warn_of_shelter

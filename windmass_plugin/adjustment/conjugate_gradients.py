@@ -8,7 +8,7 @@ from typing import Callable
 import numpy as np
 
 from ..errors import SolverError
-from ..progress import Progress
+from ..support.progress import Progress
 
 MAX_ITERATIONS = 400
 _BLOCK_VALUES = 80_000

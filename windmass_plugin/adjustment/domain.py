@@ -10,7 +10,7 @@ import numpy as np
 
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
-from ..progress import Progress
+from ..support.progress import Progress
 from .interface import QUICK, TOLERANCE, Adjustment, Solver
 from .matching.eddies import Eddies
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..field import WindField
-from ..progress import Progress
+from ..support.progress import Progress
 
 # The share of the first guess's divergence that may remain. See docs/performance.md.
 TOLERANCE = 3e-4

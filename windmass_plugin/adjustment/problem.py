@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..progress import Progress
-from ..settings import Boundary, Settings
+from ..choices import Boundary
+from ..settings import Settings
+from ..support.progress import Progress
 from ..terrain.grid import Grid
 from .interface import Convergence, Start
 
@@ -70,10 +71,8 @@ class Problem:
         total, weights = np.zeros(len(points), dtype=complex), np.full(len(points), 1e-300)
         for index, station in enumerate(self.local(self.stations)):
             weight = 1 / (((points[:, :2] - station) ** 2).sum(axis=1) + self.grid.lattice.cell**2)
-            total, weights = (
-                total + weight * 0.5 * np.exp(1j * _GOLDEN_ANGLE * index),
-                weights + weight,
-            )
+            total = total + weight * 0.5 * np.exp(1j * _GOLDEN_ANGLE * index)
+            weights = weights + weight
         return np.column_stack(np.broadcast_arrays(1, 1j, total / weights))
 
     def on_side(self, points: np.ndarray, side: Boundary) -> np.ndarray:

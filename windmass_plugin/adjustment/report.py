@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..choices import Boundary
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
-from ..parallel import map_each
-from ..progress import Progress, listed
-from ..settings import Boundary, Settings
+from ..settings import Settings
 from ..stations.network import Network
+from ..support.parallel import map_each
+from ..support.progress import Progress, listed
 
 MATCHED_MS = 0.01
 _NEAR_CELLS = 3

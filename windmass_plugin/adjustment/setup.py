@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..choices import Method
 from ..effects.effects import TerrainEffects, has_effects
 from ..effects.steepness import Relief
 from ..errors import InputError
-from ..progress import Progress, listed
 from ..scene import Scene
-from ..settings import Method, Settings
+from ..settings import Settings
 from ..situation import Situation
+from ..support.progress import Progress, listed
 from .interface import Solver
 from .problem import Problem
 
@@ -78,8 +79,7 @@ def _check_for_own_nodes(problem: Problem, progress: Progress) -> None:
     if problem.size.max() > _MOST_ELONGATED * problem.size.min():
         raise InputError(
             f"The area is over {_MOST_ELONGATED} times as long as it is wide, for which this "
-            "solver "
-            "needs very many nodes. Widen it, or use the hexahedral solver."
+            "solver needs very many nodes. Widen it, or use the hexahedral solver."
         )
     steepest = max(abs(np.diff(grid.ground, axis=k)).max() for k in (0, 1)) / grid.lattice.cell
     if np.sqrt(np.mean((abs(grid.complex_slopes) / problem.alpha) ** 2)) > _STEEPEST_FELT:
@@ -89,9 +89,8 @@ def _check_for_own_nodes(problem: Problem, progress: Progress) -> None:
         )
     elif steepest > _CLIFF:
         progress.warn(
-            f"The ground has slopes of {np.degrees(np.arctan(steepest)):.0f}°. "
-            "Near such cliffs this "
-            "solver may be far off. Use the hexahedral solver, or larger cells."
+            f"The ground has slopes of {np.degrees(np.arctan(steepest)):.0f}°. Near such cliffs "
+            "this solver may be far off. Use the hexahedral solver, or larger cells."
         )
 
 

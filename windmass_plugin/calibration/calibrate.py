@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..choices import Profile, Stability
 from ..effects.effects import has_effects
 from ..errors import InputError
-from ..progress import Progress
-from ..settings import Profile, Settings, Stability
+from ..settings import Settings
+from ..support.progress import Progress
 from ..validation.holdout import Holdout
 from .fit import Fit, fit
 from .options import Search, Unknown

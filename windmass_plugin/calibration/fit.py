@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import SolverError
-from ..parallel import map_each_cancellable
-from ..progress import Progress
 from ..settings import Settings
+from ..support.parallel import map_each_cancellable
+from ..support.progress import Progress
 from ..surface.surface import Surface
 from ..validation.holdout import Holdout
 from .genetic import Objective, evolve
@@ -116,11 +116,11 @@ def _resurfaced(holdout: Holdout, settings: Settings) -> Holdout:
 
 def _scan(objective: Objective, best: np.ndarray, axis: int) -> np.ndarray:
     """The least error with one unknown held at each share, since another may make up for it."""
-    random, least = np.random.default_rng(0), []
+    rng, least = np.random.default_rng(0), []
     for share in SCAN:
 
         def held(points: np.ndarray, share: float = share) -> np.ndarray:
             return objective(np.where(np.arange(len(best)) == axis, share, points))
 
-        least.append(held(evolve(held, best, _QUICK, random)[None])[0])
+        least.append(held(evolve(held, best, _QUICK, rng)[None])[0])
     return np.array(least)

@@ -13,8 +13,8 @@ from scipy.interpolate import RBFInterpolator
 from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
-from ..algebra import as_complex, as_pairs
-from ..progress import Progress
+from ..support.algebra import as_complex, as_pairs
+from ..support.progress import Progress
 from .genetic import Objective, evolve
 from .options import Optimiser, Search
 
@@ -70,7 +70,7 @@ class Runs:
 
 
 def explore(runs: Runs, search: Search, progress: Progress) -> None:
-    random, unknowns = np.random.default_rng(search.seed), runs.points.shape[1]
+    rng, unknowns = np.random.default_rng(search.seed), runs.points.shape[1]
     first = qmc.LatinHypercube(unknowns, seed=search.seed).random(_FIRST_RUNS_EACH * unknowns + 4)
     # Stretched to the walls, since an interpolant is poor beyond its points.
     runs.add((first - first.min(axis=0)) / np.ptp(first, axis=0), progress.part(0, 0.5))
@@ -79,7 +79,7 @@ def explore(runs: Runs, search: Search, progress: Progress) -> None:
     previous = runs.points[runs.errors.argmin()]
     for round_ in range(_MOST_ROUNDS):
         objective, least = runs.objective(), runs.errors.min()
-        best = minimise(objective, runs.points[runs.errors.argmin()], search, random)
+        best = minimise(objective, runs.points[runs.errors.argmin()], search, rng)
         if round_ > 1 and least - objective(best[None])[0] < _SETTLED:
             return
         step = np.clip(abs(best - previous).max() / 2, _NARROWEST_PROBE, _WIDEST_PROBE)
@@ -90,10 +90,10 @@ def explore(runs: Runs, search: Search, progress: Progress) -> None:
 
 
 def minimise(
-    objective: Objective, start: np.ndarray, search: Search, random: np.random.Generator
+    objective: Objective, start: np.ndarray, search: Search, rng: np.random.Generator
 ) -> np.ndarray:
     if search.optimiser is Optimiser.GENETIC:
-        return evolve(objective, start, search, random)
+        return evolve(objective, start, search, rng)
     return differential_evolution(
         lambda point: objective(point[None])[0],
         [(0, 1)] * len(start),
@@ -101,7 +101,7 @@ def minimise(
         popsize=max(search.population // len(start), 5),
         tol=1e-4,
         atol=1e-6,
-        seed=int(random.integers(2**31)),
+        seed=int(rng.integers(2**31)),
         x0=np.clip(start, 1e-9, 1 - 1e-9),
         polish=False,
         updating="deferred",

@@ -9,14 +9,15 @@ from typing import Callable
 
 import numpy as np
 
-from ..algebra import as_precise
+from ..choices import Profile
 from ..field import NodalChange, WindField, along_knots
 from ..guess.laws import COMMON_HEIGHT_M
 from ..guess.profile import VerticalProfile
-from ..parallel import for_each
-from ..progress import Progress
 from ..scene import Footing, Scene
-from ..settings import Profile, Settings
+from ..settings import Settings
+from ..support.algebra import as_precise
+from ..support.parallel import for_each
+from ..support.progress import Progress
 from ..terrain.grid import Grid, of_columns
 from .inner_layer import HEIGHTS_M, inner_layer
 from .shelter import Shelter

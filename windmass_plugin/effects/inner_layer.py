@@ -10,12 +10,12 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from ..parallel import for_each
-from ..progress import Progress
+from ..support.parallel import for_each
+from ..support.progress import Progress
 from ..terrain.grid import Grid
+from ..wind import KARMAN
 
 HEIGHTS_M = 2.0 ** np.arange(9)
-_KARMAN = 0.4
 # The mean of a logarithmic wind under the weight exp(-kz) is its value at this many 1/k.
 _MIDDLE = 0.56
 # Wider hills are deeper than the surface layer, which the theory needs.
@@ -71,5 +71,5 @@ def _spectrum(grid: Grid, kx: np.ndarray, ky: np.ndarray) -> np.ndarray:
 def _inner_depth(wavenumbers: np.ndarray, roughness: float) -> np.ndarray:
     """l ln²(l / z0) = 2 κ² L, with L a quarter of the wavelength."""
     depths = np.geomspace(max(np.e * roughness, 1e-3), 1e4, 200)
-    lengths = depths * np.log(depths / roughness) ** 2 / (2 * _KARMAN**2)
+    lengths = depths * np.log(depths / roughness) ** 2 / (2 * KARMAN**2)
     return np.interp(np.pi / (2 * wavenumbers), lengths, depths)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..algebra import as_precise
-from ..parallel import for_each
-from ..progress import Progress
+from ..support.algebra import as_precise
+from ..support.parallel import for_each
+from ..support.progress import Progress
 from ..terrain.grid import Grid
 
 DIRECTIONS = 24

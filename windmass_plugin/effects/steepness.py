@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from ..progress import Progress
+from ..support.progress import Progress
 from ..terrain.grid import Grid
 
 # Flow separates on slopes past about 0.3. Waves that reach it have a steepness of about this.

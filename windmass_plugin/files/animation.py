@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 from scipy.io import netcdf_file
 
+from ..choices import North
 from ..errors import InputError
-from ..progress import Progress
 from ..records.alignment import Record
 from ..records.readings import HOUR_S, time_text
 from ..resource.assessment import Resource
-from ..settings import North
+from ..support.progress import Progress
 from ..terrain.crs import as_wkt
 from .geotiff import NO_DATA
 from .netcdf import grid_mapping, put

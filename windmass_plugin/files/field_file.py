@@ -14,18 +14,19 @@ from scipy.io import netcdf_file
 from ..errors import InputError, OutputError
 from ..field import NodalChange, WindField
 from ..guess.first_guess import FirstGuess
-from ..progress import Progress
 from ..quantities import VERSION
 from ..scene import Background, Scene
 from ..settings import Settings
 from ..situation import Situation
 from ..stations.network import Network
 from ..steps import Run
+from ..support.progress import Progress
 from ..surface.surface import Surface
 from ..terrain.crs import as_wkt, spatial_reference
 from ..terrain.dem import Terrain
 from ..terrain.frame import Frame
-from ..terrain.grid import Grid, Lattice
+from ..terrain.grid import Grid
+from ..terrain.lattice import Lattice
 from ..terrain.layout import Layout
 from .netcdf import NODES, PLAN, put, put_field
 from .staging import FilePath

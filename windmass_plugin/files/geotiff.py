@@ -13,10 +13,10 @@ import numpy as np
 from osgeo import gdal
 
 from ..errors import OutputError
-from ..gdal_calls import cancellable, gdal_failures
-from ..progress import Progress
 from ..quantities import CLASS, DIRECTION, HEIGHT_KEY, MONTH_KEY, PREVAILING, Band, Quantity
 from ..resource.classes import CLASS_COLOURS, NO_CLASS, class_labels
+from ..support.gdal_calls import cancellable, gdal_failures
+from ..support.progress import Progress
 from ..terrain.crs import as_wkt
 from ..terrain.layout import Layout
 

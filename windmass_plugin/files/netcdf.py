@@ -9,7 +9,7 @@ import numpy as np
 from scipy.io import netcdf_file
 
 from ..field import WindField
-from ..progress import Progress
+from ..support.progress import Progress
 from ..terrain.crs import as_wkt
 from ..terrain.layout import Layout
 

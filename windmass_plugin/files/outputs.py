@@ -11,8 +11,8 @@ from .. import quantities
 from ..levels.maps import WindMaps
 from ..levels.vectors import vector_points
 from ..memory import Budget
-from ..progress import Progress
 from ..steps import Run
+from ..support.progress import Progress
 from .formats import FIELD_EXTENSIONS, POINT_DRIVERS, RASTER_EXTENSIONS
 from .geotiff import Placing, whole_bands, write_bands
 from .points import write_points

@@ -8,9 +8,9 @@ from pathlib import Path
 from osgeo import gdal, ogr
 
 from ..errors import OutputError
-from ..gdal_calls import gdal_failures
 from ..levels.vectors import Points
-from ..progress import Progress
+from ..support.gdal_calls import gdal_failures
+from ..support.progress import Progress
 from ..terrain.crs import spatial_reference
 from .formats import POINT_DRIVERS
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..progress import Progress
 from ..quantities import RESOURCE, Band
 from ..resource.assessment import ResourceMaps
 from ..resource.climate import CLASS_WIDTH_MS, SPEED_CLASSES
 from ..resource.energy import Distribution
 from ..resource.summary import MapKey
+from ..support.progress import Progress
 from ..terrain.raster import Raster, RasterReader
 from .geotiff import whole_bands, write_bands
 from .resource_maps import resource_placing

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from .. import quantities
-from ..progress import Progress
 from ..quantities import Band, Quantity
 from ..resource.assessment import ResourceMaps
 from ..resource.classes import wind_class
 from ..resource.summary import MapKey
+from ..support.progress import Progress
 from .geotiff import Placing, whole_bands, write_bands
 
 _NAMES = {

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..progress import Progress
 from ..resource.assessment import Resource
 from ..resource.climate import SECTORS
 from ..resource.summary import MapKey
 from ..resource.weibull import from_moments
+from ..support.progress import Progress
 from ..terrain.layout import Layout
 
 _SECTOR = "%4d%4d%5d"
@@ -30,10 +30,8 @@ def check_wrg(layout: Layout, levels: tuple[float, ...], level: float) -> None:
 def write_wrg(path: Path, resource: Resource, progress: Progress) -> None:
     """Readers need every cell, so one without terrain is written as a dead calm at sea level."""
     height = resource.wishes.sector_level or 0.0
-    layout, level = (
-        resource.run.situation.terrain.layout,
-        resource.run.settings.levels.index(height),
-    )
+    layout = resource.run.situation.terrain.layout
+    level = resource.run.settings.levels.index(height)
     a, k, power = (
         resource.map(MapKey(name, level)).ravel()[resource.pixels.indices]
         for name in ("a", "k", "power")
@@ -42,10 +40,8 @@ def write_wrg(path: Path, resource: Resource, progress: Progress) -> None:
     sector_a, sector_k = from_moments(*moments)
     # Readers divide by a sector's A and k, even where the wind never came from it.
     unused = ~(sector_a > 0)
-    sector_a, sector_k = (
-        np.where(unused, a[:, None], sector_a),
-        np.where(unused, k[:, None], sector_k),
-    )
+    sector_a = np.where(unused, a[:, None], sector_a)
+    sector_k = np.where(unused, k[:, None], sector_k)
 
     def south_first(values: np.ndarray, empty: float) -> np.ndarray:
         spread = resource.pixels.as_map(values.T)[..., ::-1, :].astype(float)

@@ -9,11 +9,11 @@ from typing import Protocol
 import numpy as np
 
 from ..surface.surface import REGION
+from ..wind import KARMAN
 from .laws import LogarithmicLaw
 from .stability import stability_term
 
 _MEAN = np.array([REGION])
-_KARMAN = 0.4
 _EARTH_RAD_PER_S = 7.292e-5
 # Nearer the equator than this, the boundary layer would grow without bound.
 _TROPICS_DEG = 10.0
@@ -54,7 +54,7 @@ class Atmosphere:
         return max(self.anchor, canopy) if self.displacement else self.anchor
 
     def friction_velocity(self, reference: np.ndarray) -> np.ndarray:
-        return _KARMAN * self.law.friction * reference
+        return KARMAN * self.law.friction * reference
 
     def blended(
         self,
@@ -82,7 +82,7 @@ class Atmosphere:
         along = np.log(rossby) - _DRAG_A - stability_term(surface_layer * self.law.inverse_obukhov)
         # The wind aloft is turned clockwise in the north, and anticlockwise in the south.
         across = -_DRAG_B * np.clip(self.latitude / _TROPICS_DEG, -1, 1)
-        return friction / _KARMAN * (np.maximum(along, 1) + 1j * across)
+        return friction / KARMAN * (np.maximum(along, 1) + 1j * across)
 
 
 @dataclass(frozen=True, eq=False)

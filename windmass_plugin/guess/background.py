@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..choices import North
 from ..errors import InputError
-from ..progress import Progress, listed
 from ..scene import Background
-from ..settings import North
 from ..stations.network import Network
 from ..stations.station import MAX_HEIGHT_M, MAX_SPEED_MS, fault_of
+from ..support.progress import Progress, listed
 from ..terrain.dem import Terrain, fill_holes
 from ..terrain.raster import Raster, RasterReader
 from ..terrain.sampling import circles_the_earth, sample

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..choices import Profile
 from ..effects.effects import TerrainEffects
 from ..errors import InputError
 from ..field import NodalChange, WindField, profile_wind
-from ..progress import Progress
 from ..scene import Scene
-from ..settings import Profile, Settings
+from ..settings import Settings
+from ..support.progress import Progress
 from ..surface.surface import REGION, Surface
 from ..wind import wind_vector
 from .continuity import vertical_wind
@@ -135,10 +136,8 @@ class FirstGuess:
         """(steps, columns, k) u + iv for (steps, sensors) winds, before any smoothing."""
         interpolate, at_sites = Interpolation(self.scene, self.settings), self.at_sites(winds)
         local = self.effects.at(columns, heights) if self.effects else None
-        result, knots = (
-            np.empty((len(winds), *heights.shape), np.result_type(heights, np.complex64)),
-            self.network.knots,
-        )
+        result = np.empty((len(winds), *heights.shape), np.result_type(heights, np.complex64))
+        knots = self.network.knots
         for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // heights.size + 1):
             table, aloft, highest = interpolate(at_sites[block], columns)
             rows, shape = table.reshape(-1, 1 + len(knots)), (len(table), *heights.shape)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import as_complex, as_pairs
-from ..blas import product
 from ..effects.effects import doubts
 from ..scene import Scene
 from ..settings import Settings
+from ..support.algebra import as_complex, as_pairs
+from ..support.blas import product
 from .weights import Weights
 
 # Where winds truly meet head-on, a calm remains.

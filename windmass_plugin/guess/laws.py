@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..algebra import as_precise
+from ..support.algebra import as_precise
 from ..surface.surface import REGION, Surface
 from .stability import stability_term
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..algebra import as_precise
+from ..choices import Profile
 from ..errors import InputError
-from ..settings import Profile, Settings
+from ..settings import Settings
+from ..support.algebra import as_precise
 from ..surface.surface import Surface
 from .aloft import Aloft, Atmosphere, BoundaryLayer, StraightLine
 from .laws import Law, LogarithmicLaw, PowerLaw

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..field import NodalChange, WindField
-from ..progress import Progress
 from ..stations.network import Network
-from ..terrain.grid import Lattice
+from ..support.progress import Progress
+from ..terrain.lattice import Lattice
 
 
 def five_point(

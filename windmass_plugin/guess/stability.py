@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..settings import Stability
+from ..choices import Stability
 
 # L = a z0^b, in metres.
 _OBUKHOV = {

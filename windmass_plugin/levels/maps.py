@@ -9,10 +9,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..field import WindField
-from ..progress import Progress
 from ..resource.classes import wind_class
 from ..resource.power import warn_of_thin_air
 from ..settings import Settings
+from ..support.progress import Progress
 from ..terrain.crs import as_wkt
 from ..terrain.dem import Terrain
 from ..terrain.grid import Grid

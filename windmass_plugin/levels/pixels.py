@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..choices import North
 from ..field import WindField
-from ..parallel import for_each
-from ..progress import Progress
-from ..settings import North
-from ..terrain.grid import Lattice
+from ..support.parallel import for_each
+from ..support.progress import Progress
+from ..terrain.lattice import Lattice
 from ..wind import turned_back
 
 if TYPE_CHECKING:

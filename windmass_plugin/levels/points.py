@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..choices import North
 from ..field import WindField
-from ..progress import Progress
 from ..resource.classes import wind_class
-from ..settings import North, Settings
+from ..settings import Settings
+from ..support.progress import Progress
 from ..terrain.dem import Terrain
 from ..wind import turned_back
 from .values import QUANTITIES, wind_quantities

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..field import WindField
-from ..progress import Progress
 from ..resource.power import air_density, power_density
 from ..settings import Settings
+from ..support.progress import Progress
 from ..wind import wind_direction
 from .pixels import Pixels
 

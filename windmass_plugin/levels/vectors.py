@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..progress import Progress
-from ..settings import North
+from ..choices import North
+from ..support.progress import Progress
 from ..terrain.layout import Layout
 from ..wind import wind_direction
 from .maps import WindMaps

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from ..progress import Progress
 from ..records.summaries import ROSE_SPEEDS, SensorReport, Summary
+from ..support.progress import Progress
 from .climate_chart import CURVES, ROSE_COLOURS, ClimateChart
 from .markup import Markup, cautions, figure, table, tag
 
@@ -32,8 +32,7 @@ _METHOD = (
     "A rose shows where the wind comes from, against the north of the readings. Calms, under "
     f"{ROSE_SPEEDS[0]:g} m/s, and winds with no steady direction are counted apart.",
     "Shear is the power law's exponent through a mast's mean speeds, over the times that its "
-    "heights "
-    "share. Months are in UTC, with all years pooled.",
+    "heights share. Months are in UTC, with all years pooled.",
 )
 
 

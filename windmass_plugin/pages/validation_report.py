@@ -21,9 +21,8 @@ _FORMS = ("+.2f", ".2f", "+.0f", ".0f", "+,.0f", ",.0f")
 _METHOD = (
     "Errors are modelled less measured, for the horizontal wind at each sensor's own height. A "
     "positive direction error is clockwise. Calms have no direction error.",
-    "Plain interpolation weights the other stations' wind vectors by inverse square distance. "
-    "It allows "
-    "for their heights, and knows nothing of the terrain.",
+    "Plain interpolation weights the other stations' wind vectors by inverse square distance. It "
+    "allows for their heights, and knows nothing of the terrain.",
     "The errors hold for places and heights like those of the stations. Low masts say little about "
     "hub height, and valley stations little about ridges.",
 )

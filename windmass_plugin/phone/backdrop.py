@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LightSource
 
-from ..progress import Progress
 from ..settings import Settings
 from ..situation import Inputs, layout_of
+from ..support.progress import Progress
 from ..terrain.dem import read_terrain
 from ..terrain.layout import Layout
 from ..terrain.raster import RasterReader

@@ -16,13 +16,13 @@ from ..adjustment.interface import Solver
 from ..adjustment.matching.exposure import Exposure, uniform_trials
 from ..adjustment.matching.match import is_matched
 from ..adjustment.matching.trials import Trials
-from ..algebra import as_complex
 from ..effects.effects import faded
 from ..effects.shelter import DIRECTIONS
 from ..field import WindField, along_knots
 from ..guess.first_guess import FirstGuess
 from ..levels.pixels import Pixels
-from ..progress import Progress
+from ..support.algebra import as_complex
+from ..support.progress import Progress
 from .modes import Modes, as_plan
 from .sample import Sample
 
@@ -98,21 +98,17 @@ class Basis:
     ) -> Basis:
         points = Points(pixels, first_guess, progress)
         modes = Modes.of(first_guess, points.sample.columns, progress)
-        effects, domain, matched = (
-            first_guess.effects,
-            OneGrid(solver, first_guess),
-            is_matched(first_guess),
-        )
+        effects = first_guess.effects
+        domain = OneGrid(solver, first_guess)
+        matched = is_matched(first_guess)
         linear = FirstGuess(
             first_guess.scene, first_guess.settings, None, effects and effects.without_shelter()
         )
         turns = np.exp(2j * np.pi * np.arange(DIRECTIONS if effects else 0) / DIRECTIONS)
         pulls = as_complex(np.eye(2 * first_guess.network.inside.sum() * matched))
-        total, done, quiet = (
-            2 + len(turns) + 2 * len(modes.patterns) + len(pulls),
-            0,
-            progress.part(0, 0),
-        )
+        total = 2 + len(turns) + 2 * len(modes.patterns) + len(pulls)
+        done = 0
+        quiet = progress.part(0, 0)
 
         def solved(guess: WindField) -> np.ndarray:
             nonlocal done

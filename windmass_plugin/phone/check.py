@@ -9,10 +9,10 @@ import numpy as np
 from ..adjustment.adjust import solve_moment
 from ..adjustment.domain import OneGrid
 from ..adjustment.interface import Solver
-from ..algebra import as_pairs
 from ..guess.first_guess import FirstGuess
-from ..progress import Progress
 from ..series.reporting import Reporting
+from ..support.algebra import as_pairs
+from ..support.progress import Progress
 from .basis import Basis
 from .modes import channels, edited
 
@@ -23,9 +23,9 @@ def errors_after_edits(
     basis: Basis, solver: Solver, whole: FirstGuess, progress: Progress
 ) -> np.ndarray:
     """(edits, levels): the RMS error of the wind vector, as a share of the RMS wind."""
-    random, points, errors = np.random.default_rng(1), basis.points, []
+    rng, points, errors = np.random.default_rng(1), basis.points, []
     for index in range(_EDITS):
-        winds, quiet = edited(whole, random), progress.muted()
+        winds, quiet = edited(whole, rng), progress.muted()
         on = np.isfinite(winds)
         scene = whole.scene.of_sensors(on)
         scene = replace(scene, network=replace(scene.network, winds=winds[on]))
@@ -45,11 +45,9 @@ def errors_after_edits(
 
 
 def _redrawn(basis: Basis, whole: FirstGuess, winds: np.ndarray, progress: Progress) -> np.ndarray:
-    points, reporting, free = (
-        basis.points,
-        Reporting(whole, winds[None], basis.exposure),
-        winds.copy(),
-    )
+    points = basis.points
+    reporting = Reporting(whole, winds[None], basis.exposure)
+    free = winds.copy()
     free[np.isfinite(free)] = reporting.free[0]
     values, highest = channels(whole, free, np.arange(whole.grid.lattice.size), progress)
     local = points.local(values, highest)

@@ -12,15 +12,16 @@ import numpy as np
 from ..adjustment.adjust import solve_and_report
 from ..adjustment.plane.obstacles import with_obstacles
 from ..adjustment.setup import Setup
+from ..choices import North, Profile
 from ..effects.shelter import DIRECTIONS
 from ..errors import InputError
 from ..guess.first_guess import FirstGuess
 from ..levels.maps import check_levels
 from ..levels.pixels import Pixels
-from ..progress import Progress
 from ..scene import Scene
-from ..settings import North, Profile, Settings
+from ..settings import Settings
 from ..situation import Inputs, Situation, layout_of, read_situation
+from ..support.progress import Progress
 from ..terrain.raster import RasterReader
 from ..wind import wind_direction
 from .backdrop import in_pixels, outlines, shaded_terrain
@@ -51,10 +52,8 @@ def field_map(
     situation = with_obstacles(situation, inputs.obstacles, settings, progress)
     terrain = situation.terrain
     check_levels(terrain.grid, settings, progress.muted())
-    setup, pixels = (
-        Setup(situation, settings, progress),
-        Pixels.of(terrain, settings.north, progress),
-    )
+    setup = Setup(situation, settings, progress)
+    pixels = Pixels.of(terrain, settings.north, progress)
     progress.log(setup.described())
     first_guess = FirstGuess(setup.scene, settings, None, setup.effects)
     solver = setup.solver(progress.part(0.02, 0.05))

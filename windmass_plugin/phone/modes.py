@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ..blas import product
 from ..field import along_knots
 from ..guess.first_guess import FirstGuess, Plan
-from ..progress import Progress
+from ..support.blas import product
+from ..support.progress import Progress
 
 _TRIALS, _TRIALS_PER_SITE = 300, 15
 # What the patterns miss still reaches the map, but is adjusted only roughly.
@@ -43,24 +43,24 @@ def as_plan(values: np.ndarray, highest: np.ndarray) -> Plan:
     return Plan(np.vstack([values[0], departures]).T, values[1], highest)
 
 
-def edited(first_guess: FirstGuess, random: np.random.Generator) -> np.ndarray:
+def edited(first_guess: FirstGuess, rng: np.random.Generator) -> np.ndarray:
     """Measurements as they may come to be: typed, switched off, or all new from a feed."""
     network, shapes = first_guess.network, first_guess.station_shapes
 
     def any_wind(count: int) -> np.ndarray:
-        return random.uniform(0.3, 2, count) * np.exp(2j * np.pi * random.random(count))
+        return rng.uniform(0.3, 2, count) * np.exp(2j * np.pi * rng.random(count))
 
     winds, sites = network.winds / shapes, network.site_labels
     usual = max(float(abs(winds).mean()), 1)
-    if random.random() < 0.5 or not winds.any():
-        scatter = any_wind(len(network.sites))[sites] * random.uniform(0.1, 0.6)
+    if rng.random() < 0.5 or not winds.any():
+        scatter = any_wind(len(network.sites))[sites] * rng.uniform(0.1, 0.6)
         winds = usual * (any_wind(1) + scatter + 0.05 * any_wind(len(winds)))
-    for sensor in random.integers(len(winds), size=random.integers(1, 4)):
+    for sensor in rng.integers(len(winds), size=rng.integers(1, 4)):
         own = sites == sites[sensor]
-        if np.isfinite(winds[~own]).any() and random.random() < 0.5:
+        if np.isfinite(winds[~own]).any() and rng.random() < 0.5:
             winds[own] = np.nan
         elif np.isfinite(winds[sensor]):
-            winds[sensor] = usual * any_wind(1)[0] * random.uniform(1, 1.5)
+            winds[sensor] = usual * any_wind(1)[0] * rng.uniform(1, 1.5)
     return winds * shapes
 
 
@@ -71,12 +71,10 @@ class Modes(NamedTuple):
 
     @classmethod
     def of(cls, first_guess: FirstGuess, sample: np.ndarray, progress: Progress) -> Modes:
-        random, size, sites = (
-            np.random.default_rng(0),
-            first_guess.grid.lattice.size,
-            len(first_guess.network.sites),
-        )
-        trials = [edited(first_guess, random) for _ in range(_TRIALS + _TRIALS_PER_SITE * sites)]
+        rng = np.random.default_rng(0)
+        size = first_guess.grid.lattice.size
+        sites = len(first_guess.network.sites)
+        trials = [edited(first_guess, rng) for _ in range(_TRIALS + _TRIALS_PER_SITE * sites)]
         rows = np.array(
             [channels(first_guess, each, sample, progress)[0].ravel() for each in trials]
         )

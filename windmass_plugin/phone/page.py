@@ -12,8 +12,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from ..errors import InputError
-from ..progress import Progress
 from ..quantities import VERSION
+from ..support.progress import Progress
 
 _SCRIPTS = (
     "algebra",

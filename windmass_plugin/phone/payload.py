@@ -12,7 +12,7 @@ from ..effects.effects import SURFACE_LAYER_M
 from ..guess.first_guess import FirstGuess
 from ..guess.interpolation import MOST_RESTORED, Interpolation
 from ..levels.pixels import Pixels
-from ..progress import Progress
+from ..support.progress import Progress
 from .basis import Basis
 from .encoding import encoded, exact
 
@@ -44,10 +44,8 @@ def model_numbers(
             "shares": encoded(np.vstack([points.heights[own], points.hats[:, own]]), 0.001),
         }
 
-    count, sampled = (
-        len(pixels.places),
-        modes.patterns[:, :, modes.sample].reshape(len(modes.patterns), -1),
-    )
+    count = len(pixels.places)
+    sampled = modes.patterns[:, :, modes.sample].reshape(len(modes.patterns), -1)
     return {
         "levels": [
             group(slice(k * count, (k + 1) * count), 1) for k in range(len(settings.levels))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ..terrain.grid import Lattice
+from ..terrain.lattice import Lattice
 
 _USUAL_COLUMNS, _LEAST_ACROSS = 2500, 4
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..choices import Stability
 from ..errors import InputError
-from ..progress import Progress, listed
-from ..settings import Stability
 from ..stations.station import Station
+from ..support.progress import Progress, listed
 from ..wind import wind_vector
 from .omissions import Omissions
 from .readings import HOUR_S, NO_STABILITY, Readings, is_steady, labels_of, time_text

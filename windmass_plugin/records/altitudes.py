@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
-from ..progress import Progress, listed
 from ..settings import Settings
 from ..stations.station import Station
+from ..support.progress import Progress, listed
 from ..terrain.crs import spatial_reference, transform
 from ..terrain.heights import heights_in_metres
 from ..terrain.raster import Raster, RasterReader

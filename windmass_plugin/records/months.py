@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..progress import Progress, listed
+from ..support.progress import Progress, listed
 from .readings import HOUR_S, usual_interval
 
 NAMES = (
@@ -101,8 +101,7 @@ def coverage_warnings(months: Sequence[Month], *, by_month: bool | None = None) 
     if seasons.max() > _UNEVEN_SEASONS * seasons.min() > 0:
         advice = " Switch on WEIGHT_MONTHS to give each month its share." * (by_month is False)
         warnings.append(
-            "The record is uneven over the seasons: "
-            f"one counts {seasons.max() / seasons.min():.1f} "
-            f"times as much as another.{advice}"
+            "The record is uneven over the seasons: one counts "
+            f"{seasons.max() / seasons.min():.1f} times as much as another.{advice}"
         )
     return warnings

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 
-from ..progress import Progress, listed
+from ..support.progress import Progress, listed
 
 
 class Omissions:

@@ -10,15 +10,14 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..progress import Progress, listed
 from ..stations.columns import find_column
 from ..stations.sensors import Cells, LengthReader
-from ..stations.station import Station, StationFields, fault_of, radius_of
+from ..stations.station import NOWHERE, Station, StationFields, fault_of, radius_of
 from ..stations.table import Row
 from ..stations.values import text_of
+from ..support.progress import Progress, listed
 
 _MAX_LISTED = 200_000
-_NOWHERE = complex(math.nan, math.nan)
 
 
 class Layer(NamedTuple):
@@ -144,7 +143,7 @@ def _completed(sensor: Identity, listed_as: Sequence[Identity]) -> Identity | No
 
 
 def _station(sensor: Identity, default_height: float) -> Station | str:
-    place = _NOWHERE if sensor.place is None else sensor.place
+    place = NOWHERE if sensor.place is None else sensor.place
     height = default_height if sensor.height is None else sensor.height
     return fault_of(place, 0, 0, height) or Station(
         sensor.name, place.real, place.imag, 0, 0, height, None, radius_of(sensor.radius or 0)

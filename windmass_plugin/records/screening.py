@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..progress import Progress
+from ..support.progress import Progress
 from .omissions import Omissions
 from .readings import HOUR_S, Readings, labels_of, usual_interval
 

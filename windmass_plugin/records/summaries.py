@@ -9,12 +9,12 @@ from functools import reduce
 
 import numpy as np
 
-from ..progress import Progress, listed
 from ..resource import weibull
 from ..resource.classes import wind_class
 from ..resource.power import air_density, warn_of_thin_air
 from ..resource.weibull import Weibull
 from ..settings import Settings
+from ..support.progress import Progress, listed
 from ..terrain.raster import Raster
 from .alignment import evenly_spaced
 from .altitudes import ground_at

@@ -11,8 +11,8 @@ from operator import methodcaller
 from typing import Any, Callable
 
 from ..errors import InputError, SolverError
-from ..progress import Progress
 from ..quantities import VERSION
+from ..support.progress import Progress
 from .jobs import Job
 from .packing import pack
 from .tiles import Tile

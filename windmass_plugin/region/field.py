@@ -14,11 +14,11 @@ from ..guess.first_guess import FirstGuess
 from ..levels.maps import WindMaps, check_levels
 from ..levels.pixels import Pixels
 from ..levels.values import QUANTITIES
-from ..progress import Progress
 from ..resource.classes import wind_class
 from ..resource.summary import MapKey
 from ..settings import Settings
 from ..situation import Situation
+from ..support.progress import Progress
 from .jobs import Closure, FieldJob
 from .parts import Part
 from .region import Region

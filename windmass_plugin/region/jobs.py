@@ -11,17 +11,17 @@ import numpy as np
 from ..adjustment.domain import Recipe
 from ..adjustment.matching.pulls import bounded_pulls
 from ..adjustment.report import fastest
-from ..algebra import as_complex, as_pairs
-from ..blas import one_blas_thread
+from ..choices import Stability
 from ..errors import WindMassError
 from ..levels.pixels import Pixels
 from ..levels.values import QUANTITIES, level_values
-from ..progress import Progress
 from ..quantities import VERSION
 from ..resource.climate import Climate
 from ..resource.summary import MapKey, summary_map
 from ..series.model import Steps
-from ..settings import Stability
+from ..support.algebra import as_complex, as_pairs
+from ..support.blas import one_blas_thread
+from ..support.progress import Progress
 from .packing import archive, unpack
 from .part_solver import PartSolver
 from .parts import Part

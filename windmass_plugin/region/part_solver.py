@@ -9,10 +9,10 @@ import numpy as np
 from ..adjustment.domain import OneGrid, Recipe, Solved
 from ..adjustment.hexahedral.solver import HexahedralSolver
 from ..adjustment.interface import QUICK, TOLERANCE, Start
+from ..choices import Stability
 from ..effects.effects import TerrainEffects
 from ..guess.first_guess import FirstGuess
-from ..progress import Progress
-from ..settings import Stability
+from ..support.progress import Progress
 from .parts import Part
 from .rim import filled
 
@@ -42,10 +42,8 @@ class PartSolver:
             first_guess = FirstGuess(scene, settings, None, self._effects)
             self._latest = stability, OneGrid(self._solver, first_guess)
         domain = self._latest[1]
-        guess, given = (
-            domain.guess(recipe, progress),
-            None if rim is None else filled(rim, scene.grid),
-        )
+        guess = domain.guess(recipe, progress)
+        given = None if rim is None else filled(rim, scene.grid)
         tolerance = QUICK if recipe.is_quick else tolerance
         adjustment = self._solver.adjust(guess, progress, start, tolerance, given)
         return domain.sampled(recipe, guess, adjustment)

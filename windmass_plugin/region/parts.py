@@ -9,13 +9,15 @@ from typing import Callable, NamedTuple
 import numpy as np
 from scipy.ndimage import map_coordinates, uniform_filter
 
+from ..choices import Boundary
 from ..effects.shelter import REACH_M
 from ..effects.steepness import Relief
-from ..progress import Progress
 from ..scene import Scene
-from ..settings import Boundary, Settings
+from ..settings import Settings
+from ..support.progress import Progress
 from ..surface.surface import Surface
-from ..terrain.grid import Grid, Lattice
+from ..terrain.grid import Grid
+from ..terrain.lattice import Lattice
 
 
 class Window(NamedTuple):

@@ -7,11 +7,11 @@ from typing import Callable
 
 from ..adjustment.setup import Setup
 from ..levels.pixels import Pixels
-from ..parallel import map_each_cancellable
-from ..progress import Progress
 from ..quantities import VERSION
 from ..resource.summary import MapKey
 from ..settings import Settings
+from ..support.parallel import map_each_cancellable
+from ..support.progress import Progress
 from ..terrain.crs import as_wkt
 from ..terrain.dem import Terrain
 from .jobs import Job

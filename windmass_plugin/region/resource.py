@@ -10,13 +10,13 @@ from typing import IO
 import numpy as np
 
 from ..adjustment.domain import Recipe, Solved
+from ..choices import Stability
 from ..levels.pixels import Pixels
 from ..memory import Tiling
-from ..progress import Progress
 from ..resource.assessment import Calendar, ResourceMaps, Wishes
 from ..resource.summary import map_keys
 from ..series.run import Group, SeriesRun
-from ..settings import Stability
+from ..support.progress import Progress
 from .jobs import Model, ResourceJob, Stretch
 from .parts import Part
 from .region import Region

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..terrain.grid import Grid, Lattice
+from ..terrain.grid import Grid
+from ..terrain.lattice import Lattice
 from .parts import Window
 
 

@@ -13,10 +13,11 @@ import numpy as np
 from ..adjustment.domain import Earlier, Recipe, Solved
 from ..adjustment.hexahedral.gradient import HexahedralAdjustment
 from ..adjustment.interface import TOLERANCE
+from ..choices import Stability
 from ..memory import Tiling
-from ..progress import Progress
 from ..scene import Scene
-from ..settings import Settings, Stability
+from ..settings import Settings
+from ..support.progress import Progress
 from .part_solver import PartSolver
 from .parts import Window, coarsened, window_of
 from .rim import rim_of

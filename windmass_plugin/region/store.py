@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import OutputError
-from ..progress import Progress
+from ..support.progress import Progress
 from .packing import fingerprint
 from .tiles import Tile
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..choices import North
 from ..levels.pixels import Pixels
 from ..memory import Tiling
-from ..progress import Progress
-from ..settings import North
+from ..support.progress import Progress
 from ..terrain.dem import Terrain
 from ..terrain.layout import Layout
 from .parts import Window

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..memory import Budget, Tiling
-from ..progress import Progress
+from ..support.progress import Progress
 
 if TYPE_CHECKING:
     from .cluster import Cluster

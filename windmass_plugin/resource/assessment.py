@@ -14,12 +14,12 @@ from ..field import WindField
 from ..levels.maps import check_levels
 from ..levels.pixels import Pixels
 from ..levels.points import Spots
-from ..progress import Progress
 from ..quantities import as_metadata
 from ..records.months import Month, months_of, report_coverage, step_weights
 from ..records.readings import time_text
 from ..series.run import Chunk, Group, SeriesRun
 from ..steps import with_warnings
+from ..support.progress import Progress
 from .climate import Climate
 from .summary import MapKey, level_cells, summary_map
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..blas import product
-from ..parallel import for_each
-from ..progress import Progress
 from ..series.model import Steps
+from ..support.blas import product
+from ..support.parallel import for_each
+from ..support.progress import Progress
 
 SECTORS = 12
 SPEED_CLASSES, CLASS_WIDTH_MS = 64, 0.5

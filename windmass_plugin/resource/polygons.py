@@ -12,8 +12,8 @@ import numpy as np
 from osgeo import gdal, ogr, osr
 
 from ..errors import InputError, OutputError
-from ..gdal_calls import cancellable, gdal_failures, scratch_layers
-from ..progress import Progress
+from ..support.gdal_calls import cancellable, gdal_failures, scratch_layers
+from ..support.progress import Progress
 from ..terrain.crs import geographic, spatial_reference, transform
 from ..terrain.frame import Frame
 from ..terrain.layout import bounds

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..progress import Progress
-from ..settings import Density
+from ..choices import Density
+from ..support.progress import Progress
 
 _SEA_LEVEL_DENSITY = 1.225
 _LINEAR_UP_TO_M = 3000.0

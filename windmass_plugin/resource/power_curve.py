@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..progress import Progress
 from ..stations.importing.files import readings_of
 from ..stations.importing.options import ImportOptions
 from ..stations.units import SPEED_UNITS, unit_in, words
 from ..stations.values import number, text_of
+from ..support.progress import Progress
 
 _MAX_LINES = 10_000
 _SPEED = re.compile(r"speed|^(ws|v|u|wind)\b|velocity|geschwindigkeit|vitesse|velocidad|\bm s\b")

@@ -11,10 +11,10 @@ import numpy as np
 from .. import quantities
 from ..errors import InputError
 from ..files.geotiff import Strips
-from ..progress import Progress
 from ..quantities import HEIGHT_KEY, MONTH_KEY, Band, Quantity
 from ..settings import Settings
 from ..stations.station import MAX_SPEED_MS
+from ..support.progress import Progress
 from ..terrain.dem import read_terrain
 from ..terrain.layout import lay_out
 from ..terrain.raster import Raster, RasterReader

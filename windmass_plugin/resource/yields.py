@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..files.resource_file import ResourceReader
-from ..progress import Progress
-from ..terrain.grid import Lattice
+from ..support.progress import Progress
+from ..terrain.lattice import Lattice
 from .energy import HOURS_PER_YEAR, Distribution, at_hub, level_weights
 from .power_curve import PowerCurve
 

@@ -12,7 +12,7 @@ from typing import Callable
 import numpy as np
 
 from ..adjustment.domain import Domain, Recipe, Solved
-from ..progress import Progress
+from ..support.progress import Progress
 from .span import Span
 
 Keep = Callable[[Solved], np.ndarray]

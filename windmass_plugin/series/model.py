@@ -15,12 +15,12 @@ from ..adjustment.domain import Domain, Recipe
 from ..adjustment.matching.exposure import Exposure, uniform_trials
 from ..adjustment.matching.match import is_matched
 from ..adjustment.matching.trials import Trials
-from ..algebra import as_complex, as_pairs
-from ..blas import product
+from ..choices import Method
 from ..guess.first_guess import FirstGuess
-from ..progress import Progress
-from ..settings import Method
 from ..stations.network import Network
+from ..support.algebra import as_complex, as_pairs
+from ..support.blas import product
+from ..support.progress import Progress
 from ..terrain.grid import Grid
 from .basis import Basis, Keep
 from .reporting import Reporting
@@ -117,19 +117,17 @@ def sample_nodes(
     grid: Grid, network: Network, levels: tuple[float, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Columns all over and round each site, where the weights change fastest, and heights."""
-    lattice, random = grid.lattice, np.random.default_rng(0)
+    lattice, rng = grid.lattice, np.random.default_rng(0)
     shape = len(network.sites), _NEAR_EACH_SITE
-    distances = lattice.cell * (max(lattice.nx, lattice.ny) / 4) ** random.random(shape)
+    distances = lattice.cell * (max(lattice.nx, lattice.ny) / 4) ** rng.random(shape)
     centres = network.places[[site[0] for site in network.sites], None]
-    near = lattice.corners(
-        (centres + distances * np.exp(2j * np.pi * random.random(shape))).ravel()
-    )
+    near = lattice.corners((centres + distances * np.exp(2j * np.pi * rng.random(shape))).ravel())
     # Shelter differs from one slope to the next, so half of the columns go to the steep ground.
     steep = abs(grid.complex_slopes) ** 2 + 1e-9
     odds = (steep / steep.sum() + 1 / lattice.size) / 2
-    spread = random.choice(lattice.size, min(_SAMPLE_COLUMNS, lattice.size), False, odds)
+    spread = rng.choice(lattice.size, min(_SAMPLE_COLUMNS, lattice.size), False, odds)
     columns = np.concatenate([spread, near[0][:, 0]])
     pools = levels, np.union1d(levels, network.heights), _ALOFT_M
-    return columns, np.column_stack([random.choice(pool, len(columns)) for pool in pools]).astype(
+    return columns, np.column_stack([rng.choice(pool, len(columns)) for pool in pools]).astype(
         np.float32
     )

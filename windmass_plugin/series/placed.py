@@ -9,13 +9,13 @@ import numpy as np
 
 from ..adjustment.plane.obstacles import with_obstacles
 from ..memory import Budget
-from ..progress import Progress
 from ..records.alignment import Record
 from ..records.readings import time_text
 from ..settings import Settings
 from ..situation import Inputs, Situation, read_situation
 from ..stations.placement import MAX_DISTANCE_M, places_of
 from ..steps import input_notes
+from ..support.progress import Progress
 
 _NOTABLY_ABSENT = 0.05
 

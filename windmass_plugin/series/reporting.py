@@ -7,11 +7,11 @@ import numpy as np
 from ..adjustment.matching.exposure import Exposure
 from ..adjustment.matching.neighbours import reconciled
 from ..adjustment.matching.pulls import bounded_pulls
-from ..algebra import as_pairs
-from ..blas import product
 from ..field import along_knots
 from ..guess.first_guess import FirstGuess
-from ..progress import Progress
+from ..support.algebra import as_pairs
+from ..support.blas import product
+from ..support.progress import Progress
 
 
 class Reporting:

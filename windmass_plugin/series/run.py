@@ -14,12 +14,13 @@ from ..adjustment.interface import Solver
 from ..adjustment.matching.exposure import warn_of_shelter
 from ..adjustment.matching.match import is_matched, match_stations
 from ..adjustment.setup import Setup
+from ..choices import Profile, Stability
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
-from ..progress import Progress
 from ..records.alignment import Record
 from ..records.readings import NO_STABILITY
-from ..settings import Profile, Settings, Stability
+from ..settings import Settings
+from ..support.progress import Progress
 from .basis import Keep
 from .model import ReducedModel, Steps, sample_nodes
 from .placed import Placed
@@ -108,10 +109,8 @@ class SeriesRun:
         self, step: int, progress: Progress, muted: np.ndarray | bool = False
     ) -> WindField:
         """One step's field as `windfield` finds it."""
-        winds, solver = (
-            np.where(muted, np.nan, self.placed.winds(step)),
-            self._set_up(progress.part(0, 0.2)),
-        )
+        winds = np.where(muted, np.nan, self.placed.winds(step))
+        solver = self._set_up(progress.part(0, 0.2))
         first_guess = self._first_guess(self._stabilities[step], winds).of_sensors(
             np.isfinite(winds)
         )

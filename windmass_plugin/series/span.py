@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ..blas import product
-from ..progress import Progress
+from ..support.blas import product
+from ..support.progress import Progress
 
 # One row may be this many times further off than the tolerance for all.
 _OUTLIER = 8.0

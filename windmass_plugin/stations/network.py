@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..field import along_knots
+from ..support.algebra import joined_by
 
 # Sensors at different heights this close together are one mast, whatever the GPS said.
 _MAST_RADIUS_M = 20.0
@@ -80,8 +79,7 @@ class Network:
 
     def clusters(self, pairs: np.ndarray) -> np.ndarray:
         """A label for each measurement, the same for those that `pairs` connect."""
-        links = coo_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (len(self.names),) * 2)
-        return connected_components(links, directed=False)[1]
+        return joined_by(pairs.T, len(self.names))
 
     @cached_property
     def site_labels(self) -> np.ndarray:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..choices import North
 from ..errors import InputError
-from ..progress import Progress, listed
-from ..settings import North
+from ..support.progress import Progress, listed
 from ..terrain.crs import spatial_reference
 from ..terrain.grid import Grid
 from ..terrain.layout import Layout

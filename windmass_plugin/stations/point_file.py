@@ -10,8 +10,8 @@ from itertools import islice
 from osgeo import gdal, ogr
 
 from ..errors import InputError
-from ..gdal_calls import gdal_failures
-from ..progress import Callback, Progress
+from ..support.gdal_calls import gdal_failures
+from ..support.progress import Callback, Progress
 from ..terrain.crs import as_wkt
 from .importing.importer import import_readings, station_files
 from .importing.options import TABLE_EXTENSIONS, ImportOptions

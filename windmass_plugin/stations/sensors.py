@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ..errors import InputError
-from ..progress import Progress
+from ..support.progress import Progress
 from .columns import find_column, without_height
 from .station import StationFields
 from .units import (

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from ..choices import HeightUnit, SpeedUnit
 from ..errors import InputError
-from ..settings import HeightUnit, SpeedUnit
 from .values import VARIABLE
 
 MAX_STATIONS = 1000
@@ -15,6 +15,8 @@ MAX_SPEED_MS = 120.0
 # Above a hurricane's mean wind, and below the 99 that some archives write for no value.
 _MAX_SURFACE_SPEED_MS, _SURFACE_M = 80.0, 500.0
 DUPLICATE = "the same values as an earlier row"
+COLLIDING = "the time of an earlier, different reading"
+NOWHERE = complex(math.nan, math.nan)
 MAX_HEIGHT_M = 40_000.0
 
 

@@ -7,14 +7,14 @@ from datetime import timedelta, timezone
 from itertools import islice
 from typing import NamedTuple
 
+from ..choices import DateOrder
 from ..errors import InputError, SeveralTimesError
-from ..progress import Progress, listed
+from ..support.progress import Progress, listed
 from .columns import find_column, has_column, height_in, is_time_name
-from .importing.dates import parse_time
-from .importing.options import DateOrder
 from .sensors import Cells, LengthReader, WindReader
 from .station import DUPLICATE, MAX_STATIONS, Station, StationFields, fault_of, radius_of
 from .tally import Tally
+from .times.dates import parse_time
 from .units import words
 from .values import text_of
 
@@ -52,7 +52,7 @@ def stations_from_rows(
     left_out, no_height, moments = Tally(), [], _Moments(names)
     for index, (place, cells) in enumerate(_not_too_many(rows), 1):
         name = (text_of(cells[name_field]) if name_field else "") or f"row {index}"
-        (speed, direction) = read_wind(cells)
+        speed, direction = read_wind(cells)
         height = read_height(cells)
         radius = read_radius(cells)
         direction = direction if speed else 0.0
@@ -110,8 +110,8 @@ class _Moments:
         time = [text_of(cells[column]) for column in self._columns]
         if self._times.setdefault((place, height), time) != time:
             raise SeveralTimesError(
-                f"Station {name} has readings of several times. Filter or select the rows of one "
-                f"moment by '{self._columns[0]}', or map the whole record with windresource."
+                f"Station {name} has readings of several times. Filter or pick the rows of one "
+                f"moment by '{self._columns[0]}', or use 'Wind resource from records'."
             )
 
     def warn_if_apart(self, progress: Progress) -> None:
@@ -130,8 +130,8 @@ def _not_too_many(rows: Iterable[Row]) -> list[Row]:
     first = list(islice(rows, MAX_STATIONS + 1))
     if len(first) > MAX_STATIONS:
         raise SeveralTimesError(
-            f"There are more than {MAX_STATIONS:,} station rows. Filter or select the readings of "
-            "one moment, near the area. For a record, use windresource."
+            f"There are more than {MAX_STATIONS:,} station rows. Filter or pick the readings of "
+            "one moment, near the area. For a record, use 'Wind resource from records'."
         )
     return first
 

@@ -6,7 +6,7 @@ as 15 m tall, with the wind displaced by two thirds of that.
 
 from __future__ import annotations
 
-from ..settings import LandCover
+from ..choices import LandCover
 
 _WATER = (0.0002, 0.0)
 _ICE = (0.001, 0.0)

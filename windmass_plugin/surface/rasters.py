@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..choices import LAND_COVER_LABELS
 from ..errors import InputError
-from ..progress import Progress, listed
-from ..settings import LAND_COVER_LABELS, LIMITS, Settings
+from ..settings import LIMITS, Settings
+from ..support.progress import Progress, listed
 from ..terrain.dem import Terrain
 from ..terrain.raster import Patch, Raster, RasterReader
 from .land_cover import TABLES

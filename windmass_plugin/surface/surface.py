@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..progress import Progress, listed
 from ..stations.network import Network
-from ..terrain.grid import Lattice
+from ..support.progress import Progress, listed
+from ..terrain.lattice import Lattice
 
 # As a column: the area's mean surface, for winds that were measured at no place on the grid.
 REGION = -1

@@ -11,7 +11,7 @@ import numpy as np
 from osgeo import osr
 
 from ..errors import InputError
-from ..gdal_calls import gdal_failures
+from ..support.gdal_calls import gdal_failures
 
 
 def spatial_reference(text: str) -> osr.SpatialReference:

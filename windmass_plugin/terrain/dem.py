@@ -8,9 +8,9 @@ import numpy as np
 from osgeo import gdal
 
 from ..errors import InputError
-from ..gdal_calls import cancellable, gdal_failures
-from ..progress import Progress
 from ..settings import Settings
+from ..support.gdal_calls import cancellable, gdal_failures
+from ..support.progress import Progress
 from .grid import Grid, default_headroom
 from .heights import heights_in_metres
 from .layout import Layout

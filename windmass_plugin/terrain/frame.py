@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from osgeo import osr
 
+from ..choices import North
 from ..errors import InputError
-from ..settings import North
 from .crs import geographic, in_degrees, spatial_reference, transform
 
 # A CRS whose metres are this true is used as it is; slopes are then off by no more.

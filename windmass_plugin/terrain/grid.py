@@ -1,4 +1,4 @@
-"""The terrain-following grid: square cells in a metric frame, and layers up to a flat lid."""
+"""The terrain-following grid: layers from the ground up to a flat lid."""
 
 from __future__ import annotations
 
@@ -8,78 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq
 
+from .lattice import Lattice
+
 # Thin enough to resolve the wind under the lowest anemometers in use, at about 3 m.
 LOWEST_LAYER_M = 2.0
 _ALL = slice(None)
-
-
-@dataclass(frozen=True, eq=False)
-class Lattice:
-    """Cell centres, numbered as columns from the south-west corner with x running fastest."""
-
-    west: float
-    south: float
-    cell: float
-    nx: int
-    ny: int
-
-    @property
-    def size(self) -> int:
-        return self.nx * self.ny
-
-    @property
-    def x(self) -> np.ndarray:
-        return self.west + self.cell * (np.arange(self.nx) + 0.5)
-
-    @property
-    def y(self) -> np.ndarray:
-        return self.south + self.cell * (np.arange(self.ny) + 0.5)
-
-    @property
-    def centre(self) -> complex:
-        return complex(self.west, self.south) + complex(self.nx, self.ny) * self.cell / 2
-
-    def places(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
-        """x + iy of some columns."""
-        if isinstance(columns, slice):
-            columns = np.arange(*columns.indices(self.size))
-        row, column = np.divmod(columns, self.nx)
-        return self.x[column] + 1j * self.y[row]
-
-    def contains(self, places: np.ndarray) -> np.ndarray:
-        """True within the cells, or less than half a cell outside, where a DEM's edge may lie."""
-        i, j = self.indices(places)
-        return (i >= -1) & (i <= self.nx) & (j >= -1) & (j <= self.ny)
-
-    def distances(self, places: np.ndarray) -> np.ndarray:
-        """How far each place lies beyond the outermost columns."""
-        i, j = self.indices(places)
-        return self.cell * np.hypot(i - np.clip(i, 0, self.nx - 1), j - np.clip(j, 0, self.ny - 1))
-
-    def corners(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The four columns round each place and their bilinear weights, clamped at the edge."""
-        i, j = self.indices(places)
-        i, j = np.clip(i, 0, self.nx - 1), np.clip(j, 0, self.ny - 1)
-        left, below = np.minimum(i.astype(int), self.nx - 2), np.minimum(j.astype(int), self.ny - 2)
-        a, b = i - left, j - below
-        columns = (below * self.nx + left)[:, None] + np.array([0, 1, self.nx, self.nx + 1])
-        return columns, np.stack([(1 - a) * (1 - b), a * (1 - b), (1 - a) * b, a * b], axis=1)
-
-    def nearest(self, places: np.ndarray) -> np.ndarray:
-        i, j = (np.rint(k).astype(int) for k in self.indices(places))
-        return np.clip(j, 0, self.ny - 1) * self.nx + np.clip(i, 0, self.nx - 1)
-
-    def interpolate(self, values: np.ndarray, places: np.ndarray) -> np.ndarray:
-        """Bilinear values at `places` of an array with one value a column."""
-        columns, weights = self.corners(places)
-        return (values.ravel()[columns] * weights).sum(axis=1)
-
-    def indices(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """i and j, whole at the columns."""
-        return (
-            (places.real - self.west) / self.cell - 0.5,
-            (places.imag - self.south) / self.cell - 0.5,
-        )
 
 
 @dataclass(frozen=True, eq=False)

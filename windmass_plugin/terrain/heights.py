@@ -7,9 +7,10 @@ import re
 import numpy as np
 from scipy import ndimage
 
+from ..choices import DemUnit
 from ..errors import InputError
-from ..progress import Progress, listed
-from ..settings import FOOT_M, DemUnit, Settings
+from ..settings import FOOT_M, Settings
+from ..support.progress import Progress, listed
 from .crs import vertical_unit
 from .raster import RasterReader
 

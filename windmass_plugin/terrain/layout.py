@@ -10,10 +10,10 @@ import numpy as np
 from osgeo import osr
 from scipy.interpolate import RectBivariateSpline
 
+from ..choices import North
 from ..errors import InputError
-from ..settings import North
 from .frame import Frame
-from .grid import Lattice
+from .lattice import Lattice
 
 MIN_CELLS = 4
 MAX_SIDE_M = 2_000_000

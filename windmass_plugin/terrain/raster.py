@@ -14,8 +14,8 @@ import numpy as np
 from osgeo import gdal, gdal_array, osr
 
 from ..errors import InputError
-from ..gdal_calls import cancellable, gdal_failures
-from ..progress import Progress
+from ..support.gdal_calls import cancellable, gdal_failures
+from ..support.progress import Progress
 from .crs import as_wkt, spatial_reference, transform
 from .layout import GeoTransform, Layout, bounds, outline
 

@@ -10,11 +10,11 @@ import numpy as np
 from ..errors import InputError
 from ..field import WindField
 from ..guess.first_guess import FirstGuess
-from ..progress import Progress, listed
 from ..scene import Scene
 from ..series.placed import Placed
 from ..series.run import Group, SeriesRun
 from ..settings import Settings
+from ..support.progress import Progress, listed
 
 # About how many solves a matched field takes.
 _SOLVES_EACH = 5
@@ -67,10 +67,8 @@ class Holdout:
     def modelled(self, settings: Settings, progress: Progress) -> np.ndarray:
         """(steps, sensors) u + iv in the frame; NaN where nothing is compared."""
         network, inputs = self.placed.situation.network, ~self.references
-        run, folds = (
-            SeriesRun(self.placed.of_sensors(inputs), settings, progress),
-            list(self.folds()),
-        )
+        run = SeriesRun(self.placed.of_sensors(inputs), settings, progress)
+        folds = list(self.folds())
         groups = [Group(steps, held[inputs]) for steps, held in folds]
         result = np.full(self.placed.record.winds.shape, np.nan, dtype=complex)
 
@@ -95,10 +93,8 @@ class Holdout:
     def interpolated(self, settings: Settings, progress: Progress) -> np.ndarray:
         """Like `modelled`, by inverse square distance, with the profile but without the terrain."""
         situation = self.placed.situation
-        places, shapes = (
-            situation.network.places,
-            FirstGuess(Scene.of(situation, settings), settings).station_shapes,
-        )
+        places = situation.network.places
+        shapes = FirstGuess(Scene.of(situation, settings), settings).station_shapes
         weights = np.maximum(abs(places[:, None] - places), 1e-3) ** -2.0
         result = np.full(self.placed.record.winds.shape, np.nan, dtype=complex)
         for steps, held in self.folds():

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
-from ..progress import Progress
 from ..records.positions import Layer
 from ..stations.columns import find_column
 from ..stations.sensors import LengthReader
 from ..stations.station import Station, StationFields
 from ..stations.values import text_of
+from ..support.progress import Progress
 
 _YES = re.compile(r"1(\.0)?|true|t|yes|y|x|ref(erence)?|check|test|control|validat\w+|hold ?out")
 _NO = re.compile(r"|0(\.0)?|false|f|no|n|-|na|null|in(put)?|train\w*|fit|model|station")

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..progress import Progress
 from ..records.readings import labels_of
 from ..records.screening import CALM_BELOW_MS
 from ..resource.power import air_density
 from ..settings import Settings
+from ..support.progress import Progress
 from .holdout import Holdout
 
 # Differences smaller than this share say little about which is better.
@@ -102,10 +102,8 @@ def _errors(winds: np.ndarray, measured: np.ndarray, half_density: np.ndarray) -
     if len(turns):
         direction_bias = float(np.angle((turns / abs(turns)).mean(), deg=True))
         direction_rms = _rms(np.angle(turns, deg=True))
-    speeds, powers = (
-        abs(winds) - abs(measured),
-        half_density * (abs(winds) ** 3 - abs(measured) ** 3),
-    )
+    speeds = abs(winds) - abs(measured)
+    powers = half_density * (abs(winds) ** 3 - abs(measured) ** 3)
     return Errors(
         float(speeds.mean()),
         _rms(speeds),

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...progress import Progress
+from ...support.progress import Progress
 from ...terrain.grid import Grid
 
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)

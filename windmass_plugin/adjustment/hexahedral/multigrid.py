@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
-from ...progress import Progress
+from ...support.progress import Progress
 from .coarsening import Axis, Transfer, coarse_stencil
 from .colours import NINE_POINTS, Colours
 from .elements import Term

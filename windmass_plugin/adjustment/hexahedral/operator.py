@@ -12,8 +12,8 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from ...parallel import for_each
-from ...progress import Progress
+from ...support.parallel import for_each
+from ...support.progress import Progress
 from .colours import Colours
 from .elements import Term
 
@@ -69,10 +69,8 @@ class Operator:
         self, values: np.ndarray, colour: int, block: slice, which: slice, out: np.ndarray
     ) -> None:
         """Some rows of the product, from `which` of the neighbours."""
-        entries, neighbours = (
-            self._entries[colour, :, which, block],
-            self._neighbours[colour][which],
-        )
+        entries = self._entries[colour, :, which, block]
+        neighbours = self._neighbours[colour][which]
         layers, count, terms = values.shape[1], out.shape[1], self._bands.shape[1] // 3
         near = np.empty((len(neighbours), layers, count), self.dtype)
         for row, (_, _, other, shift) in zip(near, neighbours):

@@ -12,8 +12,8 @@ from itertools import product
 import numpy as np
 
 from ...errors import SolverError
-from ...parallel import for_each
-from ...progress import Progress
+from ...support.parallel import for_each
+from ...support.progress import Progress
 from .colours import Colours
 from .elements import Term
 from .operator import Operator

@@ -9,9 +9,9 @@ from itertools import chain, repeat
 
 import numpy as np
 
+from ...choices import Boundary
 from ...field import WindField
-from ...progress import Progress
-from ...settings import Boundary
+from ...support.progress import Progress
 from ...terrain.grid import Grid
 from .. import conjugate_gradients
 from ..conjugate_gradients import LinearMap
@@ -89,11 +89,9 @@ class HexahedralSolver:
             left = rhs - self._stiffness.apply(unknowns, progress)
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
         if tolerance == QUICK:
-            unknowns, iterations, after = (
-                unknowns + self._multigrid.twice(left, progress),
-                2,
-                math.nan,
-            )
+            unknowns = unknowns + self._multigrid.twice(left, progress)
+            iterations = 2
+            after = math.nan
         else:
             iterations, after = self._improve(unknowns, rhs, left, target, progress)
         multiplier = np.zeros(self._grid.shape[::-1])

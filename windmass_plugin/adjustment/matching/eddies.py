@@ -12,11 +12,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...blas import product
 from ...effects.effects import SURFACE_LAYER_M, localness
 from ...field import WindField, along_knots
 from ...guess.first_guess import FirstGuess
-from ...progress import Progress
+from ...support.blas import product
+from ...support.progress import Progress
 from ...terrain.grid import of_columns
 
 _BLOCK_PAIRS = 100_000

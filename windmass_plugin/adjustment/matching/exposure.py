@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algebra import as_complex, as_pairs
 from ...guess.first_guess import FirstGuess
-from ...progress import Progress, listed
 from ...stations.network import Network
+from ...support.algebra import as_complex, as_pairs
+from ...support.progress import Progress, listed
 from ..domain import Recipe, Solved
 from .trials import ROUGH, Trials
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algebra import as_complex, as_pairs
 from ...errors import SolverError
 from ...guess.first_guess import FirstGuess
-from ...progress import Progress
+from ...support.algebra import as_complex, as_pairs
+from ...support.progress import Progress
 from ..domain import Domain, Recipe, Solved
 from ..interface import TOLERANCE
 from .eddies import Eddies

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...algebra import as_complex
-from ...progress import Progress
+from ...support.algebra import as_complex
+from ...support.progress import Progress
 
 # Makes two measurements at one place a solvable system.
 _TINY = 1e-9

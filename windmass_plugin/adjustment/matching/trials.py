@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...progress import Progress
+from ...support.progress import Progress
 from ..domain import Domain, Earlier, Recipe, Solved
 
 # Solves that only steer may stop this soon: their winds are then within about 0.1 % RMS.

@@ -11,8 +11,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage, sparse
 
-from ...blas import product
-from ...settings import Boundary
+from ...choices import Boundary
+from ...support.blas import product
 from ..problem import SIDES, Problem
 from .multiquadrics import Weights
 

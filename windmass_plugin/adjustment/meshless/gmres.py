@@ -11,7 +11,7 @@ from typing import Callable
 import numpy as np
 
 from ...errors import SolverError
-from ...progress import Progress
+from ...support.progress import Progress
 
 _MOST_ITERATIONS = 800
 # On steep ground a short memory stalls, so as many vectors are kept as fit, in single precision.

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import linalg, sparse
 
-from ...algebra import factorised
-from ...blas import product
-from ...progress import Progress
+from ...support.algebra import factorised
+from ...support.blas import product
+from ...support.progress import Progress
 from .collocation import Collocation
 
 # A mode whose vertical term outweighs the horizontal one this much needs no factorisation.

@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ...errors import InputError, SolverError
-from ...progress import Progress
-from ..simplices.mesh import rows_of
+from ...support.algebra import rows_of
+from ...support.progress import Progress
 
 MOST_GLOBAL_NODES = 2000
 _BLOCK_ENTRIES = 1_000_000

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from ...progress import Progress
+from ...support.progress import Progress
 from ..problem import Problem
 
 # Spacings in cells, and the slope from which the finest is used.

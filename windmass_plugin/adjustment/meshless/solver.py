@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...field import WindField
-from ...progress import Progress
+from ...support.algebra import rows_of
+from ...support.progress import Progress
 from ..interface import TOLERANCE, Convergence, Nodes, Start
 from ..problem import ROUND_OFF, NodalAdjustment, Problem, starting_multiplier
-from ..simplices.mesh import rows_of
 from . import gmres
 from .collocation import Collocation
 from .modes import Modes

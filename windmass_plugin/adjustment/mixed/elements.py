@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...algebra import factorised
-from ...progress import Progress
+from ...support.algebra import factorised, joined_by, rows_of
+from ...support.progress import Progress
 from ..interface import Convergence
 from ..plane.adaptation import Flow
-from ..plane.walls import joined_by, open_faces, with_one_in_each_pocket
+from ..plane.walls import open_faces, with_one_in_each_pocket
 from ..problem import Problem
-from ..simplices.mesh import Mesh, rows_of
+from ..simplices.mesh import Mesh
 
 
 class MixedElements:

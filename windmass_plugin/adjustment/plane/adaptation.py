@@ -7,8 +7,8 @@ from typing import Callable, NamedTuple, Protocol
 
 import numpy as np
 
-from ...progress import Progress
-from ...settings import Marking
+from ...choices import Marking
+from ...support.progress import Progress
 from ..interface import Convergence
 from ..problem import Problem
 from ..simplices.mesh import Mesh

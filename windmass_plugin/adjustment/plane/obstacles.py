@@ -9,10 +9,10 @@ import numpy as np
 from osgeo import gdal, ogr, osr
 
 from ...errors import InputError
-from ...gdal_calls import gdal_failures, scratch_layers
-from ...progress import Progress, listed
 from ...settings import Settings
 from ...situation import Situation
+from ...support.gdal_calls import gdal_failures, scratch_layers
+from ...support.progress import Progress, listed
 from ...terrain.grid import Grid
 from ...terrain.layout import Layout
 from ...terrain.raster import in_memory
@@ -107,10 +107,8 @@ def _open_air(
 
 
 def _in_frame(text: str, layout: Layout) -> ogr.Geometry:
-    shape, moved = (
-        ogr.CreateGeometryFromWkt(text).GetLinearGeometry(),
-        ogr.Geometry(ogr.wkbGeometryCollection),
-    )
+    shape = ogr.CreateGeometryFromWkt(text).GetLinearGeometry()
+    moved = ogr.Geometry(ogr.wkbGeometryCollection)
     for part in _polygons_of(shape):
         rings = [layout.frame.from_map(ring) for ring in _rings(part)]
         if all(np.isfinite(ring).all() for ring in rings):

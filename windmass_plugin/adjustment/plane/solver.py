@@ -6,11 +6,11 @@ import numpy as np
 from scipy import ndimage
 
 from ...field import WindField, along_knots
-from ...progress import Progress
+from ...support.algebra import rows_of
+from ...support.progress import Progress
 from ..interface import TOLERANCE, Nodes, Start
 from ..problem import NodalAdjustment, Problem, warn_if_cut_short
 from ..simplices.locate import interpolation
-from ..simplices.mesh import rows_of
 from .adaptation import Method, adapt
 from .obstacles import within
 from .triangulation import triangulate
@@ -30,11 +30,9 @@ class PlanViewSolver:
         stages = adapt(problem, method, first, problem.trial_winds, lattice.cell / 4, progress)
         for count, stage in enumerate(stages):
             progress.advance(0.9 * (count + 1) / (most + 1))
-            self._elements, self._indicator, mesh = (
-                stage.elements,
-                stage.indicator,
-                stage.elements.mesh,
-            )
+            self._elements = stage.elements
+            self._indicator = stage.indicator
+            mesh = stage.elements.mesh
             if count == most or len(mesh.points) > enough:
                 break
         warn_if_cut_short(problem, count, len(mesh.points) > enough, progress)
@@ -65,10 +63,8 @@ class PlanViewSolver:
         flow = self._elements.solve(self._from_grid @ winds, None, progress.part(0.3, 0.7))
         level, changes = self._to_grid @ flow.changes, -guess.at_nodes(progress).astype(np.float32)
         for block in progress.blocks(len(winds)):
-            change, air = (
-                along_knots(self._heights, level[block], grid.heights(block)),
-                ~self._solid[block],
-            )
+            change = along_knots(self._heights, level[block], grid.heights(block))
+            air = ~self._solid[block]
             changes[:2, block][:, air] = change[air].real, change[air].imag
         progress.advance(1)
         return NodalAdjustment(flow.convergence, flow.potentials, changes)

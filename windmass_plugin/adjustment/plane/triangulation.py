@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
 from ...errors import SolverError
-from ...progress import Progress
+from ...support.progress import Progress
 from ..problem import Problem
 from ..simplices.mesh import Mesh, edge_keys
 from .obstacles import within

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from ...support.algebra import joined_by
 from ..problem import Problem
 from ..simplices.mesh import Mesh
 
@@ -13,12 +12,6 @@ from ..simplices.mesh import Mesh
 def open_faces(problem: Problem, mesh: Mesh) -> np.ndarray:
     """(triangles, 3): the edges that air may pass. The rest of the boundary is walls."""
     return (mesh.neighbours < 0) & problem.on_open_boundary(mesh.points[mesh.faces()])
-
-
-def joined_by(edges: np.ndarray, nodes: int) -> np.ndarray:
-    """A label for each node, the same for those that (edges, 2) connect."""
-    links = sparse.coo_matrix((np.ones(len(edges)), tuple(edges.T)), (nodes, nodes))
-    return connected_components(links, directed=False)[1]
 
 
 def with_one_in_each_pocket(mesh: Mesh, fixed: np.ndarray) -> np.ndarray:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from .mesh import Mesh, rows_of
+from ...support.algebra import rows_of
+from .mesh import Mesh
 
 _MOST_STEPS = 40
 _RESTARTS = 6

@@ -10,6 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
+from ...support.algebra import rows_of
+
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
@@ -124,14 +126,6 @@ def scaled_gradients(corners: np.ndarray) -> np.ndarray:
         ]
         others = np.array(crosses).transpose(2, 0, 1) / 6
     return np.concatenate([-others.sum(axis=1, keepdims=True), others], axis=1)
-
-
-def rows_of(entries: np.ndarray, columns: np.ndarray, width: int) -> sparse.csr_matrix:
-    """A sparse matrix with the same number of entries in each row."""
-    starts = np.arange(len(entries) + 1) * entries.shape[1]
-    return sparse.csr_matrix(
-        (entries.ravel(), columns.ravel(), starts), (len(entries), width), copy=True
-    )
 
 
 def edge_keys(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ...progress import Progress
+from ...support.progress import Progress
 from .. import conjugate_gradients
 from ..interface import Convergence
 from .mesh import Mesh

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.linalg import SuperLU
 
-from ...algebra import factorised
-from ...progress import Progress
-from ...settings import Indicator
+from ...choices import Indicator
+from ...support.algebra import factorised
+from ...support.progress import Progress
 from ..interface import Convergence
 from ..plane.adaptation import Flow
 from ..plane.walls import open_faces, with_one_in_each_pocket

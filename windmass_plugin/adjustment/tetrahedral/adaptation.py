@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...progress import Progress
+from ...support.progress import Progress
 from ..problem import ROUND_OFF, Problem
 from ..simplices.mesh import Mesh
 from .elements import Tetrahedra

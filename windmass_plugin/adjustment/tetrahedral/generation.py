@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ...errors import SolverError
-from ...progress import Progress
+from ...support.progress import Progress
 from ..problem import Problem
 from ..simplices.mesh import Mesh
 from .surface import TerrainSurface, ground_at

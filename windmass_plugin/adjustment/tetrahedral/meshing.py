@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...choices import Boundary
 from ...errors import SolverError
-from ...progress import Progress
-from ...settings import Boundary
+from ...support.progress import Progress
 from ..problem import SIDES, Problem
 from ..simplices.mesh import Mesh
 from .generation import tetrahedra
@@ -48,8 +48,7 @@ def mesh_over(problem: Problem, surface: TerrainSurface, progress: Progress) -> 
     if len(surface.corners) > _MOST_SURFACE_NODES:
         raise SolverError(
             f"The terrain would need {len(surface.corners):,} nodes, and the tetrahedral solver "
-            "takes "
-            f"{_MOST_SURFACE_NODES:,}. Raise MESH_TOLERANCE, or use larger cells."
+            f"takes {_MOST_SURFACE_NODES:,}. Raise MESH_TOLERANCE, or use larger cells."
         )
     progress.advance(0.15)
     tangled = tetrahedra(problem, surface, progress)

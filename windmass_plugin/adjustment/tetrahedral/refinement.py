@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...progress import Progress
+from ...support.progress import Progress
 from ..simplices.mesh import Mesh, edge_ends, edge_keys
 
 _EDGES = np.array(list(combinations(range(4), 2)))  # edge 5 - k lies opposite edge k

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...progress import Progress
+from ...support.progress import Progress
 from ..simplices.mesh import Mesh, scaled_gradients
 
 # Each sweep's quality that is good enough, and the power of 2.13's terms. The paper's sum hardly
@@ -24,7 +24,7 @@ def quality(corners: np.ndarray) -> np.ndarray:
 
 def smoothed(mesh: Mesh, movable: np.ndarray, progress: Progress) -> Mesh:
     """`movable` says along which axes each node may move. Only those of poor cells do."""
-    points, cells, random = mesh.points.copy(), mesh.cells, np.random.default_rng(0)
+    points, cells, rng = mesh.points.copy(), mesh.cells, np.random.default_rng(0)
     qualities, restless = quality(points[cells]), movable.sum(axis=1) > 0
     stars = mesh.by_corner(np.ones(cells.shape)).T.tocsr()
 
@@ -45,7 +45,7 @@ def smoothed(mesh: Mesh, movable: np.ndarray, progress: Progress) -> Mesh:
             continue
         # Nodes that share no cell can move at once.
         around, priority = stars[poor].tocoo(), np.zeros(len(points))
-        priority[poor] = 1 + random.random(len(poor))
+        priority[poor] = 1 + rng.random(len(poor))
         outranked = priority[cells[around.col]].max(axis=1) > priority[poor[around.row]]
         nodes = poor[np.bincount(around.row, outranked, len(poor)) == 0]
         star = stars[nodes].tocoo()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...field import WindField
-from ...progress import Progress
+from ...support.progress import Progress
 from ..interface import TOLERANCE, Nodes, Start
 from ..problem import ROUND_OFF, NodalAdjustment, Problem, starting_multiplier, warn_if_cut_short
 from .adaptation import MOST_CELLS, adapt
@@ -32,17 +32,13 @@ class TetrahedralSolver:
                 break
         warn_if_cut_short(problem, count, len(self._indicator) > MOST_CELLS / 8, progress)
         mesh, stretch = self._elements.mesh, stretch_of(problem)
-        self._floor, self._qualities = (
-            Floor(problem, mesh),
-            quality(mesh.points[mesh.cells] / stretch),
-        )
+        self._floor = Floor(problem, mesh)
+        self._qualities = quality(mesh.points[mesh.cells] / stretch)
         progress.log(
             f"Mesh: {len(mesh.cells):,} tetrahedra and {len(mesh.points):,} nodes, refined {count} "
-            f"times from {len(first.points):,}; "
-            f"within {tolerance:,.2f} m of the grid's "
-            f"ground. Worst quality {quality(first.points[first.cells] / stretch).min():.2f} "
-            "before refining "
-            f"and {self._qualities.min():.2f} after; mean {self._qualities.mean():.2f}."
+            f"times from {len(first.points):,}; within {tolerance:,.2f} m of the grid's ground. "
+            f"Worst quality {quality(first.points[first.cells] / stretch).min():.2f} before "
+            f"refining and {self._qualities.min():.2f} after; mean {self._qualities.mean():.2f}."
         )
         self._outflows = Outflows(problem, mesh, self._floor)
         self._changes = Changes(problem, self._elements, self._floor, progress.part(0.8, 1))

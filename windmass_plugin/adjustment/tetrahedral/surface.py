@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ...progress import Progress
+from ...support.progress import Progress
 from ..problem import Problem
 
 _COARSEST_CELLS = 12

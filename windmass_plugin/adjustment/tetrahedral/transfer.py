@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ...field import log_place
-from ...progress import Progress
+from ...support.algebra import rows_of
+from ...support.progress import Progress
 from ..problem import SIDES, Problem
 from ..simplices.locate import interpolation, locate
-from ..simplices.mesh import Mesh, rows_of
+from ..simplices.mesh import Mesh
 from .elements import Tetrahedra
 from .meshing import ground_faces
 

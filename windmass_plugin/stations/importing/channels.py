@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
-from ...progress import Progress, listed
+from ...support.progress import Progress, listed
 from ..columns import WindColumn, find_column, height_in, wind_column
 from ..sensors import WindReader
 from ..table import wind_pair

@@ -16,8 +16,8 @@ from typing import Callable
 from osgeo import gdal
 
 from ...errors import InputError
-from ...gdal_calls import gdal_failures
-from ...progress import Progress
+from ...support.gdal_calls import gdal_failures
+from ...support.progress import Progress
 from .options import MAX_FILE_BYTES, MAX_SPREADSHEET_BYTES, ImportOptions
 
 Lines = Iterator[tuple[int, list[str]]]  # line numbers and cells

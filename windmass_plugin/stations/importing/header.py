@@ -11,7 +11,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ...errors import InputError
-from ...progress import Progress
+from ...support.progress import Progress
 from ..columns import has_column, wind_column
 from ..units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, unit_in, unit_named, words
 from ..values import number, text_of

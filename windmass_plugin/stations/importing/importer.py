@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
-from ...progress import Progress, listed
+from ...support.progress import Progress, listed
 from ...terrain.crs import spatial_reference, transform
-from ..station import DUPLICATE
+from ..station import COLLIDING, DUPLICATE
 from ..tally import Tally
 from ..units import words
 from ..values import text_of
@@ -71,10 +71,7 @@ def _without_duplicates(
             first = kept.setdefault(key, reading)
             if first is not reading:
                 same = wind == (first.speed, first.direction)
-                left_out.add(
-                    DUPLICATE if same else "the time of an earlier, different reading",
-                    f"line {reading.line}",
-                )
+                left_out.add(DUPLICATE if same else COLLIDING, f"line {reading.line}")
     return list(kept.values())
 
 

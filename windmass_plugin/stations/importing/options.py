@@ -4,22 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import IntEnum
 from typing import NamedTuple
 
+from ...choices import DateOrder
 from ..station import StationFields
 
 TABLE_EXTENSIONS = ("csv", "txt", "tsv", "dat", "xlsx", "xls", "ods")
 MAX_FILE_BYTES = 500_000_000
 MAX_SPREADSHEET_BYTES = 50_000_000
 MAX_READINGS = 5_000_000
-
-
-class DateOrder(IntEnum):
-    DETECT = 0
-    DAY_FIRST = 1
-    MONTH_FIRST = 2
-    YEAR_FIRST = 3
 
 
 class Position(NamedTuple):

@@ -11,18 +11,18 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ...errors import InputError
-from ...progress import Progress, listed
+from ...support.progress import Progress, listed
 from ..station import fault_of, radius_of
 from ..tally import Tally
+from ..times.clock import to_utc
+from ..times.columns import settled
 from ..units import words
 from ..values import VARIABLE, text_of
 from .channels import Channel
-from .clock import to_utc
 from .files import line_count
 from .header import read_table
 from .options import MAX_READINGS, ImportOptions, Position
 from .schema import Schema
-from .time_columns import settled
 
 _ASSUMED_HEIGHT_M = 10.0
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum(me)?:?|mean:?|average:?", re.IGNORECASE)

@@ -6,16 +6,16 @@ import re
 from pathlib import Path
 
 from ...errors import InputError
-from ...progress import Progress, listed
+from ...support.progress import Progress, listed
 from ...terrain.crs import spatial_reference
 from ..columns import find_column, wind_column
 from ..sensors import LengthReader
+from ..times.clock import zone_named
+from ..times.columns import TimeColumns
 from .channels import find_channels
-from .clock import zone_named
 from .header import Table
 from .options import ImportOptions
 from .places import PlaceReader, place_in_notes
-from .time_columns import TimeColumns
 
 _NAME_NOTES = ("site name", "site description", "station name", "station", "site number")
 

@@ -6,12 +6,12 @@ import re
 from collections.abc import Sequence
 from datetime import timezone
 
+from ...choices import DateOrder
 from ..columns import find_column, is_time_name
 from ..sensors import Cells
 from ..units import words
 from ..values import number, text_of
 from .dates import fixed_zone, parse_time
-from .options import DateOrder
 
 _PARTS = ("year|yr|yyyy|yy", "month|mon|mo", "day|dy|dd", "hour|hr|hh", "minute|min|mn")
 _LOOKS_LIKE_A_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4}")

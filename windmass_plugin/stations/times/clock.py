@@ -8,10 +8,10 @@ from collections.abc import Hashable, Sequence
 from datetime import datetime, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from ...choices import DateOrder
 from ...errors import InputError
-from ...progress import Progress
+from ...support.progress import Progress
 from .dates import date_order, fixed_zone, parse_time
-from .options import DateOrder
 
 _LOCAL = ("", "LST", "LT", "LOCAL")
 

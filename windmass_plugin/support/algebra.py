@@ -1,9 +1,10 @@
-"""Linear algebra on winds."""
+"""Sparse matrices, and winds as real or complex numbers."""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
 
@@ -11,6 +12,20 @@ def factorised(matrix: sparse.spmatrix) -> SuperLU:
     """For a matrix with a strong diagonal and a nearly symmetric pattern."""
     options = {"SymmetricMode": True}
     return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options=options)
+
+
+def rows_of(entries: np.ndarray, columns: np.ndarray, width: int) -> sparse.csr_matrix:
+    """A sparse matrix with the same number of entries in each row."""
+    starts = np.arange(len(entries) + 1) * entries.shape[1]
+    return sparse.csr_matrix(
+        (entries.ravel(), columns.ravel(), starts), (len(entries), width), copy=True
+    )
+
+
+def joined_by(edges: np.ndarray, nodes: int) -> np.ndarray:
+    """A label for each node, the same for those that (edges, 2) connect."""
+    links = sparse.coo_matrix((np.ones(len(edges)), tuple(edges.T)), (nodes, nodes))
+    return connected_components(links, directed=False)[1]
 
 
 def as_pairs(winds: np.ndarray) -> np.ndarray:

@@ -28,7 +28,7 @@ from qgis.PyQt.QtCore import QDateTime, QMetaType, QTimeZone, QVariant
 from ...windmass_plugin.errors import OutputError
 from ...windmass_plugin.files.formats import POINT_DRIVERS
 from ...windmass_plugin.files.staging import Stage, check_extension, staged
-from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
 
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]+$)")

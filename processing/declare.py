@@ -5,13 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition as Definition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
 )
 
-from ...windmass_plugin.settings import COUNTS, LIMITS, Settings
+from ..windmass_plugin.settings import COUNTS, LIMITS, Settings
+
+_KINDS = QgsProcessing.SourceType
+POINTS, LINES, POLYGONS = _KINDS.TypeVectorPoint, _KINDS.TypeVectorLine, _KINDS.TypeVectorPolygon
+ANY_SHAPES, ANY_TABLE = _KINDS.TypeVectorAnyGeometry, _KINDS.TypeVector
 
 
 def described(definition: Definition, help_text: str, *, advanced: bool = True) -> Definition:
@@ -42,6 +53,49 @@ def enumeration(
     """A choice whose default is the first option."""
     definition = QgsProcessingParameterEnum(name, label, list(options), False, 0)
     return described(definition, help_text, advanced=advanced)
+
+
+def text_input(name: str, label: str, help_text: str, *, advanced: bool = True) -> Definition:
+    definition = QgsProcessingParameterString(name, label, optional=True)
+    return described(definition, help_text, advanced=advanced)
+
+
+def raster_input(
+    name: str, label: str, help_text: str, *, required: bool = False, advanced: bool = True
+) -> Definition:
+    definition = QgsProcessingParameterRasterLayer(name, label, optional=not required)
+    return described(definition, help_text, advanced=advanced and not required)
+
+
+def band_of(raster: str, name: str, label: str, help_text: str) -> Definition:
+    return described(QgsProcessingParameterBand(name, label, None, raster, True), help_text)
+
+
+def features_input(
+    name: str,
+    label: str,
+    kinds: Sequence[object],
+    help_text: str,
+    *,
+    required: bool = False,
+    advanced: bool = False,
+) -> Definition:
+    definition = QgsProcessingParameterFeatureSource(name, label, list(kinds), None, not required)
+    return described(definition, help_text, advanced=advanced)
+
+
+def field_of(
+    layer: str, name: str, label: str, help_text: str, *, advanced: bool = True
+) -> Definition:
+    definition = QgsProcessingParameterField(name, label, None, layer, optional=True)
+    return described(definition, help_text, advanced=advanced)
+
+
+def features_output(
+    name: str, label: str, kind: object, help_text: str, *, by_default: bool = True
+) -> Definition:
+    definition = QgsProcessingParameterFeatureSink(name, label, kind, None, True, by_default)
+    return described(definition, help_text, advanced=False)
 
 
 # A setting's parameter has its name in capitals, and takes its default and limits from it.

@@ -8,20 +8,22 @@ from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsProcessing,
-    QgsProcessingParameterFeatureSink,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin import quantities
-from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
+from ..declare import (
+    POINTS,
+    Definition,
+    features_output,
+)
+from ..parameters.budget import read_budget
 from . import field as field_file
-from .budget import read_budget
-from .declare import Definition, described
 from .files import raster_output
+from .mesh import OUTPUT_MESH, mesh_features
 from .sinks import Destination, Features, field, point, saving
-from .solvers import OUTPUT_MESH, mesh_features
 
 if TYPE_CHECKING:
     from ...windmass_plugin.levels.maps import WindMaps
@@ -47,15 +49,11 @@ def map_outputs() -> Iterator[Definition]:
         yield raster_output(
             name, quantity.title, f"{meaning} A GeoTIFF with a band for each level."
         )
-    yield described(
-        QgsProcessingParameterFeatureSink(
-            _VECTORS,
-            quantities.VECTORS.title,
-            QgsProcessing.SourceType.TypeVectorPoint,
-            optional=True,
-        ),
+    yield features_output(
+        _VECTORS,
+        quantities.VECTORS.title,
+        POINTS,
         "Points with u, v, w, speed, direction and height_m, for all levels in one layer.",
-        advanced=False,
     )
 
 

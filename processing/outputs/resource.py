@@ -9,21 +9,25 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import (
-    QgsProcessing,
-    QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterString,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin import quantities
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.progress import Progress
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from . import clock, files
-from .budget import read_budget
-from .declare import Definition, described, number
-from .own_points import OwnPoints
+from ..declare import (
+    POINTS,
+    Definition,
+    features_output,
+    number,
+    text_input,
+)
+from ..parameters import clock
+from ..parameters.budget import read_budget
+from ..parameters.own_points import OwnPoints
+from . import files
 from .sinks import Destination, Features, Row, field, point, saving, utc
 
 if TYPE_CHECKING:
@@ -73,10 +77,9 @@ def resource_outputs() -> Iterator[Definition]:
         lowest=0.1,
     )
     for end, word in (("START", "first"), ("END", "last")):
-        yield described(
-            QgsProcessingParameterString(
-                f"ANIMATION_{end}", f"Animation: {word} time", optional=True
-            ),
+        yield text_input(
+            f"ANIMATION_{end}",
+            f"Animation: {word} time",
             f"The animation's {word} time, such as 2010-07-01 12:00, in the time zone above. With "
             "one end only, it has 48 steps; with neither, the 48 round the windiest.",
         )
@@ -109,13 +112,12 @@ def resource_outputs() -> Iterator[Definition]:
         "NetCDF files (*.nc)",
         "Chosen steps at every level, as a mesh layer for the temporal controller.",
     )
-    kind = QgsProcessing.SourceType.TypeVectorPoint
-    yield described(
-        QgsProcessingParameterFeatureSink(
-            _SERIES, "Time series at the points", kind, None, True, False
-        ),
+    yield features_output(
+        _SERIES,
+        "Time series at the points",
+        POINTS,
         "A row for each of your points and each step, with u, v, w, speed, direction and power.",
-        advanced=False,
+        by_default=False,
     )
 
 
@@ -210,7 +212,7 @@ class ResourceOutputs:
 
 
 def _moment(call: Call, name: str) -> float | None:
-    from ...windmass_plugin.stations.importing.clock import to_utc, zone_named
+    from ...windmass_plugin.stations.times.clock import to_utc, zone_named
 
     text, (zone, order) = call.text(name), clock.read_clock(call)
     if text is None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
@@ -23,10 +22,10 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.stations.station import NOWHERE
 from ..call import Call, without_null
 
 UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-_NOWHERE = complex(math.nan, math.nan)
 
 
 def feature_source(call: Call, name: str) -> QgsProcessingFeatureSource:
@@ -90,12 +89,12 @@ def placed_features(
         try:
             point = transform.transform(QgsPointXY(x, y))
         except QgsCsException:
-            return _NOWHERE
+            return NOWHERE
         return complex(point.x(), point.y())
 
     for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
         places = [moved(vertex.x(), vertex.y()) for vertex in feature.geometry().vertices()]
-        for place in places or [_NOWHERE]:
+        for place in places or [NOWHERE]:
             yield place, feature
 
 

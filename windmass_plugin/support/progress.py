@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Callable, NamedTuple, Optional
 
-from .errors import CancelledError
+from ..errors import CancelledError
 
 # Small enough for a block's temporaries to stay in cache, and for Cancel to answer at once.
 BLOCK_COLUMNS = 8192

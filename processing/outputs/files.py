@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParame
 from ...windmass_plugin.files.formats import RASTER_EXTENSIONS
 from ...windmass_plugin.files.staging import check_extension
 from ..call import Call
-from .declare import Definition, described
+from ..declare import Definition, described
 
 PAGE_EXTENSIONS = ("html", "htm")
 

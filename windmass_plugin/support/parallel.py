@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Callable, TypeVar
 
-from .errors import CancelledError
+from ..errors import CancelledError
 from .progress import Progress
 
 # Beyond this the threads mostly wait for the interpreter's lock.

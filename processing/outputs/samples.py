@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
-
-from ...windmass_plugin.progress import Progress
 from ...windmass_plugin.settings import Settings
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from .declare import Definition, described
-from .own_points import OwnPoints
+from ..declare import (
+    POINTS,
+    Definition,
+    features_output,
+)
+from ..parameters.field import map_crs
+from ..parameters.own_points import OwnPoints
 from .sinks import Features
-from .solvers import map_crs
 
 if TYPE_CHECKING:
     from ...windmass_plugin.steps import Run
@@ -21,11 +23,11 @@ OUTPUT = "OUTPUT_POINTS"
 
 
 def samples_output() -> Definition:
-    kind = QgsProcessing.SourceType.TypeVectorPoint
-    return described(
-        QgsProcessingParameterFeatureSink(OUTPUT, "Wind at the points", kind, optional=True),
+    return features_output(
+        OUTPUT,
+        "Wind at the points",
+        POINTS,
         "The points with their own fields, and u, v, w, speed, direction, power and class.",
-        advanced=False,
     )
 
 

@@ -8,7 +8,7 @@ from typing import Callable
 
 from osgeo import gdal, ogr, osr
 
-from .errors import CancelledError, WindMassError
+from ..errors import CancelledError, WindMassError
 from .progress import Progress
 
 

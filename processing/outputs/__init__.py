@@ -1,0 +1,1 @@
+"""Outputs that algorithms share: each is declared once, beside the code that saves it."""

@@ -1,0 +1,63 @@
+"""A solver's own triangles or nodes, as an output."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsGeometry,
+    QgsPointXY,
+    QgsWkbTypes,
+)
+
+from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.quantities import MESH
+from ...windmass_plugin.support.progress import Progress
+from ..declare import (
+    ANY_SHAPES,
+    Definition,
+    features_output,
+)
+from ..parameters.field import map_crs
+from .sinks import Features, Row, field, point
+
+if TYPE_CHECKING:
+    from ...windmass_plugin.steps import Run
+
+OUTPUT_MESH = "OUTPUT_MESH"
+
+
+def mesh_output() -> Definition:
+    return features_output(
+        OUTPUT_MESH,
+        MESH.title,
+        ANY_SHAPES,
+        "The adapted triangles with their error indicator (for tetrahedra, those of the ground), "
+        "or the nodes in plan.",
+        by_default=False,
+    )
+
+
+def mesh_features(run: Run) -> Features:
+    import numpy as np
+
+    nodes, frame = run.nodes, run.situation.terrain.layout.frame
+    if nodes is None:
+        raise InputError("A field file holds no mesh. Ask the adjustment step for it.")
+    places = frame.to_crs(nodes.places, frame.map_crs)
+    table = np.column_stack(list(nodes.fields.values()))
+    triangles = nodes.triangles
+
+    def shape(index: int) -> QgsGeometry:
+        if triangles is None:
+            return point(places[index])
+        corners = [QgsPointXY(p.real, p.imag) for p in places[triangles[index]].tolist()]
+        return QgsGeometry.fromPolygonXY([corners])
+
+    def rows(progress: Progress) -> Iterator[Row]:
+        for block in progress.blocks(len(table)):
+            yield from zip(map(shape, range(block.start, block.stop)), table[block].tolist())
+
+    kind = QgsWkbTypes.Type.Point if triangles is None else QgsWkbTypes.Type.Polygon
+    return Features([field(name, float) for name in nodes.fields], kind, map_crs(run), rows)

@@ -1,0 +1,1 @@
+"""What every stage uses: progress, threads, linear algebra, and calls to GDAL."""
