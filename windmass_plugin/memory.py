@@ -28,6 +28,8 @@ _ASSUMED_BYTES = 8 * 2**30
 _MOST_TILE_SIDE, _MOST_COARSE_COLUMNS = 600, 160_000
 _LEAST_CORE, _LEAST_OVERLAP, _OVERLAP_COARSE_CELLS = 24, 24, 4
 _LEAST_COARSE_CELLS, _MOST_WIDENING = 8, 4
+# Cells, times the root of the passes: three standard deviations of the filter.
+_SMOOTHING_REACH = 1.9
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Tiling(NamedTuple):
     coarsening: float
     at_once: int
     spare_columns: int  # how many the solvers round the stations may keep
+    is_cramped: bool = False  # the settings ask for more overlap than fits
 
 
 class Need(NamedTuple):
@@ -118,9 +121,12 @@ def _tiling(need: Need, limit: float) -> Tiling | None:
         return None
     # Air that goes round the hills feels them further away.
     wider = overlap * min((need.settings.alpha or 1) ** -0.6, _MOST_WIDENING)
+    wider = max(wider, _SMOOTHING_REACH * math.sqrt(need.settings.horizontal_smoothing))
     overlap = max(overlap, min(int(wider), side // 3))
     at_once = int(room / (side**2 * need.in_all))
-    return Tiling(side - 2 * overlap, overlap, coarsening, at_once, int(columns))
+    return Tiling(
+        side - 2 * overlap, overlap, coarsening, at_once, int(columns), wider > 1.5 * overlap
+    )
 
 
 def _too_large(need: Need, most: float, may_tile: bool, whole_for: str) -> InputError:

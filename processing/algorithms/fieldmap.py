@@ -30,8 +30,8 @@ class FieldMapAlgorithm(WindMassAlgorithm):
         Give a DEM and stations, as for 'Wind field from stations'. Leave the cell size empty to
         keep the file under 10 MB. The profile must be logarithmic or the power law.
 
-        With the address of a GeoJSON feed, the page fetches new readings while it is online. It
-        always shows how old the readings are, so give the stations a name and a time.
+        With the address of a GeoJSON feed, under Advanced Parameters, the page fetches new readings
+        while it is online. It always shows how old they are, so give the stations a time.
 
         <b>The map shows the mean wind.</b> It has no gusts, and no winds driven by heat or fire.
         Read the log: it says how closely the page follows the full model.
@@ -59,9 +59,10 @@ class FieldMapAlgorithm(WindMassAlgorithm):
         settings, feed = model.read_settings(call), phone.read_feed(call)
         page = files.file_path(call, "OUTPUT", files.PAGE_EXTENSIONS)
         inputs = start.read_inputs(call, progress)
-        lines, times = phone.read_overlay(call, progress), phone.read_times(call, progress)
+        lines = phone.read_overlay(call, progress)
+        times = phone.read_times(call, inputs.stations, progress)
         check_targets(filter(None, [page]), call.input_files)
-        data = field_map(inputs, settings, lines, times, progress.part(0, 0.98)) | {"feed": feed}
+        data = field_map(inputs, settings, lines, times, feed, progress.part(0, 0.98))
         if not page:
             return {}
         with staged() as stage:

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource
+from qgis.PyQt.QtCore import QDateTime, Qt
+
 from ...windmass_plugin.choices import DateOrder
 from ...windmass_plugin.settings import choice
+from ...windmass_plugin.support.progress import Progress
 from ..call import Call
 from ..declare import (
     Definition,
     enumeration,
     text_input,
 )
+from .sources import UNCHECKED
 
 
 def clock(*, advanced: bool) -> Iterator[Definition]:
@@ -33,3 +38,17 @@ def clock(*, advanced: bool) -> Iterator[Definition]:
 
 def read_clock(call: Call) -> tuple[str | None, DateOrder]:
     return call.text("TIME_ZONE"), choice(DateOrder, call.number("DATE_ORDER"))
+
+
+def warn_of_lost_offsets(
+    source: QgsProcessingFeatureSource, zone: str | None, progress: Progress
+) -> None:
+    first = next(iter(source.getFeatures(QgsFeatureRequest().setLimit(1), UNCHECKED)), None)
+    for name in source.fields().names() if zone and first else ():
+        cell = first[name] if first else None
+        is_bare = isinstance(cell, QDateTime) and cell.timeSpec() == Qt.TimeSpec.LocalTime
+        if is_bare and "utc" not in name.lower():
+            progress.warn(
+                f"'{name}' is read as clock time in {zone}. Some versions of QGIS drop the offsets "
+                "of date-time fields; if the file has its own, set TIME_ZONE to that."
+            )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -12,8 +12,7 @@ from qgis.core import (
 )
 
 from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.stations.columns import find_column, is_time_name
-from ...windmass_plugin.stations.values import text_of
+from ...windmass_plugin.stations.station import Station
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
 from ..declare import (
@@ -25,8 +24,8 @@ from ..declare import (
     number,
     text_input,
 )
-from . import clock, rasters
-from .sources import cells_of, feature_source, point_source, shapes_in
+from . import clock, rasters, records, stations
+from .sources import feature_source, point_source, shapes_in
 
 if TYPE_CHECKING:
     import numpy as np
@@ -46,14 +45,12 @@ def phone() -> Iterator[Definition]:
     yield described(
         QgsProcessingParameterString("TITLE", "Title", "Wind map"),
         "The heading of the page, such as the incident's name.",
-        advanced=False,
     )
     yield text_input(
         "FEED",
         "Address of a GeoJSON feed",
         "Features with name, speed_ms, direction_deg and time_utc, and height_m for a mast. The "
         "server must allow any origin (CORS). Whoever has the page can read this address.",
-        advanced=False,
     )
     yield number(
         "REFRESH_MINUTES",
@@ -62,6 +59,7 @@ def phone() -> Iterator[Definition]:
         lowest=0.01,
         highest=1440,
     )
+    yield stations.field("TIME_FIELD", "Time field", "When each station measured.", "time_utc")
     yield from clock.clock(advanced=True)
 
 
@@ -75,27 +73,17 @@ def read_feed(call: Call) -> dict[str, Any] | None:
     return {"address": address, "seconds": 60 * (call.number("REFRESH_MINUTES") or _USUAL_MINUTES)}
 
 
-def read_times(call: Call, progress: Progress) -> dict[str, float]:
-    """When each named station measured, in seconds of UTC; for a mast, its oldest reading."""
-    from ...windmass_plugin.stations.times.clock import to_utc, zone_named
+def read_times(call: Call, measured: Sequence[Station], progress: Progress) -> dict[Station, float]:
+    from ...windmass_plugin.phone.times import measuring_times
+    from ...windmass_plugin.records.rows import RecordFields
 
-    source = point_source(call, "STATIONS")
-    fields, (zone, order) = source.fields().names(), clock.read_clock(call)
-    name = find_column("name", call.text("NAME_FIELD"), fields)
-    columns = list(filter(is_time_name, fields))
-    if not (name and columns):
-        progress.warn(
-            "The stations lack a name or a time, so the page cannot say when they measured."
-        )
-        return {}
-    rows = [cells_of(feature) for feature in source.getFeatures()]
-    names = [text_of(row[name]) for row in rows]
-    texts = [" ".join(text_of(row[k]) for k in columns) for row in rows]
-    times = to_utc(texts, names, zone_named(zone) if zone else None, order, progress.part(0, 0))
-    known = [
-        (time.timestamp(), own) for own, time in zip(names, times) if not isinstance(time, str)
-    ]
-    return {own: seconds for seconds, own in sorted(known, reverse=True)}
+    zone, order = clock.read_clock(call)
+    fields = RecordFields(
+        stations.read_fields(call), call.text("TIME_FIELD"), zone=zone, date_order=order
+    )
+    clock.warn_of_lost_offsets(point_source(call, "STATIONS"), zone, progress)
+    layer = records.station_layer(call, call.read("RasterLayer", "DEM").crs())
+    return measuring_times(measured, layer, fields, progress)
 
 
 def read_overlay(call: Call, progress: Progress) -> list[np.ndarray]:

@@ -13,7 +13,6 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingParameterBoolean,
 )
-from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ...windmass_plugin.choices import Profile
 from ...windmass_plugin.records.positions import Layer
@@ -119,7 +118,7 @@ def read_readings(
         with_stability=bool(call.algorithm.parameterDefinition("PROFILE"))
         and call.number("PROFILE") == Profile.BOUNDARY_LAYER,
     )
-    _warn_of_lost_offsets(source, fields.zone, progress)
+    clock.warn_of_lost_offsets(source, fields.zone, progress)
     sensors = table.read_readings(station_layer(call, crs), joined, fields, left_out, progress)
     return screened(sensors, left_out, progress) if call.read("Boolean", "SCREEN") else sensors
 
@@ -132,20 +131,6 @@ def station_layer(call: Call, crs: QgsCoordinateReferenceSystem) -> Layer:
 
 def _layer(source: QgsProcessingFeatureSource, rows: Iterator[Row]) -> Layer:
     return Layer(source.fields().names(), rows, source.featureCount())
-
-
-def _warn_of_lost_offsets(
-    source: QgsProcessingFeatureSource, zone: str | None, progress: Progress
-) -> None:
-    first = next(iter(source.getFeatures(QgsFeatureRequest().setLimit(1), UNCHECKED)), None)
-    for name in source.fields().names() if zone and first else ():
-        cell = first[name] if first else None
-        is_bare = isinstance(cell, QDateTime) and cell.timeSpec() == Qt.TimeSpec.LocalTime
-        if is_bare and "utc" not in name.lower():
-            progress.warn(
-                f"'{name}' is read as clock time in {zone}. Some versions of QGIS drop the offsets "
-                "of date-time fields; if the file has its own, set TIME_ZONE to that."
-            )
 
 
 def read_record(call: Call, crs: QgsCoordinateReferenceSystem, progress: Progress) -> Record:

@@ -1,6 +1,6 @@
 // A GeoJSON feed of readings. Any fault in it is an error, so that nothing of it is used.
 
-const FEED_PATIENCE_MS = 20000, CLOCK_SLACK_S = 900;
+const FEED_PATIENCE_MS = 20000, CLOCK_SLACK_S = 900, NO_SPEED = [99.9, 99.99];
 
 class FeedError extends Error {}
 
@@ -17,7 +17,8 @@ async function fetchReadings(address, stations) {
   if (!response.ok) throw new FeedError(`answers with error ${response.status}`);
   let features;
   try {
-    ({ features } = JSON.parse(text));
+    const parsed = JSON.parse(text);
+    features = parsed.type === "Feature" ? [parsed] : parsed.features;
   } catch {
     // Said below.
   }
@@ -33,7 +34,8 @@ function readingsIn(rows, stations) {
     const sensors = named.filter((k) => height === null || Math.abs(stations[k].height - height) < 0.5);
     const reading = named.length ? readingIn(row) : null;
     if (!reading) continue;
-    if (sensors.length !== 1) throw new FeedError(`does not say which sensor of ${row.name} it means`);
+    if (!sensors.length) throw new FeedError(`gives ${row.name} a height at which it has no sensor`);
+    if (sensors.length > 1) throw new FeedError(`does not say which sensor of ${row.name} it means`);
     if ((reading.time ?? 0) >= (bySensor.get(sensors[0])?.time ?? 0)) bySensor.set(sensors[0], reading);
   }
   if (!bySensor.size) throw new FeedError("has no reading of these stations");
@@ -45,16 +47,33 @@ const isNamed = ({ name }, given) => name === String(given).trim() || name === `
 
 // Null for a station that does not report.
 function readingIn(row) {
-  let [speed, direction, u, v] = [row.speed_ms, row.direction_deg, row.u, row.v].map(numberIn);
+  let [speed, direction, u, v] = [row.speed_ms, degreesIn(row.direction_deg), row.u, row.v].map(numberIn);
+  if (NO_SPEED.includes(speed)) return null;
   if (speed === null && u !== null && v !== null) [speed, direction] = [speedOf([u, v]), directionOf([u, v])];
   if (speed === 0) direction = 0;
   if (speed === null || direction === null) return null;
   if (!isWind({ speed, direction })) throw new FeedError(`has an impossible wind for ${row.name}`);
-  if ((row.time_utc ?? "") === "") return { speed, direction, time: null };
-  const [, stamp, zone] = /^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*)(Z|[+-]\d\d:\d\d)?$/.exec(row.time_utc) ?? [];
-  const time = stamp ? Date.parse(stamp.replace(" ", "T") + (zone ?? "Z")) / 1000 : NaN;
+  const time = secondsIn(row.time_utc ?? row.time ?? row.timestamp ?? "");
   if (!(time < now() + CLOCK_SLACK_S)) throw new FeedError(`has an unreadable or future time for ${row.name}`);
   return { speed, direction, time };
+}
+
+// A compass point as degrees, and a variable wind as none.
+function degreesIn(value) {
+  const text = String(value).trim().toUpperCase();
+  if (COMPASS.includes(text)) return 22.5 * COMPASS.indexOf(text);
+  return ["VRB", "VAR", "CALM"].includes(text) ? null : value;
+}
+
+// Year first and in UTC unless it has an offset, or Unix seconds or milliseconds.
+function secondsIn(value) {
+  if (value === "") return null;
+  if (Number(value) > 1e9 && Number(value) < 4e9) return Number(value);
+  if (Number(value) > 1e12 && Number(value) < 4e12) return value / 1000;
+  const parts = /^(\d{4})[-/](\d\d)[-/](\d\d)[T ](\d\d:\d\d[:.\d]*) ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$/.exec(value);
+  if (!parts) return NaN;
+  const [, year, month, day, clock, hours = "+00", minutes = "00"] = parts;
+  return Date.parse(`${year}-${month}-${day}T${clock}${hours}:${minutes}`) / 1000;
 }
 
 // Null for nothing, and NaN for what is no number.

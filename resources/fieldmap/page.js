@@ -29,6 +29,7 @@ class Page {
     element("level").onchange = () => this.chooseLevel();
     element("view").onchange = () => this.draw();
     const move = (...how) => {
+      this.isMoved = true;
       map.move(...how);
       this.frame ||= requestAnimationFrame(() => this.draw());
     };
@@ -36,7 +37,10 @@ class Page {
       element(id).onclick = () => move(map.toScreen(map.centre), map.toScreen(map.centre), factor);
     }
     followGestures(map.canvas, { move, tap: (at) => this.tap(at) });
-    new ResizeObserver(() => this.draw()).observe(map.canvas);
+    new ResizeObserver(() => {
+      if (!this.isMoved) map.fit();
+      this.draw();
+    }).observe(map.canvas);
     setInterval(() => this.showAge(), 15000);
     document.addEventListener("visibilitychange", () => this.showAge());
   }

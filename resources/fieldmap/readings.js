@@ -1,6 +1,6 @@
 // Each sensor's latest reading, and what the responder typed or switched off. Times are in seconds.
 
-const STORE_FORMAT = 1, MAX_SPEED = 120;
+const STORE_FORMAT = 1, MAX_SPEED = 80;
 
 const now = () => Date.now() / 1000;
 const isWind = (wind) =>
@@ -86,13 +86,13 @@ class Readings {
     this.save();
   }
 
-  // A feed that lags never replaces a newer reading.
+  // A feed that lags never replaces a newer reading, unless that one's clock was fast.
   receive(bySensor) {
     for (const [sensor, reading] of bySensor) {
-      const { speed, direction, time } = this.latest[sensor];
+      const { speed, direction, time, got } = this.latest[sensor];
       const isNew = reading.time === null
         ? reading.speed !== speed || reading.direction !== direction
-        : reading.time >= (time ?? 0);
+        : reading.time >= (time > got ? got - CLOCK_SLACK_S : time ?? 0);
       if (isNew) this.latest[sensor] = { ...reading, got: now() };
     }
     this.save();
@@ -109,8 +109,9 @@ class Readings {
     const on = [...this.stations.keys()].filter((sensor) => this.isOn(sensor));
     const measured = on.filter((sensor) => !this.typed[sensor]).map((sensor) => this.latest[sensor]);
     const oldest = Math.min(...on.map((sensor) => this.current(sensor).time ?? this.current(sensor).got));
-    const isUndated = measured.some(({ time }) => time === null);
-    const parts = [isUndated ? `Undated readings, got ${ago(oldest)}` : `Oldest reading: ${ago(oldest)}`];
+    const undated = measured.filter(({ time }) => time === null).length;
+    const parts = [undated === on.length ? `Undated readings, got ${ago(oldest)}` : `Oldest reading: ${ago(oldest)}`];
+    if (undated && undated < on.length) parts.push(`${undated} undated`);
     if (measured.length < on.length) parts.push(`${on.length - measured.length} typed`);
     if (this.off.length) parts.push(`${new Set(this.off).size} off`);
     return { text: parts.join(" · "), oldest };

@@ -59,11 +59,11 @@ class Sheets {
     this.sensor = sensor;
     element("station").textContent = readings.stations[sensor].name;
     element("age").textContent = `${windText({ speed, direction })}, ${readings.age(sensor)}`;
-    element("sensor").replaceChildren(...readings.stations.flatMap(({ height }, other) =>
+    element("sensor").replaceChildren(...readings.stations.flatMap(({ name, height }, other) =>
       readings.siteOf[other] === readings.siteOf[sensor]
-        ? [made("option", `at ${Number(height.toFixed(1))} m`, { value: other, selected: other === sensor })]
+        ? [made("option", `${name === readings.stations[sensor].name ? "" : name} at ${Number(height.toFixed(1))} m`, { value: other, selected: other === sensor })]
         : []));
-    element("switch").textContent = readings.isOn(sensor) ? "Switch off" : "Switch on";
+    element("switch").textContent = `Switch ${element("sensor").length > 1 ? "all " : ""}${readings.isOn(sensor) ? "off" : "on"}`;
     element("untype").hidden = !readings.typed[sensor];
     element("problem").textContent = "";
     this.fill({ speed, direction }, 2);

@@ -274,6 +274,41 @@ def test_the_timer_fetches_by_itself(chromium, site, feed, tmp_path):
     np.testing.assert_allclose(shown(chromium), 2 * before, rtol=1e-3)
 
 
+def test_feeds_are_read_as_people_write_them(phone, feed):
+    moment = NOW.replace(microsecond=0) - timedelta(minutes=5)
+    east = moment.astimezone(timezone(timedelta(hours=2)))
+    for speed, text in enumerate(
+        [f"{east:%Y-%m-%dT%H:%M:%S%z}", f"{east:%Y/%m/%d %H:%M:%S}+02", 1000 * moment.timestamp()]
+    ):
+        feed.serve(
+            {"name": "A", "speed_ms": 1 + speed, "direction_deg": "nw", "time": text},
+            {"name": "far", "speed_ms": 99.9, "direction_deg": 10},
+            {"name": MARKUP, "speed_ms": 2, "direction_deg": "VRB"},
+        )
+        assert refresh(phone) == "The feed has nothing for 4 of the stations."
+        wanted = {"speed": 1 + speed, "direction": 315, "time": moment.timestamp()}
+        assert wanted.items() <= phone.run("page.readings.latest[0]").items()
+
+
+def test_each_reading_has_its_own_time_and_none_in_the_future(site, tmp_path):
+    def row(place, name, speed, minutes):
+        time = stamp(minutes)[:16].replace("T", " ")
+        cells = {"name": name, "speed_ms": speed, "direction_deg": 0, "time_utc": time}
+        return place, cells | {"install_date": "2019-05-01"}
+
+    rows = [row(0, "A", 5, 5), row(900, "A", 6, 500), row(900j, "", 7, 60), row(-900, "C", 8, -300)]
+    own = {"STATIONS": write_points(tmp_path / "own.gpkg", rows), "TIME_ZONE": "America/Denver"}
+    quick, feedback = {"RESOLUTION": 500, "ALPHA": 1}, Feedback()
+    run("fieldmap", site | own | quick | {"OUTPUT": str(tmp_path / "map.html")}, feedback)
+    text = re.search(r'id="data".*?>(.*?)</script>', (tmp_path / "map.html").read_text())[1]
+    *dated, future = (station["time"] for station in json.loads(text)["stations"])
+    assert [(NOW.timestamp() - time) // 60 for time in dated] == [5, 500, 60]
+    assert future is None
+    assert "time of C is unreadable or in the future" in feedback.warnings
+    with pytest.raises(QgsProcessingException, match="could not tell them apart"):
+        run("fieldmap", site | own | {"FEED": "https://example.org/wind"})
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

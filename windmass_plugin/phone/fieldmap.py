@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import time
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,9 @@ from ..levels.pixels import Pixels
 from ..scene import Scene
 from ..settings import Settings
 from ..situation import Inputs, Situation, layout_of, read_situation
-from ..support.progress import Progress
+from ..stations.placement import are_near
+from ..stations.station import Station
+from ..support.progress import Progress, listed
 from ..terrain.raster import RasterReader
 from ..wind import wind_direction
 from .backdrop import in_pixels, outlines, shaded_terrain
@@ -43,11 +47,14 @@ def field_map(
     inputs: Inputs,
     settings: Settings,
     lines: Sequence[np.ndarray],
-    times: Mapping[str, float],
+    times: Mapping[Station, float],
+    feed: dict[str, Any] | None,
     progress: Progress,
 ) -> dict[str, Any]:
-    """`lines` are in the DEM's CRS, and `times` give each named station's in seconds of UTC."""
+    """`lines` are in the DEM's CRS, and `times` are in seconds of UTC."""
     settings = _fitted(inputs, settings)
+    if feed:
+        _check_names(inputs.stations)
     situation = read_situation(inputs, settings, progress.part(0, 0.02))
     situation = with_obstacles(situation, inputs.obstacles, settings, progress)
     terrain = situation.terrain
@@ -78,7 +85,8 @@ def field_map(
         "turns": encoded(turns[None], 0.001),
         "terrain": shaded_terrain(inputs, settings, layout, progress),
         "lines": outlines(lines, layout),
-        "stations": _stations(situation, settings, times),
+        "stations": _stations(situation, settings, inputs.stations, times),
+        "feed": feed,
         "model": model_numbers(basis, first_guess, pixels, progress),
         "warnings": list(dict.fromkeys(progress.warnings)),
     }
@@ -108,21 +116,35 @@ def _fitted(inputs: Inputs, settings: Settings) -> Settings:
     return replace(settings, resolution=layout.lattice.cell)
 
 
+def _check_names(stations: Sequence[Station]) -> None:
+    counts = Counter((station.name, round(station.height)) for station in stations)
+    repeated = [name for (name, _), count in counts.items() if count > 1]
+    if repeated:
+        raise InputError(
+            f"Several stations are named {listed(repeated)}, so a feed could not tell them apart. "
+            "Give each a name of its own."
+        )
+
+
 def _report(errors: np.ndarray, progress: Progress) -> None:
     message = (
         f"After {len(errors)} trial edits, the page's wind differs from that of 'Wind field from "
         f"stations' by {errors.mean():.1%} RMS, and by {errors.max():.1%} at worst."
     )
-    if errors.mean() > _PROMISED_ERROR:
-        progress.warn(f"{message} With fewer stations, the two agree better.")
+    if errors.max() > _PROMISED_ERROR:
+        progress.warn(f"{message} With fewer stations and no smoothing, the two agree better.")
     else:
         progress.log(message)
 
 
 def _stations(
-    situation: Situation, settings: Settings, times: Mapping[str, float]
+    situation: Situation,
+    settings: Settings,
+    given: Sequence[Station],
+    times: Mapping[Station, float],
 ) -> list[dict[str, Any]]:
     layout, network = situation.terrain.layout, situation.network
+    kept = list(compress(given, are_near(given, layout)))
     turns = layout.frame.rotation(network.places, settings.north)
     places = in_pixels(layout.frame.to_crs(network.places, layout.frame.map_crs), layout)
     return [
@@ -133,7 +155,7 @@ def _stations(
             "turn": float(np.angle(turns[k])),
             "speed": abs(network.winds[k]),
             "direction": float(np.nan_to_num(wind_direction(network.winds[k] / turns[k]))),
-            "time": times.get(name),
+            "time": times.get(kept[k]),
         }
         for k, name in enumerate(network.names)
     ]

@@ -126,11 +126,16 @@ def _check_size(rows: int, sensors: int) -> None:
         )
 
 
-def _time_columns(names: Sequence[str], chosen: str | None, sample: Iterable[Row]) -> TimeColumns:
-    """Judged by the first value in each column, since the first row may have none."""
+def first_values(sample: Iterable[Row]) -> Cells:
+    """The first value in each column, since the first row may have none."""
     first: dict[str, object] = {}
     for _, cells in sample:
         first = {name: cell for name, cell in cells.items() if text_of(cell)} | first
+    return first
+
+
+def _time_columns(names: Sequence[str], chosen: str | None, sample: Iterable[Row]) -> TimeColumns:
+    first = first_values(sample)
     if not first:
         raise InputError("There are no readings. Check the layer's filter and selection.")
     columns = TimeColumns(names, chosen, first)

@@ -45,6 +45,11 @@ class Region:
             f"{tiling.coarsening * layout.lattice.cell:.0f} m, and then in {len(self.tiles)} tiles "
             f"that overlap by {tiling.overlap} cells. Finished tiles wait in '{place.folder}'."
         )
+        if tiling.is_cramped:
+            progress.warn(
+                "So small an α, or so much smoothing, reaches further than these tiles overlap. "
+                "Speeds may be several per cent off, and more where it is calm. Raise MEMORY."
+            )
         where = as_wkt(layout.frame.map_crs), layout.geotransform, terrain.mapped
         everything = VERSION, setup.scene, settings, tiling, where, inputs
         self.store = TileStore(place.folder, self.tiles, layout.shape, everything)

@@ -13,7 +13,7 @@ from ..records.alignment import Record
 from ..records.readings import time_text
 from ..settings import Settings
 from ..situation import Inputs, Situation, read_situation
-from ..stations.placement import MAX_DISTANCE_M, places_of
+from ..stations.placement import are_near
 from ..steps import input_notes
 from ..support.progress import Progress
 
@@ -63,8 +63,7 @@ def place_record(
     )
     situation = with_obstacles(situation, inputs.obstacles, settings, progress)
     layout, network = situation.terrain.layout, situation.network
-    near = layout.lattice.distances(places_of(record.stations, layout)) <= MAX_DISTANCE_M
-    record = record.of_sensors(near)
+    record = record.of_sensors(are_near(record.stations, layout))
     absent = np.isnan(record.winds[:, network.inside]).all(axis=1).mean()
     if network.inside.any() and absent > _NOTABLY_ABSENT:
         progress.warn(

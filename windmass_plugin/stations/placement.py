@@ -34,7 +34,7 @@ def place_stations(
     places = places_of(stations, layout)
     names = np.array([station.name for station in stations], dtype=object)
 
-    near = lattice.distances(places) <= MAX_DISTANCE_M
+    near = are_near(stations, layout)
     if not near.any():
         raise InputError(
             f"There is no usable station: all are more than {MAX_DISTANCE_M // 1000} km from the "
@@ -57,6 +57,11 @@ def place_stations(
     places, names = places[near], names[near]
     winds = wind_vector(speeds, directions) * frame.rotation(places, north)
     return Network(tuple(names), places, heights, winds, lattice.contains(places), radii)
+
+
+def are_near(stations: Sequence[Station], layout: Layout) -> np.ndarray:
+    """Those that the network keeps."""
+    return layout.lattice.distances(places_of(stations, layout)) <= MAX_DISTANCE_M
 
 
 def places_of(stations: Sequence[Station], layout: Layout) -> np.ndarray:
