@@ -58,7 +58,7 @@ def draw(cases: list[Compared], profile: tuple[np.ndarray, ...], target: Path) -
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cells", type=float, nargs="+", default=[50])
+    parser.add_argument("--cells", type=float, nargs="+", default=[50, 100, 200])
     parser.add_argument("--figure", type=Path, help="a PNG of the first cell size's results")
     parser.add_argument("--set", nargs="*", default=[], help="such as TERRAIN_EFFECTS=false")
     arguments = parser.parse_args()

@@ -20,7 +20,7 @@ from windmass_plugin.adjustment.tetrahedral import adaptation as tetrahedral
 from windmass_plugin.adjustment.tetrahedral.elements import Tetrahedra
 from windmass_plugin.adjustment.tetrahedral.meshing import mesh_over, terrain_mesh
 from windmass_plugin.adjustment.tetrahedral.surface import NestedTriangles
-from windmass_plugin.progress import Progress
+from windmass_plugin.support.progress import Progress
 
 UNIFORM, QUIET = Settings(refine_share=0), Progress()
 COMPARED_AT = 20_000

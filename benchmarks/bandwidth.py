@@ -12,8 +12,8 @@ from exact import sphere_surface
 from windmass_plugin.adjustment.hexahedral.colours import Colours
 from windmass_plugin.adjustment.hexahedral.elements import Elements
 from windmass_plugin.adjustment.hexahedral.operator import Operator
-from windmass_plugin.parallel import for_each
-from windmass_plugin.progress import Progress
+from windmass_plugin.support.parallel import for_each
+from windmass_plugin.support.progress import Progress
 
 QUIET = Progress()
 

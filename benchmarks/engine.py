@@ -15,7 +15,8 @@ from windmass_plugin.adjustment.problem import Problem
 from windmass_plugin.field import WindField
 from windmass_plugin.guess.laws import PowerLaw
 from windmass_plugin.guess.profile import VerticalProfile
-from windmass_plugin.terrain.grid import Grid, Lattice
+from windmass_plugin.terrain.grid import Grid
+from windmass_plugin.terrain.lattice import Lattice
 
 
 def square_grid(surface: Callable[[np.ndarray], np.ndarray], side: float, cell: float) -> Grid:

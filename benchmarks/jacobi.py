@@ -20,7 +20,7 @@ from windmass_plugin.adjustment.hexahedral.colours import NINE_POINTS
 from windmass_plugin.adjustment.hexahedral.elements import Elements
 from windmass_plugin.adjustment.hexahedral.solver import HexahedralSolver
 from windmass_plugin.adjustment.interface import TOLERANCE
-from windmass_plugin.progress import Progress
+from windmass_plugin.support.progress import Progress
 
 _RELATIVE = "rtol" if "rtol" in inspect.signature(cg).parameters else "tol"
 

@@ -15,10 +15,10 @@ from sample import SOUTH, WEST, write_sample
 from windmass_plugin import Profile, Raster, Settings, Stability, Station
 from windmass_plugin.calibration.calibrate import calibrate
 from windmass_plugin.calibration.options import UNKNOWNS, Mutation, Optimiser, Search
-from windmass_plugin.progress import Progress
 from windmass_plugin.records.alignment import one_moment
 from windmass_plugin.series.placed import place_record
 from windmass_plugin.situation import Inputs
+from windmass_plugin.support.progress import Progress
 from windmass_plugin.validation.holdout import Holdout
 
 START = Settings(resolution=150, profile=Profile.BOUNDARY_LAYER, stability=Stability.E)

@@ -10,7 +10,7 @@ from process import Measured, Runner, csv_points, runner, site_folder
 from windmass_plugin import Method, Settings, Station, map_wind
 from windmass_plugin.adjustment.problem import Problem
 from windmass_plugin.adjustment.setup import solver_for
-from windmass_plugin.progress import Progress
+from windmass_plugin.support.progress import Progress
 
 HEIGHTS = (2, 10, 50, 100, 500)
 VALLEY_WALL_M = 1400

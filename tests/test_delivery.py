@@ -110,3 +110,10 @@ def test_the_demo_leaves_layers_a_project_and_a_picture(tmp_path):
         project = archive.read("demo.qgs").decode()
     assert "./synthetic_speed.tif" in project
     assert "Wind class 100 m" in project
+
+
+def test_every_benchmark_still_finds_what_it_imports():
+    names = sorted(path.stem for path in (ROOT / "benchmarks").glob("*.py"))
+    script = f"import {', '.join(names)}; print('found')"
+    environment = {**os.environ, "PYTHONPATH": str(ROOT / "tools")}
+    assert call(sys.executable, "-c", script, cwd=ROOT / "benchmarks", env=environment) == "found\n"

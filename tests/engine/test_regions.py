@@ -194,3 +194,15 @@ def test_any_plan_keeps_to_its_budget(monkeypatch):
         assert used <= min(free, given * 1e9)
         tiled += plan is not None
     assert tiled > 30
+
+
+@pytest.mark.parametrize("change", [{"alpha": 0.1}, {"horizontal_smoothing": 1000}])
+def test_settings_that_reach_far_widen_the_overlap_or_are_marked(change):
+    def plan(gigabytes, **own):
+        return plan_memory(Need(Lattice(0, 0, 100, 1200, 1200), Settings(**own)), Budget(gigabytes))
+
+    assert plan(2, **change).overlap > 2 * plan(2).overlap
+    assert not plan(2, **change).is_cramped
+    assert not plan(0.5).is_cramped
+    small = Need(Lattice(0, 0, 100, 300, 300), Settings(layers=4, **change))
+    assert plan_memory(small, Budget(0.06)).is_cramped
