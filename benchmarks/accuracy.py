@@ -51,7 +51,7 @@ def draw(cases: list[Compared], profile: tuple[np.ndarray, ...], target: Path) -
     top.plot(measured, heights, "ko", ms=4, label="Measured")
     top.plot(modelled, heights, label="Modelled")
     top.set(xlim=(0, 20), ylim=(0, 40), xlabel="Speed (m/s)", ylabel="Height (m)")
-    top.set_title("Askervein's top, from 8.9 m/s at 10 m", size=11)
+    top.set_title("Askervein's top")
     top.legend(loc="upper left")
     figure.savefig(target, dpi=90)
 

@@ -1,8 +1,9 @@
-"""A made-up landscape with made-up stations, for the demo. Nothing in it was measured."""
+"""A made-up landscape with made-up stations, for the demo and the tutorial."""
 
 from __future__ import annotations
 
 import json
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +59,7 @@ def write_sample(folder: Path) -> tuple[Path, Path]:
 
 
 def write_year(folder: Path) -> Path:
-    """A table of the stations' hours in 2025: windy winters, westerlies, gaps and spikes."""
+    """The stations' hours in 2025: windy winters, westerlies, gaps and spikes."""
     random = np.random.default_rng(11)
     times = np.arange("2025-01-01T00", "2026-01-01T00", dtype="datetime64[h]")
 
@@ -70,12 +71,20 @@ def write_year(folder: Path) -> Path:
     shared = season * (0.42 + 0.14j + 0.5 * weather(8))
     path = folder / "synthetic_records.csv"
     with path.open("w") as file:
-        file.write("name,time_utc,speed_ms,direction_deg\n")
-        for name, *_, speed, _ in STATIONS:
+        file.write("name,x,y,height_m,time_utc,speed_ms,direction_deg\n")
+        for name, east, north, height, speed, _ in STATIONS:
+            sensor = f"{name},{WEST + 1e3 * east:.0f},{SOUTH + 1e3 * north:.0f},{height}"
             winds = 1.3 * speed * (shared + 0.08 * weather(2))
+            winds *= random.normal(1, 0.05, len(times))
             speeds, directions = abs(winds), np.degrees(np.arctan2(-winds.real, -winds.imag)) % 360
             reported = np.flatnonzero(weather(30).real < 1.7)
             speeds[reported[4000]] = 55
             for k in reported:
-                file.write(f"{name},{times[k]}:00:00Z,{speeds[k]:.1f},{directions[k]:.0f}\n")
+                file.write(f"{sensor},{times[k]}:00:00Z,{speeds[k]:.1f},{directions[k]:.0f}\n")
     return path
+
+
+if __name__ == "__main__":
+    target = Path(sys.argv[1])
+    target.mkdir(parents=True, exist_ok=True)
+    print("Wrote", write_sample(target)[0], "and", write_year(target))

@@ -41,7 +41,11 @@ class CalibrateAlgorithm(WindMassAlgorithm):
     def declare(self) -> Iterator[Definition]:
         yield from holdout.holdout()
         yield from search.search()
-        yield files.page_output("OUTPUT", "One page with the values, and how sure each of them is.")
+        yield files.page_output(
+            "OUTPUT",
+            "Calibration report",
+            "One page with the values, and how sure each of them is.",
+        )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.calibration.calibrate import calibrate

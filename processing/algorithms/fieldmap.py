@@ -42,13 +42,7 @@ class FieldMapAlgorithm(WindMassAlgorithm):
         yield model.levels()
         yield from phone.phone()
         yield from model.adjustment()
-        yield files.file_output(
-            "OUTPUT",
-            "Page",
-            "HTML files (*.html)",
-            "Copy this one file to the phone.",
-            by_default=True,
-        )
+        yield files.page_output("OUTPUT", self.TITLE, "Copy this one file to the phone.")
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.phone.fieldmap import field_map

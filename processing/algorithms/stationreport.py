@@ -73,7 +73,9 @@ class StationReportAlgorithm(WindMassAlgorithm):
         yield from altitude.ground()
         yield model.density()
         yield from rasters.dem_options()
-        yield files.page_output("OUTPUT", "One self-contained page with all charts and tables.")
+        yield files.page_output(
+            "OUTPUT", "Station report", "One self-contained page with all charts and tables."
+        )
         yield features_output(
             _TABLE,
             "Station statistics",

@@ -62,7 +62,9 @@ class ValidateAlgorithm(WindMassAlgorithm):
             POINTS,
             "A point for each sensor that was predicted, with its errors.",
         )
-        yield files.page_output(_REPORT, "One self-contained page with the errors and their plots.")
+        yield files.page_output(
+            _REPORT, "Validation report", "One self-contained page with the errors and their plots."
+        )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.pages.markup import write_page

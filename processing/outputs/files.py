@@ -28,8 +28,8 @@ def file_output(
     return described(definition, help_text, advanced=False)
 
 
-def page_output(name: str, help_text: str) -> Definition:
-    return file_output(name, "Report", "HTML files (*.html)", help_text, by_default=True)
+def page_output(name: str, label: str, help_text: str) -> Definition:
+    return file_output(name, label, "HTML files (*.html)", help_text, by_default=True)
 
 
 def raster_path(call: Call, name: str) -> str | None:

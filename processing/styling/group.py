@@ -54,7 +54,7 @@ def load_as_group(
     loaded = {key: each for key, each in outputs.items() if context.willLoadLayerOnCompletion(key)}
     maps = [each for each in loaded.values() if each.quantity not in _MARKS]
     on_top = min(maps, key=lambda each: (not each.bands, each.is_monthly, each.rank), default=None)
-    group = Group(set(loaded))
+    group = Group(set(loaded), hides_nothing=not maps)
     for destination, shown in loaded.items():
         ticked = shown is on_top or shown.quantity in set(_MARKS) - {quantities.SERIES}
         after_loading(context, destination, _Splitter(group, shown, metadata, ticked))
@@ -75,7 +75,7 @@ class _Splitter:
         if not bands:
             _style_whole(layer, quantity)
             node = self._group.add(project, layer, self._shown.rank, shown=self._ticked)
-            node.setExpanded(quantity is quantities.ERRORS)
+            node.setExpanded(quantity in (quantities.ERRORS, quantities.MESH))
             return
         layers = [layer, *(layer.clone() for _ in bands[1:])]
         self._style(layers)
@@ -87,7 +87,8 @@ class _Splitter:
             node = self._group.add(
                 project, each, self._shown.rank + index, shown=shown, subgroup=subgroup
             )
-            node.setExpanded(shown and quantity is not quantities.VECTORS)
+            leads_months = bool(subgroup) and len(node.parent().children()) == 1
+            node.setExpanded(leads_months or (shown and quantity is not quantities.VECTORS))
             if shown and subgroup:
                 node.parent().setItemVisibilityChecked(True)
             each.triggerRepaint()

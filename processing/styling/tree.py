@@ -21,8 +21,8 @@ _OUTPUT = "windmass/output"
 class Group:
     """Shared by one run's post-processors, which may run in any order."""
 
-    def __init__(self, destinations: Collection[str]) -> None:
-        self._destinations = destinations
+    def __init__(self, destinations: Collection[str], *, hides_nothing: bool) -> None:
+        self._destinations, self._hides_nothing = destinations, hides_nothing
         self._node: QgsLayerTreeGroup | None = None
 
     def add(
@@ -37,7 +37,7 @@ class Group:
         """Lower ranks stand higher. A subgroup starts unticked, with all its layers ticked."""
         root = project.layerTreeRoot()
         if self._node is None:
-            index = _below_points_and_lines(root, self._destinations)
+            index = 0 if self._hides_nothing else _below_points_and_lines(root, self._destinations)
             self._node = root.insertGroup(index, _unused_name(root))
         parent = self._node
         if subgroup:
@@ -92,10 +92,9 @@ def _below_points_and_lines(root: QgsLayerTreeGroup, ours: Collection[str]) -> i
     """Where the group hides neither the stations nor roads, and nothing hides it."""
     thin = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
     for index, node in enumerate(root.children()):
-        layer = node.layer() if isinstance(node, QgsLayerTreeLayer) else None
-        if layer is not None and layer.source() in ours:
-            continue
-        if not (isinstance(layer, QgsVectorLayer) and layer.geometryType() in thin):
+        nodes = [node] if isinstance(node, QgsLayerTreeLayer) else node.findLayers()
+        layers = [k.layer() for k in nodes if k.layer() and k.layer().source() not in ours]
+        if not all(isinstance(k, QgsVectorLayer) and k.geometryType() in thin for k in layers):
             return index
     return len(root.children())
 

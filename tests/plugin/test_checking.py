@@ -50,6 +50,15 @@ def test_leaving_one_out_gives_styled_points_and_a_page(tmp_path, project):
     assert "&lt;i&gt;B&lt;/i&gt; $x^$" in page
 
 
+def test_the_errors_stay_in_sight_over_the_stations_and_later_maps(tmp_path, project):
+    inputs = given(tmp_path, rows_of([5, 7.4, 5]))
+    project.addMapLayer(QgsVectorLayer(inputs["STATIONS"], "Stations"))
+    run("validate", inputs | {"OUTPUT": str(tmp_path / "e.gpkg")}, load=True)
+    run("windfield", inputs | {"OUTPUT_SPEED": str(tmp_path / "s.tif")}, load=True)
+    names = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
+    assert names == ["Errors at the stations", "Stations", "Wind speed 10 m"]
+
+
 def test_a_record_is_recognised_and_references_are_held_back(tmp_path):
     rows = [
         row

@@ -34,6 +34,6 @@ def wind_class(power: np.ndarray, height: float) -> np.ndarray:
 
 def class_labels(height: float) -> list[str]:
     limits = [f"{limit:.0f}" for limit in class_limits(height)]
-    between = [f"{low}–{high}" for low, high in zip(limits, limits[1:])]
-    ranges = [f"under {limits[0]}", *between, f"{limits[-1]} and over"]
-    return [f"Class {number}: {text} W/m²" for number, text in enumerate(ranges, 1)]
+    between = [f"{low}–{high} W/m²" for low, high in zip(limits, limits[1:])]
+    ranges = [f"under {limits[0]} W/m²", *between, f"{limits[-1]} W/m² and over"]
+    return [f"Class {number}: {text}" for number, text in enumerate(ranges, 1)]
