@@ -85,7 +85,7 @@ def draw(project: QgsProject, views: dict[str, list[QgsMapLayer]], target: Path)
     """Titled views side by side, with the first one's legend."""
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
-    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(274, 164))
+    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(280, 164))
     across = math.ceil(math.sqrt(len(views)))
     width, height = 200 / across, 157 / math.ceil(len(views) / across)
     for index, (text, layers) in enumerate(views.items()):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -20,9 +19,6 @@ from ..declare import (
     number_setting,
 )
 from .sources import feature_source, shapes_in
-
-if TYPE_CHECKING:
-    pass
 
 
 def solvers() -> Iterator[Definition]:
