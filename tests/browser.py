@@ -1,6 +1,5 @@
 """Real Chromium at a phone's size, driven through its DevTools pipe, and a feed on loopback."""
 
-import base64
 import json
 import os
 import select
@@ -132,9 +131,6 @@ class Phone:
                 .map((place) => page.map.windAt(place))
                 .map((wind) => [wind?.speed, wind?.direction])"""
         )
-
-    def screenshot(self, path):
-        path.write_bytes(base64.b64decode(self.send("Page.captureScreenshot")["data"]))
 
 
 class Feed(ThreadingHTTPServer):

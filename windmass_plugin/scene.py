@@ -77,6 +77,9 @@ class Scene:
             turn,
         )
 
+    def with_winds(self, winds: np.ndarray) -> Scene:
+        return replace(self, network=replace(self.network, winds=winds))
+
     def of_sensors(self, kept: np.ndarray) -> Scene:
         footing = Footing(*(each[kept] for each in self.footing))
         network, background = self.network.of_sensors(kept), self.background

@@ -6,9 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsProcessingParameterFile,
-)
+from qgis.core import QgsProcessingParameterFile
 
 from ...windmass_plugin.files.staging import check_targets
 from ...windmass_plugin.quantities import CAPACITY, ENERGY, TURBINES, Band, as_metadata

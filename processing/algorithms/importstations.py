@@ -6,21 +6,14 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsWkbTypes,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.files.staging import check_targets
 from ...windmass_plugin.support.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..declare import (
-    POINTS,
-    Definition,
-    features_output,
-)
+from ..declare import POINTS, Definition, features_output
 from ..outputs.sinks import Destination, Features, Row, field, point, saving, utc
 from ..parameters.importing import import_parameters, read_options
 

@@ -16,12 +16,7 @@ from ...windmass_plugin.files.staging import check_targets
 from ...windmass_plugin.support.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..declare import (
-    POINTS,
-    Definition,
-    described,
-    features_output,
-)
+from ..declare import POINTS, Definition, described, features_output
 from ..outputs import files
 from ..outputs.sinks import Destination, Features, field, point, saving
 from ..parameters import altitude, model, rasters, records

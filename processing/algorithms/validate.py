@@ -5,21 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsWkbTypes,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...windmass_plugin.files.staging import check_targets
 from ...windmass_plugin.quantities import ERRORS, as_metadata
 from ...windmass_plugin.support.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..declare import (
-    POINTS,
-    Definition,
-    features_output,
-)
+from ..declare import POINTS, Definition, features_output
 from ..outputs import files
 from ..outputs.sinks import Destination, Features, field, point, saving
 from ..parameters import holdout, model

@@ -7,22 +7,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsGeometry,
-    QgsWkbTypes,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsWkbTypes
 
 from ...windmass_plugin.files.staging import check_targets
 from ...windmass_plugin.quantities import CLASS, CLASS_AREAS, POWER
 from ...windmass_plugin.support.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..declare import (
-    POLYGONS,
-    Definition,
-    features_output,
-)
+from ..declare import POLYGONS, Definition, features_output
 from ..outputs import files
 from ..outputs.sinks import Destination, Features, field, saving
 from ..parameters import bands

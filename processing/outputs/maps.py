@@ -6,19 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsWkbTypes,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...windmass_plugin import quantities
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    POINTS,
-    Definition,
-    features_output,
-)
+from ..declare import POINTS, Definition, features_output
 from ..parameters.budget import read_budget
 from . import field as field_file
 from .files import raster_output

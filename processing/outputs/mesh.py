@@ -5,20 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from qgis.core import (
-    QgsGeometry,
-    QgsPointXY,
-    QgsWkbTypes,
-)
+from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
 
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.quantities import MESH
 from ...windmass_plugin.support.progress import Progress
-from ..declare import (
-    ANY_SHAPES,
-    Definition,
-    features_output,
-)
+from ..declare import ANY_SHAPES, Definition, features_output
 from ..parameters.field import map_crs
 from .sinks import Features, Row, field, point
 

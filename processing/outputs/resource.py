@@ -8,22 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable
 
-from qgis.core import (
-    QgsWkbTypes,
-)
+from qgis.core import QgsWkbTypes
 
 from ...windmass_plugin import quantities
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.files.staging import check_targets
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    POINTS,
-    Definition,
-    features_output,
-    number,
-    text_input,
-)
+from ..declare import POINTS, Definition, features_output, number, text_input
 from ..parameters import clock
 from ..parameters.budget import read_budget
 from ..parameters.own_points import OwnPoints

@@ -7,11 +7,7 @@ from typing import TYPE_CHECKING
 from ...windmass_plugin.settings import Settings
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    POINTS,
-    Definition,
-    features_output,
-)
+from ..declare import POINTS, Definition, features_output
 from ..parameters.field import map_crs
 from ..parameters.own_points import OwnPoints
 from .sinks import Features

@@ -7,11 +7,7 @@ from typing import TYPE_CHECKING
 
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    Definition,
-    number,
-    raster_input,
-)
+from ..declare import Definition, number, raster_input
 from . import rasters
 
 if TYPE_CHECKING:

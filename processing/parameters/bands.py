@@ -9,11 +9,7 @@ from typing import TYPE_CHECKING
 from ...windmass_plugin.quantities import Quantity, as_metadata
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    Definition,
-    number,
-    raster_input,
-)
+from ..declare import Definition, number, raster_input
 from ..outputs.files import raster_output
 from .rasters import read_raster_bands
 

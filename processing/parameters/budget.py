@@ -6,11 +6,7 @@ from collections.abc import Iterator
 
 from ...windmass_plugin.settings import DEFAULT_MEMORY_GB
 from ..call import Call
-from ..declare import (
-    Definition,
-    number,
-    text_input,
-)
+from ..declare import Definition, number, text_input
 
 
 def budget() -> Iterator[Definition]:

@@ -11,11 +11,7 @@ from ...windmass_plugin.choices import DateOrder
 from ...windmass_plugin.settings import choice
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    Definition,
-    enumeration,
-    text_input,
-)
+from ..declare import Definition, enumeration, text_input
 from .sources import UNCHECKED
 
 

@@ -15,24 +15,13 @@ from qgis.core import (
 
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.stations.columns import find_column, has_column
-from ...windmass_plugin.stations.importing.options import (
-    TABLE_EXTENSIONS,
-    ImportOptions,
-    Position,
-)
+from ...windmass_plugin.stations.importing.options import TABLE_EXTENSIONS, ImportOptions, Position
 from ...windmass_plugin.stations.importing.places import WGS84, PlaceReader
 from ...windmass_plugin.stations.sensors import LengthReader
 from ...windmass_plugin.stations.values import text_of
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    ANY_TABLE,
-    Definition,
-    described,
-    features_input,
-    number,
-    text_input,
-)
+from ..declare import ANY_TABLE, Definition, described, features_input, number, text_input
 from . import clock, stations
 from .rasters import wkt_of
 from .sources import cells_of, feature_source, placed_features

@@ -6,23 +6,14 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsField,
-    QgsWkbTypes,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsWkbTypes
 
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.stations.columns import find_column
 from ...windmass_plugin.stations.values import length_in_metres
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call, without_null
-from ..declare import (
-    POINTS,
-    Definition,
-    features_input,
-    field_of,
-)
+from ..declare import POINTS, Definition, features_input, field_of
 from ..outputs.sinks import Features, Row, field, point
 from .sources import placed_features, point_source
 

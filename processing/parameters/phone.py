@@ -5,25 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import (
-    QgsGeometry,
-    QgsProcessingParameterString,
-    QgsRectangle,
-)
+from qgis.core import QgsGeometry, QgsProcessingParameterString, QgsRectangle
 
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.stations.station import Station
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    LINES,
-    POLYGONS,
-    Definition,
-    described,
-    features_input,
-    number,
-    text_input,
-)
+from ..declare import LINES, POLYGONS, Definition, described, features_input, number, text_input
 from . import clock, rasters, records, stations
 from .sources import feature_source, point_source, shapes_in
 

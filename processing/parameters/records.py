@@ -19,14 +19,7 @@ from ...windmass_plugin.records.positions import Layer
 from ...windmass_plugin.stations.table import Row
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    ANY_TABLE,
-    Definition,
-    described,
-    features_input,
-    field_of,
-    number,
-)
+from ..declare import ANY_TABLE, Definition, described, features_input, field_of, number
 from . import clock, stations
 from .sources import UNCHECKED, cells_of, feature_source, placed_features, point_source
 

@@ -4,20 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsWkbTypes,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...windmass_plugin.errors import InputError
 from ..call import Call
-from ..declare import (
-    POLYGONS,
-    Definition,
-    choice_setting,
-    features_input,
-    number_setting,
-)
+from ..declare import POLYGONS, Definition, choice_setting, features_input, number_setting
 from .sources import feature_source, shapes_in
 
 

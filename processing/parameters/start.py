@@ -10,14 +10,7 @@ from ...windmass_plugin.choices import LAND_COVER_LABELS
 from ...windmass_plugin.errors import InputError
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    Definition,
-    band_of,
-    choice_setting,
-    number,
-    number_setting,
-    raster_input,
-)
+from ..declare import Definition, band_of, choice_setting, number, number_setting, raster_input
 from . import rasters, solvers, stations
 
 if TYPE_CHECKING:

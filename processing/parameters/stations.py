@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qgis.core import (
-    QgsProcessingParameterNumber,
-    QgsWkbTypes,
-)
+from qgis.core import QgsProcessingParameterNumber, QgsWkbTypes
 
 from ...windmass_plugin.choices import HeightUnit, SpeedUnit
 from ...windmass_plugin.settings import choice
@@ -16,14 +13,7 @@ from ...windmass_plugin.stations.table import Row, stations_from_rows
 from ...windmass_plugin.stations.units import SPEED_UNITS
 from ...windmass_plugin.support.progress import Progress
 from ..call import Call
-from ..declare import (
-    POINTS,
-    Definition,
-    described,
-    enumeration,
-    features_input,
-    field_of,
-)
+from ..declare import POINTS, Definition, described, enumeration, features_input, field_of
 from .sources import cells_of, placed_features, point_source
 
 

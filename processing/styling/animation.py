@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import (
-    QgsMeshDatasetIndex,
-    QgsMeshLayer,
-)
+from qgis.core import QgsMeshDatasetIndex, QgsMeshLayer
 
 from ...windmass_plugin import quantities
 from .rasters import colour_ramp, even_breaks

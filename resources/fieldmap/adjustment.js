@@ -10,8 +10,7 @@ class FlatAdjustment {
 
   // The change of u and of v at all places, for the sum of some channels.
   changes(channels) {
-    const summed = (axis) => channels.map((channel) => channel[axis].subarray(this.first))
-      .reduce((sum, own) => sum.map((part, k) => part + own[k]));
+    const summed = (axis) => weightedSum(channels.map((channel) => channel[axis].subarray(this.first)), channels.map(() => 1));
     const { nx, ny } = this, alongY = this.slopes(summed("v"), nx, ny);
     const divergence = this.slopes(summed("u"), 1, nx).map((part, k) => part + alongY[k]);
     const stiffness = (wave, count) => 2 - 2 * Math.cos((Math.PI * wave) / (count - 1));

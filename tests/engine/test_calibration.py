@@ -53,7 +53,7 @@ def test_a_twin_experiment_recovers_all_four(tmp_path, optimiser):
     holdout, start = twin(tmp_path, truth)
     result = calibrate(holdout, start, Search(optimiser=optimiser), QUIET)
     assert result.after < 0.005 < 0.05 < result.before
-    # γ and γ′ nearly make up for each other, and the genetic algorithm is slow along that valley.
+    # γ hardly changes the wind at low masts, so the genetic algorithm may stop short of it.
     allowed = 0.1 if optimiser is Optimiser.GENETIC else 0.05
     for unknown in UNKNOWNS[:4]:
         found, true = (getattr(each, unknown.setting) for each in (result.settings, truth))

@@ -21,12 +21,6 @@ from .encoding import encoded, exact
 _SHADED_PIXELS = 400_000
 
 
-def in_pixels(places: np.ndarray, layout: Layout) -> np.ndarray:
-    """From the DEM's CRS."""
-    west, width, _, north, _, height = layout.geotransform
-    return (places.real - west) / width + 1j * (places.imag - north) / height
-
-
 def shaded_terrain(
     inputs: Inputs, settings: Settings, layout: Layout, progress: Progress
 ) -> dict[str, Any]:
@@ -39,8 +33,8 @@ def shaded_terrain(
     normals = np.dstack([-rise[1], rise[0], np.full(heights.shape, 1.0)])
     light = normals @ LightSource().direction / np.linalg.norm(normals, axis=2)
     rows, columns = fine.shape
-    corners = in_pixels(
-        fine.map_places(np.array([-0.5, rows - 0.5]), np.array([-0.5, columns - 0.5])), layout
+    corners = layout.in_pixels(
+        fine.map_places(np.array([-0.5, rows - 0.5]), np.array([-0.5, columns - 0.5]))
     )
     low, high = corners[0, 0], corners[1, 1]
     return {
@@ -52,5 +46,5 @@ def shaded_terrain(
 def outlines(lines: Sequence[np.ndarray], layout: Layout) -> str:
     """x and y by turns, with NaN between the lines."""
     gap = np.full(1, complex(math.nan, math.nan))
-    places = np.concatenate([gap, *(np.append(in_pixels(line, layout), gap) for line in lines)])
+    places = np.concatenate([gap, *(np.append(layout.in_pixels(line), gap) for line in lines)])
     return exact(np.round(places.view(float) * 256) / 256)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..adjustment.adjust import solve_moment
@@ -26,9 +24,7 @@ def errors_after_edits(
     rng, points, errors = np.random.default_rng(1), basis.points, []
     for index in range(_EDITS):
         winds, quiet = edited(whole, rng), progress.muted()
-        on = np.isfinite(winds)
-        scene = whole.scene.of_sensors(on)
-        scene = replace(scene, network=replace(scene.network, winds=winds[on]))
+        scene = whole.scene.with_winds(winds).of_sensors(np.isfinite(winds))
         first_guess = FirstGuess(scene, whole.settings, None, whole.effects)
         exact = points.winds(
             solve_moment(OneGrid(solver, first_guess), first_guess, quiet).field, quiet

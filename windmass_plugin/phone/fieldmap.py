@@ -23,12 +23,12 @@ from ..levels.pixels import Pixels
 from ..scene import Scene
 from ..settings import Settings
 from ..situation import Inputs, Situation, layout_of, read_situation
-from ..stations.placement import are_near
+from ..stations.placement import are_near, places_of
 from ..stations.station import Station
 from ..support.progress import Progress, listed
 from ..terrain.raster import RasterReader
 from ..wind import wind_direction
-from .backdrop import in_pixels, outlines, shaded_terrain
+from .backdrop import outlines, shaded_terrain
 from .basis import Basis
 from .check import errors_after_edits
 from .encoding import encoded
@@ -73,7 +73,6 @@ def field_map(
     _report(errors_after_edits(basis, solver, first_guess, progress.part(0.85, 0.95)), progress)
 
     layout = terrain.layout
-    turns = np.angle(layout.pixel_rotations(settings.north).ravel()[pixels.indices])
     centre = np.array([layout.lattice.centre])
     return {
         "format": FORMAT,
@@ -82,7 +81,7 @@ def field_map(
         "north": "true" if settings.north is North.TRUE else "grid",
         "trueNorth": float(np.angle(layout.frame.rotation(centre, North.TRUE)[0])),
         "mapped": encoded(terrain.mapped.astype(float), 1),
-        "turns": encoded(turns[None], 0.001),
+        "turns": encoded(np.angle(pixels.rotations)[None], 0.001),
         "terrain": shaded_terrain(inputs, settings, layout, progress),
         "lines": outlines(lines, layout),
         "stations": _stations(situation, settings, inputs.stations, times),
@@ -144,9 +143,9 @@ def _stations(
     times: Mapping[Station, float],
 ) -> list[dict[str, Any]]:
     layout, network = situation.terrain.layout, situation.network
-    kept = list(compress(given, are_near(given, layout)))
+    kept = list(compress(given, are_near(places_of(given, layout), layout)))
     turns = layout.frame.rotation(network.places, settings.north)
-    places = in_pixels(layout.frame.to_crs(network.places, layout.frame.map_crs), layout)
+    places = layout.in_pixels(layout.frame.to_crs(network.places, layout.frame.map_crs))
     return [
         {
             "name": name,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..adjustment.matching.exposure import LEAST_EXPOSURE
+from ..adjustment.matching.neighbours import NEAR_CELLS
 from ..adjustment.matching.pulls import PULL_LIMIT
 from ..effects.effects import SURFACE_LAYER_M
 from ..guess.first_guess import FirstGuess
@@ -44,7 +45,7 @@ def model_numbers(
             "shares": encoded(np.vstack([points.heights[own], points.hats[:, own]]), 0.001),
         }
 
-    count = len(pixels.places)
+    count, interpolation = len(pixels.places), Interpolation(first_guess.scene, settings)
     sampled = modes.patterns[:, :, modes.sample].reshape(len(modes.patterns), -1)
     return {
         "levels": [
@@ -56,15 +57,15 @@ def model_numbers(
         "sample": {name: getattr(points.sample.lattice, name) for name in ("nx", "ny", "cell")},
         "channels": modes.patterns.shape[1],
         "places": _places(first_guess, pixels, np.append(points.corners, modes.sample)),
-        "sites": _sites(first_guess),
+        "sites": _sites(first_guess, interpolation),
         "sensors": _sensors(basis, first_guess),
-        "rivals": first_guess.network.rivals_within(2 * pixels.lattice.cell).T.tolist(),
+        "rivals": first_guess.network.rivals_within(NEAR_CELLS * pixels.lattice.cell).T.tolist(),
         "cell": pixels.lattice.cell,
         "exponent": settings.distance_exponent,
         "epsilon": settings.epsilon,
         "matched": basis.exposure is not None,
         "corrects": first_guess.scene.background is not None,
-        "restores": Interpolation(first_guess.scene, settings).relief is not None,
+        "restores": interpolation.relief is not None,
         "surfaceLayer": SURFACE_LAYER_M,
         "mostRestored": MOST_RESTORED,
         "leastExposure": LEAST_EXPOSURE,
@@ -96,8 +97,7 @@ def _places(first_guess: FirstGuess, pixels: Pixels, columns: np.ndarray) -> dic
     return {name: exact(each) for name, each in values.items()}
 
 
-def _sites(first_guess: FirstGuess) -> list[dict[str, Any]]:
-    interpolation = Interpolation(first_guess.scene, first_guess.settings)
+def _sites(first_guess: FirstGuess, interpolation: Interpolation) -> list[dict[str, Any]]:
     near, calm = interpolation.near, np.zeros((1, len(first_guess.network.names)), dtype=complex)
     return [
         {

@@ -13,7 +13,7 @@ from ..records.alignment import Record
 from ..records.readings import time_text
 from ..settings import Settings
 from ..situation import Inputs, Situation, read_situation
-from ..stations.placement import are_near
+from ..stations.placement import are_near, places_of
 from ..steps import input_notes
 from ..support.progress import Progress
 
@@ -63,7 +63,7 @@ def place_record(
     )
     situation = with_obstacles(situation, inputs.obstacles, settings, progress)
     layout, network = situation.terrain.layout, situation.network
-    record = record.of_sensors(are_near(record.stations, layout))
+    record = record.of_sensors(are_near(places_of(record.stations, layout), layout))
     absent = np.isnan(record.winds[:, network.inside]).all(axis=1).mean()
     if network.inside.any() and absent > _NOTABLY_ABSENT:
         progress.warn(

@@ -128,7 +128,7 @@ class SeriesRun:
     def _first_guess(self, stability: int, winds: np.ndarray | None = None) -> FirstGuess:
         scene, settings = self.setup.scene, replace(self.settings, stability=Stability(stability))
         if winds is not None:
-            scene = replace(scene, network=replace(scene.network, winds=winds))
+            scene = scene.with_winds(winds)
         return FirstGuess(scene, settings, None, self.setup.effects)
 
 

@@ -34,7 +34,7 @@ def place_stations(
     places = places_of(stations, layout)
     names = np.array([station.name for station in stations], dtype=object)
 
-    near = are_near(stations, layout)
+    near = are_near(places, layout)
     if not near.any():
         raise InputError(
             f"There is no usable station: all are more than {MAX_DISTANCE_M // 1000} km from the "
@@ -59,9 +59,9 @@ def place_stations(
     return Network(tuple(names), places, heights, winds, lattice.contains(places), radii)
 
 
-def are_near(stations: Sequence[Station], layout: Layout) -> np.ndarray:
-    """Those that the network keeps."""
-    return layout.lattice.distances(places_of(stations, layout)) <= MAX_DISTANCE_M
+def are_near(places: np.ndarray, layout: Layout) -> np.ndarray:
+    """The places of those stations that the network keeps."""
+    return layout.lattice.distances(places) <= MAX_DISTANCE_M
 
 
 def places_of(stations: Sequence[Station], layout: Layout) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterator
 from itertools import islice
@@ -15,7 +14,7 @@ from ..support.progress import Callback, Progress
 from ..terrain.crs import as_wkt
 from .importing.importer import import_readings, station_files
 from .importing.options import TABLE_EXTENSIONS, ImportOptions
-from .station import MAX_STATIONS, Station, StationFields
+from .station import MAX_STATIONS, NOWHERE, Station, StationFields
 from .table import Row, stations_from_rows
 
 _IMPORTED = ("name", "height_m", "speed_ms", "direction_deg", "radius_m", "time_utc")
@@ -49,7 +48,7 @@ def read_stations(
 def _places(feature: ogr.Feature) -> Iterator[complex]:
     geometry = feature.GetGeometryRef()
     if geometry is None or geometry.IsEmpty() or geometry.GetDimension() > 0:
-        yield complex(math.nan, math.nan)
+        yield NOWHERE
         return
     parts = [geometry.GetGeometryRef(k) for k in range(geometry.GetGeometryCount())]
     yield from (complex(part.GetX(), part.GetY()) for part in parts or [geometry])

@@ -25,9 +25,9 @@ class Terrain:
 
     def covers(self, places: np.ndarray, slack: float = 0.25) -> np.ndarray:
         """Whether places in the map's CRS have data, allowing `slack` pixels beyond its edge."""
-        west, width, _, north, _, height = self.layout.geotransform
         rows, columns = self.mapped.shape
-        i, j = (places.real - west) / width, (places.imag - north) / height
+        pixels = self.layout.in_pixels(places)
+        i, j = pixels.real, pixels.imag
         inside = (abs(i - columns / 2) <= columns / 2 + slack) & (
             abs(j - rows / 2) <= rows / 2 + slack
         )

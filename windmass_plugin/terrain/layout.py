@@ -49,6 +49,11 @@ class Layout:
         west, width, _, north, _, height = self.geotransform
         return west + (columns + 0.5) * width + 1j * (north + (rows[:, None] + 0.5) * height)
 
+    def in_pixels(self, places: np.ndarray) -> np.ndarray:
+        """Column + i row, from the map's north-west corner, of places in the DEM's CRS."""
+        west, width, _, north, _, height = self.geotransform
+        return (places.real - west) / width + 1j * ((places.imag - north) / height)
+
     @property
     def latitude(self) -> float:
         return float(self.frame.to_degrees(np.array([self.lattice.centre]))[0].imag)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...stations.network import Network
 
-_NEAR_CELLS = 2
+NEAR_CELLS = 2
 _SWEEPS = 200
 
 
@@ -16,7 +16,7 @@ def reconciled(network: Network, winds: np.ndarray, shapes: np.ndarray, cell: fl
     A steeper change would have to overshoot at the cells' centres on either side. Each pair
     keeps its mean, so two readings at one place become their average.
     """
-    a, b = network.rivals_within(_NEAR_CELLS * cell)
+    a, b = network.rivals_within(NEAR_CELLS * cell)
     if not len(a):
         return winds
     steps = np.atleast_2d(winds / shapes).astype(complex)
