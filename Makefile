@@ -2,7 +2,7 @@
 PYTHON ?= /usr/bin/python3
 DATA ?= ../shared/data
 FORKY ?= build/forky
-LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.2.6 bandit==1.9.4
+LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.2.6 bandit==1.9.4 import-linter==2.7
 TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed chromium python3-pytest python3-pytest-xdist python3-pip python3-venv python3-setuptools python3-wheel
 
 export PYTHONDONTWRITEBYTECODE = 1
@@ -30,6 +30,8 @@ lint: .venv/linters
 	.venv/bin/bandit --quiet --recursive build/typed/python/plugins/windmass
 	cd build/typed/python/plugins && \
 		$(CURDIR)/.venv/bin/mypy --config-file $(CURDIR)/pyproject.toml -p windmass
+	cd build/typed/python/plugins && \
+		$(CURDIR)/.venv/bin/lint-imports --no-cache --config $(CURDIR)/pyproject.toml
 
 validate: setup
 	PYTHONPATH=tools $(PYTHON) benchmarks/accuracy.py $(ARGS)

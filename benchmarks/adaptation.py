@@ -11,16 +11,16 @@ from exact import DEPTH, circle, cylinder_wind, sphere_surface, sphere_wind
 from matplotlib.figure import Figure
 
 from windmass_plugin import Indicator, Marking, Settings
-from windmass_plugin.adjustment.mixed.elements import MixedElements
-from windmass_plugin.adjustment.plane.adaptation import Method, adapt
-from windmass_plugin.adjustment.plane.triangulation import triangulate
-from windmass_plugin.adjustment.problem import Problem
-from windmass_plugin.adjustment.standard.elements import StandardElements
-from windmass_plugin.adjustment.tetrahedral import adaptation as tetrahedral
-from windmass_plugin.adjustment.tetrahedral.elements import Tetrahedra
-from windmass_plugin.adjustment.tetrahedral.meshing import mesh_over, terrain_mesh
-from windmass_plugin.adjustment.tetrahedral.surface import NestedTriangles
-from windmass_plugin.support.progress import Progress
+from windmass_plugin.core.progress import Progress
+from windmass_plugin.flow.solvers.domain import SolverDomain
+from windmass_plugin.flow.solvers.mixed.elements import MixedElements
+from windmass_plugin.flow.solvers.plane.adaptation import Method, adapt
+from windmass_plugin.flow.solvers.plane.triangulation import triangulate
+from windmass_plugin.flow.solvers.standard.elements import StandardElements
+from windmass_plugin.flow.solvers.tetrahedral import adaptation as tetrahedral
+from windmass_plugin.flow.solvers.tetrahedral.elements import Tetrahedra
+from windmass_plugin.flow.solvers.tetrahedral.meshing import mesh_over, terrain_mesh
+from windmass_plugin.flow.solvers.tetrahedral.surface import NestedTriangles
 
 UNIFORM, QUIET = Settings(refine_share=0), Progress()
 COMPARED_AT = 20_000
@@ -46,11 +46,11 @@ class EvenTriangles(NestedTriangles):
         return [middles for middles, _ in self._errors[: int(tolerance)]]
 
 
-def over_sphere(settings: Settings) -> Problem:
-    return Problem(square_grid(sphere_surface, 16_000, 50), 1.0, settings)
+def over_sphere(settings: Settings) -> SolverDomain:
+    return SolverDomain(square_grid(sphere_surface, 16_000, 50), 1.0, settings)
 
 
-def sphere_error(problem: Problem, elements: Tetrahedra) -> tuple[int, float]:
+def sphere_error(problem: SolverDomain, elements: Tetrahedra) -> tuple[int, float]:
     """The RMS error of the wind over the buried sphere, within 4 km of its centre."""
     mesh, zero = elements.mesh, np.zeros(len(elements.mesh.points))
     multiplier = elements.poisson.solve(elements.outflows(1), zero, 1e-5, 0, QUIET)[0]
@@ -112,7 +112,7 @@ def main() -> None:
             error = np.exp(np.interp(np.log(COMPARED_AT), np.log(nodes), np.log(errors)))
             print(f"| {title} | {name} | {error:.4f} |", flush=True)
             axes.loglog(nodes, errors, "o-", ms=4, label=name)
-        axes.set(title=title, xlabel="Nodes", ylabel="Error")
+        axes.set(title=title, xlabel="SolverMesh", ylabel="Error")
         axes.tick_params(axis="x", which="minor", labelbottom=False)
         axes.legend()
     if parser.parse_args().figure:

@@ -9,11 +9,11 @@ import numpy as np
 from engine import square_grid
 from exact import sphere_surface
 
-from windmass_plugin.adjustment.hexahedral.colours import Colours
-from windmass_plugin.adjustment.hexahedral.elements import Elements
-from windmass_plugin.adjustment.hexahedral.operator import Operator
-from windmass_plugin.support.parallel import for_each
-from windmass_plugin.support.progress import Progress
+from windmass_plugin.core.parallel import for_each
+from windmass_plugin.core.progress import Progress
+from windmass_plugin.flow.solvers.hexahedral.colours import Colours
+from windmass_plugin.flow.solvers.hexahedral.elements import Elements
+from windmass_plugin.flow.solvers.hexahedral.operator import Operator
 
 QUIET = Progress()
 

@@ -22,8 +22,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         sys.path.append(str(install(folder).parent))
-        from windmass.windmass_plugin import Outputs, Report, Settings, map_wind, read_stations
-        from windmass.windmass_plugin.memory import Need
+        from windmass_plugin import Outputs, Report, Settings, map_wind, read_stations
+        from windmass_plugin.execution.memory import MemoryNeed
 
         dem, stations = write_sample(folder)
         settings = Settings(resolution=arguments.cell, layers=arguments.layers)
@@ -42,7 +42,7 @@ def main() -> None:
         )
         used = 1024 * (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
     columns = maps.speed[0].size
-    estimate = Need(maps._layout.lattice, settings).whole
+    estimate = MemoryNeed(maps._layout.lattice, settings).whole
     print(f"{columns * (settings.layers + 1):,} nodes in {last - start:.1f} s")
     print(f"Memory: {used / 1e6:.0f} MB used, {estimate / 1e6:.0f} MB estimated")
     print(f"Longest wait for Cancel: {longest[0]:.2f} s, at {longest[1]:.0%}")

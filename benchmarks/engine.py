@@ -11,12 +11,12 @@ import numpy as np
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 
 from windmass_plugin import Settings
-from windmass_plugin.adjustment.problem import Problem
-from windmass_plugin.field import WindField
-from windmass_plugin.guess.laws import PowerLaw
-from windmass_plugin.guess.profile import VerticalProfile
-from windmass_plugin.terrain.grid import Grid
-from windmass_plugin.terrain.lattice import Lattice
+from windmass_plugin.core.geometry.grid import Grid
+from windmass_plugin.core.geometry.lattice import Lattice
+from windmass_plugin.flow.field import WindField
+from windmass_plugin.flow.profiles.laws import PowerLaw
+from windmass_plugin.flow.profiles.profile import VerticalProfile
+from windmass_plugin.flow.solvers.domain import SolverDomain
 
 
 def square_grid(surface: Callable[[np.ndarray], np.ndarray], side: float, cell: float) -> Grid:
@@ -31,9 +31,9 @@ def unit_wind(grid: Grid) -> WindField:
     return WindField(grid, VerticalProfile(PowerLaw(0)), ones, np.ones(1), 0 * ones[:, None])
 
 
-def round_obstacle(grid: Grid, ring: np.ndarray, settings: Settings) -> Problem:
+def round_obstacle(grid: Grid, ring: np.ndarray, settings: Settings) -> SolverDomain:
     x, y = grid.lattice.x[[0, -1, -1, 0, 0]], grid.lattice.y[[0, 0, -1, -1, 0]]
-    return Problem(grid, 1.0, settings, outlines=[x + 1j * y, ring])
+    return SolverDomain(grid, 1.0, settings, outlines=[x + 1j * y, ring])
 
 
 def at_heights(field: WindField, heights: tuple[float, ...]) -> np.ndarray:

@@ -9,24 +9,24 @@ import inspect
 import sys
 
 import numpy as np
-from engine import Problem, Settings
+from engine import Settings, SolverDomain
 from process import site_folder
 from scipy import sparse
 from scipy.sparse.linalg import cg
 
 from windmass_plugin import UniformWind, map_wind
-from windmass_plugin.adjustment import setup
-from windmass_plugin.adjustment.hexahedral.colours import NINE_POINTS
-from windmass_plugin.adjustment.hexahedral.elements import Elements
-from windmass_plugin.adjustment.hexahedral.solver import HexahedralSolver
-from windmass_plugin.adjustment.interface import TOLERANCE
-from windmass_plugin.support.progress import Progress
+from windmass_plugin.core.progress import Progress
+from windmass_plugin.flow.solvers import selection as setup
+from windmass_plugin.flow.solvers.hexahedral.colours import NINE_POINTS
+from windmass_plugin.flow.solvers.hexahedral.elements import Elements
+from windmass_plugin.flow.solvers.hexahedral.solver import HexahedralSolver
+from windmass_plugin.flow.solvers.interface import TOLERANCE
 
 _RELATIVE = "rtol" if "rtol" in inspect.signature(cg).parameters else "tol"
 
 
 class JacobiSolver(HexahedralSolver):
-    def __init__(self, problem: Problem, progress: Progress) -> None:
+    def __init__(self, problem: SolverDomain, progress: Progress) -> None:
         super().__init__(problem.grid, problem.alpha, problem.settings.open_boundaries, progress)
         lattice, free = problem.grid.lattice, np.flatnonzero(self._colours.unknowns)
         shifts = [dj * lattice.nx + di for dj, di in NINE_POINTS]

@@ -12,14 +12,14 @@ import engine  # noqa: F401
 import numpy as np
 from sample import SOUTH, WEST, write_sample
 
-from windmass_plugin import Profile, Raster, Settings, Stability, Station
-from windmass_plugin.calibration.calibrate import calibrate
-from windmass_plugin.calibration.options import UNKNOWNS, Mutation, Optimiser, Search
-from windmass_plugin.records.alignment import one_moment
-from windmass_plugin.series.placed import place_record
-from windmass_plugin.situation import Inputs
-from windmass_plugin.support.progress import Progress
-from windmass_plugin.validation.holdout import Holdout
+from windmass_plugin import Profile, Settings, Stability, Station
+from windmass_plugin.analysis.calibration.calibrate import search_settings
+from windmass_plugin.analysis.validation.holdout import Holdout
+from windmass_plugin.core.progress import Progress
+from windmass_plugin.core.search import UNKNOWNS, Mutation, Optimiser, Search
+from windmass_plugin.jobs.sites import read_site, record_on_site
+from windmass_plugin.reading.inputs import Inputs
+from windmass_plugin.reading.records.alignment import one_moment
 
 START = Settings(resolution=150, profile=Profile.BOUNDARY_LAYER, stability=Stability.E)
 SEARCHES = {
@@ -38,9 +38,10 @@ def twin(dem: Path, seed: int) -> tuple[Holdout, Settings]:
         for k, z in enumerate([10, 10, 10, 10, 10, 30, 60, 120, 200])
         for x, y in [random.uniform((2000, 1500), (10_000, 7500))]
     ]
-    placed = place_record(Inputs(Raster(dem), stations), one_moment(stations), START, Progress())
-    holdout = Holdout(placed, np.arange(9) >= 3)
-    placed.record.winds[:, 3:] = (holdout.modelled(truth, Progress()) / placed.rotations)[:, 3:]
+    terrain, site, _ = read_site(Inputs.of(dem, stations), START, Progress())
+    record = record_on_site(one_moment(stations), terrain, site, START, Progress())
+    holdout = Holdout(site, record, np.arange(9) >= 3)
+    record.winds[:, 3:] = (holdout.modelled(truth, Progress()) / record.rotations)[:, 3:]
     return holdout, truth
 
 
@@ -50,7 +51,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         dem = write_sample(Path(scratch))[0]
         twins = [twin(dem, seed) for seed in range(parser.parse_args().twins)]
-    print(twins[0][0].placed.situation.terrain.grid.described())
+    print(twins[0][0].site.grid.described())
     print(
         "| | Error left (mean, worst) | Worst miss of α, ε, γ, γ′ (share of range) | Runs | Time |"
     )
@@ -59,7 +60,7 @@ def main() -> None:
         rows = []
         for holdout, truth in twins:
             start = time.perf_counter()
-            result = calibrate(holdout, START, search, Progress())
+            result = search_settings(holdout, START, search, Progress())
             misses = [
                 abs(e.unknown.share(e.value) - e.unknown.share(getattr(truth, e.unknown.setting)))
                 for e in result.fit.estimates

@@ -8,9 +8,9 @@ from exact import circle, cylinder_wind, sphere_surface, sphere_wind
 from process import Measured, Runner, csv_points, runner, site_folder
 
 from windmass_plugin import Method, Settings, Station, map_wind
-from windmass_plugin.adjustment.problem import Problem
-from windmass_plugin.adjustment.setup import solver_for
-from windmass_plugin.support.progress import Progress
+from windmass_plugin.core.progress import Progress
+from windmass_plugin.flow.solvers.domain import SolverDomain
+from windmass_plugin.flow.solvers.selection import solver_for
 
 HEIGHTS = (2, 10, 50, 100, 500)
 VALLEY_WALL_M = 1400
@@ -23,7 +23,7 @@ def exact_error(method: Method) -> float:
         (lambda p: 0 * p.real) if method.is_plan_view else sphere_surface, 12_000, 100
     )
     guess, places = unit_wind(grid), grid.lattice.places()[:, None] + np.zeros(len(HEIGHTS))
-    problem = Problem(grid, 1.0, settings)
+    problem = SolverDomain(grid, 1.0, settings)
     exact = sphere_wind(places, grid.ground.reshape(-1, 1) + HEIGHTS)
     if method.is_plan_view:
         problem = round_obstacle(grid, circle(500, 96), settings)
@@ -67,7 +67,7 @@ def main() -> None:
             f"| {method.name.lower()} | {100 * exact_error(method):.1f} % | {agreement} "
             f"| {result.seconds:.0f} s, {result.megabytes:,.0f} MB |"
         )
-    print(*(line for result in runs for line in result.lines("Mesh:", "Nodes:")), sep="\n")
+    print(*(line for result in runs for line in result.lines("Mesh:", "SolverMesh:")), sep="\n")
 
 
 if __name__ == "__main__":

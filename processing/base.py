@@ -16,8 +16,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..windmass_plugin.errors import CancelledError, WindMassError
-from ..windmass_plugin.support.progress import Callback, Progress, Report
+from ..windmass_plugin.core.errors import CancelledError, WindMassError
+from ..windmass_plugin.core.progress import Callback, Progress, Report
 from .call import Call
 from .parameters.model import read_settings
 from .resources import ICON
@@ -102,10 +102,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         progress = Progress(None if feedback is None else _reporting_to(feedback))
         to_load = context.layersToLoadOnCompletion()
         try:
-            from ..windmass_plugin.support.blas import one_blas_thread
-
-            with one_blas_thread:
-                return self.execute(Call(self, parameters, context), progress)
+            return self.execute(Call(self, parameters, context), progress)
         except CancelledError:
             context.setLayersToLoadOnCompletion(to_load)
             return {}

@@ -14,7 +14,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QVariant
 
-from ..windmass_plugin.errors import InputError
+from ..windmass_plugin.core.errors import InputError
 
 
 def without_null(value: Any) -> Any:

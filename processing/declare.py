@@ -18,7 +18,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..windmass_plugin.settings import COUNTS, LIMITS, Settings
+from ..windmass_plugin.core.settings import COUNTS, LIMITS, Settings
 
 _KINDS = QgsProcessing.SourceType
 POINTS, LINES, POLYGONS = _KINDS.TypeVectorPoint, _KINDS.TypeVectorLine, _KINDS.TypeVectorPolygon

@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from ..windmass_plugin.files.formats import POINT_DRIVERS, RASTER_EXTENSIONS
-from ..windmass_plugin.quantities import VERSION
+from ..windmass_plugin.core.formats import POINT_DRIVERS, RASTER_EXTENSIONS
+from ..windmass_plugin.core.quantities import VERSION
 from .algorithms.adjust import AdjustAlgorithm
 from .algorithms.calibrate import CalibrateAlgorithm
 from .algorithms.energyyield import EnergyYieldAlgorithm

@@ -4,5 +4,3 @@ from pathlib import Path
 
 RESOURCES = Path(__file__).parent.parent / "resources"
 ICON = str(RESOURCES / "icon.svg")
-PAGES = RESOURCES / "pages"
-FIELD_MAP = RESOURCES / "fieldmap"

@@ -4,20 +4,19 @@ import numpy as np
 from osgeo import gdal, gdal_array, osr
 
 from windmass.windmass_plugin import Settings, Station
-from windmass.windmass_plugin.adjustment.hexahedral.solver import HexahedralSolver
-from windmass.windmass_plugin.adjustment.problem import Problem
-from windmass.windmass_plugin.adjustment.setup import solver_for
-from windmass.windmass_plugin.guess.first_guess import FirstGuess
-from windmass.windmass_plugin.scene import Scene
-from windmass.windmass_plugin.situation import Situation
-from windmass.windmass_plugin.stations.network import Network
-from windmass.windmass_plugin.support.progress import Progress
-from windmass.windmass_plugin.surface.surface import Surface
-from windmass.windmass_plugin.terrain.dem import Terrain
-from windmass.windmass_plugin.terrain.frame import Frame
-from windmass.windmass_plugin.terrain.grid import Grid
-from windmass.windmass_plugin.terrain.lattice import Lattice
-from windmass.windmass_plugin.terrain.layout import Layout
+from windmass.windmass_plugin.core.geometry.frame import Frame
+from windmass.windmass_plugin.core.geometry.grid import Grid
+from windmass.windmass_plugin.core.geometry.lattice import Lattice
+from windmass.windmass_plugin.core.geometry.layout import Layout
+from windmass.windmass_plugin.core.progress import Progress
+from windmass.windmass_plugin.flow.guess.first_guess import FirstGuess
+from windmass.windmass_plugin.flow.site import Site
+from windmass.windmass_plugin.flow.solvers.domain import SolverDomain
+from windmass.windmass_plugin.flow.solvers.hexahedral.solver import HexahedralSolver
+from windmass.windmass_plugin.flow.solvers.selection import solver_for
+from windmass.windmass_plugin.reading.stations.network import Network
+from windmass.windmass_plugin.reading.surface.surface import Surface
+from windmass.windmass_plugin.reading.terrain.dem import Terrain
 
 # On the central meridian of UTM zone 32, where grid north is true north.
 CRS, CENTRE = "EPSG:32632", 500_000 + 5_000_000j
@@ -72,7 +71,7 @@ def first_guess_of(grid, network, settings=None, latitude=45):
     )
     surface = Surface.uniform(lattice.size, settings.roughness, settings.displacement)
     terrain = Terrain(layout, grid, np.ones(grid.ground.shape, bool))
-    return FirstGuess(Scene.of(Situation(terrain, surface, network), settings), settings)
+    return FirstGuess(Site.of(terrain, surface, network, settings), settings)
 
 
 def guess_of(grid, network, settings=None, latitude=45):
@@ -91,7 +90,7 @@ def problem_of(grid, alpha=1.0, stations=(), obstacles=(), **settings):
     """`obstacles` are closed rings."""
     x, y = grid.lattice.x[[0, -1, -1, 0, 0]], grid.lattice.y[[0, 0, -1, -1, 0]]
     outlines = [x + 1j * y, *obstacles] if len(obstacles) else ()
-    return Problem(grid, alpha, Settings(**settings), np.array(stations, complex), outlines)
+    return SolverDomain(grid, alpha, Settings(**settings), np.array(stations, complex), outlines)
 
 
 def adjusted_by(solver, guess, alpha=1.0, **options):

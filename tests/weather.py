@@ -3,12 +3,13 @@
 import numpy as np
 from landscapes import QUIET, station
 
-from windmass.windmass_plugin import Raster
-from windmass.windmass_plugin.records.alignment import Record
-from windmass.windmass_plugin.records.readings import NO_STABILITY, Readings
-from windmass.windmass_plugin.series.placed import place_record
-from windmass.windmass_plugin.series.run import SeriesRun
-from windmass.windmass_plugin.situation import Inputs
+from windmass.windmass_plugin.analysis.resource import RequestedOutputs, assess
+from windmass.windmass_plugin.analysis.validation.holdout import Holdout
+from windmass.windmass_plugin.execution.series.series import SeriesModel
+from windmass.windmass_plugin.jobs.sites import read_site, record_on_site
+from windmass.windmass_plugin.reading.inputs import Inputs
+from windmass.windmass_plugin.reading.records.alignment import AlignedRecord
+from windmass.windmass_plugin.reading.records.readings import NO_STABILITY, Readings
 
 HOUR = 3600
 
@@ -44,15 +45,26 @@ def random_winds(steps, sensors, seed=0, gaps=0.0):
 def record_of(stations, winds, times=None, stabilities=NO_STABILITY):
     times = seconds("2021-01-01") + HOUR * np.arange(len(winds)) if times is None else times
     stabilities = np.broadcast_to(stabilities, len(winds))
-    return Record(stations, np.array(times), np.array(winds, complex), stabilities, HOUR)
+    return AlignedRecord(stations, np.array(times), np.array(winds, complex), stabilities, HOUR)
 
 
-def placed_on(dem, record, settings, progress=QUIET):
-    return place_record(Inputs(Raster(dem), record.stations), record, settings, progress)
+def on_site(dem, record, settings, progress=QUIET, budget=None):
+    """The terrain, the site, the record on it, and the tiling."""
+    steps = len(record.times) if budget else 0
+    terrain, site, tiling = read_site(
+        Inputs.of(dem, record.stations), settings, progress, budget, steps
+    )
+    return terrain, site, record_on_site(record, terrain, site, settings, progress), tiling
 
 
-def run_of(dem, record, settings, progress=QUIET):
-    return SeriesRun(placed_on(dem, record, settings, progress), settings, progress)
+def holdout_on(dem, record, settings, references):
+    return Holdout(*on_site(dem, record, settings)[1:3], references)
+
+
+def assessed(dem, record, settings, progress=QUIET, **requested):
+    terrain, site, record, _ = on_site(dem, record, settings, progress)
+    series = SeriesModel(site, record, settings, progress)
+    return assess(terrain, series, RequestedOutputs(**requested), progress)
 
 
 def speed_and_direction(wind):

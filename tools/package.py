@@ -21,6 +21,7 @@ def shipped_files() -> list[Path]:
     if listed != present:
         raise SystemExit(f"resources.qrc and resources/ differ in: {sorted(listed ^ present)}")
     code = [*ROOT.glob("processing/**/*.py"), *ROOT.glob("windmass_plugin/**/*.py")]
+    code += ROOT.glob("windmass_plugin/**/templates/*")
     top = ["__init__.py", "metadata.txt", "resources.qrc", "LICENSE", "README.md"]
     return sorted([*map(Path, [*top, *listed]), *(path.relative_to(ROOT) for path in code)])
 

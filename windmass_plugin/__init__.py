@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .choices import (
+from .core.choices import (
     Boundary,
     DemUnit,
     Density,
@@ -24,29 +24,59 @@ from .choices import (
     SpeedUnit,
     Stability,
 )
-from .errors import CancelledError, InputError, OutputError, SolverError, WindMassError
-from .quantities import VERSION
-from .settings import Settings
-from .stations.station import Station, StationFields
-from .support.progress import Report
+from .core.errors import CancelledError, InputError, OutputError, SolverError, WindMassError
+from .core.progress import Report
+from .core.quantities import VERSION
+from .core.settings import Settings
+from .reading.stations.station import Station, StationFields
+
+if TYPE_CHECKING:
+    from .analysis.calibration.calibrate import Calibration
+    from .analysis.validation.scores import Validation
+    from .flow.levels.maps import WindMaps
+    from .jobs.checks import calibrate, validate
+    from .jobs.energy import EnergyYield, energy_yield
+    from .jobs.records import read_record, read_stations
+    from .jobs.resource import map_resource
+    from .jobs.stations import StationReport, station_report
+    from .jobs.wind import map_wind
+    from .jobs.wind_resource import WindResource
+    from .reading.area_wind import GriddedWind, UniformWind
+    from .reading.rasters.raster import Raster
+    from .reading.records.record import Record
+    from .writing.outputs import Outputs
 
 __version__ = VERSION
 
 _ON_FIRST_USE = {
-    "GriddedWind": ".guess.background",
-    "UniformWind": ".guess.background",
-    "Outputs": ".files.outputs",
-    "Raster": ".terrain.raster",
-    "WindMaps": ".levels.maps",
-    "map_wind": ".job",
-    "read_stations": ".stations.point_file",
+    "GriddedWind": ".reading.area_wind",
+    "UniformWind": ".reading.area_wind",
+    "Raster": ".reading.rasters.raster",
+    "Record": ".reading.records.record",
+    "WindMaps": ".flow.levels.maps",
+    "Calibration": ".analysis.calibration.calibrate",
+    "Validation": ".analysis.validation.scores",
+    "Outputs": ".writing.outputs",
+    "map_wind": ".jobs.wind",
+    "read_record": ".jobs.records",
+    "read_stations": ".jobs.records",
+    "map_resource": ".jobs.resource",
+    "WindResource": ".jobs.wind_resource",
+    "station_report": ".jobs.stations",
+    "StationReport": ".jobs.stations",
+    "validate": ".jobs.checks",
+    "calibrate": ".jobs.checks",
+    "energy_yield": ".jobs.energy",
+    "EnergyYield": ".jobs.energy",
 }
 
 __all__ = [
     "Boundary",
+    "Calibration",
     "CancelledError",
     "DemUnit",
     "Density",
+    "EnergyYield",
     "GriddedWind",
     "HeightUnit",
     "Indicator",
@@ -59,6 +89,7 @@ __all__ = [
     "Outputs",
     "Profile",
     "Raster",
+    "Record",
     "Report",
     "Settings",
     "SolverError",
@@ -66,11 +97,20 @@ __all__ = [
     "Stability",
     "Station",
     "StationFields",
+    "StationReport",
     "UniformWind",
+    "Validation",
     "WindMaps",
     "WindMassError",
+    "WindResource",
+    "calibrate",
+    "energy_yield",
+    "map_resource",
     "map_wind",
+    "read_record",
     "read_stations",
+    "station_report",
+    "validate",
 ]
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
-from ..outputs.field import FieldOutput, field_output
+from ..outputs.maps import field_output, moment_results, show_moment
 from ..outputs.mesh import mesh_output
 from ..parameters import field, model, solvers
 
@@ -37,12 +37,12 @@ class AdjustAlgorithm(WindMassAlgorithm):
         yield mesh_output()
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.steps import adjust_run
+        from ...windmass_plugin.jobs.steps import adjust_field
 
-        run = field.read_run(call, progress)
-        obstacles = solvers.read_obstacles(call, field.map_crs(run))
-        output = FieldOutput(call)
-        run = adjust_run(
-            run, model.read_settings(call, run.settings), progress.part(0.05, 0.92), obstacles
+        guess = field.read_field(call, progress)
+        obstacles = solvers.read_obstacles(call, field.map_crs(guess))
+        settings, results = model.read_settings(call, guess.settings), moment_results(call)
+        adjusted = adjust_field(
+            guess, settings, results.files, progress, obstacles=obstacles, host=results.host()
         )
-        return output.save(run, progress.part(0.92, 1))
+        return show_moment(call, results, adjusted.metadata)

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...windmass_plugin.calibration.options import UNKNOWNS
-from ...windmass_plugin.files.staging import check_targets, staged
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.core.search import UNKNOWNS
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
 from ..outputs import files
+from ..outputs.sinks import Results
 from ..parameters import holdout, model, search
-from ..resources import PAGES
 
 
 class CalibrateAlgorithm(WindMassAlgorithm):
@@ -48,25 +47,18 @@ class CalibrateAlgorithm(WindMassAlgorithm):
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.calibration.calibrate import calibrate
-        from ...windmass_plugin.calibration.findings import doubts, summary
-        from ...windmass_plugin.pages.calibration_report import calibration_report
-        from ...windmass_plugin.pages.markup import write_page
+        from ...windmass_plugin import calibrate
 
-        settings, wanted = model.read_settings(call), search.read_search(call)
-        page = files.file_path(call, "OUTPUT", files.PAGE_EXTENSIONS)
-        held = holdout.read_holdout(call, settings, progress.part(0, 0.03))
-        held = held.thinned(call.read("Int", "STEPS"))
-        check_targets(filter(None, [page]), call.input_files)
-        result = calibrate(held, settings, wanted, progress.part(0.03, 0.99))
-        progress.log(summary(result))
-        for doubt in doubts(result):
-            progress.warn(doubt)
-        with staged() as stage:
-            if page:
-                body = calibration_report(result, held.described(), list(progress.warnings))
-                write_page(stage(page), PAGES, "Calibration", body)
-            progress.advance(1)
+        settings, results = model.read_settings(call), Results(call)
+        given = search.read_search(call) | holdout.read_holdout(call, progress.part(0, 0.02))
+        results.file("OUTPUT", "report", "FileOutput")
+        result = calibrate(
+            settings=settings,
+            outputs=results.files,
+            callback=progress,
+            host=results.host(),
+            **given,
+        )
         values = [getattr(result.settings, unknown.setting) for unknown in UNKNOWNS]
         numbers = zip(self.NUMBERS, [*values, result.before, result.after])
-        return {name: value for (name, _), value in numbers} | ({"OUTPUT": page} if page else {})
+        return {name: value for (name, _), value in numbers} | results.finish()

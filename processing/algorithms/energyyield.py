@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingParameterFile
 
-from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.quantities import CAPACITY, ENERGY, TURBINES, Band, as_metadata
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.core.quantities import (
+    CAPACITY,
+    ENERGY,
+    GROSS_ENERGY_CAUTION,
+    STANDARD_DENSITY,
+    TURBINES,
+    Band,
+)
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import (
@@ -24,16 +29,13 @@ from ..declare import (
     raster_input,
 )
 from ..outputs import files
-from ..outputs.sinks import Destination, saving
+from ..outputs.sinks import Results
 from ..parameters import rasters
 from ..parameters.own_points import OwnPoints
 
-_RASTERS = {"OUTPUT": ENERGY, "OUTPUT_CAPACITY": CAPACITY}
+_RASTERS = {"OUTPUT": ("energy", ENERGY), "OUTPUT_CAPACITY": ("capacity_factor", CAPACITY)}
 _POINTS = "OUTPUT_POINTS"
-_STANDARD_DENSITY = 1.225
-_GROSS = (
-    "This is gross energy: wakes, and losses such as downtime, icing and cables, are not included."
-)
+_FIELDS = ("height_m", "energy_mwh", "capacity_factor", "speed_ms", "air_density")
 
 
 class EnergyYieldAlgorithm(WindMassAlgorithm):
@@ -49,7 +51,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         The resource is the output 'Wind resource' of 'Wind resource from records'. The power curve
         is a CSV file with columns such as 'Wind speed (m/s)' and 'Power (kW)'.
 
-        <b>{_GROSS}</b> Nor is the record corrected to the long-term wind.
+        <b>{GROSS_ENERGY_CAUTION}</b> Nor is the record corrected to the long-term wind.
     """
 
     def declare(self) -> Iterator[Definition]:
@@ -89,7 +91,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         yield number(
             "CURVE_DENSITY",
             "Air density of the power curve (kg/m³)",
-            f"The density that the curve is for. Left empty, it is {_STANDARD_DENSITY}.",
+            f"The density that the curve is for. Left empty, it is {STANDARD_DENSITY}.",
             lowest=0.5,
             highest=1.6,
         )
@@ -107,47 +109,31 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.files.geotiff import Placing, whole_bands, write_bands
-        from ...windmass_plugin.files.resource_file import ResourceReader
-        from ...windmass_plugin.resource.power_curve import read_power_curve
-        from ...windmass_plugin.resource.yields import Turbine, hub_heights, yield_maps, yields_at
+        from ...windmass_plugin import energy_yield
         from ..styling.group import Shown, load_as_group
 
-        resource = ResourceReader(rasters.read_raster(call, "RESOURCE"))
-        curve_path, points = Path(call.read("File", "POWER_CURVE")), None
-        density = call.number("CURVE_DENSITY") or _STANDARD_DENSITY
-        turbine = Turbine(read_power_curve(curve_path, progress), density)
-        height = call.number("HUB_HEIGHT") or resource.levels[-1]
-        progress.log(f"Hub height: {height:g} m.")
+        resource, results, points = rasters.read_raster(call, "RESOURCE"), Results(call), None
         if call.given("POINTS"):
-            crs = call.read("RasterLayer", "RESOURCE").crs()
-            points = OwnPoints(call, crs, [height], progress)
-        paths = {name: path for name in _RASTERS if (path := files.raster_path(call, name))}
-        table = Destination(call, _POINTS)
-        check_targets(filter(None, [*paths.values(), table.file]), [curve_path, *call.input_files])
-        for warning in resource.warnings:
-            progress.warn(f"From the resource: {warning}")
-        progress.warn(_GROSS)
-
-        notes = {"power_curve": curve_path.name, "curve_density": f"{density:g}", "caution": _GROSS}
-        metadata, bands = resource.provenance | as_metadata(notes), [Band(height)]
-        maps = yield_maps(resource, turbine, height, progress.part(0, 0.8)) if paths else ()
-        placing = Placing(resource.reader.wkt, resource.reader.geotransform, resource.shape)
-        with saving(call) as outputs:
-            for (name, quantity), values in zip(_RASTERS.items(), maps):
-                if name in paths:
-                    strips = whole_bands(values[None].__getitem__)
-                    target = outputs.stage(paths[name])
-                    write_bands(
-                        target, quantity, strips, bands, placing, metadata, progress.part(0.8, 0.9)
-                    )
-            if points and table.wanted:
-                part = progress.part(0.9, 1)
-                heights = hub_heights(points.heights, height, part)
-                values = yields_at(resource, turbine, points.places, heights, part)
-                outputs.add(table, points.with_values({"height_m": heights, **values}), part)
-            progress.advance(1)
-        shown = {path: Shown(_RASTERS[name], bands) for name, path in paths.items()}
-        shown |= {layer: Shown(TURBINES) for layer in outputs.results.values()}
-        load_as_group(call.context, shown, metadata)
-        return paths | outputs.results
+            points = OwnPoints(call, call.read("RasterLayer", "RESOURCE").crs(), [], progress)
+            results.layer(
+                _POINTS, lambda result: points.with_values(dict(zip(_FIELDS, result.turbines)))
+            )
+        for name, (role, _) in _RASTERS.items():
+            results.file(name, role)
+        result = energy_yield(
+            resource,
+            call.read("File", "POWER_CURVE"),
+            call.number("HUB_HEIGHT"),
+            results.files,
+            progress,
+            turbines=points.coordinates if points and call.given(_POINTS) else None,
+            curve_density=call.number("CURVE_DENSITY") or STANDARD_DENSITY,
+            host=results.host(),
+        )
+        paths, bands = results.finish(), [Band(result.hub_height)]
+        shown = {
+            path: Shown(_RASTERS[name][1], bands) if name in _RASTERS else Shown(TURBINES)
+            for name, path in paths.items()
+        }
+        load_as_group(call.context, shown, result.metadata)
+        return paths

@@ -6,15 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
-from ..declare import Definition
-from ..outputs import samples
-from ..outputs.maps import MapOutputs, map_outputs
-from ..outputs.sinks import Destination
+from ..declare import POINTS, Definition, features_output
+from ..outputs.maps import map_outputs, moment_results, show_moment
 from ..parameters import field, model
-from ..parameters.own_points import own_points
+from ..parameters.own_points import OwnPoints, own_points
 
 
 class ExtractLevelsAlgorithm(WindMassAlgorithm):
@@ -40,19 +38,24 @@ class ExtractLevelsAlgorithm(WindMassAlgorithm):
         yield from model.power()
         yield model.vector_spacing()
         yield from map_outputs()
-        yield samples.samples_output()
+        yield features_output(
+            "OUTPUT_POINTS",
+            "Wind at the points",
+            POINTS,
+            "The points with their own fields, and u, v, w, speed, direction, power and class.",
+        )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.steps import extract
+        from ...windmass_plugin.jobs.steps import map_field, sample_field
 
-        run = field.read_run(call, progress)
-        settings, at_points = model.read_settings(call, run.settings), []
-        if settings.weibull_k is None and run.settings.weibull_k is not None:
-            progress.log(f"Weibull k is {run.settings.weibull_k:g}, as when the field was made.")
-            settings = replace(settings, weibull_k=run.settings.weibull_k)
-        if call.given("POINTS") and call.given(samples.OUTPUT):
-            features = samples.sampled(call, run, settings, progress)
-            at_points.append((Destination(call, samples.OUTPUT), features))
-        outputs = MapOutputs(call, at_points)
-        maps = extract(run, settings, progress.part(0.2, 0.6))
-        return outputs.save(run, maps, progress.part(0.6, 1))
+        stored = field.read_field(call, progress)
+        settings, results = model.read_settings(call, stored.settings), moment_results(call)
+        if settings.weibull_k is None and stored.settings.weibull_k is not None:
+            progress.log(f"Weibull k is {stored.settings.weibull_k:g}, as when the field was made.")
+            settings = replace(settings, weibull_k=stored.settings.weibull_k)
+        if call.given("POINTS") and call.given("OUTPUT_POINTS"):
+            points = OwnPoints(call, field.map_crs(stored), settings.levels, progress)
+            values = sample_field(stored, points.coordinates, settings, progress)
+            results.layer("OUTPUT_POINTS", lambda _: points.with_values(values))
+        maps = map_field(stored, settings, results.files, progress, host=results.host())
+        return show_moment(call, results, maps.metadata, settings.levels)

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.files.staging import check_targets, staged
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.errors import InputError
+from ...windmass_plugin.core.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
 from ..outputs import files
+from ..outputs.sinks import Results
 from ..parameters import model, phone, start
 from ..parameters.first_guess import first_guess
-from ..resources import FIELD_MAP
 
 
 class FieldMapAlgorithm(WindMassAlgorithm):
@@ -45,23 +44,22 @@ class FieldMapAlgorithm(WindMassAlgorithm):
         yield files.page_output("OUTPUT", self.TITLE, "Copy this one file to the phone.")
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.phone.fieldmap import field_map
-        from ...windmass_plugin.phone.page import write_field_map
+        from ...windmass_plugin.jobs.phone_map import map_for_phone
 
         if not call.given("STATIONS"):
             raise InputError("A page needs stations, whose winds can be changed. Give STATIONS.")
-        settings, feed = model.read_settings(call), phone.read_feed(call)
-        page = files.file_path(call, "OUTPUT", files.PAGE_EXTENSIONS)
-        inputs = start.read_inputs(call, progress)
-        lines = phone.read_overlay(call, progress)
-        times = phone.read_times(call, inputs.stations, progress)
-        check_targets(filter(None, [page]), call.input_files)
-        data = field_map(inputs, settings, lines, times, feed, progress.part(0, 0.98))
-        if not page:
-            return {}
-        with staged() as stage:
-            write_field_map(
-                stage(page), FIELD_MAP, call.text("TITLE") or "Wind map", data, progress
-            )
-            progress.advance(1)
-        return {"OUTPUT": page}
+        settings, inputs = model.read_settings(call), start.read_inputs(call, progress)
+        lines, results = phone.read_overlay(call, progress), Results(call)
+        results.file("OUTPUT", "report", "FileOutput")
+        map_for_phone(
+            inputs,
+            settings,
+            results.files,
+            progress,
+            title=call.text("TITLE") or "Wind map",
+            lines=lines,
+            times=phone.read_times(call, inputs.stations, progress),
+            feed=phone.read_feed(call),
+            host=results.host(),
+        )
+        return results.finish()

@@ -8,17 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
-from ..outputs.sinks import Destination, Features, Row, field, point, saving, utc
+from ..outputs.sinks import Features, Results, Row, field, point, utc
 from ..parameters.importing import import_parameters, read_options
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.stations.importing.readings import Reading
+    from ...windmass_plugin.reading.importing.readings import Reading
 
 
 class ImportStationsAlgorithm(WindMassAlgorithm):
@@ -46,19 +44,12 @@ class ImportStationsAlgorithm(WindMassAlgorithm):
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.stations.importing.importer import import_readings, station_files
+        from ...windmass_plugin.jobs.records import import_stations
 
-        options, path = read_options(call), call.read("File", "INPUT")
-        files = station_files(path, options)
-        destination = Destination(call, "OUTPUT")
-        check_targets(filter(None, [destination.file]), [path, *files, *call.input_files])
-        readings, crs = import_readings(files, options, progress.part(0, 0.5))
-        if crs is None:
-            raise InputError("The file's x and y do not say which CRS they are in. Set CRS.")
-        with saving(call) as outputs:
-            if destination.wanted:
-                outputs.add(destination, _as_features(readings, crs), progress.part(0.5, 1))
-        return outputs.results
+        options, results = read_options(call), Results(call)
+        results.layer("OUTPUT", lambda imported: _as_features(*imported))
+        import_stations(call.read("File", "INPUT"), options, progress, host=results.host())
+        return results.finish()
 
 
 def _as_features(readings: Sequence[Reading], crs: str) -> Features:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
-from ..outputs.field import FieldOutput, field_output
+from ..outputs.maps import field_output, moment_results
 from ..parameters import model, start
 from ..parameters.first_guess import first_guess
 
@@ -31,10 +31,9 @@ class InterpolateAlgorithm(WindMassAlgorithm):
         yield field_output("First guess", by_default=True)
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.steps import interpolate
+        from ...windmass_plugin.jobs.steps import interpolate_field
 
         settings, inputs = model.read_settings(call), start.read_inputs(call, progress)
-        output = FieldOutput(call)
-        run = interpolate(inputs, settings, progress.part(0, 0.6))
-        progress.log(f"{run.field.grid.described()}.")
-        return output.save(run, progress.part(0.6, 1))
+        results = moment_results(call)
+        interpolate_field(inputs, settings, results.files, progress, host=results.host())
+        return results.finish()

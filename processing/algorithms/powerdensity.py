@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...windmass_plugin.files.staging import check_targets, staged
-from ...windmass_plugin.quantities import POWER, SPEED
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.core.quantities import POWER, SPEED
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
-from ..outputs import files
+from ..outputs.sinks import Results
 from ..parameters import altitude, bands, model, rasters, stations
 
 
@@ -39,25 +38,22 @@ class PowerDensityAlgorithm(WindMassAlgorithm):
         yield bands.bands_output(POWER)
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.resource.rasters import power_strips
+        from ...windmass_plugin.jobs.conversions import convert_to_power
         from ..styling.group import Shown, load_as_group
 
-        settings, speeds = model.read_settings(call), bands.read_bands(call, SPEED, progress)
-        if settings.weibull_k is None and speeds.reader.dataset.GetMetadataItem("WINDMASS_STEPS"):
-            progress.warn(
-                "These are mean speeds, whose cube is only about half the mean power. Use the mean "
-                "power density of 'Wind resource from records' instead."
-            )
-        ground, path = altitude.read_ground(call, progress), files.raster_path(call, "OUTPUT")
-        if path is None:
-            return {}
-        check_targets([path], call.input_files)
-        unit = stations.metres_per_second(call)
-        strips = power_strips(speeds, unit, ground, settings, progress.part(0, 0.2))
-        notes = {name: settings.described()[name] for name in ("density", "weibull_k")}
-        notes["altitude"] = "from a DEM" if call.given("DEM") else f"{ground:g}"
-        metadata = bands.metadata_of(call, speeds, notes)
-        with staged() as stage:
-            bands.write_like(stage(path), POWER, strips, speeds, metadata, progress.part(0.2, 1))
-        load_as_group(call.context, {path: Shown(POWER, speeds.described)}, metadata)
-        return {"OUTPUT": path}
+        speeds, ground = rasters.read_raster_bands(call, "INPUT"), altitude.read_ground(call)
+        results = Results(call)
+        results.file("OUTPUT", "power")
+        power = convert_to_power(
+            speeds,
+            ground,
+            model.read_settings(call),
+            results.files,
+            progress,
+            height=call.number("HEIGHT"),
+            speed_unit=stations.read_speed_unit(call),
+            host=results.host(),
+        )
+        shown = dict.fromkeys(results.finish().values(), Shown(POWER, power.bands))
+        load_as_group(call.context, shown, power.metadata)
+        return results.paths

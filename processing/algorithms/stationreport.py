@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -12,18 +11,16 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, described, features_output
 from ..outputs import files
-from ..outputs.sinks import Destination, Features, field, point, saving
+from ..outputs.sinks import Features, Results, field, point
 from ..parameters import altitude, model, rasters, records
-from ..resources import PAGES
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.records.summaries import SensorReport
+    from ...windmass_plugin import StationReport
 
 _TABLE, _TAB = "OUTPUT_TABLE", "OUTPUT_TAB"
 _FIELDS = {
@@ -86,40 +83,22 @@ class StationReportAlgorithm(WindMassAlgorithm):
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.files.tab import tab_names, write_tab
-        from ...windmass_plugin.pages.markup import write_page
-        from ...windmass_plugin.pages.station_report import station_report
-        from ...windmass_plugin.records.omissions import Omissions
-        from ...windmass_plugin.records.summaries import summarise
+        from ...windmass_plugin import station_report
 
-        page = files.file_path(call, "OUTPUT", files.PAGE_EXTENSIONS)
-        table = Destination(call, _TABLE)
-        folder = call.read("FileOutput", _TAB) if call.given(_TAB) else None
-        settings, ground = model.read_settings(call), altitude.read_ground(call, progress)
-        degrees, left_out = QgsCoordinateReferenceSystem("EPSG:4326"), Omissions()
-        sensors = records.read_readings(call, degrees, left_out, progress.part(0, 0.3))
-        left_out.report(progress)
-        reports = summarise(sensors, ground, settings, progress.part(0.3, 0.4))
-        names = tab_names([report.label for report in reports]) if folder else []
-        tabs = [Path(str(folder), name) for name in names]
-        check_targets([*filter(None, [page, table.file]), *tabs], call.input_files)
-        notes = list(progress.warnings)
-        for warning in dict.fromkeys(w for report in reports for w in report.warnings):
-            progress.warn(warning)
-        with saving(call) as outputs:
-            if page:
-                body = station_report(reports, notes, progress.part(0.4, 1))
-                write_page(outputs.stage(page), PAGES, "Wind at the stations", body)
-                outputs.results["OUTPUT"] = page
-            for path, report in zip(tabs, reports):
-                write_tab(outputs.stage(path), report)
-            if table.wanted:
-                outputs.add(table, _as_features(reports, degrees), progress)
-            progress.advance(1)
-        return outputs.results | ({_TAB: folder} if folder else {})
+        settings, ground, results = (
+            model.read_settings(call),
+            altitude.read_ground(call),
+            Results(call),
+        )
+        record = records.read_record(call, progress.part(0, 0.3), "EPSG:4326")
+        results.file("OUTPUT", "report", "FileOutput")
+        results.file(_TAB, "tab_folder", "FileOutput")
+        results.layer(_TABLE, _as_features)
+        station_report(record, ground, settings, results.files, progress, host=results.host())
+        return results.finish()
 
 
-def _as_features(reports: Sequence[SensorReport], crs: QgsCoordinateReferenceSystem) -> Features:
+def _as_features(result: StationReport) -> Features:
     rows = [
         (
             point(report.degrees),
@@ -129,8 +108,10 @@ def _as_features(reports: Sequence[SensorReport], crs: QgsCoordinateReferenceSys
                 *(*s.most_likely, *s.wind_atlas, s.shear),
             ],
         )
-        for report in reports
+        for report in result.sensors
         for s in report.summaries
     ]
     columns = [field(name, kind) for name, kind in _FIELDS.items()]
-    return Features(columns, QgsWkbTypes.Type.Point, crs, lambda _: rows)
+    return Features(
+        columns, QgsWkbTypes.Type.Point, QgsCoordinateReferenceSystem("EPSG:4326"), lambda _: rows
+    )

@@ -7,19 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.quantities import ERRORS, as_metadata
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.core.quantities import ERRORS, as_metadata
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
 from ..outputs import files
-from ..outputs.sinks import Destination, Features, field, point, saving
+from ..outputs.sinks import Features, Results, field, point
 from ..parameters import holdout, model
-from ..resources import PAGES
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.validation.scores import Validation
+    from ...windmass_plugin import Validation
 
 _REPORT = "OUTPUT_REPORT"
 _ERRORS = ("speed_bias", "speed_rms", "dir_bias", "dir_rms", "power_bias", "power_rms")
@@ -60,38 +58,33 @@ class ValidateAlgorithm(WindMassAlgorithm):
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.pages.markup import write_page
-        from ...windmass_plugin.pages.validation_report import validation_report
-        from ...windmass_plugin.validation.scores import validate
+        from ...windmass_plugin import validate
         from ..styling.group import Shown, load_as_group
 
-        settings = model.read_settings(call)
-        page = files.file_path(call, _REPORT, files.PAGE_EXTENSIONS)
-        held = holdout.read_holdout(call, settings, progress.part(0, 0.1))
-        points = Destination(call, "OUTPUT")
-        check_targets(filter(None, [page, points.file]), call.input_files)
-        result = validate(held, settings, progress.part(0.1, 0.97))
-        progress.log(result.verdict())
-        with saving(call) as outputs:
-            if page:
-                body = validation_report(result, list(progress.warnings))
-                write_page(outputs.stage(page), PAGES, "How far to trust the map", body)
-                outputs.results[_REPORT] = page
-            if points.wanted:
-                outputs.add(
-                    points, _as_features(result, call.read("RasterLayer", "DEM").crs()), progress
-                )
-            progress.advance(1)
-        if points.wanted:
-            metadata = as_metadata(settings.described())
-            load_as_group(call.context, {outputs.results["OUTPUT"]: Shown(ERRORS)}, metadata)
-        whole = result.score()
+        settings, given = (
+            model.read_settings(call),
+            holdout.read_holdout(call, progress.part(0, 0.08)),
+        )
+        results, crs = Results(call), call.read("RasterLayer", "DEM").crs()
+        results.file(_REPORT, "report", "FileOutput")
+        has_points = results.layer("OUTPUT", lambda result: _as_features(result, crs))
+        result = validate(
+            settings=settings,
+            outputs=results.files,
+            callback=progress,
+            host=results.host(),
+            **given,
+        )
+        paths, whole = results.finish(), result.score()
+        if has_points:
+            load_as_group(
+                call.context, {paths["OUTPUT"]: Shown(ERRORS)}, as_metadata(settings.described())
+            )
         numbers = whole.model.speed_bias, whole.model.speed_rms, whole.plain.speed_rms
-        return outputs.results | {name: value for (name, _), value in zip(self.NUMBERS, numbers)}
+        return paths | {name: value for (name, _), value in zip(self.NUMBERS, numbers)}
 
 
 def _as_features(result: Validation, crs: QgsCoordinateReferenceSystem) -> Features:
-    stations = [result.holdout.placed.record.stations[sensor] for sensor in result.sensors]
     rows = [
         (
             point(complex(station.x, station.y)),
@@ -100,7 +93,7 @@ def _as_features(result: Validation, crs: QgsCoordinateReferenceSystem) -> Featu
                 *(s.power, *s.model, *s.plain),
             ],
         )
-        for station, s in zip(stations, result.scores())
+        for station, s in zip(result.stations, result.scores())
     ]
     numbers = ("height_m", "measured", "modelled", "power_wm2", *_ERRORS, *_PLAIN)
     columns = [field("name", str), field("steps", int), *(field(name, float) for name in numbers)]

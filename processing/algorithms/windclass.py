@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsWkbTypes
 
-from ...windmass_plugin.files.staging import check_targets
-from ...windmass_plugin.quantities import CLASS, CLASS_AREAS, POWER
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.core.quantities import CLASS, CLASS_AREAS, POWER
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import POLYGONS, Definition, features_output
-from ..outputs import files
-from ..outputs.sinks import Destination, Features, field, saving
-from ..parameters import bands
+from ..outputs.sinks import Features, Results, field
+from ..parameters import bands, rasters
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.resource.polygons import ClassArea
+    from ...windmass_plugin.jobs.conversions import ConvertedRaster
 
 _POLYGONS = "OUTPUT_POLYGONS"
 _FIELDS = {"band": int, "height_m": float, "class": int, "label": str, "area_km2": float}
@@ -57,40 +53,34 @@ class WindClassAlgorithm(WindMassAlgorithm):
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.resource.polygons import class_areas
-        from ...windmass_plugin.resource.rasters import class_strips
+        from ...windmass_plugin.jobs.conversions import convert_to_classes
         from ..styling.group import Shown, load_as_group
 
-        power = bands.read_bands(call, POWER, progress)
-        path, polygons = files.raster_path(call, "OUTPUT"), Destination(call, _POLYGONS)
-        check_targets(filter(None, [path, polygons.file]), call.input_files)
-        metadata, share = bands.metadata_of(call, power, {}), 0.4 if polygons.wanted else 1
-        with saving(call) as outputs, TemporaryDirectory() as scratch:
-            classes = outputs.stage(path) if path else Path(scratch, "classes.tif")
-            bands.write_like(
-                classes, CLASS, class_strips(power), power, metadata, progress.part(0, share)
-            )
-            if path:
-                outputs.results["OUTPUT"] = path
-            if polygons.wanted:
-                areas = list(
-                    class_areas(classes, power.reader, power.heights, progress.part(share, 1))
-                )
-                outputs.add(polygons, _as_features(areas, power.reader.wkt), progress)
-        kinds = {
-            place: Shown(CLASS if name == "OUTPUT" else CLASS_AREAS, power.described)
-            for name, place in outputs.results.items()
+        powers, results = rasters.read_raster_bands(call, "INPUT"), Results(call)
+        results.file("OUTPUT", "wind_class")
+        with_areas = results.layer(_POLYGONS, _as_features)
+        classes = convert_to_classes(
+            powers,
+            results.files,
+            progress,
+            height=call.number("HEIGHT"),
+            with_areas=with_areas,
+            host=results.host(),
+        )
+        shown = {
+            path: Shown(CLASS if name == "OUTPUT" else CLASS_AREAS, classes.bands)
+            for name, path in results.finish().items()
         }
-        load_as_group(call.context, kinds, metadata)
-        return outputs.results
+        load_as_group(call.context, shown, classes.metadata)
+        return results.paths
 
 
-def _as_features(areas: Iterable[ClassArea], wkt: str) -> Features:
+def _as_features(classes: ConvertedRaster) -> Features:
     rows = []
-    for wkb, *cells in areas:
+    for wkb, *cells in classes.areas:
         shape = QgsGeometry()
         shape.fromWkb(wkb)
         rows.append((shape, cells))
     columns = [field(name, kind) for name, kind in _FIELDS.items()]
-    crs = QgsCoordinateReferenceSystem.fromWkt(wkt)
+    crs = QgsCoordinateReferenceSystem.fromWkt(classes.crs)
     return Features(columns, QgsWkbTypes.Type.MultiPolygon, crs, lambda _: rows)

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
-from ..outputs.field import field_output
-from ..outputs.maps import MapOutputs, map_outputs
-from ..outputs.mesh import mesh_output
+from ..outputs.maps import field_output, map_outputs, moment_results, show_moment
+from ..outputs.mesh import OUTPUT_MESH, mesh_output
 from ..parameters import model, start
-from ..parameters.budget import budget
+from ..parameters.budget import budget, read_budget
 from ..parameters.first_guess import first_guess
 
 
@@ -58,9 +57,17 @@ class WindFieldAlgorithm(WindMassAlgorithm):
         yield mesh_output()
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.steps import all_steps
+        from ...windmass_plugin import map_wind
 
-        settings, inputs = model.read_settings(call), start.read_inputs(call, progress)
-        outputs = MapOutputs(call)
-        with all_steps(inputs, settings, outputs.budget(), progress.part(0, 0.92)) as (run, maps):
-            return outputs.save(run, maps, progress.part(0.92, 1))
+        settings, given = model.read_settings(call), start.read_moment(call, progress)
+        results = moment_results(call)
+        host = results.host("the solver's mesh" if call.given(OUTPUT_MESH) else "")
+        maps = map_wind(
+            settings=settings,
+            outputs=results.files,
+            callback=progress,
+            host=host,
+            **given,
+            **read_budget(call),
+        )
+        return show_moment(call, results, maps.metadata, settings.levels)

@@ -7,13 +7,13 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterBoolean
 
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
 from ..base import Task, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition, described
-from ..outputs.resource import ResourceOutputs, resource_outputs
+from ..outputs.resource import resource_outputs, resource_results, show_resource
 from ..parameters import first_guess, model, rasters, records, start
-from ..parameters.budget import budget
+from ..parameters.budget import budget, read_budget
 from ..parameters.own_points import own_points
 
 
@@ -59,23 +59,21 @@ class WindResourceAlgorithm(WindMassAlgorithm):
         yield from resource_outputs()
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
-        from ...windmass_plugin.region.resource import assess_region
-        from ...windmass_plugin.region.workplace import workplace
-        from ...windmass_plugin.resource.assessment import assess
-        from ...windmass_plugin.series.placed import place_record
-        from ...windmass_plugin.series.run import SeriesRun
+        from ...windmass_plugin import map_resource
 
         settings, site = model.read_settings(call), start.read_site(call)
-        outputs = ResourceOutputs(call, settings.levels, progress)
-        crs = call.read("RasterLayer", "DEM").crs()
-        record = records.read_record(call, crs, progress.part(0, 0.05))
-        outputs.check_targets()
-        allowed, inputs = outputs.budget(), site(record.stations)
-        placed = place_record(inputs, record, settings, progress.part(0.05, 0.06), allowed)
-        with workplace(placed.situation.tiling, allowed, progress) as place:
-            run = SeriesRun(placed, settings, progress)
-            wishes, part = outputs.wishes(run, progress), progress.part(0.06, 0.95)
-            resource = (
-                assess_region(run, wishes, place, part) if place else assess(run, wishes, part)
-            )
-            return outputs.save(resource, progress.part(0.95, 1))
+        record = records.read_record(call, progress.part(0, 0.05))
+        results, options = resource_results(call, settings.levels, progress)
+        resource = map_resource(
+            record=record,
+            settings=settings,
+            outputs=results.files,
+            callback=progress,
+            time_step=call.number("TIME_STEP"),
+            weight_months=call.read("Boolean", "WEIGHT_MONTHS"),
+            host=results.host(),
+            **site,
+            **options,
+            **read_budget(call),
+        )
+        return show_resource(call, results, resource)

@@ -2,16 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from qgis.core import QgsProcessingParameterFileDestination, QgsProcessingParameterRasterDestination
 
-from ...windmass_plugin.files.formats import RASTER_EXTENSIONS
-from ...windmass_plugin.files.staging import check_extension
-from ..call import Call
 from ..declare import Definition, described
-
-PAGE_EXTENSIONS = ("html", "htm")
 
 
 def raster_output(name: str, label: str, help_text: str, *, by_default: bool = True) -> Definition:
@@ -30,20 +23,3 @@ def file_output(
 
 def page_output(name: str, label: str, help_text: str) -> Definition:
     return file_output(name, label, "HTML files (*.html)", help_text, by_default=True)
-
-
-def raster_path(call: Call, name: str) -> str | None:
-    return _checked(call, "OutputLayer", name, RASTER_EXTENSIONS)
-
-
-def file_path(call: Call, name: str, extensions: Sequence[str]) -> str | None:
-    return _checked(call, "FileOutput", name, extensions)
-
-
-def _checked(call: Call, kind: str, name: str, extensions: Sequence[str]) -> str | None:
-    """Read it once only: a temporary output gets a new path each time."""
-    if not call.given(name):
-        return None
-    path: str = call.read(kind, name)
-    check_extension(path, extensions)
-    return path

@@ -1,27 +1,22 @@
-"""The map outputs: declaring them, saving them, and having them styled."""
+"""The outputs of one moment: declaring them, saving them, and having them styled."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ...windmass_plugin import quantities
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core import quantities
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
-from ..parameters.budget import read_budget
-from . import field as field_file
-from .files import raster_output
+from ..parameters.field import FILE_FILTER
+from .files import file_output, raster_output
 from .mesh import OUTPUT_MESH, mesh_features
-from .sinks import Destination, Features, field, point, saving
+from .sinks import Features, Results, field, point
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.levels.maps import WindMaps
-    from ...windmass_plugin.memory import Budget
-    from ...windmass_plugin.steps import Run
+    from ...windmass_plugin.jobs.steps import MomentResult
 
 # Parameter: (the engine's name for it, quantity, help).
 _RASTERS = {
@@ -34,7 +29,7 @@ _RASTERS = {
     "OUTPUT_POWER": ("power", quantities.POWER, "½ × air density × speed³ in W/m²."),
     "OUTPUT_CLASS": ("wind_class", quantities.CLASS, "The power density's class, from 1 to 7."),
 }
-_VECTORS = "OUTPUT_VECTORS"
+_VECTORS, _FIELD = "OUTPUT_VECTORS", "OUTPUT_FIELD"
 
 
 def map_outputs() -> Iterator[Definition]:
@@ -50,63 +45,39 @@ def map_outputs() -> Iterator[Definition]:
     )
 
 
-class MapOutputs:
-    """Made after the inputs are read and before the work, so that a bad path fails early."""
-
-    def __init__(self, call: Call, others: Sequence[tuple[Destination, Features]] = ()) -> None:
-        from ...windmass_plugin.files.outputs import Outputs, check_outputs
-
-        self._call, self._vectors, self._others = call, Destination(call, _VECTORS), others
-        self._paths = {
-            name: call.read("OutputLayer", name) for name in _RASTERS if call.given(name)
-        }
-        files = {_RASTERS[name][0]: path for name, path in self._paths.items()}
-        if self._vectors.file:
-            files["vectors"] = self._paths[_VECTORS] = self._vectors.file
-        if call.algorithm.parameterDefinition(field_file.OUTPUT) and call.given(field_file.OUTPUT):
-            files["field"] = self._paths[field_file.OUTPUT] = field_file.field_path(call)
-        self._files = Outputs(**files)
-        self._mesh = Destination(call, OUTPUT_MESH)
-        more = [self._mesh, *(other for other, _ in others)]
-        check_outputs(self._files, call.input_files, [each.file for each in more if each.file])
-
-    def budget(self) -> Budget:
-        from ...windmass_plugin.files.outputs import budget_for
-
-        budget = budget_for(self._files, *read_budget(self._call))
-        return replace(budget, whole_for="the solver's mesh") if self._mesh.wanted else budget
-
-    def save(self, run: Run | None, maps: WindMaps, progress: Progress) -> dict[str, str]:
-        from ...windmass_plugin.files.outputs import save_outputs
-        from ..styling.group import Shown, load_as_group
-
-        with saving(self._call) as outputs:
-            if self._vectors.wanted and not self._vectors.file:
-                outputs.add(self._vectors, _vector_features(maps), progress.part(0, 0.3))
-            for destination, features in self._others:
-                outputs.add(destination, features, progress)
-            if self._mesh.wanted and run:
-                outputs.add(self._mesh, mesh_features(run), progress)
-            save_outputs(run, maps, self._files, outputs.stage, progress)
-        results = self._paths | outputs.results
-        kinds = {name: quantity for name, (_, quantity, _) in _RASTERS.items()} | {
-            _VECTORS: quantities.VECTORS
-        }
-        bands = [quantities.Band(height) for height in maps.settings.levels]
-        styled = {
-            results[name]: Shown(quantity, bands)
-            for name, quantity in kinds.items()
-            if name in results
-        }
-        styled |= {results[OUTPUT_MESH]: Shown(quantities.MESH)} if self._mesh.wanted else {}
-        load_as_group(self._call.context, styled, maps.metadata)
-        return results
+def field_output(label: str, *, by_default: bool) -> Definition:
+    help_text = "The whole 3-D field as CF NetCDF, for the other WindMass steps or for xarray."
+    return file_output(_FIELD, f"{label} (NetCDF)", FILE_FILTER, help_text, by_default=by_default)
 
 
-def _vector_features(maps: WindMaps) -> Features:
-    from ...windmass_plugin.levels.vectors import vector_points
+def moment_results(call: Call) -> Results:
+    """Those of the maps, vectors, field file and mesh that the algorithm has and the user wants."""
+    results = Results(call)
+    for name, (role, _, _) in _RASTERS.items():
+        results.file(name, role)
+    results.file(_FIELD, "field", "FileOutput")
+    results.layer(_VECTORS, _vector_features, "vectors")
+    results.layer(OUTPUT_MESH, mesh_features)
+    return results
 
-    points = vector_points(maps)
+
+def show_moment(
+    call: Call, results: Results, metadata: dict[str, str], levels: Sequence[float] = ()
+) -> dict[str, str]:
+    """Have the outputs styled when QGIS loads them, and return them."""
+    from ..styling.group import Shown, load_as_group
+
+    paths, bands = results.finish(), [quantities.Band(height) for height in levels]
+    shown = {name: Shown(quantity, bands) for name, (_, quantity, _) in _RASTERS.items()}
+    shown |= {_VECTORS: Shown(quantities.VECTORS, bands), OUTPUT_MESH: Shown(quantities.MESH)}
+    load_as_group(
+        call.context, {paths[name]: shown[name] for name in shown if name in paths}, metadata
+    )
+    return paths
+
+
+def _vector_features(result: MomentResult) -> Features:
+    points = result.vectors()
     return Features(
         [field(name, float) for name in points.fields],
         QgsWkbTypes.Type.Point,

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
 
-from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.quantities import MESH
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.errors import InputError
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.core.quantities import MESH
 from ..declare import ANY_SHAPES, Definition, features_output
 from ..parameters.field import map_crs
 from .sinks import Features, Row, field, point
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.steps import Run
+    from ...windmass_plugin.jobs.steps import MomentResult
 
 OUTPUT_MESH = "OUTPUT_MESH"
 
@@ -31,12 +31,12 @@ def mesh_output() -> Definition:
     )
 
 
-def mesh_features(run: Run) -> Features:
+def mesh_features(result: MomentResult) -> Features:
     import numpy as np
 
-    nodes, frame = run.nodes, run.situation.terrain.layout.frame
-    if nodes is None:
+    if result.field is None or result.field.mesh is None:
         raise InputError("A field file holds no mesh. Ask the adjustment step for it.")
+    nodes, frame = result.field.mesh, result.field.terrain.layout.frame
     places = frame.to_crs(nodes.places, frame.map_crs)
     table = np.column_stack(list(nodes.fields.values()))
     triangles = nodes.triangles
@@ -52,4 +52,6 @@ def mesh_features(run: Run) -> Features:
             yield from zip(map(shape, range(block.start, block.stop)), table[block].tolist())
 
     kind = QgsWkbTypes.Type.Point if triangles is None else QgsWkbTypes.Type.Polygon
-    return Features([field(name, float) for name in nodes.fields], kind, map_crs(run), rows)
+    return Features(
+        [field(name, float) for name in nodes.fields], kind, map_crs(result.field), rows
+    )

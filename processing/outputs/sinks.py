@@ -1,14 +1,13 @@
-"""Feature outputs, written so that a failed run leaves earlier ones whole."""
+"""A run's outputs, with its features written so that a failed run leaves earlier ones whole."""
 
 from __future__ import annotations
 
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Any, Callable, NamedTuple
+from typing import TYPE_CHECKING, Any, Callable, NamedTuple
 
 from qgis.core import (
     Qgis,
@@ -25,11 +24,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDateTime, QMetaType, QTimeZone, QVariant
 
-from ...windmass_plugin.errors import OutputError
-from ...windmass_plugin.files.formats import POINT_DRIVERS
-from ...windmass_plugin.files.staging import Stage, check_extension, staged
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.errors import OutputError
+from ...windmass_plugin.core.formats import POINT_DRIVERS
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.writing.staging import Stage, check_extension
 from ..call import Call
+
+if TYPE_CHECKING:
+    from ...windmass_plugin import Outputs
+    from ...windmass_plugin.writing.outputs import HostOutputs
 
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]+$)")
 _OTHER_EXTENSIONS = ("xlsx", "ods", "kml", "gml", "sqlite")
@@ -84,50 +87,83 @@ class Destination:
             call.sources.append({"path": table[1], "layerName": table[2]})
 
 
-class Saving:
-    """Collects one run's outputs; `results` maps each to its path or layer."""
+class Results:
+    """What one run of an algorithm gives: the job's files, and layers made from the job's result.
 
-    def __init__(self, call: Call, stage: Stage) -> None:
-        self._call, self.stage = call, stage
-        self.results: dict[str, str] = {}
-        self.tables: list[tuple[Destination, Features]] = []
+    Name them all after the inputs are read, and then hand `files` and `host` to the job.
+    """
 
-    def add(self, destination: Destination, features: Features, progress: Progress) -> None:
-        if destination.file:
-            path = str(self.stage(destination.file))
-            sink, _ = QgsProcessingUtils.createFeatureSink(
-                path, self._call.context, *_layout(features)
-            )
-            rows = features.rows(progress)
-            try:
-                _fill(
-                    sink, features, map(_as_text, rows) if path.lower().endswith(".csv") else rows
-                )
-            finally:
-                del sink
-            self.results[destination.name] = destination.file
-        elif destination.in_memory:
-            self.through_sink(destination, features, progress)
-        else:
-            self.tables.append((destination, features))
+    def __init__(self, call: Call) -> None:
+        self._call = call
+        self.paths: dict[str, str] = {}  # each output's path or layer, by its parameter
+        self._files: dict[str, str] = {}
+        self._layers: list[tuple[Destination, Callable[[Any], Features]]] = []
+        self._tables: list[tuple[Destination, Features]] = []
 
-    def through_sink(
+    def file(self, name: str, role: str, kind: str = "OutputLayer") -> None:
+        """Have the job write the parameter `name` as its output `role`, if it is wanted."""
+        if self._call.algorithm.parameterDefinition(name) and self._call.given(name):
+            # It is read only once, since a temporary output gets a new path each time.
+            self._files[role] = self.paths[name] = self._call.read(kind, name)
+
+    def layer(self, name: str, convert: Callable[[Any], Features], role: str = "") -> bool:
+        """Make the parameter `name` from the job's result; return whether it is wanted.
+
+        With a `role`, the job writes it by itself if it is a file.
+        """
+        destination = Destination(self._call, name)
+        if role and destination.file:
+            self._files[role] = self.paths[name] = destination.file
+        elif destination.wanted:
+            self._layers.append((destination, convert))
+        return destination.wanted
+
+    @property
+    def files(self) -> Outputs:
+        from ...windmass_plugin import Outputs
+
+        return Outputs(**self._files)
+
+    def host(self, whole_for: str = "") -> HostOutputs:
+        """`whole_for` names a layer that tiles cannot give."""
+        from ...windmass_plugin.writing.outputs import HostOutputs
+
+        files = [destination.file for destination, _ in self._layers if destination.file]
+        return HostOutputs(self._save, files, self._call.input_files, whole_for)
+
+    def finish(self) -> dict[str, str]:
+        """Write the database tables. Opening one drops the old one, so they come last."""
+        for destination, features in self._tables:
+            self._through_sink(destination, features, Progress())
+        return self.paths
+
+    def _save(self, result: object, stage: Stage, progress: Progress) -> None:
+        for destination, convert in self._layers:
+            features = convert(result)
+            if destination.file:
+                _write_file(str(stage(destination.file)), features, self._call, progress)
+                self.paths[destination.name] = destination.file
+            elif destination.in_memory:
+                self._through_sink(destination, features, progress)
+            else:
+                self._tables.append((destination, features))
+
+    def _through_sink(
         self, destination: Destination, features: Features, progress: Progress
     ) -> None:
-        sink, self.results[destination.name] = self._call.read(
+        sink, self.paths[destination.name] = self._call.read(
             "Sink", destination.name, *_layout(features)
         )
         _fill(sink, features, features.rows(progress))
 
 
-@contextmanager
-def saving(call: Call) -> Iterator[Saving]:
-    with staged() as stage:
-        outputs = Saving(call, stage)
-        yield outputs
-    # Opening a table drops the old one, so tables come last and cannot be cancelled.
-    for destination, features in outputs.tables:
-        outputs.through_sink(destination, features, Progress())
+def _write_file(path: str, features: Features, call: Call, progress: Progress) -> None:
+    sink, _ = QgsProcessingUtils.createFeatureSink(path, call.context, *_layout(features))
+    rows = features.rows(progress)
+    try:
+        _fill(sink, features, map(_as_text, rows) if path.lower().endswith(".csv") else rows)
+    finally:
+        del sink
 
 
 def _layout(features: Features) -> tuple[QgsFields, object, QgsCoordinateReferenceSystem]:

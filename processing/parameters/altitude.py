@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ...windmass_plugin.support.progress import Progress
 from ..call import Call
 from ..declare import Definition, number, raster_input
 from . import rasters
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.terrain.raster import Raster
+    from ...windmass_plugin import Raster
 
 
 def ground() -> Iterator[Definition]:
@@ -31,9 +30,7 @@ def ground() -> Iterator[Definition]:
     )
 
 
-def read_ground(call: Call, progress: Progress) -> Raster | float:
+def read_ground(call: Call) -> Raster | float | None:
     if call.given("DEM"):
         return rasters.read_raster(call, "DEM", "DEM_BAND")
-    if not call.given("ALTITUDE"):
-        progress.warn("Without a DEM or an altitude, the ground is taken to be at sea level.")
-    return call.number("ALTITUDE") or 0.0
+    return call.number("ALTITUDE")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
-from ...windmass_plugin.settings import DEFAULT_MEMORY_GB
+from ...windmass_plugin.core.settings import DEFAULT_MEMORY_GB
 from ..call import Call
 from ..declare import Definition, number, text_input
 
@@ -26,5 +27,8 @@ def budget() -> Iterator[Definition]:
     )
 
 
-def read_budget(call: Call) -> tuple[float | None, str | None]:
-    return call.number("MEMORY"), (call.text("SCHEDULER") or "").strip() or None
+def read_budget(call: Call) -> dict[str, Any]:
+    return {
+        "memory": call.number("MEMORY"),
+        "scheduler": (call.text("SCHEDULER") or "").strip() or None,
+    }

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource
 from qgis.PyQt.QtCore import QDateTime, Qt
 
-from ...windmass_plugin.choices import DateOrder
-from ...windmass_plugin.settings import choice
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.choices import DateOrder, choice
+from ...windmass_plugin.core.progress import Progress
 from ..call import Call
 from ..declare import Definition, enumeration, text_input
 from .sources import UNCHECKED

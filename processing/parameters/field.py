@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterFile
 
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.progress import Progress
 from ..call import Call
 from ..declare import Definition, described
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.steps import Run
+    from ...windmass_plugin.flow.site_field import SiteField
 
 FILE_FILTER = "NetCDF files (*.nc)"
 
@@ -21,15 +21,15 @@ def field_input(label: str, help_text: str) -> Definition:
     return described(definition, help_text, advanced=False)
 
 
-def read_run(call: Call, progress: Progress) -> Run:
-    from ...windmass_plugin.files.field_file import read_field
+def read_field(call: Call, progress: Progress) -> SiteField:
+    from ...windmass_plugin.jobs.steps import open_field
 
     path = call.read("File", "FIELD")
     call.sources.append({"path": path})
-    return read_field(path, progress)
+    return open_field(path, progress)
 
 
-def map_crs(run: Run) -> QgsCoordinateReferenceSystem:
-    from ...windmass_plugin.terrain.crs import as_wkt
+def map_crs(field: SiteField) -> QgsCoordinateReferenceSystem:
+    from ...windmass_plugin.core.geometry.crs import as_wkt
 
-    return QgsCoordinateReferenceSystem.fromWkt(as_wkt(run.situation.terrain.layout.frame.map_crs))
+    return QgsCoordinateReferenceSystem.fromWkt(as_wkt(field.terrain.layout.frame.map_crs))

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from itertools import compress
+from typing import TYPE_CHECKING, Any
 
-from ...windmass_plugin.errors import SeveralTimesError
-from ...windmass_plugin.settings import Settings
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.errors import SeveralTimesError
+from ...windmass_plugin.core.progress import Progress
 from ..call import Call
 from ..declare import Definition
 from . import first_guess, model, rasters, records, start, stations
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.records.alignment import Record
-    from ...windmass_plugin.validation.holdout import Holdout
+    from ...windmass_plugin import Record, Station
 
 
 def holdout() -> Iterator[Definition]:
@@ -38,32 +37,27 @@ def holdout() -> Iterator[Definition]:
     yield from model.adjustment()
 
 
-def read_holdout(call: Call, settings: Settings, progress: Progress) -> Holdout:
-    from ...windmass_plugin.series.placed import place_record
-    from ...windmass_plugin.validation.holdout import Holdout
-    from ...windmass_plugin.validation.marks import references_among
+def read_holdout(call: Call, progress: Progress) -> dict[str, Any]:
+    """The site, stations and references, as `validate` and `calibrate` take them."""
+    from ...windmass_plugin.reading.records.marks import references_among
 
-    site, crs = start.read_site(call), call.read("RasterLayer", "DEM").crs()
-    record = _moment_or_record(call, progress.part(0, 0.8))
-    placed = place_record(site(record.stations), record, settings, progress.part(0.8, 1))
-    marked = references_among(
-        placed.record.stations,
-        records.station_layer(call, crs),
-        call.text("REFERENCE_FIELD"),
-        stations.read_fields(call),
-        progress,
+    site, measured = start.read_site(call), _moment_or_record(call, progress)
+    sensors = measured if isinstance(measured, list) else measured.stations
+    table = stations.station_table(call, call.read("RasterLayer", "DEM").crs())
+    marks = references_among(
+        sensors, table, call.text("REFERENCE_FIELD"), stations.read_fields(call), progress
     )
-    held = Holdout(placed, marked)
-    held.check(progress)
-    return held
+    return site | {
+        "stations": measured,
+        "references": list(compress(sensors, marks)),
+        "time_step": call.number("TIME_STEP"),
+    }
 
 
-def _moment_or_record(call: Call, progress: Progress) -> Record:
-    from ...windmass_plugin.records.alignment import one_moment
-
+def _moment_or_record(call: Call, progress: Progress) -> list[Station] | Record:
     if not (call.given("RECORDS") or call.given("TIME_FIELD")):
         try:
-            return one_moment(stations.read_stations(call, progress))
+            return stations.read_stations(call, progress)
         except SeveralTimesError:
             progress.log("The stations hold several times, and are read as a record.")
-    return records.read_record(call, call.read("RasterLayer", "DEM").crs(), progress)
+    return records.read_record(call, progress)

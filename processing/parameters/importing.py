@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 from qgis.core import (
@@ -13,13 +12,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.stations.columns import find_column, has_column
-from ...windmass_plugin.stations.importing.options import TABLE_EXTENSIONS, ImportOptions, Position
-from ...windmass_plugin.stations.importing.places import WGS84, PlaceReader
-from ...windmass_plugin.stations.sensors import LengthReader
-from ...windmass_plugin.stations.values import text_of
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.errors import InputError
+from ...windmass_plugin.reading.importing.options import TABLE_EXTENSIONS, ImportOptions, Position
+from ...windmass_plugin.reading.importing.places import WGS84
+from ...windmass_plugin.reading.stations.table import PointTable, Row
 from ..call import Call
 from ..declare import ANY_TABLE, Definition, described, features_input, number, text_input
 from . import clock, stations
@@ -114,32 +110,11 @@ def _location(call: Call, crs: QgsCoordinateReferenceSystem) -> Position:
 
 
 def _positions(call: Call, crs: QgsCoordinateReferenceSystem) -> dict[str, Position]:
+    from ...windmass_plugin.reading.tables import placed_by_cells, positions_in
+
     source = feature_source(call, "POSITIONS")
-    names = source.fields().names()
-    has_points = (
-        QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PointGeometry
-    )
-    in_cells = PlaceReader(names, wkt_of(crs), crs.isGeographic())
-    read_height = LengthReader("height", None, 0, names, Progress())
-    rows = []
-    for place, feature in placed_features(call, source, source.sourceCrs()):
-        cells = cells_of(feature)
-        position = (
-            Position(place, wkt_of(source.sourceCrs()) or wkt_of(crs))
-            if has_points
-            else in_cells(cells)
-        )
-        if position is None:
-            raise InputError(
-                f"'{source.sourceName()}' has neither points nor coordinates. Check POSITIONS."
-            )
-        height = read_height(cells)
-        rows.append((cells, position._replace(height=height if math.isfinite(height) else None)))
-    positions: dict[str, Position] = {}
-    # Any field whose values are all different may hold the names, but one called so wins.
-    called = find_column("name", None, names)
-    for name in sorted(names, key=lambda name: (name != called, not has_column("name", [name]))):
-        keys = [text_of(cells[name]).casefold() for cells, _ in rows]
-        if len(set(keys)) == len(keys) and name != "fid":
-            positions = {key: position for key, (_, position) in zip(keys, rows)} | positions
-    return positions
+    names, features = source.fields().names(), placed_features(call, source, source.sourceCrs())
+    rows = [Row(place, cells_of(feature)) for place, feature in features]
+    if QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PointGeometry:
+        return positions_in(PointTable(names, rows, crs=wkt_of(source.sourceCrs()) or wkt_of(crs)))
+    return positions_in(placed_by_cells(names, (row.cells for row in rows), wkt_of(crs)))

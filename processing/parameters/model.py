@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterString
 
-from ...windmass_plugin.settings import Settings, parse_levels
+from ...windmass_plugin.core.settings import Settings, parse_levels
 from ..call import Call
 from ..declare import Definition, choice_setting, described, number_setting, switch_setting
 from .solvers import solvers

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsWkbTypes
 
-from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.stations.columns import find_column
-from ...windmass_plugin.stations.values import length_in_metres
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.errors import InputError
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.reading.stations.columns import find_column
+from ...windmass_plugin.reading.stations.values import length_in_metres
 from ..call import Call, without_null
 from ..declare import POINTS, Definition, features_input, field_of
 from ..outputs.sinks import Features, Row, field, point
@@ -42,7 +42,10 @@ def own_points(*, advanced: bool = False) -> Iterator[Definition]:
 
 
 class OwnPoints:
-    """A sample for each point and height. Without a height field, the heights are `levels`."""
+    """A sample for each point and height. Without a height field, the heights are `levels`.
+
+    `coordinates` are rows of x, y and height; with neither a field nor levels, of only x and y.
+    """
 
     def __init__(
         self,
@@ -57,8 +60,9 @@ class OwnPoints:
         self._fields = source.fields()
         chosen, names = call.text("POINT_HEIGHT_FIELD"), self._fields.names()
         column = find_column("hub height", chosen, names) or find_column("height", None, names)
-        heights_text = f"their '{column}'" if column else f"{', '.join(f'{h:g}' for h in levels)} m"
-        progress.log(f"Points are sampled at {heights_text}.")
+        if column or levels:
+            text = f"their '{column}'" if column else f"{', '.join(f'{h:g}' for h in levels)} m"
+            progress.log(f"Points are sampled at {text}.")
         self._kept = [
             k for k, name in enumerate(self._fields.names()) if not name == column == "height_m"
         ]
@@ -66,6 +70,7 @@ class OwnPoints:
         for place, feature in placed_features(call, source, crs):
             progress.check()
             own = [length_in_metres(without_null(feature[column]), column)] if column else levels
+            own = own or [math.nan]
             for height in own:
                 places.append(place)
                 heights.append(height)
@@ -74,7 +79,10 @@ class OwnPoints:
                 raise InputError(
                     f"There are over {MAX_SAMPLES:,} samples. Use fewer points or levels."
                 )
-        self.places, self.heights = np.array(places, complex), np.array(heights, float)
+        self.places = np.array(places, complex)
+        self.coordinates = np.column_stack([self.places.real, self.places.imag, heights])
+        if not (column or levels):
+            self.coordinates = self.coordinates[:, :2]
 
     def columns(self, ours: Collection[str]) -> list[QgsField]:
         """Their own fields. Ours keep their names, and a GeoPackage's `fid` could not repeat."""

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsGeometry, QgsProcessingParameterString, QgsRectangle
 
-from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.stations.station import Station
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.errors import InputError
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.reading.stations.station import Station
 from ..call import Call
 from ..declare import LINES, POLYGONS, Definition, described, features_input, number, text_input
-from . import clock, rasters, records, stations
+from . import clock, rasters, stations
 from .sources import feature_source, point_source, shapes_in
 
 if TYPE_CHECKING:
@@ -51,26 +51,21 @@ def phone() -> Iterator[Definition]:
     yield from clock.clock(advanced=True)
 
 
-def read_feed(call: Call) -> dict[str, Any] | None:
-    from ...windmass_plugin.phone.page import check_feed
-
+def read_feed(call: Call) -> tuple[str, float] | None:
     address = (call.text("FEED") or "").strip()
-    if not address:
-        return None
-    check_feed(address)
-    return {"address": address, "seconds": 60 * (call.number("REFRESH_MINUTES") or _USUAL_MINUTES)}
+    return (address, call.number("REFRESH_MINUTES") or _USUAL_MINUTES) if address else None
 
 
 def read_times(call: Call, measured: Sequence[Station], progress: Progress) -> dict[Station, float]:
-    from ...windmass_plugin.phone.times import measuring_times
-    from ...windmass_plugin.records.rows import RecordFields
+    from ...windmass_plugin.reading.records.moment_times import measuring_times
+    from ...windmass_plugin.reading.records.rows import RecordFields
 
     zone, order = clock.read_clock(call)
     fields = RecordFields(
         stations.read_fields(call), call.text("TIME_FIELD"), zone=zone, date_order=order
     )
     clock.warn_of_lost_offsets(point_source(call, "STATIONS"), zone, progress)
-    layer = records.station_layer(call, call.read("RasterLayer", "DEM").crs())
+    layer = stations.station_table(call, call.read("RasterLayer", "DEM").crs())
     return measuring_times(measured, layer, fields, progress)
 
 

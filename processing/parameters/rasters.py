@@ -14,7 +14,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.core.errors import InputError
 from ..call import Call
 from ..declare import (
     Definition,
@@ -27,7 +27,7 @@ from ..declare import (
 )
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.terrain.raster import Raster
+    from ...windmass_plugin import Raster
 
 
 def dem() -> Iterator[Definition]:
@@ -93,7 +93,7 @@ def read_raster(call: Call, name: str, band_name: str | None = None) -> Raster:
 
 def read_raster_bands(call: Call, name: str, bands: Sequence[int] | None = None) -> list[Raster]:
     """Some or all bands, with the CRS and no-data values that are set only on the layer."""
-    from ...windmass_plugin.terrain.raster import Raster
+    from ...windmass_plugin import Raster
 
     layer = call.read("RasterLayer", name)
     if layer is None or not layer.isValid():

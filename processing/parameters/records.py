@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -10,23 +9,21 @@ from typing import TYPE_CHECKING
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
-    QgsProcessingFeatureSource,
     QgsProcessingParameterBoolean,
 )
 
-from ...windmass_plugin.choices import Profile
-from ...windmass_plugin.records.positions import Layer
-from ...windmass_plugin.stations.table import Row
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.choices import Profile
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.reading.stations.columns import find_column
+from ...windmass_plugin.reading.stations.station import NOWHERE
+from ...windmass_plugin.reading.stations.table import PointTable, Row
 from ..call import Call
 from ..declare import ANY_TABLE, Definition, described, features_input, field_of, number
 from . import clock, stations
-from .sources import UNCHECKED, cells_of, feature_source, placed_features, point_source
+from .sources import UNCHECKED, cells_of, feature_source, point_source
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.records.alignment import Record
-    from ...windmass_plugin.records.omissions import Omissions
-    from ...windmass_plugin.records.readings import Readings
+    from ...windmass_plugin import Record
 
 _OVERRIDES = ("name", "time", "speed", "direction")
 
@@ -83,55 +80,41 @@ def steps() -> Iterator[Definition]:
     )
 
 
-def read_readings(
-    call: Call, crs: QgsCoordinateReferenceSystem, left_out: Omissions, progress: Progress
-) -> list[Readings]:
-    """Each sensor's readings, screened, with its place in `crs`."""
-    from ...windmass_plugin.records import table
-    from ...windmass_plugin.records.rows import RecordFields
-    from ...windmass_plugin.records.screening import screened
+def read_record(call: Call, progress: Progress, crs: str | None = None) -> Record:
+    """The readings, with their places in `crs` or else in the DEM's."""
+    from ... import windmass_plugin
 
-    source, joined = point_source(call, "STATIONS"), None
-    own = dict.fromkeys(_OVERRIDES)
+    target = QgsCoordinateReferenceSystem(crs) if crs else call.read("RasterLayer", "DEM").crs()
+    source, own = point_source(call, "STATIONS"), dict.fromkeys(_OVERRIDES)
+    readings, places = stations.station_table(call, target)._replace(crs=crs), None
     if call.given("RECORDS"):
         source = feature_source(call, "RECORDS")
-        features = source.getFeatures(QgsFeatureRequest(), UNCHECKED)
-        columns = source.fields().names()
-        joined = _layer(source, (Row(complex(math.nan), cells_of(f, columns)) for f in features))
+        features, names = (
+            source.getFeatures(QgsFeatureRequest(), UNCHECKED),
+            source.fields().names(),
+        )
+        rows = (Row(NOWHERE, cells_of(feature, names)) for feature in features)
+        readings, places = PointTable(names, rows, source.featureCount()), readings
         own = {role: call.text(f"RECORD_{role.upper()}_FIELD") for role in _OVERRIDES}
-    wind = stations.read_fields(call)
-    fields = RecordFields(
+    wind, stability = stations.read_fields(call), call.text("STABILITY_FIELD")
+    if (
+        call.algorithm.parameterDefinition("PROFILE")
+        and call.number("PROFILE") == Profile.BOUNDARY_LAYER
+    ):
+        stability = find_column("stability", stability, readings.names)
+    zone, order = clock.read_clock(call)
+    clock.warn_of_lost_offsets(source, zone, progress)
+    return windmass_plugin.read_record(
+        readings,
+        places,
         replace(
             wind, speed=own["speed"] or wind.speed, direction=own["direction"] or wind.direction
         ),
-        own["time"] or call.text("TIME_FIELD"),
-        call.text("STABILITY_FIELD"),
-        own["name"],
-        *clock.read_clock(call),
-        with_stability=bool(call.algorithm.parameterDefinition("PROFILE"))
-        and call.number("PROFILE") == Profile.BOUNDARY_LAYER,
+        progress,
+        time_field=own["time"] or call.text("TIME_FIELD"),
+        time_zone=zone,
+        date_order=order,
+        key_field=own["name"],
+        stability_field=stability,
+        screen=call.read("Boolean", "SCREEN"),
     )
-    clock.warn_of_lost_offsets(source, fields.zone, progress)
-    sensors = table.read_readings(station_layer(call, crs), joined, fields, left_out, progress)
-    return screened(sensors, left_out, progress) if call.read("Boolean", "SCREEN") else sensors
-
-
-def station_layer(call: Call, crs: QgsCoordinateReferenceSystem) -> Layer:
-    source = point_source(call, "STATIONS")
-    names, features = source.fields().names(), placed_features(call, source, crs)
-    return _layer(source, (Row(place, cells_of(feature, names)) for place, feature in features))
-
-
-def _layer(source: QgsProcessingFeatureSource, rows: Iterator[Row]) -> Layer:
-    return Layer(source.fields().names(), rows, source.featureCount())
-
-
-def read_record(call: Call, crs: QgsCoordinateReferenceSystem, progress: Progress) -> Record:
-    from ...windmass_plugin.records.alignment import aligned
-    from ...windmass_plugin.records.omissions import Omissions
-
-    left_out, minutes = Omissions(), call.number("TIME_STEP")
-    sensors = read_readings(call, crs, left_out, progress)
-    record = aligned(sensors, round(60 * minutes) if minutes else None, left_out, progress)
-    left_out.report(progress)
-    return record

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterNumber
 
-from ...windmass_plugin.calibration.options import (
+from ...windmass_plugin.core.search import (
+    COUNT_LIMITS,
     UNKNOWNS,
-    Crossover,
-    Mutation,
-    Optimiser,
+    USUAL_STEPS,
     Search,
-    Selection,
 )
-from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.settings import LIMITS, choice
+from ...windmass_plugin.core.settings import LIMITS
 from ..call import Call
 from ..declare import Definition, described, number
 
@@ -42,11 +40,10 @@ _CHOICES = {
     ),
 }
 _COUNTS = {
-    "POPULATION": ("Population", 8, 2000, "How many sets of values each generation holds."),
-    "GENERATIONS": ("Generations", 1, 5000, "The most generations in one pass of the optimiser."),
-    "SEED": ("Random seed", 0, 2**31 - 1, "The same seed and inputs give the same result."),
+    "POPULATION": ("Population", "How many sets of values each generation holds."),
+    "GENERATIONS": ("Generations", "The most generations in one pass of the optimiser."),
+    "SEED": ("Random seed", "The same seed and inputs give the same result."),
 }
-_USUAL_STEPS = 12
 
 
 def search() -> Iterator[Definition]:
@@ -72,27 +69,26 @@ def search() -> Iterator[Definition]:
     for name, (label, options, help_text) in _CHOICES.items():
         default = int(getattr(Search, name.lower()))
         yield described(QgsProcessingParameterEnum(name, label, options, False, default), help_text)
-    for name, (label, lowest, highest, help_text) in _COUNTS.items():
+    for name, (label, help_text) in _COUNTS.items():
+        lowest, highest = COUNT_LIMITS[name.lower()]
         yield _count(name, label, getattr(Search, name.lower()), lowest, highest, help_text)
     help_text = "A record is thinned to this many steps, spread over its length. More take longer."
-    yield _count("STEPS", "Steps of a record to use", _USUAL_STEPS, 1, 100_000, help_text)
+    yield _count("STEPS", "Steps of a record to use", USUAL_STEPS, 1, 100_000, help_text)
 
 
-def read_search(call: Call) -> Search:
-    alpha = UNKNOWNS[0]
-    low, high = call.number("ALPHA_MIN") or alpha.lowest, call.number("ALPHA_MAX") or alpha.highest
-    if not low < high:
-        raise InputError(f"α cannot run from {low:g} to {high:g}. Correct ALPHA_MIN or ALPHA_MAX.")
-    unknowns = (alpha._replace(lowest=low, highest=high), *UNKNOWNS[1:])
-    ticked = sorted(set(call.read("Enums", "SEARCH")))
-    return Search(
-        tuple(unknowns[k] for k in ticked),
-        choice(Optimiser, call.number("OPTIMISER")),
-        choice(Selection, call.number("SELECTION")),
-        choice(Crossover, call.number("CROSSOVER")),
-        choice(Mutation, call.number("MUTATION")),
-        *(call.read("Int", name) for name in _COUNTS),
-    )
+def read_search(call: Call) -> dict[str, Any]:
+    """The search's arguments of `calibrate`."""
+    ranges = {UNKNOWNS[k].setting: UNKNOWNS[k][2:4] for k in call.read("Enums", "SEARCH")}
+    if "alpha" in ranges:
+        ranges["alpha"] = (
+            call.number("ALPHA_MIN") or ranges["alpha"][0],
+            call.number("ALPHA_MAX") or ranges["alpha"][1],
+        )
+    return {
+        "search": ranges,
+        **{name.lower(): call.number(name) for name in _CHOICES},
+        **{name.lower(): call.read("Int", name) for name in (*_COUNTS, "STEPS")},
+    }
 
 
 def _count(

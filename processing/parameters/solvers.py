@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ...windmass_plugin.errors import InputError
+from ...windmass_plugin.core.errors import InputError
 from ..call import Call
 from ..declare import POLYGONS, Definition, choice_setting, features_input, number_setting
 from .sources import feature_source, shapes_in

@@ -21,8 +21,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.stations.station import NOWHERE
+from ...windmass_plugin.core.errors import InputError
+from ...windmass_plugin.reading.stations.station import NOWHERE
 from ..call import Call, without_null
 
 UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks

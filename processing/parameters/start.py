@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
-from typing import TYPE_CHECKING, Callable
+from typing import TYPE_CHECKING, Any
 
-from ...windmass_plugin.choices import LAND_COVER_LABELS
-from ...windmass_plugin.errors import InputError
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.choices import LAND_COVER_LABELS
+from ...windmass_plugin.core.errors import InputError
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.reading.stations.units import SPEED_UNITS
 from ..call import Call
 from ..declare import Definition, band_of, choice_setting, number, number_setting, raster_input
 from . import rasters, solvers, stations
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.guess.background import GriddedWind, UniformWind
-    from ...windmass_plugin.situation import Inputs
+    from ...windmass_plugin import GriddedWind, UniformWind
+    from ...windmass_plugin.reading.inputs import Inputs
 
 
 def other_starts() -> Iterator[Definition]:
@@ -87,29 +87,35 @@ def surface() -> Iterator[Definition]:
 
 
 def read_inputs(call: Call, progress: Progress) -> Inputs:
+    from ...windmass_plugin.reading.inputs import Inputs
+
+    return Inputs.of(**read_moment(call, progress))
+
+
+def read_moment(call: Call, progress: Progress) -> dict[str, Any]:
+    """The site and the given winds, as `map_wind` takes them."""
     site = read_site(call)
     measured = stations.read_stations(call, progress) if call.given("STATIONS") else ()
-    return site(measured, _read_background(call))
+    return site | {"stations": measured, "background": _read_background(call)}
 
 
-def read_site(call: Call) -> Callable[..., Inputs]:
-    """The rasters and the extent, as a function that still takes the stations and background."""
-    from ...windmass_plugin.situation import Inputs
-
-    dem = rasters.read_raster(call, "DEM", "DEM_BAND")
-    roughness, land_cover = (
-        rasters.read_raster(call, name) if call.given(name) else None
-        for name in ("ROUGHNESS_RASTER", "LAND_COVER")
-    )
-    extent = rasters.read_extent(call)
-    obstacles = solvers.read_obstacles(call, call.read("RasterLayer", "DEM").crs())
-    return partial(
-        Inputs, dem, roughness=roughness, land_cover=land_cover, extent=extent, obstacles=obstacles
-    )
+def read_site(call: Call) -> dict[str, Any]:
+    """The rasters, the extent and the obstacles, as the jobs take them."""
+    surface = {"roughness": "ROUGHNESS_RASTER", "land_cover": "LAND_COVER"}
+    return {
+        "dem": rasters.read_raster(call, "DEM", "DEM_BAND"),
+        **{
+            role: rasters.read_raster(call, name)
+            for role, name in surface.items()
+            if call.given(name)
+        },
+        "extent": rasters.read_extent(call),
+        "obstacles": solvers.read_obstacles(call, call.read("RasterLayer", "DEM").crs()),
+    }
 
 
 def _read_background(call: Call) -> UniformWind | GriddedWind | None:
-    from ...windmass_plugin.guess.background import GriddedWind, UniformWind
+    from ...windmass_plugin import GriddedWind, UniformWind
 
     for first, second in (("AREA_SPEED", "AREA_DIRECTION"), ("U_RASTER", "V_RASTER")):
         if call.given(first) != call.given(second):
@@ -121,7 +127,9 @@ def _read_background(call: Call) -> UniformWind | GriddedWind | None:
             raise InputError(
                 "Both a wind for the whole area and a gridded wind are given. Choose one."
             )
-        return UniformWind(speed * stations.metres_per_second(call), direction, height)
+        return UniformWind(
+            speed * SPEED_UNITS[stations.read_speed_unit(call)].si, direction, height
+        )
     if not call.given("U_RASTER"):
         return None
     u, v = (rasters.read_raster(call, f"{axis}_RASTER", f"{axis}_BAND") for axis in "UV")

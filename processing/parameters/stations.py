@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qgis.core import QgsProcessingParameterNumber, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterNumber, QgsWkbTypes
 
-from ...windmass_plugin.choices import HeightUnit, SpeedUnit
-from ...windmass_plugin.settings import choice
-from ...windmass_plugin.stations.station import Station, StationFields
-from ...windmass_plugin.stations.table import Row, stations_from_rows
-from ...windmass_plugin.stations.units import SPEED_UNITS
-from ...windmass_plugin.support.progress import Progress
+from ...windmass_plugin.core.choices import HeightUnit, SpeedUnit, choice
+from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.reading.stations.station import Station, StationFields
+from ...windmass_plugin.reading.stations.table import PointTable, Row, stations_in
+from ...windmass_plugin.reading.stations.units import SPEED_UNITS
 from ..call import Call
 from ..declare import POINTS, Definition, described, enumeration, features_input, field_of
 from .sources import cells_of, placed_features, point_source
@@ -83,8 +82,8 @@ def speed_unit(help_text: str) -> Definition:
     return enumeration("SPEED_UNIT", "Speed unit", labels, help_text, advanced=False)
 
 
-def metres_per_second(call: Call) -> float:
-    return SPEED_UNITS[choice(SpeedUnit, call.number("SPEED_UNIT"))].si
+def read_speed_unit(call: Call) -> SpeedUnit:
+    return choice(SpeedUnit, call.number("SPEED_UNIT"))
 
 
 def read_fields(call: Call) -> StationFields:
@@ -97,7 +96,7 @@ def read_fields(call: Call) -> StationFields:
         name=call.text("NAME_FIELD"),
         radius=call.text("RADIUS_FIELD"),
         default_height=call.number("HEIGHT") or StationFields.default_height,
-        speed_unit=choice(SpeedUnit, call.number("SPEED_UNIT")),
+        speed_unit=read_speed_unit(call),
         height_unit=choice(HeightUnit, call.number("HEIGHT_UNIT")),
         towards=bool(call.number("DIRECTION_CONVENTION")),
     )
@@ -107,8 +106,15 @@ def read_stations(call: Call, progress: Progress) -> list[Station]:
     source, crs = point_source(call, "STATIONS"), call.read("RasterLayer", "DEM").crs()
     if QgsWkbTypes.hasZ(source.wkbType()):
         progress.log("The points' Z values are not used, since they are usually above sea level.")
-    rows = (Row(place, cells_of(feature)) for place, feature in placed_features(call, source, crs))
-    return stations_from_rows(source.fields().names(), rows, None, read_fields(call), progress)
+    return stations_in(station_table(call, crs), read_fields(call), progress)
+
+
+def station_table(call: Call, crs: QgsCoordinateReferenceSystem) -> PointTable:
+    """The stations' layer with its places in `crs`. Its rows can be read once."""
+    source = point_source(call, "STATIONS")
+    names, features = source.fields().names(), placed_features(call, source, crs)
+    rows = (Row(place, cells_of(feature, names)) for place, feature in features)
+    return PointTable(names, rows, source.featureCount())
 
 
 def field(name: str, label: str, meaning: str, usual: str, advanced: bool = True) -> Definition:

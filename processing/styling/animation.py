@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsMeshDatasetIndex, QgsMeshLayer
 
-from ...windmass_plugin import quantities
+from ...windmass_plugin.core import quantities
 from .rasters import colour_ramp, even_breaks
 
 _ARROW_SPACING_PX, _ARROW_MM = 30, (2, 7)

@@ -9,7 +9,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...windmass_plugin.resource.classes import CLASS_COLOURS, class_labels
+from ...windmass_plugin.core.wind_classes import CLASS_COLOURS, class_labels
 
 
 def style_areas(layer: QgsVectorLayer, height: float) -> None:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProject
 
-from ...windmass_plugin import quantities
-from ...windmass_plugin.quantities import Band, Quantity
-from ...windmass_plugin.settings import MAX_LEVELS
+from ...windmass_plugin.core import quantities
+from ...windmass_plugin.core.quantities import Band, Quantity
+from ...windmass_plugin.core.settings import MAX_LEVELS
 from .animation import style_animation
 from .areas import style_areas
 from .arrows import style_arrows

@@ -19,11 +19,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...windmass_plugin import quantities
-from ...windmass_plugin.errors import OutputError
-from ...windmass_plugin.quantities import Quantity
-from ...windmass_plugin.resource.classes import CLASS_COLOURS, class_labels
-from ...windmass_plugin.support.gdal_calls import gdal_failures
+from ...windmass_plugin.core import quantities
+from ...windmass_plugin.core.errors import OutputError
+from ...windmass_plugin.core.gdal_calls import gdal_failures
+from ...windmass_plugin.core.quantities import Quantity
+from ...windmass_plugin.core.wind_classes import CLASS_COLOURS, class_labels
 
 _COLOURS = {
     quantities.SPEED: ("#24306e", "#2b66a8", "#2fa0a6", "#7fcb7a", "#f2e35c", "#f29a38", "#c7352b"),

@@ -176,8 +176,8 @@ def test_energy_is_that_of_the_time_series(record, project, tmp_path):
     turbines = write_points(
         tmp_path / "turbines.gpkg", [(300 - 100j, {"height": 121.0, "hub_height": 80.0})]
     )
-    wishes = {"POINTS": turbines, "OUTPUT_SERIES": "TEMPORARY_OUTPUT"}
-    resource = run("windresource", record | wishes | to_files(tmp_path, "RESOURCE"))
+    requested = {"POINTS": turbines, "OUTPUT_SERIES": "TEMPORARY_OUTPUT"}
+    resource = run("windresource", record | requested | to_files(tmp_path, "RESOURCE"))
     (tmp_path / "curve.csv").write_text(CURVE)
     given = {"RESOURCE": resource["OUTPUT_RESOURCE"], "POWER_CURVE": str(tmp_path / "curve.csv")}
     outputs = {"OUTPUT": str(tmp_path / "e.tif"), "OUTPUT_POINTS": str(tmp_path / "e.gpkg")}

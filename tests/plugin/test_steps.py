@@ -10,7 +10,7 @@ from landscapes import CENTRE, QUIET, flat, hill, horizontal, read_bands, write_
 from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
-from windmass.windmass_plugin.files.field_file import read_field
+from windmass.windmass_plugin.writing.files.field_file import read_field
 
 FIELD = {"OUTPUT_FIELD": "TEMPORARY_OUTPUT"}
 
@@ -127,7 +127,7 @@ def test_a_file_of_format_1_opens():
     stored = read_field(Path(__file__).parent.parent / "files" / "field_format_1.nc", QUIET)
     winds = horizontal(stored.field, [CENTRE - 1450 + 950j] * 2, [10, 60])
     assert winds == pytest.approx([5, 7], abs=0.01)
-    assert stored.situation.network.names == ("Måst", "Måst")
+    assert stored.site.network.names == ("Måst", "Måst")
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,0 @@
-"""The adjustment of a first guess to a mass-consistent field."""

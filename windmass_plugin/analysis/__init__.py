@@ -1,0 +1,1 @@
+"""What the winds mean for a site: the resource, energy, validation and calibration."""

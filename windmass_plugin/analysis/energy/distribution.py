@@ -1,0 +1,61 @@
+"""Gross energy from each cell's distribution of speeds.
+
+A Weibull fit would be simpler, but on real records it misses the energy by up to a quarter.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.quantities import CLASS_WIDTH_MS, SPEED_CLASSES
+from ...reading.power_curve import PowerCurve
+from ...reading.resource_file import Distribution
+
+HOURS_PER_YEAR = 8766.0
+_EDGES = CLASS_WIDTH_MS * np.arange(SPEED_CLASSES + 1)
+_FINE_MS = np.linspace(0, 120, 12_001)
+
+
+def level_weights(levels: Sequence[float], height: float) -> dict[int, float]:
+    """The levels round a hub, with weights that are linear in log height."""
+    if not levels[0] - 1e-6 <= height <= levels[-1] + 1e-6:
+        raise InputError(
+            f"The hub height {height:g} m is outside the resource's levels "
+            f"({', '.join(f'{level:g}' for level in levels)} m). Map the resource again, with that "
+            "height among its LEVELS."
+        )
+    hats = np.eye(len(levels))
+    weights = [np.interp(np.log(height), np.log(levels), hat) for hat in hats]
+    return {level: float(weight) for level, weight in enumerate(weights) if weight > 1e-9}
+
+
+def at_hub(
+    around: Sequence[tuple[float, Distribution]], curve: PowerCurve, curve_density: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Mean kW, mean speed and air density, from weighted levels scaled to the hub's mean."""
+    mean = np.sum([weight * level.mean for weight, level in around], axis=0)
+    density = np.sum([weight * level.density for weight, level in around], axis=0)
+    power = np.zeros(mean.shape)
+    for weight, level in around:
+        scale = np.divide(mean, level.mean, out=np.ones(mean.shape), where=level.mean > 0)
+        classes = _class_powers(_EDGES[:, None] * scale, density / curve_density, curve)
+        power += weight * (level.shares * classes).sum(axis=0)
+    return power, mean, density
+
+
+def _class_powers(edges: np.ndarray, density_ratio: np.ndarray, curve: PowerCurve) -> np.ndarray:
+    """The mean power in each speed class.
+
+    As in IEC 61400-12-1 for pitch control, thin air acts as a speed lower by the cube root of its
+    density. The turbine still cuts out at the real speed.
+    """
+    running = curve.speeds <= curve.cut_out
+    middles = (_FINE_MS[1:] + _FINE_MS[:-1]) / 2
+    fine = np.interp(middles, curve.speeds[running], curve.kilowatts[running], left=0)
+    integral = np.concatenate([[0], np.cumsum(fine * np.diff(_FINE_MS))])
+    felt = np.cbrt(density_ratio)
+    below = np.interp(np.minimum(edges, curve.cut_out) * felt, _FINE_MS, integral)
+    return np.diff(below, axis=0) / (np.diff(edges, axis=0) * felt)

@@ -1,0 +1,156 @@
+"""What each sensor measured, over its whole record and month by month."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from ..core import weibull
+from ..core.power import air_density, warn_of_thin_air
+from ..core.progress import Progress, listed
+from ..core.settings import Settings
+from ..core.weibull import Weibull
+from ..core.wind_classes import wind_class
+from ..reading.rasters.raster import Raster
+from ..reading.records.alignment import evenly_spaced
+from ..reading.records.months import coverage_warnings, months_of
+from ..reading.records.readings import Readings, labels_of, time_text
+from ..reading.records.screening import CALM_BELOW_MS
+from ..reading.terrain.altitudes import ground_at
+
+ROSE_SECTORS = 16
+ROSE_SPEEDS = (CALM_BELOW_MS, 3.0, 6.0, 9.0, 12.0)
+WHOLE = "Whole record"
+_LEAST_FOR_A_FIT = 10
+# Sensors this close together, in degrees, are on one mast: about 20 m.
+_MAST_DEG = 2e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    period: str
+    month: int | None  # 1 for January
+    count: int
+    coverage: float
+    mean: float
+    power: float
+    wind_class: int
+    shear: float
+    calm: float  # shares of the readings
+    variable: float
+    zero: float
+    most_likely: Weibull
+    wind_atlas: Weibull
+    histogram: np.ndarray  # shares in classes of 1 m/s
+    rose: np.ndarray  # (sectors, speed classes) shares, clockwise from north
+
+
+@dataclass(frozen=True, eq=False)
+class SensorReport:
+    label: str
+    readings: Readings
+    degrees: complex  # longitude + i latitude
+    density: float
+    summaries: Sequence[Summary]  # the whole record first
+    warnings: Sequence[str]
+
+    @property
+    def span(self) -> str:
+        return " to ".join(map(time_text, self.readings.times[[0, -1]]))
+
+
+def summarise(
+    sensors: Sequence[Readings], ground: Raster | float, settings: Settings, progress: Progress
+) -> list[SensorReport]:
+    """The sensors' x and y are longitude and latitude. `ground` is a DEM, or one altitude."""
+    even = list(map(evenly_spaced, sensors))
+    thinned = [a.station.name for a, b in zip(sensors, even) if a is not b]
+    if thinned:
+        progress.warn(
+            f"The interval of {listed(dict.fromkeys(thinned))} changes within the record. The "
+            "slowest is used throughout, so that no time counts more than another."
+        )
+    sensors = even
+    stations = [sensor.station for sensor in sensors]
+    degrees = np.array([complex(station.x, station.y) for station in stations])
+    altitudes = np.array([station.height for station in stations], dtype=float)
+    altitudes += (
+        ground_at(ground, stations, settings, progress) if isinstance(ground, Raster) else ground
+    )
+    warn_of_thin_air(altitudes.max(), settings.density, progress)
+    densities = air_density(altitudes, settings.density)
+    reports = []
+    for k, label in enumerate(labels_of(stations)):
+        progress.advance(k / len(sensors))
+        sensor, months = sensors[k], months_of(sensors[k].times)
+        mast = [sensors[other] for other in np.flatnonzero(abs(degrees - degrees[k]) < _MAST_DEG)]
+        span = np.ptp(sensor.times) + sensor.interval
+        whole = min(len(np.unique(sensor.times // sensor.interval)) * sensor.interval / span, 1)
+        periods: list[tuple[str, int | None, Readings, float]] = [(WHOLE, None, sensor, whole)]
+        periods += [
+            (month.label, month.number + 1, sensor.only(month.members), month.coverage)
+            for month in months
+        ]
+        summaries = [_summary(*period, densities[k], mast) for period in periods]
+        warnings = coverage_warnings(months)
+        reports.append(SensorReport(label, sensor, degrees[k], densities[k], summaries, warnings))
+    return reports
+
+
+def by_sector(directions: np.ndarray, sectors: int, classes: np.ndarray, count: int) -> np.ndarray:
+    """(sectors, count) readings of each class. Sector 0 is centred on north; they go clockwise."""
+    # Compass points or whole tens of degrees would fall unevenly into the sectors.
+    coarse = [width for width in (22.5, 10.0) if not (directions % width).any()]
+    offsets = (np.arange(24) - 11.5) / 24 * min(coarse) if coarse else np.zeros(1)
+    keys = np.floor((directions[:, None] + offsets) * sectors / 360 + 0.5).astype(int) % sectors
+    counts = np.bincount((keys * count + classes[:, None]).ravel(), minlength=sectors * count)
+    return counts.reshape(sectors, count) / len(offsets)
+
+
+def _summary(
+    period: str,
+    month: int | None,
+    readings: Readings,
+    coverage: float,
+    density: float,
+    mast: Sequence[Readings],
+) -> Summary:
+    speeds, count = readings.speeds, len(readings.speeds)
+    calm = speeds < CALM_BELOW_MS
+    steady = ~calm & np.isfinite(readings.directions)
+    classes = np.digitize(speeds[steady], ROSE_SPEEDS) - 1
+    rose = by_sector(readings.directions[steady], ROSE_SECTORS, classes, len(ROSE_SPEEDS)) / count
+    power = 0.5 * density * np.mean(speeds**3)
+    enough = count >= _LEAST_FOR_A_FIT
+    return Summary(
+        period,
+        month,
+        count,
+        float(coverage),
+        float(speeds.mean()),
+        float(power),
+        int(wind_class(np.array(power), readings.station.height)),
+        _shear(readings.times, mast),
+        float(calm.mean()),
+        float((~calm & ~steady).mean()),
+        float((speeds == 0).mean()),
+        weibull.most_likely(speeds) if enough else weibull.NO_FIT,
+        weibull.wind_atlas(speeds) if enough else weibull.NO_FIT,
+        np.bincount(speeds.astype(int)) / count,
+        rose,
+    )
+
+
+def _shear(times: np.ndarray, mast: Sequence[Readings]) -> float:
+    """The power law's exponent through the mean speeds of the times that all heights share."""
+    mast = [sensor for sensor in mast if np.isin(sensor.times, times).any()]
+    heights = [sensor.station.height for sensor in mast]
+    shared = reduce(np.intersect1d, (sensor.times for sensor in mast), times)
+    if len(set(heights)) < 2 or not len(shared):
+        return math.nan
+    means = [sensor.speeds[np.searchsorted(sensor.times, shared)].mean() for sensor in mast]
+    return float(np.polyfit(np.log(heights), np.log(means), 1)[0]) if min(means) > 0 else math.nan

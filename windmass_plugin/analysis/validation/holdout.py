@@ -1,0 +1,124 @@
+"""Holding sensors back, and what the model and plain interpolation then give at them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.progress import Progress, listed
+from ...core.settings import Settings
+from ...execution.series.series import SeriesModel, StepGroup
+from ...flow.field import WindField
+from ...flow.guess.first_guess import FirstGuess
+from ...flow.site import Site
+from ...reading.records.alignment import AlignedRecord
+
+# About how many solves a matched field takes.
+_SOLVES_EACH = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Holdout:
+    """Without `references`, each site is left out in turn, with all its heights."""
+
+    site: Site
+    record: AlignedRecord
+    references: np.ndarray  # for each sensor
+
+    def check(self, progress: Progress) -> None:
+        network = self.site.network
+        if self.references.all():
+            raise InputError("Every station is marked as a reference. Leave some as inputs.")
+        if not any(len(steps) for steps, _ in self.folds()):
+            raise InputError(
+                "No reference lies on the DEM and reports together with an input. Check them."
+                if self.references.any()
+                else "Leaving one out needs two stations that report together, one of them on the "
+                "DEM. To check one height of a mast against the others, mark it as a reference."
+            )
+        beyond = [
+            name for name, off in zip(network.names, self.references & ~network.inside) if off
+        ]
+        if beyond:
+            progress.warn(f"The references {listed(beyond)} lie outside the DEM, and are not used.")
+        progress.log(f"Method: {self.described()}.")
+
+    def described(self) -> str:
+        count = self.references.sum()
+        if count:
+            return (
+                f"{count} references, predicted from the {(~self.references).sum()} other sensors"
+            )
+        return "each station is left out in turn, and predicted from the others"
+
+    def folds(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The steps that can be compared, and the sensors that are held back in them."""
+        network, reports = self.site.network, np.isfinite(self.record.winds)
+        masts = (network.neighbourhoods == label for label in np.unique(network.neighbourhoods))
+        for held in [self.references] if self.references.any() else masts:
+            comparable = reports[:, held & network.inside].any(axis=1) & reports[:, ~held].any(
+                axis=1
+            )
+            if comparable.any():
+                yield np.flatnonzero(comparable), held
+
+    def modelled(self, settings: Settings, progress: Progress) -> np.ndarray:
+        """(steps, sensors) u + iv in the frame; NaN where nothing is compared."""
+        network, inputs = self.site.network, ~self.references
+        series = SeriesModel(
+            self.site.of_sensors(inputs), self.record.of_sensors(inputs), settings, progress
+        )
+        folds = list(self.folds())
+        groups = [StepGroup(steps, held[inputs]) for steps, held in folds]
+        result = np.full(self.record.winds.shape, np.nan, dtype=complex)
+
+        def probe(field: WindField) -> np.ndarray:
+            return field.sample(network.places, network.heights)
+
+        def keep(group: int, steps: np.ndarray, winds: np.ndarray) -> None:
+            held = folds[group][1]
+            result[steps[:, None], np.flatnonzero(held)] = (winds[0] + 1j * winds[1])[held].T
+
+        cases = [(index, step) for index, group in enumerate(groups) for step in group.steps[:100]]
+        if (_SOLVES_EACH - 1) * len(cases) <= min(2 * inputs.sum(), 100):
+            for k, (index, step) in enumerate(cases):
+                part = progress.part(k / len(cases), (k + 1) / len(cases))
+                winds = probe(series.directly(step, part, groups[index].muted))
+                keep(index, np.array([step]), winds[..., None])
+        else:
+            for chunk in series.solved(groups, probe, progress):
+                keep(chunk.group, chunk.indices, chunk.steps.at(np.s_[:]))
+        return self._where_measured(result)
+
+    def interpolated(self, settings: Settings, progress: Progress) -> np.ndarray:
+        """Like `modelled`, by inverse square distance, with the profile but without the terrain."""
+        places = self.site.network.places
+        shapes = FirstGuess(self.site, settings).sensor_shapes
+        weights = np.maximum(abs(places[:, None] - places), 1e-3) ** -2.0
+        result = np.full(self.record.winds.shape, np.nan, dtype=complex)
+        for steps, held in self.folds():
+            progress.check()
+            winds = np.where(held, np.nan, self.record.in_frame(steps) / shapes)
+            known, winds, own = np.isfinite(winds), np.nan_to_num(winds), weights[:, held]
+            result[steps[:, None], np.flatnonzero(held)] = (
+                winds @ own / (known @ own) * shapes[held]
+            )
+        return self._where_measured(result)
+
+    def measured(self) -> np.ndarray:
+        return self.record.in_frame()
+
+    def thinned(self, most: int) -> Holdout:
+        """At most so many steps, spread evenly over those that can be compared."""
+        steps = np.unique(np.concatenate([steps for steps, _ in self.folds()]))
+        # Not a fixed stride, which could meet the same hour of every day.
+        picks = (np.arange(most) + np.random.default_rng(0).random(most)) * len(steps) / most
+        chosen = steps if len(steps) <= most else steps[np.unique(picks.astype(int))]
+        return replace(self, record=self.record.of_steps(chosen))
+
+    def _where_measured(self, winds: np.ndarray) -> np.ndarray:
+        compared = np.isfinite(self.record.winds) & self.site.network.inside
+        return np.where(compared, winds, np.nan)

@@ -1,0 +1,1 @@
+"""Coordinate systems, the map's pixels, and the model's terrain-following grid."""

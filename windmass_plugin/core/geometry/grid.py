@@ -1,0 +1,95 @@
+"""The terrain-following grid: layers from the ground up to a flat lid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .lattice import Lattice
+
+# Thin enough to resolve the wind under the lowest anemometers in use, at about 3 m.
+LOWEST_LAYER_M = 2.0
+_ALL = slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """SolverMesh at z = ground + sigma * (lid - ground), over the centres of `lattice`."""
+
+    lattice: Lattice
+    ground: np.ndarray  # (ny, nx), metres above sea level
+    lid: float  # metres above sea level
+    sigma: np.ndarray  # 0 at the ground to 1 at the lid
+
+    @classmethod
+    def over(cls, lattice: Lattice, ground: np.ndarray, headroom: float, layers: int) -> Grid:
+        """A grid whose lid is `headroom` above the highest ground."""
+        lid = float(ground.max()) + headroom
+        lowest = min(LOWEST_LAYER_M, lattice.cell / 2)
+        return cls(lattice, ground, lid, geometric_sigma(layers, lowest / (lid - ground.mean())))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Columns, and nodes in each."""
+        return self.lattice.size, len(self.sigma)
+
+    @property
+    def headroom(self) -> float:
+        return self.lid - float(self.ground.max())
+
+    def described(self) -> str:
+        lattice, (columns, nodes) = self.lattice, self.shape
+        return (
+            f"Grid: {lattice.nx} × {lattice.ny} cells of {lattice.cell:.5g} m, {nodes - 1} layers, "
+            f"{columns * nodes:,} nodes; lid at {self.lid:,.0f} m above sea level"
+        )
+
+    def slopes(self) -> np.ndarray:
+        """(2, ny, nx): the ground's rise towards x and towards y."""
+        return np.array(np.gradient(self.ground, self.lattice.cell, edge_order=2)[::-1])
+
+    @cached_property
+    def complex_slopes(self) -> np.ndarray:
+        """`slopes` as x + iy, for each column."""
+        along_x, along_y = self.slopes()
+        return (along_x + 1j * along_y).ravel()
+
+    def depths(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
+        return self.lid - self.ground.ravel()[columns]
+
+    def heights(self, columns: slice | np.ndarray = _ALL, dtype: type = np.float64) -> np.ndarray:
+        """(columns, nodes) heights above ground, stored layer by layer.
+
+        What numpy derives from them is stored so too, and its inner loops are then long.
+        """
+        return (self.sigma[:, None] * self.depths(columns)).astype(dtype, copy=False).T
+
+    def calm(self, columns: int, dtype: type = np.float64) -> np.ndarray:
+        """Zeros for u, v and w as (3, columns, nodes), stored layer by layer."""
+        return np.zeros((3, len(self.sigma), columns), dtype).transpose(0, 2, 1)
+
+
+def of_columns(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """values[..., columns, :], stored layer by layer; a view if the columns follow each other."""
+    if len(columns) and columns[0] >= 0 and (np.diff(columns) == 1).all():
+        return values[..., columns[0] : columns[-1] + 1, :]
+    return np.asfortranarray(values[..., columns, :])
+
+
+def geometric_sigma(layers: int, lowest: float) -> np.ndarray:
+    """PointTable boundaries from 0 to 1 that thicken by a constant ratio from the `lowest` share."""
+    powers = np.arange(layers)
+    ratio = 1.0
+    if lowest * layers < 1:
+        too_large = lowest ** (-1 / (layers - 1))
+        ratio = brentq(lambda trial: lowest * np.sum(trial**powers) - 1, 1, too_large)
+    tops = np.cumsum(ratio**powers)
+    return np.concatenate([[0.0], tops / tops[-1]])
+
+
+def default_headroom(ground: np.ndarray) -> float:
+    """A lid high enough not to squeeze the flow over the hills."""
+    return max(5000.0, 3 * float(np.ptp(ground)))

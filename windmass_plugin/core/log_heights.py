@@ -1,0 +1,39 @@
+"""Interpolation between heights, linear in their logarithm as the wind nearly is."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .algebra import as_precise
+
+# Keeps the logarithm of height finite at the ground node.
+_LOG_OFFSET_M = 0.5
+
+
+def along_knots(knots: np.ndarray, values: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """Rows of `values` at rows of `heights`: linear in log height, constant beyond the ends."""
+    values = as_precise(values, heights)
+    if len(knots) == 1 or not heights.size:
+        return np.broadcast_to(values[..., :1], heights.shape)
+    # A layer's heights lie between the same few knots in all columns, so no node needs a search.
+    first, last = (log_place(knots, ends)[0] for ends in (heights.min(axis=0), heights.max(axis=0)))
+    logs, marks = np.log(heights.T + _LOG_OFFSET_M), np.log(knots + _LOG_OFFSET_M).tolist()
+    by_knot = np.ascontiguousarray(values.T)
+    result = by_knot[first]
+    for knot in range(first.min(), last.max() + 1):
+        layers = np.flatnonzero((first <= knot) & (knot <= last))
+        shares = (logs[layers] - marks[knot]) / (marks[knot + 1] - marks[knot])
+        result[layers] += (by_knot[knot + 1] - by_knot[knot]) * np.clip(shares, 0, 1, out=shares)
+    return result.T
+
+
+def log_place(knots: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The knot below each height, and how far it is towards the next in log height."""
+    below = np.clip(np.searchsorted(knots, heights), 1, len(knots) - 1) - 1
+    return below, log_share(heights, knots[below], knots[below + 1])
+
+
+def log_share(heights: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    base = lower + _LOG_OFFSET_M
+    share = np.log((heights + _LOG_OFFSET_M) / base) / np.log((upper + _LOG_OFFSET_M) / base)
+    return np.clip(share, 0, 1)

@@ -1,0 +1,70 @@
+"""The mapped quantities, as files and layers name them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+VERSION = "0.2.0"
+# Of the bands, fields and metadata of the GeoTIFF and point outputs.
+OUTPUT_FORMAT = 1
+HEIGHT_KEY, MONTH_KEY = "HEIGHT_M", "MONTH"
+# A wind climate has this many sectors of direction, and these classes of speed.
+SECTORS = 12
+SPEED_CLASSES, CLASS_WIDTH_MS = 64, 0.5
+
+
+def as_metadata(notes: dict[str, str]) -> dict[str, str]:
+    """The items that an output carries."""
+    stamped = {**notes, "version": VERSION, "format": str(OUTPUT_FORMAT)}
+    return {f"WINDMASS_{name.upper()}": text for name, text in stamped.items()}
+
+
+class Band(NamedTuple):
+    height: float
+    detail: str = ""
+    month: str = ""  # as in 2013-01, for a band that holds one month
+
+
+class Quantity(NamedTuple):
+    title: str
+    unit: str
+
+    def named(self, band: Band) -> str:
+        return f"{self.title} {band.height:g} m" + (f", {band.detail}" if band.detail else "")
+
+
+VECTORS = Quantity("Wind vectors", "")
+SPEED = Quantity("Wind speed", "m/s")
+DIRECTION = Quantity("Wind direction", "degrees")
+POWER = Quantity("Power density", "W/m2")
+CLASS = Quantity("Wind class", "")
+CLASS_AREAS = Quantity("Wind class areas", "")
+PREVAILING = Quantity("Prevailing direction", "degrees")
+WEIBULL_A = Quantity("Weibull A", "m/s")
+WEIBULL_K = Quantity("Weibull k", "")
+RESOURCE = Quantity("Wind resource", "")
+ENERGY = Quantity("Gross annual energy", "MWh")
+CAPACITY = Quantity("Gross capacity factor", "")
+SERIES = Quantity("Wind at the points", "")
+ANIMATION = Quantity("Wind animation", "")
+TURBINES = Quantity("Gross yield of the turbines", "")
+ERRORS = Quantity("Errors at the stations", "")
+MESH = Quantity("Solver's mesh", "")
+RASTERS = (
+    ENERGY,
+    CAPACITY,
+    SPEED,
+    POWER,
+    CLASS,
+    DIRECTION,
+    PREVAILING,
+    WEIBULL_A,
+    WEIBULL_K,
+    RESOURCE,
+)
+
+
+STANDARD_DENSITY = 1.225  # kg/m³ at sea level
+GROSS_ENERGY_CAUTION = (
+    "This is gross energy: wakes, and losses such as downtime, icing and cables, are not included."
+)

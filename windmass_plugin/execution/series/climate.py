@@ -1,0 +1,117 @@
+"""Running sums over the time steps, for each cell: they do not grow with the record."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.blas import product
+from ...core.parallel import for_each
+from ...core.progress import Progress
+from ...core.quantities import CLASS_WIDTH_MS, SECTORS, SPEED_CLASSES
+from .reduced_model import StepFields
+
+# Three to a sector, centred on north like the sectors.
+_BEARINGS = 3 * SECTORS
+_BLOCK_CELLS, _BATCH_VALUES = 2048, 60_000
+_TABLE_STEPS = 2048
+
+
+def _bearing_table() -> np.ndarray:
+    """The bearing class along the diamond |u| + |v| = 1, which is far cheaper than arctan2."""
+    around = (np.arange(4 * _TABLE_STEPS + 1) + 0.5) / _TABLE_STEPS - 2
+    u = 1 - abs(around)
+    degrees = np.degrees(np.arctan2(-u, -np.copysign(1 - abs(u), around)))
+    return np.rint(degrees * _BEARINGS / 360).astype(np.intp) % _BEARINGS
+
+
+_BEARING_OF = _bearing_table()
+
+
+class ClimateSums:
+    """Cells run through all levels. Shares are of the whole period, with its weights."""
+
+    def __init__(self, cells: int, months: int, by_sector: slice | None) -> None:
+        """`by_sector` are the cells that need their moments in each sector."""
+        self._sums = np.zeros((months, 2, cells), dtype=np.float32)
+        self._counts, self._shares = np.zeros((2, months))
+        self.speed_shares = np.zeros((cells, SPEED_CLASSES), dtype=np.float32)
+        self._bearings = np.zeros((cells, _BEARINGS), dtype=np.float32)
+        self._by_sector = by_sector or slice(0, 0)
+        count = self._by_sector.stop - self._by_sector.start
+        self._sector_sums = np.zeros((2, count, _BEARINGS), dtype=np.float32)
+
+    def add(self, month: int, share: float, steps: StepFields, progress: Progress) -> None:
+        """Each step has `share` of the whole period."""
+        self._counts[month] += len(steps.weights)
+        self._shares[month] += share * len(steps.weights)
+        # A calm has no direction.
+        blowing = steps.weights.any(axis=1)
+        self.speed_shares[:, 0] += share * (~blowing).sum()
+        if not blowing.any():
+            return
+        weights = steps.weights[blowing].T
+        batch = max(1, _BATCH_VALUES // blowing.sum())
+
+        def add_block(block: slice) -> None:
+            fields = steps.stacked(block)
+            for start in range(0, fields.shape[1], batch):
+                part = fields[:, start : start + batch]
+                winds = product(part.reshape(-1, len(weights)), weights)
+                cells = slice(block.start + start, block.start + start + part.shape[1])
+                self._add_winds(month, share, cells, *winds.reshape(3, part.shape[1], -1))
+
+        edges = sorted({0, self._by_sector.start, self._by_sector.stop, len(self._bearings)})
+        blocks = [
+            slice(start, min(start + _BLOCK_CELLS, stop))
+            for first, stop in zip(edges, edges[1:])
+            for start in range(first, stop, _BLOCK_CELLS)
+        ]
+        for_each(blocks, add_block, progress)
+
+    def _add_winds(
+        self, month: int, share: float, cells: slice, u: np.ndarray, v: np.ndarray, w: np.ndarray
+    ) -> None:
+        cubes = u * u + v * v + w * w
+        speeds = np.sqrt(cubes)
+        cubes *= speeds
+        self._sums[month, :, cells] += [np.einsum("cs->c", each) for each in (speeds, cubes)]
+        classes = np.minimum(speeds * (1 / CLASS_WIDTH_MS), SPEED_CLASSES - 1).astype(np.intp)
+        self.speed_shares[cells] += share * _counted(classes, SPEED_CLASSES)
+        around = np.copysign(1 - u / (abs(u) + abs(v) + np.float32(1e-30)), v)
+        bearings = _BEARING_OF.take(((around + 2) * _TABLE_STEPS).astype(np.intp), mode="clip")
+        first = cells.start - self._by_sector.start
+        if 0 <= first < self._sector_sums.shape[1]:
+            for sums, values in zip(self._sector_sums, (speeds, cubes)):
+                sums[first : first + len(u)] += share * _counted(bearings, _BEARINGS, values)
+        self._bearings[cells] += share * _counted(bearings, _BEARINGS)
+
+    def moments(self, month: int | None, cells: slice) -> np.ndarray:
+        """The mean speed and the mean cube, of one month or of the whole period."""
+        if month is not None:
+            return self._sums[month, :, cells] / self._counts[month]
+        return np.einsum("m,mkc->kc", self._shares / self._counts, self._sums[:, :, cells])
+
+    def prevailing(self, cells: slice) -> np.ndarray:
+        """The mean direction within the most frequent 30°; NaN where it was always calm."""
+        shares = self._bearings[cells]
+        before, after = np.roll(shares, 1, axis=1), np.roll(shares, -1, axis=1)
+        windows = before + shares + after
+        best = np.arange(len(shares)), windows.argmax(axis=1)
+        with np.errstate(invalid="ignore"):
+            offset = (after[best] - before[best]) / windows[best]
+        return np.round((best[1] + offset) * (360 / _BEARINGS), 3) % 360
+
+    def sectors(self) -> np.ndarray:
+        """(3, cells, sectors) share, mean speed and mean cube. Calms are shared out among them."""
+        parts = np.stack([self._bearings[self._by_sector], *self._sector_sums]).astype(float)
+        shares, *sums = np.roll(parts, 1, axis=2).reshape(3, -1, SECTORS, 3).sum(axis=3)
+        with np.errstate(invalid="ignore"):
+            shares /= shares.sum(axis=1, keepdims=True)
+            return np.stack([shares, sums[0] / shares, sums[1] / shares])
+
+
+def _counted(classes: np.ndarray, count: int, weights: np.ndarray | None = None) -> np.ndarray:
+    """A histogram of each row."""
+    keys = classes + count * np.arange(len(classes))[:, None]
+    flat = None if weights is None else weights.ravel()
+    return np.bincount(keys.ravel(), flat, count * len(classes)).reshape(-1, count)

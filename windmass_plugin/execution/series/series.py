@@ -1,0 +1,151 @@
+"""A record on a terrain: the solver, set up once, and every step's field from it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ...core.choices import Profile, Stability
+from ...core.progress import Progress
+from ...core.settings import Settings
+from ...flow.field import WindField
+from ...flow.guess.first_guess import FirstGuess
+from ...flow.matching.exposure import warn_of_shelter
+from ...flow.matching.match import is_matched, match_stations
+from ...flow.model import FlowModel, RequestSolver, Solution, SolveRequest
+from ...flow.site import Site
+from ...flow.solvers.interface import Solver
+from ...reading.records.alignment import AlignedRecord
+from ...reading.records.readings import NO_STABILITY
+from .basis import Extract
+from .reduced_model import ReducedModel, StepFields, sample_nodes
+
+# u, v and w as (3, places). It must be linear in the field.
+Probe = Callable[[WindField], np.ndarray]
+
+# A month of hours.
+_CHUNK_STEPS = 744
+# The steps' errors are of either sign, so a mean of n steps allows √n times as much in each.
+_TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2.5e-4, 0.007
+
+
+class StepGroup(NamedTuple):
+    steps: np.ndarray
+    muted: np.ndarray | bool = False  # for each sensor: take it as not reporting
+
+
+class StepChunk(NamedTuple):
+    stability: Stability
+    group: int
+    indices: np.ndarray  # of the record's steps
+    steps: StepFields
+
+
+class SeriesModel:
+    """A site's flow model for every step of a record, whose sensors are the site's."""
+
+    def __init__(
+        self,
+        site: Site,
+        record: AlignedRecord,
+        settings: Settings,
+        progress: Progress,
+        *,
+        is_tiled: bool = False,
+    ) -> None:
+        self.record, self.settings = record, settings
+        self._stabilities = _stabilities(record, settings, progress)
+        only = None
+        if is_tiled:
+            sampled = sample_nodes(site.grid, site.network, settings.levels)[0]
+            only = np.append(sampled, site.grid.lattice.corners(site.network.places)[0])
+        first = replace(settings, stability=Stability(self._stabilities.min()))
+        self.first_guess = FirstGuess.over_terrain(site, first, progress, only=only)
+        self.site = self.first_guess.site
+        # Refuses sensors that the profile cannot use, before anything is solved.
+        for stability in np.unique(self._stabilities):
+            self.first_guess.in_stability(stability)
+        self._solver: Solver | None = None
+
+    def solved(
+        self, groups: Sequence[StepGroup], probe: Probe, progress: Progress
+    ) -> Iterator[StepChunk]:
+        """Every step of `groups`, accurately enough for the mean of each group."""
+        solver = self._set_up(progress.part(0, 0.03))
+
+        def keep(solved: Solution) -> np.ndarray:
+            return probe(solved.field).astype(np.float32)
+
+        return self.solved_on(
+            partial(FlowModel, solver=solver), groups, keep, progress.part(0.03, 1)
+        )
+
+    def solved_on(
+        self,
+        model_for: Callable[[FirstGuess], RequestSolver],
+        groups: Sequence[StepGroup],
+        keep: Extract,
+        progress: Progress,
+    ) -> Iterator[StepChunk]:
+        total, done, solves = sum(len(group.steps) for group in groups), 0, 0
+        speeds: np.ndarray = np.zeros((2, len(self.record.stations)))
+        for stability in np.unique(self._stabilities):
+            chunks = [
+                (index, indices[block])
+                for index, (steps, _) in enumerate(groups)
+                for indices in [steps[self._stabilities[steps] == stability]]
+                for block in progress.blocks(len(indices), _CHUNK_STEPS)
+            ]
+            count = sum(len(indices) for _, indices in chunks)
+            if not count:
+                continue
+            part = progress.part(done / total, (done + count) / total)
+            first_guess = self.first_guess.in_stability(stability)
+            model = ReducedModel(model_for(first_guess), keep, part.part(0, 0.1))
+            # The first chunks need most of the solves.
+            edges = 0.1 + 0.9 * np.sqrt(np.linspace(0, 1, len(chunks) + 1))
+            for (index, indices), start, end in zip(chunks, edges, edges[1:]):
+                steps, muted = groups[index]
+                tolerance = min(_TOLERANCE_OF_MEAN * len(steps) ** 0.5, _MOST_TOLERANCE)
+                winds = np.where(muted, np.nan, self.record.in_frame(indices))
+                solved = model.solve(winds, tolerance, part.part(start, end))
+                yield StepChunk(Stability(stability), index, indices, solved)
+                part.advance(end)
+            done, solves, speeds = done + count, solves + model.size, speeds + model.speeds
+        warn_of_shelter(self.site.network, speeds[0], speeds[1], progress)
+        progress.log(f"The {total:,} steps are weighted sums of {solves} solved fields.")
+
+    def directly(
+        self, step: int, progress: Progress, muted: np.ndarray | bool = False
+    ) -> WindField:
+        """One step's field from solves of its own, as `map_wind` finds it."""
+        winds = np.where(muted, np.nan, self.record.in_frame(step))
+        first_guess = self.first_guess.in_stability(self._stabilities[step]).with_winds(winds)
+        model = FlowModel(first_guess, self._set_up(progress.part(0, 0.2)))
+        if is_matched(first_guess):
+            return match_stations(model, progress.part(0.2, 1)).solved.field
+        return model.solve(SolveRequest(first_guess.network.winds), progress.part(0.2, 1)).field
+
+    def _set_up(self, progress: Progress) -> Solver:
+        if self._solver is None:
+            self._solver = FlowModel.of(self.first_guess, progress).solver
+        return self._solver
+
+
+def _stabilities(record: AlignedRecord, settings: Settings, progress: Progress) -> np.ndarray:
+    given = record.stabilities != NO_STABILITY
+    if given.any() and settings.profile is not Profile.BOUNDARY_LAYER:
+        progress.warn(
+            "The stability field has no effect with this profile. "
+            "Set PROFILE to the boundary layer."
+        )
+        given[:] = False
+    if given.any() and not given.all():
+        progress.warn(
+            f"{(~given).sum():,} steps have no stability, and take class {settings.stability.name}."
+        )
+    return np.where(given, record.stabilities, settings.stability).astype(np.int8)

@@ -1,0 +1,45 @@
+"""The adjustment of one part of a region."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.choices import Stability
+from ...core.progress import Progress
+from ...flow.guess.first_guess import FirstGuess
+from ...flow.model import FlowModel, Solution, SolveRequest
+from ...flow.solvers.hexahedral.solver import HexahedralSolver
+from ...flow.solvers.interface import QUICK, TOLERANCE, Start
+from ...flow.solvers.selection import alpha_of
+from .parts import Part
+from .rim import filled
+
+
+class PartModel:
+    """The flow model of one part of a region, whose sides take their values from outside."""
+
+    def __init__(self, part: Part, progress: Progress) -> None:
+        self.part, site, settings = part, part.site, part.settings
+        first_guess = FirstGuess.over_terrain(site, settings, progress, around=part.around)
+        self._solver = HexahedralSolver(
+            site.grid, alpha_of(site, settings), settings.open_boundaries, progress
+        )
+        self._model = FlowModel(first_guess, self._solver)
+
+    def solve(
+        self,
+        stability: Stability,
+        request: SolveRequest,
+        rim: np.ndarray | None,
+        progress: Progress,
+        start: Start = (),
+        tolerance: float = TOLERANCE,
+    ) -> Solution:
+        """The part's field, with the multiplier held at `rim` along its sides."""
+        if self._model.first_guess.settings.stability is not stability:
+            self._model = FlowModel(self._model.first_guess.in_stability(stability), self._solver)
+        guess = self._model.guess(request, progress)
+        given = None if rim is None else filled(rim, guess.grid)
+        tolerance = QUICK if request.is_quick else tolerance
+        adjustment = self._solver.adjust(guess, progress, start, tolerance, given)
+        return self._model.sampled(request, guess, adjustment)

@@ -1,0 +1,103 @@
+"""A record's maps of a region. The coarse model finds each step's weights; the tiles solve the basis."""
+
+from __future__ import annotations
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import IO, Callable
+
+import numpy as np
+
+from ...core.choices import Stability
+from ...core.progress import Progress
+from ...flow.levels.pixels import Pixels
+from ...flow.model import Solution, SolveRequest
+from ...reading.records.months import Month
+from ...reading.terrain.dem import Terrain
+from ..memory import Tiling
+from ..series.series import SeriesModel, StepGroup
+from ..series.summary import MapKey
+from .coarse_model import CoarseModel
+from .cutting import Tile
+from .executor import TileExecutor
+from .parts import Part
+from .tasks import MonthSteps, RecordTask, StabilitySteps
+from .tiled_run import TiledRun
+
+
+def map_record_in_tiles(
+    terrain: Terrain,
+    series: SeriesModel,
+    months: Sequence[Month],
+    shares: np.ndarray,
+    wanted: Sequence[MapKey],
+    executor: TileExecutor,
+    progress: Progress,
+) -> Callable[[MapKey], np.ndarray]:
+    """A function that reads each `wanted` map from the tiles. `shares` weigh each month's steps."""
+    record = series.record
+    inputs = record.times, record.winds, record.stabilities, shares, wanted
+    region = TiledRun(terrain, series.site, series.settings, executor, inputs, progress)
+    executor.folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile(dir=executor.folder.parent) as file:
+        basis = _CoarseBasis(file, region.tiles)
+        basis.find(series, executor.tiling, months, shares, progress.part(0, 0.15))
+
+        def task_for(tile: Tile, part: Part, pixels: Pixels) -> RecordTask:
+            return RecordTask(part, pixels, basis.models(tile), len(months), wanted)
+
+        region.solve(task_for, progress.part(0.15, 1))
+    return lambda key: region.store.mosaic(str(key))
+
+
+class _CoarseBasis:
+    """The rims of all fields in all tiles would fill the memory, so they wait in a file."""
+
+    def __init__(self, file: IO[bytes], tiles: Sequence[Tile]) -> None:
+        self._file, self._tiles = file, tiles
+        self._requests: list[SolveRequest] = []
+        self._offsets: dict[str, list[int]] = defaultdict(list)
+        self._fields: dict[Stability, list[int]] = {}
+        self._stretches: dict[Stability, list[MonthSteps]] = defaultdict(list)
+
+    def find(
+        self,
+        series: SeriesModel,
+        tiling: Tiling,
+        months: Sequence[Month],
+        shares: np.ndarray,
+        progress: Progress,
+    ) -> None:
+        model = CoarseModel(series.first_guess, tiling, progress.part(0, 0.02))
+
+        def keep(solved: Solution) -> np.ndarray:
+            for tile in self._tiles:
+                self._offsets[tile.name].append(self._file.tell())
+                np.save(self._file, model.rim(tile.window, solved).astype(np.float32))
+            self._requests.append(solved.request)
+            return np.array(len(self._requests) - 1)
+
+        for stability, month, _, steps in series.solved_on(
+            model.with_guess,
+            [StepGroup(month.members) for month in months],
+            keep,
+            progress.part(0.02, 1),
+        ):
+            self._fields[stability] = list(map(int, steps.fields))
+            self._stretches[stability].append(MonthSteps(month, shares[month], steps.weights))
+
+    def models(self, tile: Tile) -> list[StabilitySteps]:
+        def rim(field: int) -> np.ndarray:
+            self._file.seek(self._offsets[tile.name][field])
+            return np.load(self._file, allow_pickle=False)
+
+        return [
+            StabilitySteps(
+                stability,
+                [self._requests[k] for k in fields],
+                list(map(rim, fields)),
+                self._stretches[stability],
+            )
+            for stability, fields in self._fields.items()
+        ]

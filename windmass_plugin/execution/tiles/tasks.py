@@ -1,0 +1,129 @@
+"""The work on one tile. It needs numpy and scipy only, and no file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...core.algebra import as_complex, as_pairs
+from ...core.blas import one_blas_thread
+from ...core.choices import Stability
+from ...core.errors import WindMassError
+from ...core.progress import Progress
+from ...core.quantities import VERSION
+from ...flow.diagnostics import fastest
+from ...flow.levels.pixels import Pixels
+from ...flow.levels.values import QUANTITIES, level_values
+from ...flow.matching.strengths import bounded_strengths
+from ...flow.model import SolveRequest
+from ..series.climate import ClimateSums
+from ..series.reduced_model import StepFields
+from ..series.summary import MapKey, summary_map
+from .packing import archive, unpack
+from .part_model import PartModel
+from .parts import Part
+
+
+class TileTask(Protocol):
+    def __call__(self, progress: Progress) -> dict[str, np.ndarray]:
+        """The tile's maps, and any further results, by name."""
+
+
+class TileMatching(NamedTuple):
+    """What the coarse model expects at the tile's stations, which differs a little from the tile."""
+
+    sensors: np.ndarray  # a mask of those inside the grid
+    winds: np.ndarray
+    response: np.ndarray  # of their winds to their strengths
+
+
+@dataclass(frozen=True, eq=False)
+class MomentTask:
+    part: Part
+    pixels: Pixels
+    request: SolveRequest
+    rim: np.ndarray
+    matching: TileMatching | None
+
+    def __call__(self, progress: Progress) -> dict[str, np.ndarray]:
+        solver, settings = PartModel(self.part, progress), self.part.settings
+        solved = solver.solve(settings.stability, self.request, self.rim, progress)
+        if self.matching and self.request.correction_strengths is not None:
+            sensors, winds, response = self.matching
+            wanted = winds - solved.at_sensors[self.part.site.network.inside][sensors]
+            more = bounded_strengths(
+                response, as_pairs(wanted)[None], abs(wanted).max()[None], progress
+            )
+            strengths = self.request.correction_strengths.copy()
+            strengths[sensors] += as_complex(more[0])
+            request, start = (
+                self.request._replace(correction_strengths=strengths),
+                [(1.0, solved.adjustment)],
+            )
+            solved = solver.solve(settings.stability, request, self.rim, progress, start)
+        del solver
+        values = level_values(solved.field, self.pixels, settings, progress)
+        return {
+            **{
+                str(MapKey(name, level)): band
+                for name, bands in zip(QUANTITIES, values)
+                for level, band in enumerate(bands)
+            },
+            "at_sensors": solved.at_sensors,
+            "fastest": np.array(fastest(solved.field, progress)),
+            "convergence": np.array(solved.adjustment.convergence),
+        }
+
+
+class MonthSteps(NamedTuple):
+    """StepFields of one month, as weights of the first fields of a basis."""
+
+    month: int
+    share: float
+    weights: np.ndarray
+
+
+class StabilitySteps(NamedTuple):
+    """The steps of one stability class."""
+
+    stability: Stability
+    requests: Sequence[SolveRequest]
+    rims: Sequence[np.ndarray]
+    months_steps: Sequence[MonthSteps]
+
+
+@dataclass(frozen=True, eq=False)
+class RecordTask:
+    part: Part
+    pixels: Pixels
+    models: Sequence[StabilitySteps]
+    months: int
+    wanted: Sequence[MapKey]
+
+    def __call__(self, progress: Progress) -> dict[str, np.ndarray]:
+        solver, settings, pixels = PartModel(self.part, progress), self.part.settings, self.pixels
+        climate = ClimateSums(len(settings.levels) * len(pixels.indices), self.months, None)
+        for stability, requests, rims, months_steps in self.models:
+            fields = []
+            for request, rim in zip(requests, rims):
+                field = solver.solve(stability, request, rim, progress).field
+                winds = pixels.winds(field, settings.levels, progress)
+                fields.append(winds.reshape(3, -1).astype(np.float32))
+            for month, share, weights in months_steps:
+                steps = StepFields(weights, fields[: weights.shape[1]], np.zeros(0))
+                climate.add(month, share, steps, progress)
+        return {str(key): summary_map(climate, pixels, settings, key) for key in self.wanted}
+
+
+@one_blas_thread
+def work(version: str, task: bytes) -> bytes | str:
+    """What a remote worker runs: a packed task's archive, or why there is none."""
+    if version != VERSION:
+        return f"A worker has WindMass {VERSION}, not {version}. Install the same version on all."
+    try:
+        return archive(unpack(task)(Progress()))
+    except WindMassError as error:
+        return str(error)

@@ -1,1 +1,0 @@
-"""Writing results, without harm to what is already on disk."""

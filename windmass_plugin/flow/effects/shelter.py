@@ -1,0 +1,78 @@
+"""Shelter behind higher ground, from the upwind horizon as in Winstral's Sx."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.algebra import as_precise
+from ...core.geometry.grid import Grid
+from ...core.parallel import for_each
+from ...core.progress import Progress
+
+DIRECTIONS = 24
+# The wind is spared under a horizon lower than the first slope, and fully sheltered at the second.
+_ONSET, _FULL = 0.05, 0.15
+# A wake fills in from above and from the sides, so far ground counts less.
+_RECOVERY_M = 800.0
+REACH_M = 3 * _RECOVERY_M
+_DISTANCE_RATIO = 1.3
+
+
+class Shelter:
+    """Directions are those that the wind blows towards, anticlockwise from x."""
+
+    def __init__(self, grid: Grid, progress: Progress, kept: np.ndarray | None = None) -> None:
+        """With `kept`, columns are counted among those alone."""
+        cell, ground = grid.lattice.cell, grid.ground.astype(np.float32)
+        farthest = max(min(REACH_M / cell, max(ground.shape)), 1)
+        steps = np.geomspace(1, farthest, int(np.log(farthest) / np.log(_DISTANCE_RATIO)) + 1)
+        rim = int(farthest) + 2
+        padded = np.pad(ground, rim, mode="edge")
+        tables = np.empty((2, DIRECTIONS, ground.size if kept is None else len(kept)), np.float32)
+
+        def look_upwind(index: int) -> None:
+            excess, depth = both = np.zeros((2, *ground.shape), np.float32)
+            for step in steps:
+                offset = rim * (1 + 1j) - step * np.exp(2j * np.pi * index / DIRECTIONS)
+                run = float(step * cell * np.exp(step * cell / _RECOVERY_M))
+                above = _shifted(padded, offset, ground.shape)
+                above -= ground
+                above -= _ONSET * run
+                np.maximum(depth, above, out=depth)
+                np.maximum(excess, above / run, out=excess)
+            tables[:, index] = both.reshape(2, -1)[:, slice(None) if kept is None else kept]
+
+        for_each(range(DIRECTIONS), look_upwind, progress)
+        # The wind wavers, and one ray would draw spokes behind a peak.
+        for table in tables:
+            before, first = table[-1].copy(), table[0].copy()
+            for own, after in zip(table, [*table[1:], first]):
+                before, own[:] = own.copy(), (2 * own + before + after) / 4
+        self._excess, self._depth = tables
+        self.deepest = float(self._depth.max(initial=0))
+
+    def __call__(self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """(..., columns, k) shelter from 0 to 1, for (..., columns) u + iv."""
+        place = np.angle(winds) * (DIRECTIONS / (2 * np.pi)) + DIRECTIONS
+        first = place.astype(int)
+        share = place - first
+        excess, depth = (
+            table[first % DIRECTIONS, columns] * (1 - share)
+            + table[(first + 1) % DIRECTIONS, columns] * share
+            for table in (self._excess, self._depth)
+        )
+        # The horizon sinks as one climbs.
+        sinking = excess / np.maximum(depth, 1e-9)
+        left = (
+            as_precise(excess, heights)[..., None]
+            - as_precise(sinking, heights)[..., None] * heights
+        )
+        return np.clip(left / (_FULL - _ONSET), 0, 1)
+
+
+def _shifted(padded: np.ndarray, offset: complex, shape: tuple[int, ...]) -> np.ndarray:
+    """The window of `shape` whose corner lies at `offset`, bilinear between cells."""
+    (i, x), (j, y) = divmod(float(offset.real), 1), divmod(float(offset.imag), 1)
+    window = padded[int(j) : int(j) + shape[0] + 1, int(i) : int(i) + shape[1] + 1]
+    rows = (1 - y) * window[:-1] + y * window[1:]
+    return (1 - x) * rows[:, :-1] + x * rows[:, 1:]

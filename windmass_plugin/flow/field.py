@@ -1,0 +1,101 @@
+"""A three-dimensional wind field on the grid, and its value at any point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Callable
+
+import numpy as np
+
+from ..core.geometry.grid import Grid, of_columns
+from ..core.log_heights import along_knots, log_share
+from ..core.parallel import for_each
+from ..core.progress import Progress
+from .profiles.profile import VerticalProfile
+
+NodalChange = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class WindField:
+    """A profile in each column, exact at every height, plus changes known at the nodes.
+
+    Keeping the two apart is what returns the profile unchanged over flat ground, however thick
+    the layers are. Between columns the field is bilinear at equal height above ground, so that
+    it is what the maps show.
+    """
+
+    grid: Grid
+    profile: VerticalProfile
+    reference: np.ndarray  # u + iv at the common height, for each column
+    knots: np.ndarray  # ascending heights at which `departure` is given
+    departure: np.ndarray  # (columns, knots), in units of `reference`; constant beyond the ends
+    changes: tuple[NodalChange, ...] = ()
+
+    def changed_by(self, change: NodalChange) -> WindField:
+        """This field plus `change`, which gives (3, columns, nodes) for any columns."""
+        return replace(self, changes=(*self.changes, change))
+
+    def at_nodes(self, progress: Progress, dtype: type = np.float64) -> np.ndarray:
+        """u, v and w as (3, columns, nodes), stored layer by layer."""
+        wind = self.grid.calm(self.grid.lattice.size, dtype)
+
+        def fill(block: slice) -> None:
+            columns, part = np.arange(block.start, block.stop), wind[:, block]
+            horizontal = self.from_profile(columns, self.grid.heights(block, dtype))
+            part[0], part[1] = horizontal.real, horizontal.imag
+            for change in self.changes:
+                part += change(columns)
+
+        for_each(progress.blocks(self.grid.lattice.size), fill, progress)
+        return wind
+
+    def in_columns(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """u, v and w as (3, columns, k), at (columns, k) heights above ground."""
+        horizontal = self.from_profile(columns, heights)
+        wind = np.stack([horizontal.real, horizontal.imag, np.zeros_like(horizontal.real)])
+        if self.changes:
+            grid = self.grid
+            depths = grid.depths(columns)[:, None]
+            below = (
+                np.clip(np.searchsorted(grid.sigma, heights / depths), 1, len(grid.sigma) - 1) - 1
+            )
+            share = log_share(heights, grid.sigma[below] * depths, grid.sigma[below + 1] * depths)
+            wind += _between(reduce(np.add, (each(columns) for each in self.changes)), below, share)
+        return wind
+
+    def sample(self, places: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """u, v and w as (3, points), at places in the frame and heights above ground."""
+        columns, weights = self.grid.lattice.corners(places)
+        wind = self.in_columns(columns.ravel(), np.repeat(heights, 4)[:, None])
+        return (wind.reshape(3, -1, 4) * weights).sum(axis=2)
+
+    def from_profile(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """u + iv without the changes."""
+        tables = self.reference[columns], self.knots, of_columns(self.departure, columns)
+        return profile_wind(self.profile, *tables, columns, heights)
+
+
+def profile_wind(
+    profile: VerticalProfile,
+    reference: np.ndarray,
+    knots: np.ndarray,
+    departure: np.ndarray,
+    columns: np.ndarray,
+    heights: np.ndarray,
+) -> np.ndarray:
+    """u + iv at (columns, k) heights, with `reference` and `departure` given for those columns."""
+    if not departure.any():
+        return profile.wind(reference, columns, heights)
+    shape = profile.shape(columns, heights)
+    if profile.aloft is None:
+        return along_knots(knots, departure + reference[:, None], heights) * shape
+    return (
+        profile.wind(reference, columns, heights) + along_knots(knots, departure, heights) * shape
+    )
+
+
+def _between(values: np.ndarray, below: np.ndarray, share: np.ndarray) -> np.ndarray:
+    rows = np.arange(len(below))[:, None]
+    return values[..., rows, below] * (1 - share) + values[..., rows, below + 1] * share

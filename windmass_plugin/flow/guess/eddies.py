@@ -1,0 +1,121 @@
+"""Corrections round each station that have no divergence of their own.
+
+Changing a station's value in the first guess is a poor way to steer the result: the adjustment
+removes the divergent part of the change, and near the ground it can cancel or reverse it. A
+correction drawn from a stream function, and bent to follow the ground, is mass-consistent already.
+It passes through the adjustment nearly untouched, whatever the terrain and α.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.blas import product
+from ...core.geometry.grid import of_columns
+from ...core.log_heights import along_knots
+from ...core.progress import Progress
+from ..effects.effects import SURFACE_LAYER_M, localness
+from ..field import WindField
+from .first_guess import FirstGuess
+
+_BLOCK_PAIRS = 100_000
+_REACH_OF_DIAGONAL = 1 / 8
+_LEAST_REACH_CELLS = 4
+# On rugged ground a misfit is the site's own: it reaches as far as the sensor feels the ground.
+_FOOTPRINT_HEIGHTS, _LEAST_FOOTPRINT_CELLS, _DEPTH_OF_REACH = 10.0, 0.3, 0.3
+_FADING_KNOTS_M = 10 * 3.0 ** np.arange(6)
+
+
+class Eddies:
+    """One pair of eddies for each station inside the grid, whose strength is its `pull`.
+
+    A pull is u + iv at the station's own height. It adds the curl of (pull × r) f(r), where f
+    falls logarithmically from 1 within a cell to 0 beyond an eighth of the grid's diagonal. With
+    all those scales in equal parts, near neighbours can differ without moving the wind far away.
+    With the terrain effects, it shrinks on rugged ground to a shallow patch round the station.
+    """
+
+    def __init__(self, first_guess: FirstGuess) -> None:
+        network, self._lattice = first_guess.network, first_guess.grid.lattice
+        self._grid = first_guess.grid
+        self._profile, self._knots = first_guess.profile.linear, network.knots
+        self._places = network.places[network.inside]
+        self._heights = network.heights[network.inside]
+        whole, sensor_ground = first_guess.site.whole, first_guess.site.sensor_ground
+        cell, inside = whole.cell, network.inside
+        amounts = (network.shares / first_guess.sensor_shapes[:, None])[inside]
+        tops = network.tops[network.mast_labels][inside]
+        local, hilly = localness(sensor_ground)[inside], sensor_ground.hilliness[inside]
+        footprint = np.maximum(_FOOTPRINT_HEIGHTS * tops, _LEAST_FOOTPRINT_CELLS * cell)
+        diagonal = np.hypot(whole.nx, whole.ny)
+        wide = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * cell
+        reach = wide * np.minimum(footprint / wide, 1) ** local
+        self._core_squared, self._reach_squared = np.minimum(cell, reach / 2) ** 2, reach**2
+        rates = np.maximum(local / (_DEPTH_OF_REACH * reach), hilly / SURFACE_LAYER_M)
+        if rates.any():
+            self._knots = np.union1d(network.knots, _FADING_KNOTS_M)
+            knots = np.tile(self._knots, (len(amounts), 1))
+            fading = np.exp(-rates[:, None] * np.maximum(knots - tops[:, None], 0))
+            amounts = along_knots(network.knots, amounts, knots) * fading
+        self._amounts, self._local = amounts, local
+
+    def added_to(self, guess: WindField, strengths: np.ndarray, progress: Progress) -> WindField:
+        alone = self.alone(strengths, progress)
+        departure = alone.departure.copy()
+        for block in progress.blocks(len(departure) if guess.departure.any() else 0):
+            knots = np.tile(self._knots, (block.stop - block.start, 1))
+            departure[block] += along_knots(guess.knots, guess.departure[block], knots)
+        return replace(guess, knots=self._knots, departure=departure).changed_by(*alone.changes)
+
+    def alone(self, strengths: np.ndarray, progress: Progress) -> WindField:
+        table = np.empty((self._lattice.size, len(self._knots)), dtype=complex)
+        pulling = np.flatnonzero(strengths)
+        amounts = (strengths[:, None] * self._amounts)[pulling]
+        for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // (len(pulling) + 1) + 1):
+            direct, mirrored = self._kernel(self._lattice.places(block), pulling)
+            table[block] = product(
+                np.hstack([direct, mirrored]), np.vstack([amounts, amounts.conj()])
+            )
+        level = WindField(self._grid, self._profile, np.zeros(len(table)), self._knots, table)
+
+        slopes = self._grid.complex_slopes
+
+        def along_the_ground(columns: np.ndarray) -> np.ndarray:
+            heights = self._grid.heights(columns, np.float32)
+            rising = (of_columns(table, columns) * slopes[columns, None].conj()).real
+            wind = self._grid.calm(len(columns), np.float32)
+            wind[2] = along_knots(self._knots, rising, heights) * self._profile.shape(
+                columns, heights
+            )
+            return wind
+
+        return level.changed_by(along_the_ground)
+
+    def response(self) -> np.ndarray:
+        """(stations, 2, stations, 2): u and v at the stations for each unit pull, unadjusted."""
+        columns, weights = self._lattice.corners(self._places)
+        count = len(self._places)
+        heights = self._heights[:, None]
+        amounts = along_knots(self._knots, self._amounts, np.tile(self._heights, (count, 1))).T
+        east, north = np.zeros((2, count, count), dtype=complex)
+        for corner, weight in zip(columns.T, weights.T):
+            direct, mirrored = self._kernel(self._lattice.places(corner))
+            scale = weight[:, None] * self._profile.shape(corner, heights) * amounts
+            east += scale * (direct + mirrored)
+            north += scale * 1j * (direct - mirrored)
+        both = np.stack([east, north], axis=2)
+        return np.stack([both.real, both.imag], axis=1)
+
+    def _kernel(
+        self, places: np.ndarray, stations: np.ndarray | slice = np.s_[:]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """(places, stations) a and b, such that a pull p adds the wind a p + b conj(p)."""
+        offsets = places[:, None] - self._places[stations]
+        squares = offsets.real**2 + offsets.imag**2
+        reach, core = self._reach_squared[stations], self._core_squared[stations]
+        outer, inner, scale = reach + squares, core + squares, np.log(reach / core)
+        # So shallow a correction needs no return flow: the air makes way above it.
+        slope = (1 - self._local[stations]) * (1 / outer - 1 / inner) / scale
+        return np.log(outer / inner) / scale + squares * slope, -slope * offsets**2

@@ -1,0 +1,237 @@
+"""The first guess: the given winds, interpolated at a common height and extended upward."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.choices import Profile, Stability
+from ...core.errors import InputError
+from ...core.geometry.grid import Grid
+from ...core.progress import Progress
+from ...core.settings import Settings
+from ...core.wind import wind_vector
+from ...reading.surface.surface import REGION, Surface
+from ..effects.effects import TerrainEffects, has_effects
+from ..field import NodalChange, WindField, profile_wind
+from ..profiles.profile import STANDARD_HEIGHT_M, choose_profile
+from ..site import Site
+from .continuity import vertical_wind
+from .interpolation import Interpolation
+from .smoothing import five_point, three_point
+
+_BLOCK_WEIGHTS = 200_000
+# A sensor that the law gives less than this share of the reference wind tells nothing about it.
+_LEAST_SHAPE = 0.05
+
+
+class ColumnWinds(NamedTuple):
+    """The interpolated winds of some columns, as in `Interpolated`."""
+
+    table: np.ndarray
+    aloft: np.ndarray
+    highest: np.ndarray
+
+
+class FirstGuess:
+    """Builds the first guess of a site, for any winds at its stations.
+
+    Each mast's lowest sensor sets its reference wind. What its other sensors measure beyond the
+    profile is a departure, interpolated with the same weights at every height.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        settings: Settings,
+        edits: NodalChange | None = None,
+        effects: TerrainEffects | None = None,
+    ) -> None:
+        self.site, self.grid, self.network = site, site.grid, site.network
+        self.settings, self._edits, self.effects = settings, edits, effects
+        self._background = site.background
+        heights = list(self.network.heights)
+        if self._background:
+            # A wind given for a whole forest is one above the trees, not among them.
+            displacement = site.surface.mean_displacement
+            given = self._background.height
+            self._background_height = max(given, displacement + min(given, STANDARD_HEIGHT_M))
+            heights.append(self._background_height)
+        self._anchor, top = min(heights), None
+        if settings.top_speed is not None and settings.top_direction is not None:
+            top = complex(wind_vector(settings.top_speed, settings.top_direction) * site.turn)
+        self.profile = choose_profile(settings, site.surface, site.latitude, self._anchor, top)
+
+        if self.profile.aloft and top is not None:
+            # A sensor may disagree with the given top wind; that says nothing about the ground.
+            self.network = replace(self.network, floor=self.profile.aloft.atmosphere.anchor)
+
+        columns, weights = site.sensor_ground.columns, site.sensor_ground.weights
+        self._sensors = columns, weights, self.network.heights
+        self.sensor_shapes = self.profile.linear.blended(np.ones(len(columns)), *self._sensors)
+        self._check_sensors(site.surface)
+
+    @classmethod
+    def over_terrain(
+        cls,
+        site: Site,
+        settings: Settings,
+        progress: Progress,
+        *,
+        edits: NodalChange | None = None,
+        around: Grid | None = None,
+        only: np.ndarray | None = None,
+    ) -> FirstGuess:
+        """The first guess with the terrain effects, if the settings ask for them.
+
+        The site may be a part of the grid `around` it, or be needed in `only` some columns.
+        """
+        effects = None
+        if has_effects(settings) and site.relief is None:
+            site = site.with_relief(progress)
+        if site.relief and (only is None or len(only)):
+            effects = TerrainEffects(
+                site, site.relief, settings, progress, around=around, only=only
+            )
+        return cls(site, settings, edits, effects)
+
+    def in_stability(self, stability: int) -> FirstGuess:
+        """The first guess for another Pasquill class."""
+        settings = replace(self.settings, stability=Stability(stability))
+        return FirstGuess(self.site, settings, self._edits, self.effects)
+
+    def with_winds(self, winds: np.ndarray) -> FirstGuess:
+        """The first guess for other (sensors,) u + iv, without the sensors whose wind is NaN."""
+        site = self.site.with_winds(winds).of_sensors(np.isfinite(winds))
+        return FirstGuess(site, self.settings, None, self.effects)
+
+    def _check_sensors(self, surface: Surface) -> None:
+        columns, weights, heights = self._sensors
+        too_low = self.sensor_shapes < _LEAST_SHAPE
+        if self.settings.profile is not Profile.POWER_LAW:
+            roughness, displacement = (part[..., 0] for part in surface.at(columns))
+            within = (displacement > 0) & (heights[:, None] < displacement + np.e * roughness)
+            too_low |= (within & (weights > 1e-9)).any(axis=1)
+        if too_low.any():
+            low = int(np.argmax(too_low))
+            raise _too_low(f"Station {self.network.names[low]}", heights[low])
+
+    def build(self, winds: np.ndarray, progress: Progress) -> WindField:
+        return self.extended_upward(
+            self.interpolate(winds, np.arange(self.grid.lattice.size), progress), progress
+        )
+
+    def interpolate(
+        self, winds: np.ndarray, columns: np.ndarray, progress: Progress
+    ) -> ColumnWinds:
+        table = np.zeros((len(columns), 1 + len(self.network.knots)), dtype=complex)
+        to_aloft, highest = np.zeros(len(columns), dtype=complex), np.zeros(len(columns))
+        if self._background:
+            for block in progress.blocks(len(columns)):
+                table[block, 0] = self.background_reference(self._background.winds[columns[block]])
+        if len(winds):
+            at_masts = self.at_masts(winds[None])
+            interpolation = Interpolation(self.site, self.settings)
+            for block in progress.blocks(len(columns), _BLOCK_WEIGHTS // at_masts.shape[1] + 1):
+                (values,), (aloft,), highest[block] = interpolation(at_masts, columns[block])
+                table[block] += values
+                to_aloft[block] = aloft - values[:, 0]
+        return ColumnWinds(table, table[:, 0] + to_aloft, highest)
+
+    def extended_upward(self, plan: ColumnWinds, progress: Progress) -> WindField:
+        """From a plan of all columns."""
+        settings, (table, aloft, highest) = self.settings, plan
+        table = five_point(
+            table, self.grid.lattice, self.network, settings.horizontal_smoothing, progress
+        )
+        field = WindField(self.grid, self.profile, table[:, 0], self.network.knots, table[:, 1:])
+        if settings.vertical_smoothing:
+            field = field.changed_by(
+                three_point(field, self.network, self._anchor, settings.vertical_smoothing)
+            )
+        if settings.w_from_continuity:
+            field = field.changed_by(vertical_wind(field))
+        if self._edits:
+            field = field.changed_by(self._edits)
+        if self.effects:
+            field = field.changed_by(self.effects.nodal_change(field, aloft, highest, progress))
+        return field
+
+    def uniform(self, wind: complex) -> WindField:
+        """The same reference wind everywhere, under the profile's linear part."""
+        size = self.grid.lattice.size
+        departure = np.zeros((size, 1), dtype=complex)
+        return WindField(self.grid, self.profile.linear, np.full(size, wind), np.ones(1), departure)
+
+    def of_sensors(self, kept: np.ndarray) -> FirstGuess:
+        """The first guess where only some sensors report."""
+        return FirstGuess(self.site.of_sensors(kept), self.settings, None, self.effects)
+
+    def sampled(
+        self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray, progress: Progress
+    ) -> np.ndarray:
+        """(steps, columns, k) u + iv for (steps, sensors) winds, before any smoothing."""
+        interpolation, at_masts = Interpolation(self.site, self.settings), self.at_masts(winds)
+        local = self.effects.at(columns, heights) if self.effects else None
+        result = np.empty((len(winds), *heights.shape), np.result_type(heights, np.complex64))
+        knots = self.network.knots
+        for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // heights.size + 1):
+            table, aloft, highest = interpolation(at_masts[block], columns)
+            rows, shape = table.reshape(-1, 1 + len(knots)), (len(table), *heights.shape)
+            nodes = np.tile(columns, len(table)), np.tile(heights, (len(table), 1))
+            wind = profile_wind(self.profile, rows[:, 0], knots, rows[:, 1:], *nodes)
+            if self.effects:
+                wind += self.effects.fading(
+                    self.profile, rows[:, 0], aloft.ravel(), np.tile(highest, len(table)), *nodes
+                )
+            result[block] = wind.reshape(shape)
+            if local:
+                result[block] += local(result[block], table[..., 0])
+        return result
+
+    def effect_at_sensors(self, winds: np.ndarray) -> np.ndarray:
+        """What the terrain effects would add to (..., sensors) winds at the sensors."""
+        if self.effects is None:
+            return np.zeros(winds.shape)
+        columns, weights = self.grid.lattice.corners(self.network.places)
+        effects = self.effects.at(columns.ravel(), np.repeat(self.network.heights, 4)[:, None])
+        at_corners = np.repeat(winds, 4, axis=-1)
+        change = effects(at_corners[..., None], at_corners).reshape(*winds.shape, 4)
+        return (change * weights).sum(axis=-1) * self.network.inside
+
+    def at_masts(self, winds: np.ndarray) -> np.ndarray:
+        """(steps, masts, 1 + knots): each mast's reference wind, and its departures."""
+        network = self.network
+        sensors = [np.concatenate([part] * len(winds)) for part in self._sensors]
+        own = self.profile.reference_for(winds.ravel(), *sensors).reshape(winds.shape)
+        references = np.empty_like(own)
+        for mast in network.masts:
+            lowest = mast[network.heights[mast] == network.heights[mast[0]]]
+            references[:, mast] = own[:, lowest].mean(axis=1, keepdims=True)
+        expected = self.profile.blended(references.ravel(), *sensors).reshape(winds.shape)
+        departures = (winds - expected) / self.sensor_shapes
+        if self._background:
+            references = references - self.background_reference(self._background.at_stations)
+        tables = [
+            np.column_stack(
+                [references[:, mast].mean(axis=1), departures[:, mast] @ network.shares[mast]]
+            )
+            for mast in network.masts
+        ]
+        return np.stack(tables, axis=1)
+
+    def background_reference(self, winds: np.ndarray) -> np.ndarray:
+        columns = np.full((len(winds), 1), REGION)
+        heights = np.full(len(winds), self._background_height)
+        if self.profile.shape(columns[0], heights[:1, None]).item() < _LEAST_SHAPE:
+            raise _too_low("The wind for the area", self._background_height)
+        return self.profile.reference_for(winds, columns, np.ones(columns.shape), heights)
+
+
+def _too_low(subject: str, height: float) -> InputError:
+    return InputError(
+        f"{subject}, at {height:g} m, is too low for the profile to say anything about the wind "
+        "above. Check its height, the roughness length and the displacement height."
+    )

@@ -1,0 +1,60 @@
+"""From the masts' winds to the columns'."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.algebra import as_complex, as_pairs
+from ...core.blas import product
+from ...core.settings import Settings
+from ..effects.effects import representativeness_m
+from ..site import Site
+from .weights import Weights
+
+# Where winds truly meet head-on, a calm remains.
+MOST_RESTORED = 4.0
+# Weather systems are wider than this; what differs over less is the hills' doing, and shallow.
+_WEATHER_M = 10_000.0
+
+
+class Interpolated(NamedTuple):
+    table: np.ndarray  # (steps, columns, 1 + knots): the reference wind, then the departures
+    aloft: np.ndarray  # (steps, columns): the reference wind without its local differences
+    highest: np.ndarray  # (columns,): how high the sensors round it reach
+
+
+class Interpolation:
+    """With a background wind, the masts hold corrections to it, which fade with distance."""
+
+    def __init__(self, site: Site, settings: Settings) -> None:
+        self.near = Weights(site, settings, representativeness_m(site.sensor_ground))
+        self.wide = Weights(
+            site, settings, np.hypot(representativeness_m(site.sensor_ground), _WEATHER_M)
+        )
+        self._corrects, self._tops = site.background is not None, site.network.tops
+        self.relief = site.relief if len(self._tops) > 1 and not self._corrects else None
+
+    def __call__(self, at_masts: np.ndarray, columns: np.ndarray | slice) -> Interpolated:
+        """`at_masts` is (steps, masts, 1 + knots)."""
+        weights, nearness = self.near(columns)
+        table, highest = _weighted(weights, at_masts), np.einsum("cs,s->c", weights, self._tops)
+        if self._corrects:
+            table *= nearness[:, None]
+        if self.relief is None:
+            return Interpolated(table, table[..., 0], highest)
+        wide = self.wide(columns)[0]
+        aloft = _weighted(wide, at_masts[..., :1])[..., 0]
+        for winds, shares in ((table[..., 0], weights), (aloft, wide)):
+            # Among hills, stations differ in direction without the wind between them being weak.
+            speeds = product(abs(at_masts[..., 0]), shares.T)
+            lost = np.minimum(speeds / np.maximum(abs(winds), 1e-12), MOST_RESTORED) - 1
+            winds *= 1 + self.relief.hilliness[columns] * lost
+        return Interpolated(table, aloft, highest)
+
+
+def _weighted(weights: np.ndarray, at_masts: np.ndarray) -> np.ndarray:
+    steps, masts, count = at_masts.shape
+    flat = as_pairs(at_masts.swapaxes(0, 1).reshape(masts, -1))
+    return as_complex(product(weights, flat)).reshape(-1, steps, count).swapaxes(0, 1)

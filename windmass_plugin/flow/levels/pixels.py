@@ -1,0 +1,65 @@
+"""The map's pixels that have terrain, and a field's wind at them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...core.choices import North
+from ...core.geometry.lattice import Lattice
+from ...core.parallel import for_each
+from ...core.progress import Progress
+from ...core.wind import turned_back
+from ..field import WindField
+
+if TYPE_CHECKING:
+    from ...reading.terrain.dem import Terrain
+
+
+@dataclass(frozen=True, eq=False)
+class Pixels:
+    lattice: Lattice
+    shape: tuple[int, int]
+    indices: np.ndarray
+    places: np.ndarray
+    rotations: np.ndarray
+    ground: np.ndarray
+
+    @classmethod
+    def of(cls, terrain: Terrain, north: North, progress: Progress) -> Pixels:
+        layout, grid, indices = terrain.layout, terrain.grid, np.flatnonzero(terrain.mapped)
+        places, ground = layout.pixel_places().ravel()[indices], np.empty(len(indices))
+        for block in progress.blocks(len(indices)):
+            ground[block] = grid.lattice.interpolate(grid.ground, places[block])
+        rotations = layout.pixel_rotations(north).ravel()[indices]
+        return cls(grid.lattice, layout.shape, indices, places, rotations, ground)
+
+    def winds(
+        self, field: WindField, levels: Sequence[float] | np.ndarray, progress: Progress
+    ) -> np.ndarray:
+        """u, v and w as (3, levels, pixels), against the chosen north."""
+        in_columns = np.empty((3, self.lattice.size, len(levels)))
+        winds = np.empty((3, len(levels), len(self.indices)))
+
+        def at_levels(block: slice) -> None:
+            columns = np.arange(block.start, block.stop)
+            in_columns[:, block] = field.in_columns(columns, np.tile(levels, (len(columns), 1)))
+
+        def at_pixels(block: slice) -> None:
+            corners, weights = self.lattice.corners(self.places[block])
+            wind = np.einsum("cpkl,pk->clp", in_columns[:, corners], weights)
+            winds[:, :, block] = turned_back(wind, self.rotations[block])
+
+        for_each(progress.blocks(self.lattice.size), at_levels, progress)
+        progress.advance(0.7)
+        for_each(progress.blocks(len(self.indices)), at_pixels, progress)
+        return winds
+
+    def as_map(self, values: np.ndarray) -> np.ndarray:
+        """(..., pixels) as (..., rows, columns), NaN where there is no terrain."""
+        spread = np.full((*values.shape[:-1], np.prod(self.shape)), np.nan, dtype=np.float32)
+        spread[..., self.indices] = values
+        return spread.reshape(*values.shape[:-1], *self.shape)

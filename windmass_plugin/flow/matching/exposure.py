@@ -1,0 +1,75 @@
+"""The terrain's own speed-up or shelter at each station."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.algebra import as_complex, as_pairs
+from ...core.progress import Progress, listed
+from ...reading.stations.network import Network
+from ..guess.first_guess import FirstGuess
+from ..model import Solution, SolveRequest
+from .trials import ROUGH, CountedSolves
+
+# A sheltered station may raise the wind of its surroundings by at most the inverse of this.
+LEAST_EXPOSURE = 0.5
+_NOTABLE_GAIN = 1.35
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    inverses: np.ndarray  # (sensors, 2, 2): from a measured u and v to those over flat ground
+
+    def of_sensors(self, kept: np.ndarray) -> Exposure:
+        return Exposure(self.inverses[kept])
+
+    def over_flat_ground(self, winds: np.ndarray, first_guess: FirstGuess) -> np.ndarray:
+        """(..., sensors) winds as they would be without the hills."""
+        free = self._inverted(winds)
+        if first_guess.effects is None:
+            return free
+        # The effects scale the speed only: a sheltered vane says little about the wind above.
+        expected = abs(free + first_guess.effect_at_sensors(free))
+        most = np.maximum(abs(winds) / np.maximum(LEAST_EXPOSURE * abs(free), 1e-12), 1)
+        gain = abs(free) / np.maximum(expected, 1e-12)
+        # Shelter turns on a few degrees of direction, so only half of it is trusted.
+        return free * np.minimum(np.minimum(gain, np.sqrt(gain)), most)
+
+    def _inverted(self, winds: np.ndarray) -> np.ndarray:
+        pairs = as_pairs(winds[..., None])
+        return as_complex(np.einsum("nab,...nb->...na", self.inverses, pairs))[..., 0]
+
+
+def warn_of_shelter(
+    network: Network, free: np.ndarray, given: np.ndarray, progress: Progress
+) -> None:
+    """`free` and `given` are each sensor's speed, or its sum over a record."""
+    raised = free > _NOTABLE_GAIN * given
+    if raised.any() and (given[raised].sum() > given[~raised].sum() / 3):
+        gains = (
+            f"{network.names[k]} ({free[k] / given[k]:.1f} times)" for k in np.flatnonzero(raised)
+        )
+        progress.warn(
+            f"Hills or obstacles shelter {listed(gains)}, so the map is windier than measured "
+            "there. That is uncertain; add a station on open ground."
+        )
+
+
+def find_exposure(first_guess: FirstGuess, trial: CountedSolves) -> tuple[Exposure, list[Solution]]:
+    """The exposure, from the adjustments of a unit wind towards x and of one towards y."""
+    inside = first_guess.network.inside
+    both = [trial(SolveRequest(uniform=wind), [], ROUGH) for wind in (1, 1j)]
+    winds = [solved.at_sensors[inside] for solved in both]
+    responses = np.stack(winds, axis=1) / first_guess.sensor_shapes[inside, None]
+    matrices = np.tile(np.eye(2), (len(inside), 1, 1))
+    matrices[inside] = _limited(np.stack([responses.real, responses.imag], axis=1))
+    return Exposure(np.linalg.inv(matrices)), both
+
+
+def _limited(exposure: np.ndarray) -> np.ndarray:
+    """2 x 2 responses, raised so that none passes less than the least share of any wind."""
+    shares, axes = np.linalg.eigh((exposure + exposure.transpose(0, 2, 1)) / 2)
+    lacking = np.maximum(LEAST_EXPOSURE - shares, 0)
+    return exposure + np.einsum("nak,nk,nbk->nab", axes, lacking, axes)

@@ -1,0 +1,105 @@
+"""Solving a first guess that is given in a few numbers, on one grid or on parts of a region."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..core.progress import Progress
+from .field import WindField
+from .guess.eddies import Eddies
+from .guess.first_guess import FirstGuess
+from .solvers.interface import QUICK, TOLERANCE, Adjustment, Solver
+from .solvers.selection import log_grid, set_up_solver
+
+
+class SolveRequest(NamedTuple):
+    """Interpolated `winds` and the eddies' `strengths`, or else one `uniform` reference wind."""
+
+    winds: np.ndarray | None = None  # for each sensor; NaN where it does not report
+    correction_strengths: np.ndarray | None = None  # for each sensor inside the grid
+    uniform: complex = 0
+    is_quick: bool = False  # to be solved as `QUICK`
+
+
+class Solution(NamedTuple):
+    request: SolveRequest
+    guess: WindField
+    adjustment: Adjustment
+    at_sensors: np.ndarray  # the adjusted u + iv
+
+    @property
+    def field(self) -> WindField:
+        return self.guess.changed_by(self.adjustment.change)
+
+
+WeightedSolutions = Sequence[tuple[float, Solution]]
+
+
+class RequestSolver(Protocol):
+    """What matching and records need of a model, be it of a whole grid or of a tiled region."""
+
+    @property
+    def first_guess(self) -> FirstGuess: ...
+
+    def solve(
+        self,
+        request: SolveRequest,
+        progress: Progress,
+        start: WeightedSolutions = (),
+        tolerance: float = TOLERANCE,
+    ) -> Solution:
+        """`start`, a weighted sum of earlier results, only saves time."""
+
+
+class FlowModel:
+    """A site's first guess together with its solver, which gives the field for any request."""
+
+    def __init__(self, first_guess: FirstGuess, solver: Solver) -> None:
+        self.first_guess, self.solver = first_guess, solver
+        self._latest: tuple[np.ndarray, WindField] | None = None
+
+    @classmethod
+    def of(cls, first_guess: FirstGuess, progress: Progress) -> FlowModel:
+        """The model with a newly set up solver."""
+        log_grid(first_guess.site, first_guess.settings, progress)
+        return cls(first_guess, set_up_solver(first_guess.site, first_guess.settings, progress))
+
+    def solve(
+        self,
+        request: SolveRequest,
+        progress: Progress,
+        start: WeightedSolutions = (),
+        tolerance: float = TOLERANCE,
+    ) -> Solution:
+        guess = self.guess(request, progress)
+        tolerance = QUICK if request.is_quick else tolerance
+        earlier = [(weight, solved.adjustment) for weight, solved in start]
+        return self.sampled(request, guess, self.solver.adjust(guess, progress, earlier, tolerance))
+
+    def sampled(self, request: SolveRequest, guess: WindField, adjustment: Adjustment) -> Solution:
+        network = self.first_guess.network
+        u, v, _ = guess.changed_by(adjustment.change).sample(network.places, network.heights)
+        return Solution(request, guess, adjustment, u + 1j * v)
+
+    def guess(self, request: SolveRequest, progress: Progress) -> WindField:
+        winds, strengths, uniform, _ = request
+        if winds is None:
+            return (
+                self.first_guess.uniform(uniform)
+                if strengths is None
+                else self._eddies.alone(strengths, progress)
+            )
+        if self._latest is None or self._latest[0] is not winds:
+            present = np.isfinite(winds)
+            reporting = self.first_guess if present.all() else self.first_guess.of_sensors(present)
+            self._latest = winds, reporting.build(winds[present], progress)
+        guess = self._latest[1]
+        return guess if strengths is None else self._eddies.added_to(guess, strengths, progress)
+
+    @cached_property
+    def _eddies(self) -> Eddies:
+        return Eddies(self.first_guess)

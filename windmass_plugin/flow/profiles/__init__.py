@@ -1,0 +1,1 @@
+"""How the wind changes with height over flat ground."""

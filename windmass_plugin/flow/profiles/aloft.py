@@ -1,0 +1,119 @@
+"""Profiles that leave the surface law for a wind aloft. They are not linear in the wind."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ...core.wind import KARMAN
+from ...reading.surface.surface import REGION
+from .laws import LogarithmicLaw
+from .stability import stability_term
+
+_MEAN = np.array([REGION])
+_EARTH_RAD_PER_S = 7.292e-5
+# Nearer the equator than this, the boundary layer would grow without bound.
+_TROPICS_DEG = 10.0
+# The geostrophic drag law's usual constants for neutral air.
+_DRAG_A, _DRAG_B = 1.8, 4.5
+_THINNEST_BOUNDARY_LAYER_M = 100.0
+
+
+class Aloft(Protocol):
+    @property
+    def atmosphere(self) -> Atmosphere: ...
+
+    def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """u + iv at (columns, k) heights above ground, for (columns, 1) reference winds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Atmosphere:
+    """The air over the area's mean surface. `top` is None to estimate it."""
+
+    law: LogarithmicLaw
+    latitude: float
+    anchor: float
+    top: complex | None
+
+    @property
+    def coriolis(self) -> float:
+        return 2 * _EARTH_RAD_PER_S * math.sin(math.radians(max(abs(self.latitude), _TROPICS_DEG)))
+
+    @property
+    def displacement(self) -> float:
+        return self.law.surface.mean_displacement
+
+    @property
+    def foot(self) -> float:
+        """The surface law holds at least up to `anchor`, and to above the canopy."""
+        canopy = self.displacement + 5 * self.law.surface.mean_roughness
+        return max(self.anchor, canopy) if self.displacement else self.anchor
+
+    def friction_velocity(self, reference: np.ndarray) -> np.ndarray:
+        return KARMAN * self.law.friction * reference
+
+    def blended(
+        self,
+        reference: np.ndarray,
+        columns: np.ndarray,
+        heights: np.ndarray,
+        surface_layer: np.ndarray,
+        share: np.ndarray,
+    ) -> np.ndarray:
+        """The surface law, and above it `share` of the way from its top to the top wind."""
+        local = self.law.shape(columns, heights)
+        start = reference * self.law.shape(_MEAN, surface_layer)
+        mean = start + share * (self.top_wind(reference, surface_layer - self.displacement) - start)
+        # A cell's own roughness fades out towards the common height, as in the surface law.
+        own = local / self.law.shape(_MEAN, np.maximum(heights, surface_layer))
+        return np.where(heights <= surface_layer, reference * local, mean * own)
+
+    def top_wind(self, reference: np.ndarray, surface_layer: np.ndarray) -> np.ndarray | complex:
+        """The drag law, plus what stability adds to the wind within the surface layer."""
+        if self.top is not None:
+            return self.top
+        friction = self.friction_velocity(reference)
+        roughness = self.law.surface.mean_roughness
+        rossby = np.maximum(abs(friction) / (self.coriolis * roughness), 100)
+        along = np.log(rossby) - _DRAG_A - stability_term(surface_layer * self.law.inverse_obukhov)
+        # The wind aloft is turned clockwise in the north, and anticlockwise in the south.
+        across = -_DRAG_B * np.clip(self.latitude / _TROPICS_DEG, -1, 1)
+        return friction / KARMAN * (np.maximum(along, 1) + 1j * across)
+
+
+@dataclass(frozen=True, eq=False)
+class BoundaryLayer:
+    """Montenegro 2.23 to 2.29: the surface law, then a smooth step to the geostrophic wind."""
+
+    atmosphere: Atmosphere
+    gamma: float
+    gamma_prime: float
+
+    def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        air, law = self.atmosphere, self.atmosphere.law
+        reach = abs(air.friction_velocity(reference)) / air.coriolis
+        mixing = boundary = self.gamma * reach
+        if law.inverse_obukhov > 0:
+            mixing = self.gamma_prime * np.sqrt(reach / law.inverse_obukhov)
+        surface_layer = np.maximum(air.displacement + mixing / 10, air.foot)
+        boundary = np.maximum(air.displacement + boundary, 2 * surface_layer)
+        boundary = np.maximum(boundary, _THINNEST_BOUNDARY_LAYER_M)
+        share = np.clip((heights - surface_layer) / (boundary - surface_layer), 0, 1)
+        return air.blended(reference, columns, heights, surface_layer, share**2 * (3 - 2 * share))
+
+
+@dataclass(frozen=True, eq=False)
+class StraightLine:
+    """Rangegowda 3.8 and 3.9: linear from the measurements' height to the wind at `top_height`."""
+
+    atmosphere: Atmosphere
+    top_height: float
+
+    def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        air = self.atmosphere
+        share = np.clip((heights - air.foot) / max(self.top_height - air.foot, 1), 0, 1)
+        return air.blended(reference, columns, heights, np.full((1, 1), air.foot), share)

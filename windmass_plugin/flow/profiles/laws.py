@@ -1,0 +1,75 @@
+"""How the wind grows with height near the ground, for a unit wind at the common height."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ...core.algebra import as_precise
+from ...reading.surface.surface import REGION, Surface
+from .stability import stability_term
+
+# About where the wind stops feeling single patches of land cover. Interpolating here, and not at
+# the stations' height, is what makes rough ground slow the wind below and not speed it up above.
+COMMON_HEIGHT_M = 200.0
+
+
+class Law(Protocol):
+    def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """The wind at (columns, k) heights above ground, as a multiple of the reference wind."""
+
+
+@dataclass(frozen=True, eq=False)
+class LogarithmicLaw:
+    """ln((z - d) / z0) - Φ((z - d) / L) (Montenegro 2.23), with Φ held above `stable_up_to`."""
+
+    surface: Surface
+    inverse_obukhov: float = 0.0
+    stable_up_to: float = np.inf
+
+    def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        region = np.array([REGION])
+        held = np.minimum(heights, self.stable_up_to) if self.inverse_obukhov else heights
+        aloft = self._unscaled(region, heights, held)
+        if self.surface.is_uniform and (columns >= REGION).all():
+            return self.friction * aloft
+        # Each cell's u* makes its wind meet the area's at the common height.
+        common = np.full((1, 1), COMMON_HEIGHT_M)
+        meeting = self._unscaled(region, common, common) / np.maximum(
+            self._unscaled(columns, common, common), 0.5
+        )
+        local = as_precise(meeting, heights) * self._unscaled(columns, heights, held)
+        return self.friction * np.where(heights <= COMMON_HEIGHT_M, local, aloft)
+
+    @property
+    def friction(self) -> float:
+        """u* / κ over the area's mean surface, for a unit reference wind."""
+        above = COMMON_HEIGHT_M - self.surface.mean_displacement
+        return float(1 / np.log(above / self.surface.mean_roughness))
+
+    def _unscaled(self, columns: np.ndarray, heights: np.ndarray, held: np.ndarray) -> np.ndarray:
+        roughness, displacement = (as_precise(part, heights) for part in self.surface.at(columns))
+        logarithm = _logarithm(heights, roughness, displacement)
+        if not self.inverse_obukhov:
+            return logarithm
+        term = stability_term(np.maximum(held - displacement, 0) * self.inverse_obukhov)
+        return np.where(logarithm > 0, np.maximum(logarithm - term, 0), 0)
+
+
+def _logarithm(heights: np.ndarray, roughness: np.ndarray, displacement: np.ndarray) -> np.ndarray:
+    """Calm below z0. Within a canopy, a straight line from the ground to where it reaches 1."""
+    logarithm = np.log(np.maximum((heights - displacement) / roughness, 1))
+    if not displacement.any():
+        return logarithm
+    within = (displacement > 0) & (logarithm < 1)
+    return np.where(within, heights / (displacement + np.e * roughness), logarithm)
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    shear: float
+
+    def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        return (heights / COMMON_HEIGHT_M) ** self.shear

@@ -1,0 +1,99 @@
+"""The vertical profile: from a reference wind to any height, and back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.algebra import as_precise
+from ...core.choices import Profile
+from ...core.errors import InputError
+from ...core.settings import Settings
+from ...reading.surface.surface import Surface
+from .aloft import Aloft, Atmosphere, BoundaryLayer, StraightLine
+from .laws import Law, LogarithmicLaw, PowerLaw
+from .stability import inverse_obukhov_length
+
+_INVERSION_STEPS = 40
+# Under 1, so that a wind aloft never asks for the opposite wind at the ground.
+_MOST_CHANGE = 0.9
+STANDARD_HEIGHT_M = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class VerticalProfile:
+    """`law` alone is linear in the wind, and carries departures from the profile upward."""
+
+    law: Law
+    aloft: Aloft | None = None
+
+    @property
+    def linear(self) -> VerticalProfile:
+        return VerticalProfile(self.law)
+
+    def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        return self.law.shape(columns, heights)
+
+    def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """u + iv at (columns, k) heights above ground, for a reference wind in each column."""
+        if self.aloft is None:
+            return as_precise(reference, heights)[:, None] * self.shape(columns, heights)
+        return self.aloft.wind(reference[:, None], columns, heights)
+
+    def reference_for(
+        self, winds: np.ndarray, columns: np.ndarray, weights: np.ndarray, heights: np.ndarray
+    ) -> np.ndarray:
+        """The reference winds that give `winds`, each in a weighted mean of (winds, k) columns.
+
+        Where there is no sane one, as for a sensor up in the given top wind, the law's is taken.
+        """
+        shapes = self.linear.blended(np.ones(len(winds)), columns, weights, heights)
+        by_law = reference = winds / shapes
+        if self.aloft is None:
+            return by_law
+        for _ in range(_INVERSION_STEPS):
+            wind = self.blended(reference, columns, weights, heights)
+            if abs(winds - wind).max() < 1e-9:
+                break
+            nudge = 1e-4 * np.exp(1j * np.angle(reference))
+            gain = abs(self.blended(reference + nudge, columns, weights, heights) - wind) / 1e-4
+            reference = reference + (winds - wind) / np.maximum(gain, shapes / 2)
+        sane = (abs(winds - wind) < 1e-3) & (abs(reference - by_law) <= _MOST_CHANGE * abs(by_law))
+        return np.where(sane, reference, by_law)
+
+    def blended(
+        self, reference: np.ndarray, columns: np.ndarray, weights: np.ndarray, heights: np.ndarray
+    ) -> np.ndarray:
+        """Each reference wind's profile at one height, as a weighted mean over its k columns."""
+        k = columns.shape[1]
+        wind = self.wind(np.repeat(reference, k), columns.ravel(), np.repeat(heights, k)[:, None])
+        return (wind.reshape(-1, k) * weights).sum(axis=1)
+
+
+def choose_profile(
+    settings: Settings, surface: Surface, latitude: float, anchor: float, top: complex | None
+) -> VerticalProfile:
+    """`anchor` is the lowest height at which a wind was given."""
+    if settings.profile is Profile.POWER_LAW:
+        return VerticalProfile(PowerLaw(settings.shear))
+    law = LogarithmicLaw(surface)
+    if settings.profile is Profile.LOGARITHMIC:
+        return VerticalProfile(law)
+    if settings.profile is Profile.LINEAR_TO_TOP:
+        if settings.top_height <= anchor:
+            raise InputError(
+                f"The top wind's height, {settings.top_height:g} m, is not above the measurements "
+                f"at {anchor:g} m. Raise TOP_HEIGHT."
+            )
+        air = Atmosphere(law, latitude, anchor, top)
+        return VerticalProfile(law, StraightLine(air, settings.top_height))
+    # Up to there the surface law meets ordinary stations; taller sensors are met by inversion.
+    anchor = min(anchor, STANDARD_HEIGHT_M)
+    roughness = surface.mean_roughness
+    law = replace(law, inverse_obukhov=inverse_obukhov_length(settings.stability, roughness))
+    aloft = BoundaryLayer(
+        Atmosphere(law, latitude, anchor, top), settings.gamma, settings.gamma_prime
+    )
+    # The stable term grows linearly without end, so it must not carry departures to the lid.
+    return VerticalProfile(replace(law, stable_up_to=anchor), aloft)

@@ -1,0 +1,1 @@
+"""Five numerical methods that make a first guess mass-consistent, behind one interface."""

@@ -1,0 +1,48 @@
+"""The change of the wind, from the multiplier."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core.geometry.grid import Grid, of_columns
+from ..interface import Convergence
+
+
+@dataclass(frozen=True, eq=False)
+class HexahedralAdjustment:
+    convergence: Convergence
+    grid: Grid
+    alpha: np.ndarray  # for each column
+    multiplier: np.ndarray  # (columns, nodes), stored layer by layer
+
+    def change(self, columns: np.ndarray) -> np.ndarray:
+        """(λx, λy, α² λz) by second-order differences, which the elements' own slopes are not."""
+        grid, lattice = self.grid, self.grid.lattice
+        change = grid.calm(len(columns))
+        vertical = np.gradient(
+            of_columns(self.multiplier, columns), grid.sigma, axis=1, edge_order=2
+        )
+        vertical /= grid.depths(columns)[:, None]
+        np.multiply(self.alpha[columns, None] ** 2, vertical, out=change[2])
+        vertical *= 1 - grid.sigma
+        for part, axis in zip(change, ((1, lattice.nx), (lattice.nx, lattice.ny))):
+            rise = _difference(grid.ground.reshape(-1, 1), columns, *axis)
+            np.subtract(_difference(self.multiplier, columns, *axis), rise * vertical, out=part)
+            part *= 0.5 / lattice.cell
+        return change
+
+
+def _difference(values: np.ndarray, columns: np.ndarray, stride: int, count: int) -> np.ndarray:
+    """The rise over two cells along one axis, from the parabola through three columns."""
+    last = len(values) - 1
+    after, before = (
+        of_columns(values, np.clip(columns + step, 0, last)) for step in (stride, -stride)
+    )
+    rise, index = after - before, columns // stride % count
+    for end, step in ((0, stride), (count - 1, -stride)):
+        rows = np.flatnonzero(index == end)
+        own, next_one, third = (values[columns[rows] + k * step] for k in range(3))
+        rise[rows] = np.sign(step) * (4 * next_one - 3 * own - third)
+    return rise

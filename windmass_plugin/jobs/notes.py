@@ -1,0 +1,49 @@
+"""The notes on a run's inputs and warnings that go into its outputs' metadata."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+
+from ..core.geometry.grid import Grid
+from ..core.progress import Progress
+from ..reading.inputs import Inputs
+from ..reading.records.alignment import AlignedRecord
+from ..reading.records.readings import time_text
+
+
+def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
+    rows = [[s.name, s.x, s.y, s.height, s.speed, s.direction] for s in inputs.stations]
+    notes = {name: os.path.basename(raster.path) for name, raster in inputs.rasters.items()}
+    notes |= {
+        "stations": json.dumps(rows, default=float),
+        "resolution": f"{grid.lattice.cell:.10g}",
+        "lid_height": f"{grid.headroom:.10g}",
+    }
+    notes |= obstacle_notes(inputs.obstacles)
+    if inputs.extent:
+        notes["extent"] = ",".join(f"{edge:.10g}" for edge in inputs.extent)
+    if inputs.background is not None:
+        notes |= inputs.background.described()
+    return notes
+
+
+def obstacle_notes(obstacles: Sequence[str]) -> dict[str, str]:
+    return {"obstacles": f"{len(obstacles)} polygons"} if obstacles else {}
+
+
+def with_warnings(notes: dict[str, str], progress: Progress) -> dict[str, str]:
+    earlier = json.loads(notes.get("warnings", "[]"))
+    warnings = list(dict.fromkeys([*earlier, *progress.warnings]))
+    return {**notes, "warnings": json.dumps(warnings, ensure_ascii=False)}
+
+
+def record_notes(record: AlignedRecord) -> dict[str, str]:
+    """The notes that describe a record's stations and period."""
+    return {
+        "stations": json.dumps([[s.name, s.x, s.y, s.height] for s in record.stations]),
+        "period": "/".join(time_text(time) for time in record.times[[0, -1]]),
+        "steps": str(len(record.times)),
+        "time_step": f"{record.step / 60:g}",
+    }

@@ -1,0 +1,147 @@
+"""Mapping the wind resource of a record."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Callable, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analysis.resource import Assessment, RequestedOutputs, assess
+from ..core.blas import one_blas_thread
+from ..core.formats import FilePath
+from ..core.progress import Callback, Progress
+from ..core.quantities import as_metadata
+from ..core.settings import Settings
+from ..execution.series.series import SeriesModel
+from ..execution.tiles.executor import tile_executor
+from ..flow.levels.points import SamplePoints, places_and_heights
+from ..flow.levels.values import QUANTITIES, wind_quantities
+from ..flow.solvers.selection import alpha_text
+from ..reading.inputs import Inputs
+from ..reading.rasters.raster import Raster
+from ..reading.records.record import Record
+from ..reading.stations.times.clock import utc_seconds
+from ..reading.tables import TableSource
+from ..writing.files.animation import chosen_frames, write_animation
+from ..writing.files.resource_file import write_resource
+from ..writing.files.resource_maps import write_resource_map
+from ..writing.files.wrg import check_wrg, write_wrg
+from ..writing.outputs import HostOutputs, OutputFiles, Outputs, Writer
+from .notes import input_notes, record_notes, with_warnings
+from .records import as_record, on_common_steps
+from .sites import read_site, record_on_site
+from .wind_resource import RESOURCE_MAPS, PointSeries, WindResource
+
+
+@one_blas_thread
+def map_resource(
+    dem: FilePath | Raster,
+    record: Record | TableSource,
+    settings: Settings | None = None,
+    outputs: Outputs | None = None,
+    callback: Callback | Progress | None = None,
+    *,
+    roughness: FilePath | Raster | None = None,
+    land_cover: FilePath | Raster | None = None,
+    extent: tuple[float, float, float, float] | None = None,
+    obstacles: Sequence[str] = (),
+    memory: float | None = None,
+    scheduler: str | None = None,
+    time_step: float | None = None,
+    weight_months: bool = False,
+    points: ArrayLike | None = None,
+    wrg_level: float | None = None,
+    animation: tuple[object, object] = (None, None),
+    host: HostOutputs | None = None,
+) -> WindResource:
+    """Map the mean wind, power density and class of a record, for all of it and by month.
+
+    `time_step` is in minutes. `points` are rows of x, y and height in the DEM's CRS, and get a time
+    series. `animation` holds the first and the last time of that output, in UTC. The other
+    arguments are those of `map_wind`.
+    """
+    settings, progress = settings or Settings(), Progress.of(callback)
+    record = as_record(record, progress.part(0, 0.05))
+    inputs = Inputs.of(dem, record.stations, roughness, land_cover, extent, obstacles)
+    files = OutputFiles(
+        outputs,
+        [*RESOURCE_MAPS, "resource", "wrg", "animation"],
+        [*inputs.files, *record.files],
+        host,
+    )
+    whole = [name for name in ("wrg", "animation") if name in files.paths] + ["series"] * (
+        points is not None
+    )
+    budget = files.budget(
+        memory, scheduler, " or ".join(f"OUTPUT_{name.upper()}" for name in whole)
+    )
+    samples = None if points is None else places_and_heights(points, settings.levels)
+    steps = on_common_steps(record, time_step, progress)
+    inputs = replace(inputs, stations=steps.stations)
+    terrain, site, tiling = read_site(
+        inputs, settings, progress.part(0.05, 0.06), budget, len(steps.times)
+    )
+    steps = record_on_site(steps, terrain, site, settings, progress)
+    sector_level = (wrg_level or settings.levels[-1]) if "wrg" in files.paths else None
+    if sector_level:
+        check_wrg(terrain.layout, settings.levels, sector_level)
+    start, end = (
+        None if time is None else utc_seconds(time, "The animation's time") for time in animation
+    )
+    requested = RequestedOutputs(
+        weight_months,
+        sector_level,
+        SamplePoints(terrain, *samples, settings.north, progress) if samples else None,
+        chosen_frames(steps, start, end) if "animation" in files.paths else range(0),
+        "resource" in files.paths,
+    )
+    with tile_executor(tiling, budget, progress) as executor:
+        series = SeriesModel(site, steps, settings, progress, is_tiled=bool(tiling))
+        assessment = assess(terrain, series, requested, progress.part(0.06, 0.95), executor)
+        notes = (
+            input_notes(inputs, site.grid)
+            | record_notes(steps)
+            | {
+                "alpha": alpha_text(series.site, settings),
+                "weight_months": str(weight_months).lower(),
+                "coverage": ", ".join(f"{m.label} {m.coverage:.0%}" for m in assessment.months),
+            }
+        )
+        metadata = as_metadata(settings.described() | with_warnings(notes, progress))
+        resource = WindResource(
+            assessment, metadata, _series(assessment, *samples) if samples else None
+        )
+        resource._file = files.paths.get("resource")
+        # The tiles are removed after the run. A host reads what it needs while saving.
+        for name in RESOURCE_MAPS if executor and not host else ():
+            getattr(resource, name)
+        files.save(_writers(assessment, metadata), resource, progress.part(0.95, 1))
+    return resource
+
+
+def _series(assessment: Assessment, places: np.ndarray, heights: np.ndarray) -> PointSeries:
+    points, times = cast(SamplePoints, assessment.requested.points), assessment.record.times
+    values = np.full((len(QUANTITIES), len(places), len(times)), np.nan)
+    winds = assessment.whole_grid().at_points.astype(float)
+    values[:, points.usable] = wind_quantities(
+        winds, points.altitudes[:, None], assessment.settings
+    )
+    return PointSeries(times.astype("datetime64[s]"), places.real, places.imag, heights, *values)
+
+
+def _writers(assessment: Assessment, metadata: dict[str, str]) -> dict[str, Writer]:
+    def of(write: Callable[..., None], **options: object) -> Writer:
+        return lambda path, progress: write(path, assessment, metadata, progress, **options)
+
+    return {
+        **{
+            name: of(write_resource_map, quantity=quantity, monthly=monthly)
+            for name, (quantity, monthly) in RESOURCE_MAPS.items()
+        },
+        "resource": of(write_resource),
+        "animation": of(write_animation),
+        "wrg": lambda path, progress: write_wrg(path, assessment, progress),
+    }

@@ -1,0 +1,14 @@
+"""A wind for the whole area, as the model holds it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    winds: np.ndarray  # u + iv in the frame, for each column
+    at_stations: np.ndarray
+    height: float

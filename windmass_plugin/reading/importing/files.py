@@ -1,0 +1,165 @@
+"""The ways that a file could be read as rows of text cells: one for each separator or sheet."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Callable
+
+from osgeo import gdal
+
+from ...core.errors import InputError
+from ...core.gdal_calls import gdal_failures
+from ...core.progress import Progress
+from .options import MAX_FILE_BYTES, MAX_SPREADSHEET_BYTES, ImportOptions
+
+Lines = Iterator[tuple[int, list[str]]]  # line numbers and cells
+
+_SEPARATORS = {"tabs": "\t", "semicolons": ";", "commas": ",", "bars": "|", "spaces": " "}
+_SPREADSHEET_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def readings_of(
+    path: Path, options: ImportOptions, progress: Progress
+) -> dict[str, Callable[[], Lines]]:
+    """Each way, by a few words that describe it."""
+    try:
+        with path.open("rb") as stream:
+            is_spreadsheet = stream.read(4) in _SPREADSHEET_SIGNATURES
+        size = path.stat().st_size
+        most = MAX_SPREADSHEET_BYTES if is_spreadsheet else MAX_FILE_BYTES
+        if not 0 < size <= most:
+            raise InputError(
+                f"'{path.name}' is empty. Export it again."
+                if size == 0
+                else f"'{path.name}' has {size / 1e6:,.0f} MB; the most is {most / 1e6:,.0f} MB. "
+                "Split it."
+            )
+        if is_spreadsheet:
+            _refuse_1904_dates(path)
+            return _sheets(path, options.sheet)
+        text = _decoded(path.read_bytes(), path.name, options.encoding, progress)
+    except OSError as error:
+        raise InputError(f"'{path}' cannot be opened: {error.strerror}. Check the path.") from error
+    return {
+        f"separated by {name}": partial(_split, text, mark, progress)
+        for name, mark in _SEPARATORS.items()
+    }
+
+
+def line_count(path: Path) -> int:
+    """Quickly, to refuse too long a text. A spreadsheet is bounded by its size instead."""
+    data = path.read_bytes()
+    return 0 if data[:4] in _SPREADSHEET_SIGNATURES else max(data.count(b"\n"), data.count(b"\r"))
+
+
+def _decoded(data: bytes, name: str, chosen: str | None, progress: Progress) -> str:
+    encoding = next(
+        (encoding for mark, encoding in _MARKED_ENCODINGS if data.startswith(mark)), chosen
+    )
+    start = data[:400]
+    if encoding is None and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"The encoding '{chosen}' is unknown. Give one such as cp1251 or gbk."
+        ) from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise InputError(
+                f"Line {line} of '{name}' is not in {encoding}. Check ENCODING."
+            ) from None
+    progress.warn(
+        f"Line {line} of '{name}' is not in UTF-8, so it is read as Western European (cp1252). "
+        "If names look wrong, set ENCODING."
+    )
+    codecs.register_error("windmass-cp1252", _as_cp1252)
+    return data.decode("utf-8", "windmass-cp1252")
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+def _split(text: str, separator: str, progress: Progress) -> Lines:
+    def lines() -> Iterator[str]:
+        done = 0
+        for number, line in enumerate(io.StringIO(text, newline=None)):
+            done += len(line)
+            if number % 2000 == 1999:
+                progress.advance(done / len(text))
+            line = line.replace("\0", "")
+            yield f"{line.expandtabs(1).strip()}\n" if separator == " " else line
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(
+            f"Line {reader.line_num} cannot be read ({error}). Look for an unclosed quote."
+        ) from None
+
+
+def _refuse_1904_dates(path: Path) -> None:
+    """GDAL would read them four years early."""
+    with (
+        suppress(zipfile.BadZipFile, KeyError),
+        zipfile.ZipFile(path) as book,
+        book.open("xl/workbook.xml") as part,
+    ):
+        if re.search(rb'date1904="(1|true)"', part.read(1_000_000)):
+            raise InputError(
+                f"'{path.name}' counts its dates from 1904, as old Macs did. Save it as CSV."
+            )
+
+
+def _sheets(path: Path, chosen: str | None) -> dict[str, Callable[[], Lines]]:
+    settings = {
+        f"OGR_{driver}_{key}": value
+        for driver in ("XLSX", "ODS", "XLS")
+        for key, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
+    }
+    sheets = {}
+    for key, value in settings.items():
+        gdal.SetThreadLocalConfigOption(key, value)
+    try:
+        with gdal_failures(
+            InputError, f"'{path.name}' cannot be read as a spreadsheet. Save it as xlsx or CSV."
+        ):
+            flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR
+            book = gdal.OpenEx(str(path), flags, allowed_drivers=["XLSX", "ODS", "XLS"])
+            for sheet in map(book.GetLayer, range(book.GetLayerCount())):
+                sheets[sheet.GetName()] = [
+                    (row.GetFID(), [row.GetFieldAsString(k) for k in range(row.GetFieldCount())])
+                    for row in sheet
+                ]
+    finally:
+        for key in settings:
+            gdal.SetThreadLocalConfigOption(key, None)
+    if chosen and chosen not in sheets:
+        raise InputError(
+            f"'{path.name}' has no sheet '{chosen}'. Choose from: {', '.join(sheets)}."
+        )
+    return {
+        f"sheet '{name}'": rows.__iter__ for name, rows in sheets.items() if chosen in (None, name)
+    }

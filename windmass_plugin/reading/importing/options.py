@@ -1,0 +1,39 @@
+"""What the user can tell the importer that a file does not."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ...core.choices import DateOrder
+from ..stations.station import StationFields
+
+TABLE_EXTENSIONS = ("csv", "txt", "tsv", "dat", "xlsx", "xls", "ods")
+MAX_FILE_BYTES = 500_000_000
+MAX_SPREADSHEET_BYTES = 50_000_000
+MAX_READINGS = 5_000_000
+
+
+class Position(NamedTuple):
+    place: complex
+    crs: str | None  # None where nobody said
+    height: float | None = None
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    fields: StationFields = field(default_factory=StationFields)
+    height: float | None = None
+    crs: str | None = None
+    location: Position | None = None
+    # By name, case-folded. A station may be listed under several, such as its code and its name.
+    positions: Mapping[str, Position] = field(default_factory=dict)
+    x_field: str | None = None
+    y_field: str | None = None
+    time_field: str | None = None
+    time_zone: str | None = None
+    date_order: DateOrder = DateOrder.DETECT
+    encoding: str | None = None
+    sheet: str | None = None
+    stability_field: str | None = None

@@ -1,0 +1,1 @@
+"""Reading any raster that GDAL opens."""

@@ -1,0 +1,176 @@
+"""Putting sensors with different intervals and clocks on common time steps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from ...core.choices import Stability
+from ...core.errors import InputError
+from ...core.progress import Progress, listed
+from ...core.wind import wind_vector
+from ..stations.station import Station
+from .omissions import Omissions
+from .readings import HOUR_S, NO_STABILITY, Readings, is_steady, labels_of, time_text
+
+_ROUND_STEPS_S = 60 * np.array([1, 2, 5, 10, 15, 20, 30, 60])
+_SELDOM, _LEAST_HOURS_OF_DAY = 0.7, 4
+_BORROWED_WITHIN_S = _HELD_S = 3 * HOUR_S
+
+
+@dataclass(frozen=True, eq=False)
+class AlignedRecord:
+    """Only steps in which some sensor reports are kept."""
+
+    stations: Sequence[Station]
+    times: np.ndarray  # seconds since 1970, UTC
+    winds: np.ndarray  # (steps, sensors) u + iv against the given north; NaN for no report
+    stabilities: np.ndarray
+    step: int  # seconds
+    rotations: np.ndarray | None = None  # turn each sensor's winds into the model's frame
+
+    def in_frame(self, steps: np.ndarray | slice | int = np.s_[:]) -> np.ndarray:
+        """The measured u + iv of some steps in the model's frame; NaN for no report."""
+        return self.winds[steps] * (1 if self.rotations is None else self.rotations)
+
+    def of_steps(self, steps: np.ndarray) -> AlignedRecord:
+        """The record with only these steps."""
+        columns = ("times", "winds", "stabilities")
+        return replace(self, **{name: getattr(self, name)[steps] for name in columns})
+
+    def without_gaps(self) -> AlignedRecord:
+        """The record without the steps in which no sensor reports."""
+        return self.of_steps(np.isfinite(self.winds).any(axis=1))
+
+    def of_sensors(self, kept: np.ndarray) -> AlignedRecord:
+        """The record of the sensors in a mask. All steps stay, even those without a report."""
+        return replace(
+            self,
+            stations=list(compress(self.stations, kept)),
+            winds=self.winds[:, kept],
+            rotations=None if self.rotations is None else self.rotations[kept],
+        )
+
+    def report(self, progress: Progress) -> None:
+        shares = dict(zip(labels_of(self.stations), np.isfinite(self.winds).mean(axis=0)))
+        texts = {name: f"{name} {share:.0%}" for name, share in shares.items()}
+        progress.log(
+            f"{len(self.times):,} steps of {self.step / 60:g} minutes, from "
+            f"{time_text(self.times[0])} to {time_text(self.times[-1])} UTC. Steps in which each "
+            f"sensor reports: {listed(texts.values(), 50)}."
+        )
+        seldom = [texts[name] for name, share in shares.items() if share < _SELDOM]
+        if seldom:
+            progress.warn(
+                f"Some sensors report in few of the steps ({listed(seldom)}). In the rest, their "
+                "surroundings take the other stations' wind, so the mean there is not their own."
+            )
+        hours = np.unique(self.times // HOUR_S % 24)
+        if len(hours) < _LEAST_HOURS_OF_DAY and np.ptp(self.times) > 48 * HOUR_S:
+            progress.warn(
+                "The record has only a few times of day. Single readings miss the wind's daily "
+                "cycle, and daily means have far too little power."
+            )
+
+
+def one_moment(stations: Sequence[Station]) -> AlignedRecord:
+    speeds, directions = np.array([(s.speed, s.direction) for s in stations], dtype=float).T
+    winds = wind_vector(speeds, directions)[None]
+    return AlignedRecord(stations, np.zeros(1, dtype=int), winds, np.full(1, NO_STABILITY), HOUR_S)
+
+
+def aligned(
+    sensors: Sequence[Readings], step: int | None, left_out: Omissions, progress: Progress
+) -> AlignedRecord:
+    """Each step takes each sensor's nearest reading. An average would lose power in the gusts."""
+    step = step or _common_step(sensors)
+    offsets = _clock_offsets(sensors, step)
+    nearest = [_nearest(sensor, step, offset) for sensor, offset in zip(sensors, offsets)]
+    between = sum(len(sensor.times) - len(own) for sensor, (own, _) in zip(sensors, nearest))
+    if between:
+        progress.log(f"{between:,} readings lie between the steps, and are not used.")
+    steps = np.unique(np.concatenate([own for own, _ in nearest]))
+    slots, chosen = zip(*(_held(*each, steps, step) for each in nearest))
+    winds = np.full((len(steps), len(sensors)), np.nan, dtype=np.complex64)
+    votes = np.zeros((len(steps), len(Stability)), dtype=np.int16)
+    rows = [np.searchsorted(steps, own) for own in slots]
+    for k, taken in enumerate(chosen):
+        progress.check()
+        winds[rows[k], k] = np.where(
+            taken.speeds > 0, wind_vector(taken.speeds, taken.directions), 0
+        )
+        known = taken.stabilities != NO_STABILITY
+        votes[rows[k][known], taken.stabilities[known]] += 1
+
+    empty = np.isfinite(winds).sum(axis=1) == 0
+    labels = labels_of([sensor.station for sensor in sensors])
+    for k, (sensor, taken) in enumerate(zip(sensors, chosen)):
+        # Winds without a direction are light, so losing their steps would raise the mean.
+        needed = empty[rows[k]]
+        directions = _borrowed_directions(sensor, taken.times[needed])
+        winds[rows[k][needed], k] = wind_vector(taken.speeds[needed], directions)
+        left_out.add("no steady direction", labels[k], np.isnan(winds[rows[k], k]).sum())
+    stabilities = np.where(votes.any(axis=1), votes.argmax(axis=1), NO_STABILITY).astype(np.int8)
+    record = AlignedRecord(
+        [sensor.station for sensor in sensors], steps * step, winds, stabilities, step
+    )
+    reporting = np.isfinite(winds).sum(axis=0) > 0
+    if not reporting.any():
+        raise InputError("No reading has a direction. Check the direction field.")
+    return record.of_sensors(reporting).without_gaps()
+
+
+def _common_step(sensors: Sequence[Readings]) -> int:
+    """The slowest sensor's interval, so that all can report in every step; at most an hour."""
+    slowest = max(sensor.interval for sensor in sensors)
+    return int(_ROUND_STEPS_S[np.argmin(abs(np.log(_ROUND_STEPS_S / slowest)))])
+
+
+def evenly_spaced(sensor: Readings) -> Readings:
+    """Thinned to its slowest interval, so that no part of the record counts more than its time."""
+    step = sensor.interval
+    if step > HOUR_S or (np.diff(sensor.times) < 0.6 * step).mean() < 0.25:
+        return sensor
+    return _nearest(sensor, step, _clock_offsets([sensor], step)[0])[1]
+
+
+def _clock_offsets(sensors: Sequence[Readings], step: int) -> np.ndarray:
+    """When in a step each sensor reports. Without it, a clock near half past would skip steps."""
+    phases = np.array([np.exp(2j * np.pi * (s.times % step) / step).mean() for s in sensors])
+    regular = abs(phases) > 0.5
+    common = np.angle(phases[regular].sum())
+    return (common + regular * np.angle(phases * np.exp(-1j * common))) / (2 * np.pi) * step
+
+
+def _held(
+    slots: np.ndarray, taken: Readings, steps: np.ndarray, step: int
+) -> tuple[np.ndarray, Readings]:
+    """A sensor that is slower than the steps fills those within half its own interval."""
+    reach = min(taken.interval / 2, _HELD_S) / step
+    if reach < 0.9 or not is_steady(np.diff(taken.times)):
+        return slots, taken
+    nearest = np.rint(np.interp(steps, slots, np.arange(len(slots)))).astype(int)
+    near = abs(slots[nearest] - steps) <= reach + 0.1
+    return steps[near], taken.only(nearest[near])
+
+
+def _nearest(sensor: Readings, step: int, offset: float) -> tuple[np.ndarray, Readings]:
+    """The steps in which a sensor reports, counted from 1970, and its reading for each."""
+    places = (sensor.times - offset) / step
+    slots = np.floor(places + 0.5).astype(np.int64)
+    order = np.lexsort((abs(places - slots), slots))
+    slots, first = np.unique(slots[order], return_index=True)
+    return slots, sensor.only(order[first])
+
+
+def _borrowed_directions(sensor: Readings, times: np.ndarray) -> np.ndarray:
+    """The sensor's own direction that is nearest in time; NaN if none is near."""
+    known = sensor.only(np.isfinite(sensor.directions))
+    if not len(known.times):
+        return np.full(len(times), np.nan)
+    nearest = np.rint(np.interp(times, known.times, np.arange(len(known.times)))).astype(int)
+    near = abs(known.times[nearest] - times) <= _BORROWED_WITHIN_S
+    return np.where(near, known.directions[nearest], np.nan)

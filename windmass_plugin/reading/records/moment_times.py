@@ -1,0 +1,49 @@
+"""When the stations of one moment measured."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+
+from ...core.progress import Progress, listed
+from ..stations.sensors import WindReader
+from ..stations.station import Station
+from ..stations.table import PointTable, wind_pair
+from ..stations.times.clock import to_utc, zone_named
+from ..stations.times.columns import TimeColumns, settled
+from .rows import RecordFields, first_values
+
+_CLOCK_SLACK_S = 900
+
+
+def measuring_times(
+    stations: Sequence[Station], layer: PointTable, fields: RecordFields, progress: Progress
+) -> dict[Station, float]:
+    """Seconds of UTC, for those of the layer's `stations` that have a possible time."""
+    rows = list(layer.rows)
+    columns = TimeColumns(layer.names, fields.time, first_values(rows))
+    if not columns.names:
+        progress.warn("The stations have no time, so the page shows them as undated. Give one.")
+        return {}
+    progress.log(f"The readings' ages are from {' and '.join(map(repr, columns.names))}.")
+    zone = columns.zone or (zone_named(fields.zone) if fields.zone else None)
+    texts = settled([columns(cells) for _, cells in rows])
+    times = to_utc(texts, range(len(rows)), zone, fields.date_order, progress.part(0, 0))
+    read = WindReader(*wind_pair(layer.names, fields.wind), layer.names, fields.wind, Progress())
+    stamps = (
+        (own.timestamp(), index) for index, own in enumerate(times) if not isinstance(own, str)
+    )
+    # Names may be missing or repeated. Of rows that are alike, the oldest counts.
+    by_reading = {
+        (rows[index].place, read(rows[index].cells)[0]): seconds
+        for seconds, index in sorted(stamps, reverse=True)
+        if seconds < time.time() + _CLOCK_SLACK_S
+    }
+    found = {s: by_reading.get((complex(s.x, s.y), s.speed)) for s in stations}
+    undated = [station.name for station, seconds in found.items() if seconds is None]
+    if undated:
+        progress.warn(
+            f"The time of {listed(undated)} is unreadable or in the future, so the page shows them "
+            "as undated. Check TIME_FIELD and TIME_ZONE."
+        )
+    return {station: seconds for station, seconds in found.items() if seconds is not None}

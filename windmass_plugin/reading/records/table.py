@@ -1,0 +1,109 @@
+"""Each sensor's usable readings in order of UTC, at its station."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.progress import Progress, listed
+from ..stations.station import COLLIDING, DUPLICATE, Station, fault_of
+from ..stations.table import PointTable
+from ..stations.times.clock import to_utc, zone_named
+from ..stations.times.columns import settled
+from .omissions import Omissions
+from .positions import joined_stations, own_stations
+from .readings import Readings, labels_of
+from .rows import Collected, RecordFields, RowReader
+
+_MOST_COLLIDING = 0.25
+
+
+def read_readings(
+    stations: PointTable,
+    records: PointTable | None,
+    fields: RecordFields,
+    left_out: Omissions,
+    progress: Progress,
+) -> list[Readings]:
+    """From a point for each reading, or from `records` joined to the stations by name."""
+    reader = RowReader(records or stations, records is not None, fields, progress)
+    collected = reader.collect(progress.part(0, 0.7))
+    placed: Sequence[Station | str | None]
+    if records is None:
+        placed = own_stations(list(collected), reader.default_height, progress)
+    else:
+        placed = joined_stations(
+            list(collected), stations, fields.wind, reader.name, reader.default_height, progress
+        )
+    sensors: dict[Station, Collected] = {}
+    unlisted = []
+    for (identity, columns), station in zip(collected.items(), placed):
+        if station is None:
+            unlisted.append(identity.name)
+        elif isinstance(station, str):
+            left_out.add(station, identity.name or "unnamed", len(columns.times))
+        elif sensors.setdefault(station, columns) is not columns:
+            for name, values in vars(columns).items():
+                getattr(sensors[station], name).extend(values)
+    if unlisted:
+        names = listed(dict.fromkeys(name or "(no name)" for name in unlisted))
+        progress.warn(f"The records of {names} are not used: no station has such a name.")
+    texts = settled([text for columns in sensors.values() for text in columns.times])
+    owners = [k for k, columns in enumerate(sensors.values()) for _ in columns.times]
+    zone = zone_named(fields.zone) if fields.zone else None
+    if reader.time.zone and zone:
+        progress.log("The time field's name gives its zone, so TIME_ZONE is not used.")
+    zone = reader.time.zone or zone
+    times = iter(to_utc(texts, owners, zone, fields.date_order, progress.part(0.7, 0.9)))
+    readings = []
+    for (station, columns), label in zip(sensors.items(), labels_of(list(sensors))):
+        progress.check()
+        seconds = np.full(len(columns.times), np.nan)
+        for k, time in enumerate(islice(times, len(seconds))):
+            if isinstance(time, str):
+                left_out.add(time, label)
+            else:
+                seconds[k] = time.timestamp()
+        readings.append(_usable(station, label, seconds, columns, left_out))
+    readings = [each for each in readings if len(each.times)]
+    if sum(left_out.by_reason.get(COLLIDING, {}).values()) > _MOST_COLLIDING * len(texts) > 1:
+        raise InputError(
+            "Many readings of one sensor have the same time but different winds. "
+            + (
+                "Check that the name and height fields tell the sensors apart."
+                if reader.time.has_clock and not all(t.endswith(" 00:00:00") for t in texts)
+                else "Their time has no time of day; QGIS drops it from some text files. Read the "
+                "file with 'Import stations from a file' instead, or choose TIME_FIELD."
+            )
+        )
+    if not readings:
+        raise InputError(
+            f"There is no usable reading: {'; '.join(left_out.lines()) or 'there are no rows'}. "
+            "Check the fields, and the layer's filter and selection."
+        )
+    return readings
+
+
+def _usable(
+    station: Station, label: str, seconds: np.ndarray, columns: Collected, left_out: Omissions
+) -> Readings:
+    speeds, directions = np.array(columns.speeds), np.array(columns.directions)
+    kept = np.isfinite(seconds)
+    distinct, which = np.unique(np.nan_to_num(speeds, nan=-1e9), return_inverse=True)
+    possible = np.array([not fault_of(0j, s, 0, station.height) for s in distinct.tolist()])[which]
+    left_out.add("no speed", label, (kept & np.isnan(speeds)).sum())
+    left_out.add("an impossible speed", label, (kept & ~possible & ~np.isnan(speeds)).sum())
+    directions[~((directions >= 0) & (directions <= 360) & (speeds > 0))] = np.nan
+    times = np.nan_to_num(seconds).astype(np.int64)
+    readings = Readings(station, times, speeds, directions, np.array(columns.stabilities))
+    order = np.argsort(times, kind="stable")
+    readings = readings.only(order[(kept & possible)[order]])
+
+    repeated = np.diff(readings.times, prepend=readings.times[:1] - 1) == 0
+    same = np.diff(readings.speeds, prepend=np.nan) == 0
+    left_out.add(DUPLICATE, label, (repeated & same).sum())
+    left_out.add(COLLIDING, label, (repeated & ~same).sum())
+    return readings.only(~repeated)

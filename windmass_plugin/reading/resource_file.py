@@ -1,0 +1,71 @@
+"""Reading the resource file: each cell's distribution of speeds. See docs/resource.md."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.quantities import SPEED_CLASSES
+from .rasters.raster import Raster, RasterReader
+
+RESOURCE_FORMAT = 1
+FORMAT_KEY, _LEVELS_KEY = "WINDMASS_RESOURCE_FORMAT", "WINDMASS_LEVELS"
+BANDS_PER_LEVEL = 2 + SPEED_CLASSES
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """One level's wind in some cells."""
+
+    mean: np.ndarray
+    density: np.ndarray
+    shares: np.ndarray  # (classes, cells)
+
+
+class ResourceReader:
+    def __init__(self, raster: Raster) -> None:
+        self.reader = reader = RasterReader(raster, "The resource")
+        self._raster, self.metadata = raster, dict(reader.dataset.GetMetadata())
+        if FORMAT_KEY not in self.metadata:
+            raise InputError(
+                f"{reader.name} holds no distribution of speeds. Give the output 'Wind resource' "
+                "(OUTPUT_RESOURCE) of 'Wind resource from records'."
+            )
+        if int(self.metadata[FORMAT_KEY]) > RESOURCE_FORMAT:
+            raise InputError(
+                f"{reader.name} has format {self.metadata[FORMAT_KEY]}, and this WindMass reads "
+                f"up to {RESOURCE_FORMAT}. Update the plugin."
+            )
+        self.levels = [float(text) for text in self.metadata[_LEVELS_KEY].split(",")]
+        if reader.dataset.RasterCount != BANDS_PER_LEVEL * len(self.levels):
+            raise InputError(f"{reader.name} has lost some of its bands. Make it again.")
+        self.warnings: list[str] = json.loads(self.metadata.get("WINDMASS_WARNINGS", "[]"))
+        self.provenance = {
+            key: text
+            for key, text in self.metadata.items()
+            if key.startswith("WINDMASS_") and key != FORMAT_KEY
+        }
+        self.shape = reader.band.YSize, reader.band.XSize
+
+    def close(self) -> None:
+        """Let go of the file, which Windows could not remove otherwise."""
+        del self.reader
+
+    def read(self, level: int, window: tuple[int, int, int, int]) -> Distribution:
+        """The cells of a window of left, top, width and height, row by row."""
+        first = level * BANDS_PER_LEVEL + 1
+        bands = np.stack(
+            [
+                self.reader.for_band(replace(self._raster, band=band)).strip(window).ravel()
+                for band in range(first, first + BANDS_PER_LEVEL)
+            ]
+        ).astype(float)
+        if (abs(bands[2:].sum(axis=0) - 1) > 0.01).any():
+            raise InputError(
+                f"{self.reader.name} has shares of time that do not add up to 1, so another "
+                "program changed it. Make it again."
+            )
+        return Distribution(bands[0], bands[1], bands[2:])

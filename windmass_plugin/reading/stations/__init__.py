@@ -1,0 +1,1 @@
+"""The measurements: reading them, and georeference them in the model."""

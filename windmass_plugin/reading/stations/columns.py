@@ -1,0 +1,178 @@
+"""Recognising what a column holds from its name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...core.errors import InputError
+from ...core.settings import FOOT_M
+from .units import without_units, words
+
+# For each quantity its spellings without unit or spaces, the surest first.
+_SPELLINGS = {
+    "height": (
+        "height",
+        "(sensor|anem|anemometer|measurement|mast|hub|wind)?(height|hgt|ht)|agl|(mess)?h(ö|oe)he",
+    ),
+    "name": (
+        "name",
+        "(station|site|mast)name",
+        "station|site|mast",
+        "(station|st|site)id|stn|icao",
+        "location|origin",
+        "id",
+    ),
+    "radius": ("radius|radiusofinfluence",),
+    "hub height": ("hub(height|hgt|ht)?|nabenh(ö|oe)he",),
+    "reference": ("(is)?ref(erence)?(station)?", "role"),
+    "stability": ("(pasquill|stability)+(class|category)?",),
+    "speed unit": ("(wind|windspeed|speed|ws|wspd|spd)units?.*", "units?"),
+    "height unit": ("heightunits?.*",),
+    "radius unit": ("radius(ofinfluence)?units?.*",),
+    "longitude": ("(lon|long|lng|longitude|l(ä|ae)nge(ngrad)?)(x|e|w|east|west|xcoord)?",),
+    "latitude": ("(lat|latitude|breite(ngrad)?)(y|n|s|north|south|ycoord)?",),
+    "x": ("x|xcoord(inate)?|pointx|utm(x|e|easting)|easting|rechtswert",),
+    "y": ("y|ycoord(inate)?|pointy|utm(y|n|northing)|northing|hochwert",),
+}
+_WIND_WORDS = {
+    "speed": "(wind|w)?(speed|spd|geschwindigkeit)|ws|anem|velocity|vel|ff|vitesse|velocidad",
+    "direction": "(wind)?(direction|dir|richtung)|wdir|wd|drct|vane|dd|direcci[oó]n",
+    "u": "u|uwnd|uwind|ugrd|eastward",
+    "v": "v|vwnd|vwind|vgrd|northward",
+}
+# Beside a wind word these mean something other than the mean wind.
+_OTHER_STATISTIC = re.compile(
+    r"\b(st ?d\w*|sd\d?|sdev|dev|sigma|max\w*|min|minimum|gusts?|peak|ti|flag|qc|quality|units?|"
+    r"count|"
+    r"gst|wpd|turb\w*|avail\w*|vertical|vert|err\w*|current|wave|swell|cloud|sound)\b"
+)
+_TIME_WORDS = re.compile(
+    r"\b(time|timestamp|date|datetime|datum|zeit|uhrzeit|tid|valid|utc|yyyymmdd|fecha|hora|heure)\b"
+)
+# An averaging period, a range or a scale: numbers that are neither a height nor a label.
+_ASIDE = re.compile(
+    r"\d+[ _-]?min(ute)?s?(?![a-z])|avg\d+m|0[ _]?(to|-)[ _]?360|0[.,]1|1/10|10s ", re.IGNORECASE
+)
+_FILLER = re.compile(
+    r"wind|avg|average|mean|of|at|in|from|true|to|towards?|component|agl|wvc|wvt|horizontal"
+)
+_HEIGHT = re.compile(
+    r"(?<!avg)(?<!\d)(\d+(?:[.,]\d+)?)[ _]?(m|ft)(?:et(?:er|re)s?)?(?!/|ph|ps|p/|ax|in|ean| s-1)",
+    re.IGNORECASE,
+)
+
+
+class WindColumn(NamedTuple):
+    """`label` is what is left of the name: a station, a boom or a channel."""
+
+    name: str
+    kind: str
+    height: float | None
+    label: str
+
+
+def without_height(name: str) -> str:
+    """A filler stands in, so that the words on either side do not read as one unit."""
+    return _HEIGHT.sub(" # ", name).replace("#", "at")
+
+
+@lru_cache(maxsize=4096)
+def wind_column(name: str) -> WindColumn | None:
+    """What a name such as "Spd80mN" or "wind_kts" says, if it is one of a mean wind."""
+    text = without_units(_ASIDE.sub(" ", without_height(name)))
+    if _OTHER_STATISTIC.search(text):
+        return None
+    tokens = text.split()
+    kinds = {
+        token: kind
+        for token in tokens
+        for kind, spelt in _WIND_WORDS.items()
+        if re.fullmatch(spelt, token)
+    }
+    label = " ".join(
+        token for token in tokens if token not in kinds and not _FILLER.fullmatch(token)
+    )
+    found = set(kinds.values()) or ({"speed"} if "wind" in tokens and not label else set())
+    if found in ({"speed", "u"}, {"speed", "v"}):
+        found.remove("speed")
+    if len(found) != 1:
+        return None
+    height = _typed_height(name)
+    # As in ws80 or u10. Small numbers count sensors instead.
+    if height is None and label.isdigit() and 10 <= int(label) <= 300:
+        height, label = float(label), ""
+    return WindColumn(name, found.pop(), height, label)
+
+
+def height_in(name: str) -> float | None:
+    """The sensor height in metres that a name such as "speed_80m" holds."""
+    column = wind_column(name)
+    return column.height if column else _typed_height(name)
+
+
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_WORDS.search(words(name))) and "zone" not in words(name)
+
+
+def _typed_height(name: str) -> float | None:
+    match = _HEIGHT.search(name)
+    if match is None:
+        return None
+    return float(match[1].replace(",", ".")) * (FOOT_M if match[2].lower() == "ft" else 1)
+
+
+def find_column(quantity: str, chosen: str | None, names: Sequence[str]) -> str | None:
+    """The `chosen` column, or else the one whose name says that it holds `quantity`."""
+    if chosen:
+        matches = [name for name in names if name == chosen]
+        # The importer may have added a unit, from another row, to the name.
+        spelt = re.compile(rf"{re.escape(chosen.strip())}( \(.*\))?", re.IGNORECASE)
+        matches = matches or list(filter(spelt.fullmatch, names))
+        if not matches:
+            raise InputError(
+                f"There is no field '{chosen}'. Choose the {quantity} field from: "
+                f"{', '.join(names)}."
+            )
+        return matches[0]
+    for matches in _candidates(quantity, names):
+        if len(matches) > 1 and quantity != "name":
+            raise InputError(
+                f"Several fields could hold the {quantity}: {', '.join(matches)}. "
+                f"Choose one as the {quantity} field, or remove the others."
+            )
+        if matches:
+            return matches[0]
+    return None
+
+
+def has_column(quantity: str, names: Sequence[str]) -> bool:
+    if quantity == "time":
+        return any(map(is_time_name, names))
+    return any(_candidates(quantity, names))
+
+
+def _candidates(quantity: str, names: Sequence[str]) -> list[list[str]]:
+    if quantity in _WIND_WORDS:
+        columns = [
+            column for column in map(wind_column, names) if column and column.kind == quantity
+        ]
+        # DD is a direction to some weather services, and the day to others.
+        sure = [column for column in columns if words(column.name) != "dd"]
+        return [
+            [c.name for c in each] for each in ([c for c in sure if not c.label], sure, columns)
+        ]
+    stems = {
+        name: re.sub(
+            r"(?<=.)(agl|aboveground|wgs84|dms|dd|decimal)$",
+            "",
+            without_units(name).replace(" ", ""),
+        )
+        for name in names
+    }
+    return [
+        [name for name in names if re.fullmatch(spelt, stems[name])]
+        for spelt in _SPELLINGS[quantity]
+    ]

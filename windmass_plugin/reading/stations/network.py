@@ -1,0 +1,94 @@
+"""The stations as the model sees them: in its frame, and grouped into masts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...core.algebra import joined_by
+from ...core.log_heights import along_knots
+
+# Sensors at different heights this close together are one mast, whatever the GPS said.
+_MAST_RADIUS_M = 20.0
+_SAME_PLACE_M = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """One entry for each measurement. Several at one place form a mast, such as a mast."""
+
+    names: tuple[str, ...]
+    places: np.ndarray  # x + iy in the frame
+    heights: np.ndarray  # above ground
+    winds: np.ndarray  # u + iv in the frame
+    inside: np.ndarray  # over the grid, so that the result can be compared with it
+    radii: np.ndarray  # of influence; NaN where the station has none of its own
+    floor: float = np.inf  # a mast that starts above this height has no share of the wind at it
+
+    def of_sensors(self, kept: np.ndarray) -> Network:
+        names = tuple(name for name, keep in zip(self.names, kept) if keep)
+        columns = ("places", "heights", "winds", "inside", "radii")
+        return Network(names, **{name: getattr(self, name)[kept] for name in columns})
+
+    @cached_property
+    def masts(self) -> list[np.ndarray]:
+        """For each mast its measurements, lowest first."""
+        labels, order = self.mast_labels, np.argsort(self.heights, kind="stable")
+        return [order[labels[order] == mast] for mast in np.unique(labels)]
+
+    @cached_property
+    def tops(self) -> np.ndarray:
+        """Each mast's greatest height."""
+        return np.array([self.heights[mast[-1]] for mast in self.masts])
+
+    @cached_property
+    def neighbourhoods(self) -> np.ndarray:
+        """Like `mast_labels`, with two booms at one height also counted as one mast."""
+        return self.clusters(self._pairs_within(_MAST_RADIUS_M))
+
+    @cached_property
+    def knots(self) -> np.ndarray:
+        """The heights at which some mast's profile may bend."""
+        bends = [
+            own for own in map(self._own_knots, self.masts if self.names else []) if len(own) > 1
+        ]
+        return np.unique(np.concatenate(bends)) if bends else np.array([10.0])
+
+    def _own_knots(self, mast: np.ndarray) -> np.ndarray:
+        return np.union1d(self.heights[mast], [min(self.floor, self.heights[mast[0]])])
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        """(measurements, knots): each measurement's share of its mast's wind at each knot."""
+        shares = np.zeros((len(self.names), len(self.knots)))
+        for mast in self.masts:
+            own = self._own_knots(mast)
+            hats = self.heights[mast, None] == own
+            hats = hats / np.maximum(hats.sum(axis=0), 1)
+            shares[mast] = along_knots(own, hats, np.tile(self.knots, (len(mast), 1)))
+        return shares
+
+    def neighbour_pairs(self, distance: float) -> np.ndarray:
+        """(2, pairs): near measurements that could contradict, so not two heights of one mast."""
+        a, b = pairs = self._pairs_within(distance)
+        one_site = self.mast_labels[a] == self.mast_labels[b]
+        return pairs[:, ~one_site | (self.heights[a] == self.heights[b])]
+
+    def clusters(self, pairs: np.ndarray) -> np.ndarray:
+        """A label for each measurement, the same for those that `pairs` connect."""
+        return joined_by(pairs.T, len(self.names))
+
+    @cached_property
+    def mast_labels(self) -> np.ndarray:
+        a, b = pairs = self._pairs_within(_MAST_RADIUS_M)
+        stacked = self.heights[a] != self.heights[b]
+        return self.clusters(
+            pairs[:, stacked | (abs(self.places[a] - self.places[b]) < _SAME_PLACE_M)]
+        )
+
+    def _pairs_within(self, distance: float) -> np.ndarray:
+        tree = cKDTree(np.column_stack([self.places.real, self.places.imag]))
+        return tree.query_pairs(distance, output_type="ndarray").T

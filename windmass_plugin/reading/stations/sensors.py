@@ -1,0 +1,127 @@
+"""Reading one sensor's wind and height from a row, in SI units."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+from ...core.errors import InputError
+from ...core.progress import Progress
+from .columns import find_column, without_height
+from .station import StationFields
+from .units import (
+    ANGLE_UNITS,
+    LENGTH_UNITS,
+    SPEED_UNITS,
+    Unit,
+    unit_in,
+    unit_named,
+    without_units,
+    words,
+)
+from .values import direction_of, is_calm, length_of, speed_of, text_of
+
+Cells = Mapping[str, object]
+
+_TOWARDS = re.compile(r"\btowards?\b|\bto$|^(wind )?to\b")
+
+
+class _Units:
+    """A column's unit: each row's own if the table has a column of them, or else one for all."""
+
+    def __init__(
+        self,
+        column: str,
+        unit_column: str | None,
+        units: tuple[Unit, ...],
+        chosen: int,
+        progress: Progress,
+    ) -> None:
+        self._unit_column, self._units = unit_column, units
+        self._seen: dict[object, Unit] = {}
+        named = unit_in(without_height(column) if units is SPEED_UNITS else column, units)
+        # The first unit is also the default, so it yields to the name; another was really chosen.
+        self._unit = named if named and not chosen else units[chosen]
+        if named and named != units[chosen]:
+            why = (
+                f"as you chose, although its name says {named.label}"
+                if chosen
+                else "as its name says"
+            )
+            progress.warn(f"'{column}' is read as {self._unit.label}, {why}.")
+        self.is_assumed = not (named or chosen or unit_column)
+        self.label = f"unit from '{unit_column}'" if unit_column else self._unit.label
+
+    def __call__(self, cells: Cells) -> Unit:
+        cell = cells[self._unit_column] if self._unit_column else None
+        if cell not in self._seen:
+            unit = unit_named(text_of(cell), self._units) if text_of(cell) else self._unit
+            if unit is None:
+                known = ", ".join(each.label for each in self._units)
+                raise InputError(
+                    f"The unit '{cell}' in '{self._unit_column}' is unknown. Use one of {known}."
+                )
+            self._seen[cell] = unit
+        return self._seen[cell]
+
+
+class WindReader:
+    """Reads columns of speed and direction, or else of u and v."""
+
+    def __init__(
+        self,
+        pair: tuple[str, str],
+        are_components: bool,
+        names: Sequence[str],
+        fields: StationFields,
+        progress: Progress,
+    ) -> None:
+        first, second = self._pair = pair
+        if re.search(r"\b(bft|beaufort)\b", words(first)):
+            raise InputError(
+                f"'{first}' is on the Beaufort scale. Give speeds, such as m/s or knots."
+            )
+        self._are_components = are_components
+        unit_column = find_column("speed unit", None, names)
+        self._unit = _Units(first, unit_column, SPEED_UNITS, fields.speed_unit, progress)
+        self.assumes_unit = self._unit.is_assumed
+        self._angle = unit_in(second, ANGLE_UNITS) or ANGLE_UNITS[0]
+        self._towards = fields.towards or bool(_TOWARDS.search(without_units(second)))
+        self.described = (
+            f"u '{first}', v '{second}' ({self._unit.label})"
+            if are_components
+            else f"speed '{first}' ({self._unit.label}), direction '{second}'"
+            + (f" ({self._angle.label})" if self._angle.si != 1 else "")
+            + (" (where the wind goes)" if self._towards else "")
+        )
+
+    def __call__(self, cells: Cells) -> tuple[float, float]:
+        """m/s, and where the wind comes from. Either may be NaN or impossible."""
+        first, second, unit = cells[self._pair[0]], cells[self._pair[1]], self._unit(cells)
+        speed = speed_of(first, unit)
+        if self._are_components:
+            v = speed_of(second, unit)
+            return math.hypot(speed, v), math.degrees(math.atan2(-speed, -v)) % 360
+        if is_calm(second) and not speed > 0.5:
+            return 0.0, math.nan
+        direction = direction_of(second, self._angle)
+        if 0 <= direction <= 360:
+            direction = (direction + 180 * self._towards) % 360
+        return speed, direction
+
+
+class LengthReader:
+    """Reads the column of heights or of radii, if there is one."""
+
+    def __init__(
+        self, quantity: str, chosen: str | None, unit: int, names: Sequence[str], progress: Progress
+    ) -> None:
+        self.column = find_column(quantity, chosen, names)
+        unit_column = find_column(f"{quantity} unit", None, names)
+        self._unit = _Units(self.column or "", unit_column, LENGTH_UNITS, unit, progress)
+        self.described = f"{quantity} '{self.column}' ({self._unit.label})"
+
+    def __call__(self, cells: Cells) -> float:
+        """Metres; NaN for an empty or unreadable cell."""
+        return length_of(cells[self.column], self._unit(cells)) if self.column else math.nan

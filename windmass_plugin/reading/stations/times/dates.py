@@ -1,0 +1,129 @@
+"""Dates and times in their usual spellings."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta, timezone
+from functools import lru_cache
+
+from ....core.choices import DateOrder
+from ....core.errors import InputError
+from ..values import number, text_of
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CLOCK = re.compile(
+    r"(.*?)[\sT_,]+(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m?\.?(?![a-z]))?\s*(\S*(?:\s*[+-][\d:]+)?)",
+    re.IGNORECASE,
+)
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[T _]?(\d\d)?:?(\d\d)?(\d\d)?(Z?)")
+_NUMERIC = re.compile(r"(\d{1,2})[./\- ]+(\d{1,2})[./\- ]+(\d{4}|\d\d)(?!\d)")
+_OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([+\-−])\s*(\d{1,2})(?::?(\d\d))?)?", re.IGNORECASE)
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+
+
+def fixed_zone(text: str) -> timezone | None:
+    """The zone of "Z", "UTC", "+01:00" or "UTC-5"."""
+    match = _OFFSET.fullmatch(text.strip("() "))
+    if not text or match is None or int(match[2] or 0) > 14:
+        return None
+    offset = timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0))
+    return timezone(offset if match[1] == "+" else -offset)
+
+
+def date_order(texts: Iterable[str], order: DateOrder) -> DateOrder:
+    """Whether 06/05/2009 is in May, as told by the user or by some date whose day is over 12."""
+    if order is not DateOrder.DETECT:
+        return order
+    starts = {text[:16] for text in texts if not re.match(r"\s*\d{4}", text)}
+    found = {
+        match[0]: match
+        for match in map(_NUMERIC.search, starts)
+        if match and ":" not in match.string[: match.end() + 1]
+    }
+    dates = {text: (int(match[1]), int(match[2])) for text, match in found.items()}
+    short = [match for match in found.values() if len(match[3]) == 2]
+    last_counts_days = len({match[3] for match in short}) > len({match[1] for match in short})
+    if short and ("-" in short[0][0] or last_counts_days):
+        raise InputError(
+            f"In dates such as {min(found)}, the year could be first or last. Set DATE_ORDER."
+        )
+    day_first = [text for text, (first, _) in dates.items() if first > 12]
+    month_first = [text for text, (_, second) in dates.items() if second > 12]
+    if day_first and month_first:
+        raise InputError(
+            f"The dates {min(day_first)} and {min(month_first)} have day and month in different "
+            "orders. Make them alike."
+        )
+    doubtful = [text for text, (first, second) in dates.items() if first != second]
+    if doubtful and not day_first and not month_first:
+        raise InputError(
+            f"In dates such as {min(doubtful)}, day and month cannot be told apart. Set DATE_ORDER."
+        )
+    return DateOrder.MONTH_FIRST if month_first else DateOrder.DAY_FIRST
+
+
+def parse_time(cell: str, order: DateOrder) -> tuple[datetime | None, str]:
+    """The time, aware if it has an offset, or None; and any zone name that is not understood."""
+    text = text_of(cell)
+    try:
+        compact = _COMPACT.fullmatch(text)
+        if compact:
+            year, month, day, hour, minute, second = (
+                int(part or 0) for part in compact.groups()[:6]
+            )
+            start = datetime(year, month, day, tzinfo=fixed_zone(compact[7]))
+            return start + _since_midnight(hour, minute, second), ""
+        if ":" not in text and math.isfinite(number(text)):
+            return _from_number(number(text)), ""
+        clock = _CLOCK.fullmatch(text)
+        if clock is None:
+            return _date(text, order), ""
+        hour = int(clock[2])
+        if clock[5]:
+            hour = hour % 12 + 12 * (clock[5].lower() == "p")
+        zone = fixed_zone(clock[6])
+        start = _date(clock[1], order).replace(tzinfo=zone)
+        return start + _since_midnight(
+            hour, int(clock[3]), number(clock[4] or 0)
+        ), "" if zone else clock[6]
+    except ValueError:
+        return None, ""
+
+
+def _since_midnight(hour: int, minute: int, second: float) -> timedelta:
+    """Loggers end a day with 24:00."""
+    if (hour, minute, second) > (24, 0, 0) or minute > 59 or second > 60:
+        raise ValueError("no time of day")
+    return timedelta(hours=hour, minutes=minute, seconds=round(second))
+
+
+def _from_number(value: float) -> datetime | None:
+    """A spreadsheet's serial day, or Unix seconds or milliseconds."""
+    if 15_000 < value < 80_000:
+        return _SPREADSHEET_EPOCH + timedelta(seconds=round(value * 86_400))
+    if 1e8 < value < 4e9 or 1e11 < value < 4e12:
+        return datetime.fromtimestamp(round(value if value < 4e9 else value / 1000), timezone.utc)
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _date(text: str, order: DateOrder) -> datetime:
+    numbers = re.findall(r"\d+", text)
+    named = [
+        _MONTHS.index(word[:3]) + 1
+        for word in re.findall("[a-z]+", text.lower())
+        if word[:3] in _MONTHS
+    ]
+    if len(numbers) == 1 and len(numbers[0]) == 8:
+        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    if named and len(numbers) == 2:
+        numbers.insert(1, str(named[0]))
+    elif len(numbers) == 3 and len(numbers[0]) < 4 and order is DateOrder.MONTH_FIRST:
+        numbers = [numbers[1], numbers[0], numbers[2]]
+    year_first = order is DateOrder.YEAR_FIRST or (numbers and len(numbers[0]) == 4)
+    year, month, day = map(int, numbers if year_first else reversed(numbers))
+    if year < 100:
+        year += 2000 if year < 70 else 1900
+    return datetime(year, month, day)

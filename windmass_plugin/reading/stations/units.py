@@ -1,0 +1,78 @@
+"""Units as people spell them, in a column's name or beside a number."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...core.settings import FOOT_M
+
+
+class Unit(NamedTuple):
+    label: str
+    si: float
+    spellings: str  # of `words`
+
+
+_METRE, _PER = "m|met(?:er|re)s?", "(?: per)? "
+_SECOND, _HOUR = "(?:s|sec|second)(?: 1)?", "(?:h|hr|hour)(?: 1)?"
+# The first four are in the order of `SpeedUnit`.
+SPEED_UNITS = (
+    Unit("m/s", 1.0, f"(?:{_METRE}){_PER}{_SECOND}|ms(?: 1)?|mps"),
+    Unit("km/h", 1 / 3.6, f"(?:km|kilomet(?:er|re)s?){_PER}{_HOUR}|kmh|kph|kmph|kmhr"),
+    Unit("mph", 0.44704, f"(?:mi|miles?){_PER}{_HOUR}|mph|mp h"),
+    Unit("knots", 1852 / 3600, "kts?|kn|knts?|knots?|knoten|nudos|noeuds|nœuds|nodi"),
+    Unit("ft/s", FOOT_M, f"(?:ft|feet){_PER}{_SECOND}|fps"),
+    Unit("cm/s", 0.01, f"cm{_PER}{_SECOND}"),
+)
+# The first two are in the order of `HeightUnit`.
+LENGTH_UNITS = (
+    Unit("metres", 1.0, _METRE),
+    Unit("feet", FOOT_M, "ft|feet|foot"),
+    Unit("km", 1000.0, "km"),
+    Unit("miles", 1609.344, "mi|miles?"),
+    Unit("cm", 0.01, "cm"),
+)
+ANGLE_UNITS = (
+    Unit("degrees", 1.0, "deg|degs|degrees?|grad"),
+    Unit("radians", 57.29577951308232, "rad|radians?"),
+)
+_SCALES = {0.1: "0 1|1 10|tenths?", 10: "10 s|tens"}
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """Lower-case words and numbers: "windSpeed10 (m/s)" is "wind speed 10 m s"."""
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
+    text = re.sub(
+        r"(?<=[a-z]{2})(mph|kph|kmh|kts|knots|mps)(?![a-z])",
+        r" \1",
+        text.replace("sknt", "speed kt"),
+    )
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", text))
+
+
+def unit_in(text: str, units: tuple[Unit, ...]) -> Unit | None:
+    """The unit that `text` mentions, with any scale such as that of "0.1 m/s"."""
+    found = next(
+        (unit for unit in units if re.search(rf"\b(?:{unit.spellings})\b", words(text))), None
+    )
+    for scale, spelling in _SCALES.items():
+        if found and re.search(
+            rf"\b(?:{spelling}) (?:of )?(?:an? )?(?:{found.spellings})\b", words(text)
+        ):
+            return found._replace(label=f"{scale:g} {found.label}", si=scale * found.si)
+    return found
+
+
+def unit_named(text: str, units: tuple[Unit, ...]) -> Unit | None:
+    """The unit that `text` is, and nothing more."""
+    return next((unit for unit in units if re.fullmatch(unit.spellings, words(text))), None)
+
+
+def without_units(text: str) -> str:
+    spellings = "|".join(unit.spellings for unit in (*SPEED_UNITS, *LENGTH_UNITS, *ANGLE_UNITS))
+    return " ".join(re.sub(rf"\b(?:{spellings})\b", " ", words(text)).split())

@@ -1,0 +1,103 @@
+"""Numbers, speeds and directions from cells as people fill them in."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+
+from ...core.errors import InputError
+from .units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, Unit, unit_in, unit_named
+
+# As a direction: the wind blew, but from no steady quarter.
+VARIABLE = -math.inf
+
+_NUMBER = re.compile(r"([+-]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:e[+-]?\d+)?)\s*(.*)", re.DOTALL)
+_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
+_COMPASS = {point.lower(): 22.5 * k for k, point in enumerate(_POINTS.split())}
+# Within the range of real values, but only ever written for a missing one.
+_FALSE_SPEEDS, _FALSE_LENGTHS = (99.9, 99.99), (999.9, 9999, 9999.9)
+
+
+def text_of(cell: object) -> str:
+    """A cell without stray spaces and control characters, in one Unicode form."""
+    if cell is None:
+        return ""
+    text = re.sub(r"\x1b\[[\d;]*m|[\0\ufeff\u200b]", "", str(cell))
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+@lru_cache(maxsize=65_536)
+def _split(text: str) -> tuple[float, str]:
+    """The number that a text starts with, and the rest; NaN and all of it if there is none."""
+    text = re.sub(
+        "[−–‒]", "-", unicodedata.normalize("NFKC", text_of(text).replace("º", "°"))
+    ).lower()
+    text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", lambda m: f"-{m[1] or m[2]}", text)
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        return math.nan, text
+    digits = re.sub("[ ']", "", match[1])
+    marks = re.findall("[.,]", digits)
+    if len(marks) > 1:
+        # The first mark groups thousands, as in 1.234,5 or 1,234,567.
+        if not re.fullmatch(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})*([.,]\d*)?", digits):
+            return math.nan, text
+        digits = digits.replace(marks[0], "")
+    try:
+        return float(digits.replace(",", ".")), match[2]
+    except ValueError:
+        return math.nan, text
+
+
+def _parts(cell: object) -> tuple[float, str]:
+    return (cell, "") if isinstance(cell, float) and math.isfinite(cell) else _split(str(cell))
+
+
+def number(cell: object) -> float:
+    """The cell's number, with a decimal point or comma; NaN if it holds anything else."""
+    value, rest = _parts(cell)
+    return math.nan if rest else value
+
+
+def _measure(cell: object, unit: Unit, units: tuple[Unit, ...], false: tuple[float, ...]) -> float:
+    """In SI units; a unit typed beside the number wins. Infinite for a sentinel."""
+    value, rest = _parts(cell)
+    if value in false:
+        return math.inf
+    typed = unit_named(rest, units) if rest.strip("°") else unit
+    return value * typed.si if typed else math.nan
+
+
+def is_calm(cell: object) -> bool:
+    return _parts(cell)[1] in ("calm", "clm")
+
+
+def speed_of(cell: object, unit: Unit) -> float:
+    return 0.0 if is_calm(cell) else _measure(cell, unit, SPEED_UNITS, _FALSE_SPEEDS)
+
+
+def direction_of(cell: object, unit: Unit) -> float:
+    """Degrees from a number or a compass point; `VARIABLE`; or NaN."""
+    value, rest = _parts(cell)
+    if not math.isnan(value):
+        return _measure(cell, unit, ANGLE_UNITS, ())
+    if rest in ("vrb", "var", "variable"):
+        return VARIABLE
+    initials = re.sub(r"(?<=n)orth|(?<=s)outh|(?<=e)ast|(?<=w)est|erly|[ .-]", "", rest)
+    return _COMPASS.get(initials, math.nan)
+
+
+def length_of(cell: object, unit: Unit) -> float:
+    if isinstance(cell, str) and re.match(r"\s*[1-9],\d00\b", cell):
+        raise InputError(
+            f"The length '{cell}' could have a decimal comma or a thousands mark. "
+            "Write it without one."
+        )
+    return _measure(cell, unit, LENGTH_UNITS, _FALSE_LENGTHS)
+
+
+def length_in_metres(cell: object, column: str) -> float:
+    """The cell's length, in the unit that its column's name gives."""
+    return length_of(cell, unit_in(column, LENGTH_UNITS) or LENGTH_UNITS[0])

@@ -1,0 +1,93 @@
+"""The roughness length and displacement height under each column."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...core.geometry.lattice import Lattice
+from ...core.progress import Progress, listed
+from ..stations.network import Network
+
+# As a column: the area's mean surface, for winds that were measured at no place on the grid.
+REGION = -1
+# As a column: open ground, for a sensor off the grid that would be buried in that mean surface.
+CLEARING = -2
+_CLEARING_ROUGHNESS_M = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    roughness: np.ndarray
+    displacement: np.ndarray
+    means: tuple[float, float] | None = None  # of both, over an area of which this is a part
+
+    @classmethod
+    def uniform(cls, size: int, roughness: float, displacement: float = 0.0) -> Surface:
+        return cls(np.full(size, float(roughness)), np.full(size, float(displacement)))
+
+    def at(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Roughness and displacement as (columns, 1); `REGION` and `CLEARING` are allowed too."""
+        roughness, displacement = self._with_region
+        return roughness[columns, None], displacement[columns, None]
+
+    def buries(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """Whether each sensor is among the trees or houses of each of its k columns."""
+        roughness, displacement = self.at(columns)
+        return heights[:, None] < (1.5 * displacement + 5 * roughness)[..., 0]
+
+    def sensor_columns(self, network: Network, lattice: Lattice) -> tuple[np.ndarray, np.ndarray]:
+        """The four columns whose surface each sensor feels, and their weights."""
+        columns, weights = lattice.corners(network.places)
+        away = np.full(columns.shape, REGION)
+        away[self.buries(away, network.heights)] = CLEARING
+        return np.where(network.inside[:, None], columns, away), weights
+
+    @cached_property
+    def is_uniform(self) -> bool:
+        return not (self.means or np.ptp(self.roughness) or np.ptp(self.displacement))
+
+    @cached_property
+    def mean_roughness(self) -> float:
+        return self.means[0] if self.means else float(np.exp(np.log(self.roughness).mean()))
+
+    @cached_property
+    def mean_displacement(self) -> float:
+        return self.means[1] if self.means else float(self.displacement.mean())
+
+    @cached_property
+    def _with_region(self) -> tuple[np.ndarray, np.ndarray]:
+        clearing = min(self.mean_roughness, _CLEARING_ROUGHNESS_M)
+        return (
+            np.append(self.roughness, [clearing, self.mean_roughness]),
+            np.append(self.displacement, [0, self.mean_displacement]),
+        )
+
+
+def with_clearings(
+    surface: Surface, network: Network, lattice: Lattice, is_mapped: bool, progress: Progress
+) -> Surface:
+    """Open ground round each sensor that the map puts among the trees or houses.
+
+    Stations stand in clearings too small for the map. Read as a wind inside the canopy, such a
+    measurement would imply a gale above it. A surface that the user gave as numbers, and so not
+    `is_mapped`, is left as it is on the grid.
+    """
+    columns, weights = surface.sensor_columns(network, lattice)
+    buried = (columns == CLEARING) | (
+        surface.buries(columns, network.heights) & (weights > 1e-9) & is_mapped
+    )
+    if not buried.any():
+        return surface
+    roughness, displacement = surface.roughness.copy(), surface.displacement.copy()
+    cleared = columns[buried & (columns >= 0)]
+    roughness[cleared] = np.minimum(roughness[cleared], _CLEARING_ROUGHNESS_M)
+    displacement[cleared] = 0
+    names = [name for name, under in zip(network.names, buried.any(axis=1)) if under]
+    progress.warn(
+        f"By the roughness given, {listed(dict.fromkeys(names))} would be among the trees or "
+        f"houses. A clearing with a roughness of {_CLEARING_ROUGHNESS_M} m is assumed there."
+    )
+    return Surface(roughness, displacement)

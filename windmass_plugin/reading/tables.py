@@ -1,0 +1,160 @@
+"""Point tables from what a Python user has: files, columns of arrays, or stations."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any, Union, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+from osgeo import gdal, ogr
+
+from ..core.errors import InputError
+from ..core.formats import FilePath
+from ..core.gdal_calls import gdal_failures
+from ..core.geometry.crs import as_wkt, spatial_reference
+from ..core.progress import Progress
+from .importing.importer import import_readings, station_files
+from .importing.options import TABLE_EXTENSIONS, ImportOptions, Position
+from .importing.places import PlaceReader
+from .importing.readings import Reading
+from .stations.columns import find_column, has_column, is_time_name
+from .stations.sensors import Cells, LengthReader
+from .stations.station import NOWHERE, Station
+from .stations.table import PointTable, Row
+from .stations.values import text_of
+
+Columns = Mapping[str, ArrayLike]
+TableSource = Union[FilePath, Columns, Sequence[Station], PointTable]
+
+_IMPORTED = ("name", "height_m", "speed_ms", "direction_deg", "radius_m", "time_utc")
+
+
+def is_path(source: object) -> bool:
+    """Whether `source` names a file, and is not the data itself."""
+    return isinstance(source, (str, os.PathLike))
+
+
+def is_text_or_sheet(source: Any) -> bool:
+    """Whether `source` is a file of the kinds that the importer reads."""
+    return is_path(source) and Path(source).suffix.lower()[1:] in TABLE_EXTENSIONS
+
+
+def imported_table(path: Any, options: ImportOptions, progress: Progress) -> PointTable:
+    """A row for each reading of a text file or spreadsheet, as the importer reads it."""
+    readings, crs = import_readings(station_files(path, options), options, progress)
+
+    def row(r: Reading) -> Row:
+        cells = r.name, r.height, r.speed, r.direction, r.radius, r.time
+        return Row(r.position.place, {**dict(zip(_IMPORTED, cells)), **r.extras})
+
+    extras = dict.fromkeys(name for reading in readings for name in reading.extras)
+    rows = [row(reading) for reading in readings]
+    for each in rows if extras else ():
+        cast(dict, each.cells).update({name: None for name in extras if name not in each.cells})
+    return PointTable([*_IMPORTED, *extras], rows, len(rows), crs)
+
+
+def point_table(source: Any, crs: str | None = None, most: int | None = None) -> PointTable:
+    """Any `TableSource` as it is. `crs` is that of x and y, where the source names none."""
+    if isinstance(source, PointTable):
+        return source
+    if is_path(source):
+        return _from_file(os.fspath(source), crs, most)
+    if hasattr(source, "keys"):
+        return _from_columns(source, crs)
+    if not (isinstance(source, Sequence) and all(isinstance(each, Station) for each in source)):
+        raise InputError(
+            f"A {type(source).__name__} is no table of stations or readings. Give a path, a "
+            "dictionary of columns, or a list of Station."
+        )
+    rows = [
+        (Position(complex(s.x, s.y), s.crs or crs), dict(zip(_IMPORTED, cells)))
+        for s in source
+        for cells in [(s.name, s.height, s.speed, s.direction, s.radius)]
+    ]
+    return _in_one_crs(_IMPORTED[:-1], rows)
+
+
+def positions_in(table: PointTable) -> dict[str, Position]:
+    """Each station's place and height, under every name that the table lists it by."""
+    if all(place is NOWHERE for place, _ in table.rows):
+        raise InputError("The stations' table has neither points nor coordinates. Check POSITIONS.")
+    read_height = LengthReader("height", None, 0, table.names, Progress())
+    rows = [
+        (cells, Position(place, table.crs, height if math.isfinite(height) else None))
+        for place, cells in table.rows
+        for height in [read_height(cells)]
+    ]
+    positions: dict[str, Position] = {}
+    # Any field whose values are all different may hold the names, but one called so wins.
+    called = find_column("name", None, table.names)
+    for name in sorted(table.names, key=lambda n: (n != called, not has_column("name", [n]))):
+        keys = [text_of(cells[name]).casefold() for cells, _ in rows]
+        if name != "fid" and len(set(keys)) == len(keys):
+            positions = {key: position for key, (_, position) in zip(keys, rows)} | positions
+    return positions
+
+
+def placed_by_cells(names: Sequence[str], rows: Iterable[Cells], crs: str | None) -> PointTable:
+    """A table without geometry, with each row at the coordinates in its cells, if it has any."""
+    read = PlaceReader(names, crs, bool(crs and spatial_reference(crs).IsGeographic()))
+    return _in_one_crs(names, [(read(cells), cells) for cells in rows])
+
+
+def _in_one_crs(names: Sequence[str], rows: Sequence[tuple[Position | None, Cells]]) -> PointTable:
+    systems = {position.crs for position, _ in rows if position}
+    if len(systems) > 1:
+        raise InputError("The stations are in several coordinate systems. Give all in one.")
+    placed = [Row(position.place if position else NOWHERE, cells) for position, cells in rows]
+    return PointTable(names, placed, len(placed), next(iter(systems), None))
+
+
+def _from_columns(columns: Any, crs: str | None) -> PointTable:
+    """Beside (steps, sensors) arrays, a flat one runs along the sensors unless it holds times."""
+    if getattr(getattr(columns, "index", None), "inferred_type", "") == "datetime64":
+        columns = columns.rename_axis(columns.index.name or "time").reset_index()
+    arrays = {str(name): np.asarray(columns[name]) for name in columns}
+    is_wide = any(values.ndim == 2 for values in arrays.values())
+    for name, values in arrays.items():
+        if values.dtype.kind == "M":
+            values = np.datetime_as_string(values, "s")
+        is_time = arrays[name].dtype.kind == "M" or is_time_name(name)
+        arrays[name] = values[:, None] if is_wide and is_time and values.ndim == 1 else values
+    try:
+        cells = [each.ravel().tolist() for each in np.broadcast_arrays(*arrays.values())]
+    except ValueError:
+        shapes = ", ".join(f"{name} {np.shape(columns[name])}" for name in columns)
+        raise InputError(
+            f"The columns differ in length ({shapes}). Give each one value, or one for each row."
+        ) from None
+    rows = (
+        {name: None if cell != cell else cell for name, cell in zip(arrays, row)}
+        for row in zip(*cells)
+    )
+    return placed_by_cells(list(arrays), rows, crs)
+
+
+def _from_file(path: str, crs: str | None, most: int | None) -> PointTable:
+    with gdal_failures(InputError, f"The stations '{path}' cannot be read. Check the file."):
+        dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
+        layer = dataset.GetLayer(0)
+        names, reference = [field.GetName() for field in layer.schema], layer.GetSpatialRef()
+        features = islice(layer, most)
+        if layer.GetGeomType() == ogr.wkbNone:
+            return placed_by_cells(names, (feature.items() for feature in features), crs)
+        rows = [Row(place, feature.items()) for feature in features for place in _places(feature)]
+    return PointTable(names, rows, len(rows), as_wkt(reference) if reference else crs)
+
+
+def _places(feature: ogr.Feature) -> Iterator[complex]:
+    geometry = feature.GetGeometryRef()
+    if geometry is None or geometry.IsEmpty() or geometry.GetDimension() > 0:
+        yield NOWHERE
+        return
+    parts = [geometry.GetGeometryRef(k) for k in range(geometry.GetGeometryCount())]
+    yield from (complex(part.GetX(), part.GetY()) for part in parts or [geometry])

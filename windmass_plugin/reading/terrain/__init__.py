@@ -1,0 +1,1 @@
+"""The ground's height from a DEM, and the obstacles on it."""

@@ -1,0 +1,76 @@
+"""From a DEM to the ground under the model's columns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from osgeo import gdal
+
+from ...core.errors import InputError
+from ...core.gdal_calls import cancellable, gdal_failures
+from ...core.geometry.grid import Grid, default_headroom
+from ...core.geometry.layout import Layout
+from ...core.progress import Progress
+from ...core.settings import Settings
+from ..rasters.raster import RasterReader, in_memory
+from .heights import heights_in_metres
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    layout: Layout
+    grid: Grid
+    mapped: np.ndarray  # for each of the map's pixels: the DEM has data there
+
+    def covers(self, places: np.ndarray, slack: float = 0.25) -> np.ndarray:
+        """Whether places in the map's CRS have data, allowing `slack` pixels beyond its edge."""
+        rows, columns = self.mapped.shape
+        pixels = self.layout.in_pixels(places)
+        i, j = pixels.real, pixels.imag
+        inside = (abs(i - columns / 2) <= columns / 2 + slack) & (
+            abs(j - rows / 2) <= rows / 2 + slack
+        )
+        i, j = (
+            np.clip(np.nan_to_num(k), 0, n - 1).astype(int) for k, n in ((i, columns), (j, rows))
+        )
+        return inside & self.mapped[j, i]
+
+
+def read_terrain(
+    dem: RasterReader, layout: Layout, settings: Settings, progress: Progress
+) -> Terrain:
+    patch = dem.read(layout, progress.part(0, 0.7))
+    patch = replace(patch, values=heights_in_metres(patch.values, dem, settings, progress))
+    ground, mapped = patch.on_lattice(layout, progress), patch.coverage(layout, progress)
+    if not mapped.any() or np.isnan(ground).all():
+        raise InputError(f"{dem.name} has no data in the map's area. Check the file and its band.")
+    if not mapped.all():
+        progress.warn(
+            f"The DEM has no data under {100 * (1 - mapped.mean()):.2g} % of the map. These holes "
+            "are filled for the computation and left empty in the outputs. "
+            "If they are the sea, switch on SEA_LEVEL."
+        )
+    ground = fill_holes(ground, layout, progress)
+    headroom = settings.lid_height or default_headroom(ground)
+    return Terrain(layout, Grid.over(layout.lattice, ground, headroom, settings.layers), mapped)
+
+
+def fill_holes(values: np.ndarray, layout: Layout, progress: Progress) -> np.ndarray:
+    """A copy of values on the lattice, with each NaN interpolated from its hole's rim."""
+    filled = np.array(values, dtype=np.float64, order="C")
+    known = np.isfinite(filled)
+    if known.all():
+        return filled
+    filled[~known] = filled[known].mean()
+    with gdal_failures(InputError, "A raster's holes cannot be filled."):
+        georeference = layout.lattice_geotransform, layout.frame.crs
+        target, mask = (
+            in_memory(filled, *georeference),
+            in_memory(known.astype(np.uint8), *georeference),
+        )
+        with cancellable(progress) as callback:
+            bands = target.GetRasterBand(1), mask.GetRasterBand(1)
+            gdal.FillNodata(*bands, sum(filled.shape), 10, ["TEMP_FILE_DRIVER=MEM"], callback)
+        target.FlushCache()
+    return filled

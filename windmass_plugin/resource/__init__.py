@@ -1,1 +1,0 @@
-"""What a wind is worth: power density and wind class."""

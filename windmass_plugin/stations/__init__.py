@@ -1,1 +1,0 @@
-"""The measurements: reading them, and placing them in the model."""

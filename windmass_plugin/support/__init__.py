@@ -1,1 +1,0 @@
-"""What every stage uses: progress, threads, linear algebra, and calls to GDAL."""

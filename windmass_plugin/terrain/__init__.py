@@ -1,1 +1,0 @@
-"""The ground: reading it, the metric frame, and the grid that follows it."""

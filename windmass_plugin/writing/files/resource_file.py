@@ -1,0 +1,35 @@
+"""The resource file that `energyyield` reads: a GeoTIFF. See docs/resource.md."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ...analysis.resource import Assessment
+from ...core.progress import Progress
+from ...core.quantities import CLASS_WIDTH_MS, RESOURCE, SPEED_CLASSES, Band
+from ...execution.series.summary import MapKey
+from ...reading.resource_file import BANDS_PER_LEVEL, FORMAT_KEY, RESOURCE_FORMAT
+from .geotiff import whole_bands, write_bands
+from .resource_maps import resource_georeference
+
+
+def write_resource(
+    path: Path, resource: Assessment, metadata: dict[str, str], progress: Progress
+) -> None:
+    edges = CLASS_WIDTH_MS * np.arange(SPEED_CLASSES)
+    parts = ["mean speed (m/s)", "air density (kg/m3)"]
+    parts += [f"share from {edge:g} m/s" for edge in edges]
+    bands = [Band(height, part) for height in resource.settings.levels for part in parts]
+
+    def values(band: int) -> np.ndarray:
+        level, part = divmod(band, BANDS_PER_LEVEL)
+        if part < 2:
+            return resource.map(MapKey("density" if part else "speed", level))
+        return resource.map(MapKey("share", level, part - 2))
+
+    metadata = metadata | {FORMAT_KEY: str(RESOURCE_FORMAT)}
+    strips = whole_bands(values)
+    georeference = resource_georeference(resource)
+    write_bands(path, RESOURCE, strips, bands, georeference, metadata, progress)

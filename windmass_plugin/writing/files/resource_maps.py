@@ -1,0 +1,67 @@
+"""The maps of a resource, for the whole period or month by month, as GeoTIFFs."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ...analysis.resource import Assessment
+from ...core import quantities
+from ...core.progress import Progress
+from ...core.quantities import Band, Quantity
+from ...core.wind_classes import wind_class
+from ...execution.series.summary import MapKey
+from .geotiff import Georeference, whole_bands, write_bands
+
+_NAMES = {
+    quantities.SPEED: "speed",
+    quantities.POWER: "power",
+    quantities.CLASS: "power",
+    quantities.PREVAILING: "prevailing",
+    quantities.WEIBULL_A: "a",
+    quantities.WEIBULL_K: "k",
+}
+
+
+def resource_georeference(resource: Assessment) -> Georeference:
+    return Georeference.of(resource.terrain.layout, resource.detail is None)
+
+
+def resource_bands(resource: Assessment, *, monthly: bool) -> list[Band]:
+    """Lowest level first; within a level, the months in the record's order."""
+    levels = resource.settings.levels
+    if not monthly:
+        return [Band(height) for height in levels]
+    return [Band(height, m.label, str(m.first)) for height in levels for m in resource.months]
+
+
+def resource_band(
+    resource: Assessment, quantity: Quantity, level: int, month: int | None
+) -> np.ndarray:
+    """The (rows, columns) map of one level, for one month or for the whole period."""
+    values = resource.map(MapKey(_NAMES[quantity], level, month))
+    return (
+        wind_class(values, resource.settings.levels[level])
+        if quantity is quantities.CLASS
+        else values
+    )
+
+
+def write_resource_map(
+    path: Path,
+    resource: Assessment,
+    metadata: dict[str, str],
+    progress: Progress,
+    *,
+    quantity: Quantity,
+    monthly: bool,
+) -> None:
+    """Write one quantity, with a band for each level or for each level and month."""
+
+    def band_map(index: int) -> np.ndarray:
+        level, month = divmod(index, len(resource.months)) if monthly else (index, None)
+        return resource_band(resource, quantity, level, month)
+
+    bands, georeference = resource_bands(resource, monthly=monthly), resource_georeference(resource)
+    write_bands(path, quantity, whole_bands(band_map), bands, georeference, metadata, progress)

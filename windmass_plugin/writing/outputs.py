@@ -1,0 +1,119 @@
+"""The files that a user asks of a job: checked before the work, and saved together after it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, NamedTuple
+
+from ..core.errors import OutputError
+from ..core.formats import (
+    FIELD_EXTENSIONS,
+    PAGE_EXTENSIONS,
+    POINT_DRIVERS,
+    RASTER_EXTENSIONS,
+    FilePath,
+)
+from ..core.progress import Progress, listed
+from ..execution.memory import Budget
+from .staging import Stage, check_extension, check_targets, staged
+
+Writer = Callable[[Path, Progress], None]
+
+_EXTENSIONS = {
+    "vectors": tuple(POINT_DRIVERS),
+    "field": FIELD_EXTENSIONS,
+    "animation": FIELD_EXTENSIONS,
+    "wrg": ("wrg",),
+    "report": PAGE_EXTENSIONS,
+}
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Where to save each result; None skips it. A job refuses those that it does not give."""
+
+    speed: FilePath | None = None
+    direction: FilePath | None = None
+    power: FilePath | None = None
+    wind_class: FilePath | None = None
+    vectors: FilePath | None = None
+    field: FilePath | None = None
+    weibull_a: FilePath | None = None
+    weibull_k: FilePath | None = None
+    monthly_speed: FilePath | None = None
+    monthly_power: FilePath | None = None
+    monthly_class: FilePath | None = None
+    resource: FilePath | None = None
+    wrg: FilePath | None = None
+    animation: FilePath | None = None
+    energy: FilePath | None = None
+    capacity_factor: FilePath | None = None
+    report: FilePath | None = None
+    tab_folder: FilePath | None = None
+
+
+class HostOutputs(NamedTuple):
+    """The outputs that a calling program, such as QGIS, writes itself from a job's result.
+
+    They are saved in one step with the job's own files, so a failure leaves all old ones whole.
+    """
+
+    save: Callable[[Any, Stage, Progress], None]
+    files: Sequence[FilePath] = ()
+    inputs: Sequence[FilePath] = ()  # further files that no output may replace
+    whole_for: str = ""  # one of them that tiles cannot give
+
+
+class OutputFiles:
+    """One run's output files. Making it refuses bad paths, so make it before the work."""
+
+    def __init__(
+        self,
+        outputs: Outputs | None,
+        offered: Sequence[str],
+        inputs: Iterable[FilePath],
+        host: HostOutputs | None,
+    ) -> None:
+        wanted = {name: path for name, path in vars(outputs or Outputs()).items() if path}
+        strange = [name for name in wanted if name not in offered]
+        if strange:
+            raise OutputError(
+                f"This job gives no {listed(strange)}. Choose from {', '.join(offered)}."
+            )
+        self.paths: dict[str, FilePath] = {name: wanted[name] for name in offered if name in wanted}
+        self._folder = self.paths.pop("tab_folder", None)
+        for name, path in self.paths.items():
+            check_extension(path, _EXTENSIONS.get(name, RASTER_EXTENSIONS))
+        self._host, self._inputs = host, [*inputs, *(host.inputs if host else ())]
+        self._check()
+
+    def into_folder(self, names: Sequence[str]) -> None:
+        """Add files to the output folder, if one is wanted. Their writers go by these names."""
+        if self._folder:
+            self.paths |= {name: Path(self._folder, name) for name in names}
+            self._check()
+
+    def budget(self, gigabytes: float | None, scheduler: str | None, whole_for: str) -> Budget:
+        """The run's budget. Finished tiles wait beside the first output."""
+        first = next((os.fspath(path) for path in self.paths.values()), None)
+        return Budget(
+            gigabytes, (self._host and self._host.whole_for) or whole_for, scheduler, first
+        )
+
+    def save(self, writers: Mapping[str, Writer], result: object, progress: Progress) -> None:
+        """Write each wanted file with the writer of its name, and hand `result` to the host."""
+        count = len(self.paths) + 1
+        with staged() as stage:
+            for index, (name, path) in enumerate(self.paths.items()):
+                writers[name](stage(path), progress.part(index / count, (index + 1) / count))
+            if self._host:
+                self._host.save(result, stage, progress.part(1 - 1 / count, 1))
+            progress.advance(1)
+
+    def _check(self) -> None:
+        check_targets(
+            [*self.paths.values(), *(self._host.files if self._host else ())], self._inputs
+        )

@@ -1,0 +1,145 @@
+"""The solved fields that a page stores, at its pixels and round its sensors.
+
+The terrain's response to a uniform wind is applied to each place's own interpolated wind, and the
+differences between places are adjusted as over flat ground. To that come the shelter, the rest of
+the differences' adjustment, and the eddies.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.algebra import as_complex
+from ...core.log_heights import along_knots
+from ...core.progress import Progress
+from ...flow.effects.effects import share_of_wind_aloft
+from ...flow.effects.shelter import DIRECTIONS
+from ...flow.field import WindField
+from ...flow.guess.first_guess import FirstGuess
+from ...flow.levels.pixels import Pixels
+from ...flow.matching.exposure import Exposure, find_exposure
+from ...flow.matching.match import is_matched
+from ...flow.matching.trials import CountedSolves
+from ...flow.model import FlowModel, SolveRequest
+from .modes import Modes, as_column_winds
+from .sample import Sample
+
+
+class PagePoints:
+    """Each level's pixels, and then the four columns round each sensor, at its height."""
+
+    def __init__(self, pixels: Pixels, first_guess: FirstGuess, progress: Progress) -> None:
+        network, lattice = first_guess.network, first_guess.grid.lattice
+        self.levels, self._lattice = first_guess.settings.levels, lattice
+        self._pixels = replace(pixels, rotations=np.ones(len(pixels.places)))
+        corners, self.sensor_weights = lattice.corners(network.places)
+        self.corners, self._sensor_heights = corners.ravel(), np.repeat(network.heights, 4)
+        self.highest = first_guess.interpolate(
+            network.winds, np.arange(lattice.size), progress
+        ).highest
+        heights = np.append(np.repeat(self.levels, len(pixels.places)), self._sensor_heights)
+        relief, knots, self.heights = first_guess.site.relief, network.knots, heights
+        self._hilliness = self.of_columns(relief.hilliness) if relief else 0 * heights
+        self.sample = Sample.of(lattice)
+        self._places = self.of_columns(lattice.places())
+        # (knots, points): each departure's share of the wind.
+        self.hats = along_knots(knots, np.eye(len(knots)), np.tile(heights, (len(knots), 1)))
+
+    def of_columns(self, values: np.ndarray) -> np.ndarray:
+        at_pixels = self._lattice.interpolate(values, self._pixels.places)
+        return np.append(np.tile(at_pixels, len(self.levels)), values[self.corners])
+
+    def winds(self, field: WindField, progress: Progress) -> np.ndarray:
+        """u, v and w in the frame, as (3, points)."""
+        at_pixels = self._pixels.winds(field, self.levels, progress.part(0, 0)).reshape(3, -1)
+        near_sensors = field.in_columns(self.corners, self._sensor_heights[:, None])[..., 0]
+        return np.hstack([at_pixels, near_sensors]).astype(np.float32)
+
+    def at_sensors(self, winds: np.ndarray) -> np.ndarray:
+        """u + iv, from (..., 3, points) winds."""
+        near = winds[..., :2, -len(self.corners) :]
+        corners = (near[..., 0, :] + 1j * near[..., 1, :]).reshape(*near.shape[:-2], -1, 4)
+        return (corners * self.sensor_weights).sum(axis=-1)
+
+    def local(self, channels: np.ndarray, highest: np.ndarray) -> np.ndarray:
+        """The reference wind that holds at each point's height."""
+        reference, aloft, *departures = map(self.of_columns, channels)
+        shares = share_of_wind_aloft(
+            self._hilliness, self.of_columns(highest), self.heights[:, None]
+        )[:, 0]
+        of_masts = sum(map(np.multiply, departures, self.hats))
+        return reference + shares * (aloft - reference) + of_masts
+
+    def estimate(
+        self, uniform: np.ndarray, channels: np.ndarray, highest: np.ndarray
+    ) -> np.ndarray:
+        """(3, points): the wind as far as a page finds it by itself."""
+        # The masts' highest departure holds up to the lid.
+        deep = channels[1] + channels[2:][-1:].sum(axis=0)
+        flat = self.sample.flat_adjustment(deep[self.sample.columns])
+        flat = self.sample.lattice.interpolate(flat, self._places)
+        change = np.array([flat.real, flat.imag, 0 * flat.real])
+        return _response(uniform, self.local(channels, highest)) + change
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Each set of fields is (fields, 3, points)."""
+
+    points: PagePoints
+    modes: Modes
+    exposure: Exposure | None
+    uniform: np.ndarray  # towards x and towards y, without shelter
+    shelter: np.ndarray  # for winds towards even steps of direction, anticlockwise from x
+    patterns: np.ndarray  # each mode, and it turned by 90°; less its `PagePoints.estimate`
+    eddies: np.ndarray  # for unit strengths along x and y at each sensor inside the grid
+
+    @classmethod
+    def of(cls, model: FlowModel, pixels: Pixels, progress: Progress) -> Basis:
+        first_guess, solver = model.first_guess, model.solver
+        points = PagePoints(pixels, first_guess, progress)
+        modes = Modes.of(first_guess, points.sample.columns, progress)
+        effects = first_guess.effects
+        matched = is_matched(first_guess)
+        linear = FirstGuess(
+            first_guess.site, first_guess.settings, None, effects and effects.without_shelter()
+        )
+        turns = np.exp(2j * np.pi * np.arange(DIRECTIONS if effects else 0) / DIRECTIONS)
+        strengths = as_complex(np.eye(2 * first_guess.network.inside.sum() * matched))
+        total = 2 + len(turns) + 2 * len(modes.patterns) + len(strengths)
+        done = 0
+        quiet = progress.part(0, 0)
+
+        def solved(guess: WindField) -> np.ndarray:
+            nonlocal done
+            done += 1
+            progress.advance(0.1 + 0.9 * (done - 1) / total)
+            return points.winds(guess.changed_by(solver.adjust(guess, quiet).change), quiet)
+
+        def raised(by: FirstGuess, values: np.ndarray) -> np.ndarray:
+            return solved(by.extended_upward(as_column_winds(values, points.highest), quiet))
+
+        def stacked(fields: list[np.ndarray]) -> np.ndarray:
+            return np.array(fields, np.float32).reshape(len(fields), *uniform.shape[1:])
+
+        even = np.zeros(modes.patterns.shape[1:], dtype=complex)
+        even[:2] = 1
+        uniform = np.array([raised(linear, turn * even) for turn in (1, 1j)])
+        shelter = [raised(first_guess, turn * even) - _response(uniform, turn) for turn in turns]
+        patterns = [
+            raised(linear, values) - points.estimate(uniform, values, points.highest)
+            for mode in modes.patterns
+            for values in (mode, 1j * mode)
+        ]
+        eddies = [
+            solved(model.guess(SolveRequest(correction_strengths=each), quiet))
+            for each in strengths
+        ]
+        exposure = find_exposure(first_guess, CountedSolves(model, quiet))[0] if matched else None
+        return cls(points, modes, exposure, uniform, *map(stacked, (shelter, patterns, eddies)))
+
+
+def _response(uniform: np.ndarray, winds: np.ndarray | complex) -> np.ndarray:
+    return uniform[0] * np.real(winds) + uniform[1] * np.imag(winds)
