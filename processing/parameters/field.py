@@ -11,7 +11,7 @@ from ..call import Call
 from ..declare import Definition, described
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.flow.site_field import SiteField
+    from ...windmass_plugin.jobs import steps
 
 FILE_FILTER = "NetCDF files (*.nc)"
 
@@ -21,7 +21,7 @@ def field_input(label: str, help_text: str) -> Definition:
     return described(definition, help_text, advanced=False)
 
 
-def read_field(call: Call, progress: Progress) -> SiteField:
+def read_field(call: Call, progress: Progress) -> steps.SiteField:
     from ...windmass_plugin.jobs.steps import open_field
 
     path = call.read("File", "FIELD")
@@ -29,7 +29,7 @@ def read_field(call: Call, progress: Progress) -> SiteField:
     return open_field(path, progress)
 
 
-def map_crs(field: SiteField) -> QgsCoordinateReferenceSystem:
+def map_crs(field: steps.SiteField) -> QgsCoordinateReferenceSystem:
     from ...windmass_plugin.core.geometry.crs import as_wkt
 
     return QgsCoordinateReferenceSystem.fromWkt(as_wkt(field.terrain.layout.frame.map_crs))
