@@ -1,1 +1,1 @@
-"""What every layer uses: settings, errors, progress, the grid, and the formulas of wind and power."""
+"""What every layer uses: settings, errors, progress, the grid, and wind and power formulas."""

@@ -1,4 +1,4 @@
-"""Sparse matrices, and winds as real or complex numbers."""
+"""Helpers for sparse matrices, and for converting winds between real and complex arrays."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from scipy.sparse.linalg import SuperLU, splu
 
 
 def factorised(matrix: sparse.spmatrix) -> SuperLU:
-    """For a matrix with a strong diagonal and a nearly symmetric pattern."""
+    """Return the LU factors of a matrix with a strong diagonal and a nearly symmetric pattern."""
     options = {"SymmetricMode": True}
     return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options=options)
 
 
 def rows_of(entries: np.ndarray, columns: np.ndarray, width: int) -> sparse.csr_matrix:
-    """A sparse matrix with the same number of entries in each row."""
+    """Return a (rows, width) sparse matrix from (rows, k) entries and their column indices."""
     starts = np.arange(len(entries) + 1) * entries.shape[1]
     return sparse.csr_matrix(
         (entries.ravel(), columns.ravel(), starts), (len(entries), width), copy=True
@@ -23,22 +23,23 @@ def rows_of(entries: np.ndarray, columns: np.ndarray, width: int) -> sparse.csr_
 
 
 def joined_by(edges: np.ndarray, nodes: int) -> np.ndarray:
-    """A label for each node, the same for those that (edges, 2) connect."""
+    """Return each node's connected component in the graph with these (edges, 2) links."""
     links = sparse.coo_matrix((np.ones(len(edges)), tuple(edges.T)), (nodes, nodes))
     return connected_components(links, directed=False)[1]
 
 
 def as_pairs(winds: np.ndarray) -> np.ndarray:
-    """Complex winds as real numbers, u and v alternating along the last axis."""
+    """Return complex winds as real numbers, with u and v alternating along the last axis."""
     return np.ascontiguousarray(winds, dtype=complex).view(float)
 
 
 def as_complex(pairs: np.ndarray) -> np.ndarray:
+    """Return u + iv from real numbers in which u and v alternate along the last axis."""
     return np.ascontiguousarray(pairs, dtype=float).view(complex)
 
 
 def as_precise(values: np.ndarray, like: np.ndarray) -> np.ndarray:
-    """In single precision if `like` is, and otherwise in double."""
+    """Return `values` in single precision if `like` is single, and otherwise in double."""
     real = np.float32 if like.dtype in (np.float32, np.complex64) else np.float64
     return values.astype(
         np.result_type(real, np.complex64 if values.dtype.kind == "c" else real), copy=False

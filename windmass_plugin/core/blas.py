@@ -1,4 +1,4 @@
-"""scipy's BLAS, made to share the cores with our own threads."""
+"""Matrix products by scipy's BLAS, which is made to share the cores with the engine's threads."""
 
 from __future__ import annotations
 
@@ -16,26 +16,29 @@ _LEAST_UNLOCKED_TERMS = 1_000_000
 
 
 def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """a @ b for matrices. Linux builds of QGIS link GSL, whose naive CBLAS serves numpy's `@`."""
+    """Return the matrix product a @ b, computed by scipy's BLAS.
+
+    Linux builds of QGIS link GSL, whose naive CBLAS serves numpy's own `@`.
+    """
     if not (a.size and b.size):
         return np.zeros((len(a), b.shape[1]), dtype=np.result_type(a, b))
     gemm = blas.get_blas_funcs("gemm", [a, b])
-    (a, turn_a), (b, turn_b) = ((m, 1) if m.flags.f_contiguous else (m.T, 0) for m in (a, b))
+    (a, trans_a), (b, trans_b) = ((m, 1) if m.flags.f_contiguous else (m.T, 0) for m in (a, b))
     unlocked = _unlocked(f"{gemm.typecode}gemm")
-    (inner, rows), columns = a.shape[:: -1 if turn_a else 1], b.shape[turn_b]
+    (inner, rows), columns = a.shape[:: -1 if trans_a else 1], b.shape[trans_b]
     if not unlocked or a.size * columns < _LEAST_UNLOCKED_TERMS or b.size != inner * columns:
-        return gemm(1, b, a, trans_a=turn_b, trans_b=turn_a).T
+        return gemm(1, b, a, trans_a=trans_b, trans_b=trans_a).T
     a, b = (np.asfortranarray(m, gemm.dtype) for m in (a, b))
     result, (one, zero) = np.empty((rows, columns), gemm.dtype), np.array([[1], [0]], gemm.dtype)
     m, n, k, lda, ldb = np.array([[columns], [rows], [inner], [len(a)], [len(b)]], np.intc)
-    turns = np.array([[b"NT"[turn_b]], [b"NT"[turn_a]]], np.uint8)
-    unlocked(*(x.ctypes.data for x in (*turns, m, n, k, one, b, ldb, a, lda, zero, result, m)))
+    transposes = np.array([[b"NT"[trans_b]], [b"NT"[trans_a]]], np.uint8)
+    unlocked(*(x.ctypes.data for x in (*transposes, m, n, k, one, b, ldb, a, lda, zero, result, m)))
     return result
 
 
 @cache
 def _unlocked(name: str) -> Callable[..., None] | None:
-    """scipy's Python wrappers hold the interpreter's lock; its Cython ones need not."""
+    """Return scipy's Cython BLAS routine, if any; unlike the Python one, it frees the GIL."""
     with suppress(AttributeError, KeyError):
         capsule, api = cython_blas.__pyx_capi__[name], ctypes.pythonapi
         name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", api))
@@ -49,7 +52,7 @@ def _unlocked(name: str) -> Callable[..., None] | None:
 
 
 class _OneBlasThread(ContextDecorator):
-    """OpenBLAS's threads spin after each product, on the cores that ours need."""
+    """Limits OpenBLAS to one thread, as its idle threads spin on the cores that ours need."""
 
     def __init__(self) -> None:
         self._lock, self._users, self._before = threading.Lock(), 0, 0
@@ -68,7 +71,7 @@ class _OneBlasThread(ContextDecorator):
 
 
 def _set_blas_threads(count: int) -> int:
-    """Returns how many there were. Any other BLAS is left as it is."""
+    """Set OpenBLAS's thread count and return the old one. Any other BLAS is left as it is."""
     for prefix in ("openblas", "scipy_openblas"):
         with suppress(OSError, AttributeError):
             library = ctypes.CDLL(cython_blas.__file__)

@@ -10,6 +10,8 @@ from .errors import InputError
 
 
 class Profile(IntEnum):
+    """The vertical wind profile of the first guess."""
+
     LOGARITHMIC = 0
     POWER_LAW = 1
     BOUNDARY_LAYER = 2
@@ -28,17 +30,23 @@ class Stability(IntEnum):
 
 
 class LandCover(IntEnum):
+    """The classification that a land cover raster's codes follow."""
+
     WORLD_COVER = 0
     CORINE = 1
     NLCD = 2
 
 
 class North(IntEnum):
+    """The north from which directions are measured: true north, or the map's grid north."""
+
     TRUE = 0
     GRID = 1
 
 
 class SpeedUnit(IntEnum):
+    """The unit of the wind speeds in a table."""
+
     METRES_PER_SECOND = 0
     KILOMETRES_PER_HOUR = 1
     MILES_PER_HOUR = 2
@@ -46,17 +54,23 @@ class SpeedUnit(IntEnum):
 
 
 class HeightUnit(IntEnum):
+    """The unit of the sensor heights in a table."""
+
     METRES = 0
     FEET = 1
 
 
 class DemUnit(IntEnum):
+    """The unit of a DEM's elevations."""
+
     FROM_FILE = 0
     METRES = 1
     FEET = 2
 
 
 class DateOrder(IntEnum):
+    """The order of day, month and year in a table's dates."""
+
     DETECT = 0
     DAY_FIRST = 1
     MONTH_FIRST = 2
@@ -64,6 +78,8 @@ class DateOrder(IntEnum):
 
 
 class Method(IntEnum):
+    """The numerical method that makes the wind conserve mass."""
+
     HEXAHEDRAL = 0
     MESHLESS = 1
     TETRAHEDRAL = 2
@@ -72,25 +88,34 @@ class Method(IntEnum):
 
     @property
     def is_plan_view(self) -> bool:
+        """Whether the method solves a horizontal 2-D flow round obstacles."""
         return self in (Method.STANDARD_2D, Method.MIXED_2D)
 
 
 class Indicator(IntEnum):
+    """The error indicator that guides adaptive mesh refinement."""
+
     RESIDUAL = 0
     GRADIENT = 1
 
 
 class Marking(IntEnum):
+    """The rule that picks the elements to refine from their error indicators."""
+
     LARGEST = 0
     OPTIMUM = 1
 
 
 class Density(IntEnum):
+    """The formula for air density as a function of altitude."""
+
     LINEAR = 0
     STANDARD_ATMOSPHERE = 1
 
 
 class Boundary(IntEnum):
+    """A side or the lid of the domain, which may be open or closed to the flow."""
+
     WEST = 0
     EAST = 1
     SOUTH = 2
@@ -116,20 +141,20 @@ _ALIASES = {
 
 
 def choice(kind: type[_Choice], value: Any) -> _Choice:
-    """The member of `kind` with this number, or with this name in any case and spacing."""
+    """Return the member of `kind` with this number, or this name in any case and spacing."""
     if isinstance(value, str):
         wanted = _letters(_ALIASES.get(value.strip().lower(), value))
         value = next((member for member in kind if _letters(member.name) == wanted), value)
     try:
         return kind(value)
     except ValueError:
-        options = ", ".join(f"{member.value} ({spoken(member)})" for member in kind)
+        options = ", ".join(f"{member.value} ({choice_label(member)})" for member in kind)
         given = f"{value:g}" if isinstance(value, float) else value
         raise InputError(f"{kind.__name__} {given} is unknown. Choose from {options}.") from None
 
 
-def spoken(member: Enum) -> str:
-    """A choice's name as messages and metadata write it, such as "power law"."""
+def choice_label(member: Enum) -> str:
+    """Return a choice's name as messages and metadata write it, such as "power law"."""
     return member.name.lower().replace("_", " ")
 
 

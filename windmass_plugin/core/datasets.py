@@ -17,7 +17,7 @@ Variable = tuple[Sequence[str], Any, str]
 def dataset(
     variables: Mapping[str, Variable], coordinates: Mapping[str, Variable], notes: Mapping[str, Any]
 ) -> xarray.Dataset:
-    """A dataset whose variables carry their units, with `notes` as its attributes."""
+    """Return a dataset whose variables carry their units, with `notes` as its attributes."""
     try:
         import xarray
     except ModuleNotFoundError:
@@ -35,7 +35,7 @@ def dataset(
 
 
 def map_axes(geotransform: Sequence[float], shape: Sequence[int]) -> dict[str, Variable]:
-    """The y and x of the pixels' centres, for a north-up map of (rows, columns)."""
+    """Return the y and x of the pixel centres of a north-up map of (rows, columns)."""
     west, width, _, north, _, height = geotransform
     return {
         "y": (["y"], north + height * (np.arange(shape[0]) + 0.5), ""),
@@ -44,5 +44,5 @@ def map_axes(geotransform: Sequence[float], shape: Sequence[int]) -> dict[str, V
 
 
 def as_datetimes(seconds: np.ndarray) -> np.ndarray:
-    """Seconds since 1970 as UTC times, in the nanoseconds that older xarray needs."""
+    """Return seconds since 1970 as UTC times, in the nanoseconds that older xarray needs."""
     return seconds.astype("datetime64[s]").astype("datetime64[ns]")

@@ -18,7 +18,7 @@ class SolverError(WindMassError):
 
 
 class OutputError(WindMassError):
-    """A result cannot be written. WeightedSolutions files are left as they were."""
+    """A result cannot be written. Earlier files are left as they were."""
 
 
 class CancelledError(WindMassError):

@@ -12,8 +12,6 @@ POINT_DRIVERS = {
     "fgb": "FlatGeobuf",
     "csv": "CSV",
 }
-
-
 PAGE_EXTENSIONS = ("html", "htm")
 
 FilePath = Union[str, "os.PathLike[str]"]

@@ -41,7 +41,7 @@ def gdal_failures(kind: type[WindMassError], message: str) -> Iterator[None]:
 
 @contextmanager
 def cancellable(progress: Progress) -> Iterator[Callable[..., int]]:
-    """A GDAL progress function that stops the call, and raises, when the user cancels."""
+    """Yield a GDAL progress function that stops the call, and raise, if the user cancels."""
 
     def keep_going(*_: object) -> int:
         try:
@@ -59,6 +59,6 @@ def cancellable(progress: Progress) -> Iterator[Callable[..., int]]:
 
 
 def scratch_layers() -> gdal.Dataset:
-    """An empty vector dataset in memory."""
+    """Return an empty vector dataset in memory."""
     driver = "MEM" if int(gdal.VersionInfo()) >= 3110000 else "Memory"
     return gdal.GetDriverByName(driver).Create("", 0, 0, 0, gdal.GDT_Unknown)

@@ -11,7 +11,10 @@ _LOG_OFFSET_M = 0.5
 
 
 def along_knots(knots: np.ndarray, values: np.ndarray, heights: np.ndarray) -> np.ndarray:
-    """Rows of `values` at rows of `heights`: linear in log height, constant beyond the ends."""
+    """Interpolate (rows, knots) `values` to (rows, n) `heights`, linearly in log height.
+
+    `knots` are ascending heights in metres. Beyond the first and last, values stay constant.
+    """
     values = as_precise(values, heights)
     if len(knots) == 1 or not heights.size:
         return np.broadcast_to(values[..., :1], heights.shape)
@@ -28,12 +31,13 @@ def along_knots(knots: np.ndarray, values: np.ndarray, heights: np.ndarray) -> n
 
 
 def log_place(knots: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The knot below each height, and how far it is towards the next in log height."""
+    """Return the index of the knot below each height, and its `log_share` towards the next."""
     below = np.clip(np.searchsorted(knots, heights), 1, len(knots) - 1) - 1
     return below, log_share(heights, knots[below], knots[below + 1])
 
 
 def log_share(heights: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """Return how far each height lies from `lower` (0) to `upper` (1), in log height."""
     base = lower + _LOG_OFFSET_M
     share = np.log((heights + _LOG_OFFSET_M) / base) / np.log((upper + _LOG_OFFSET_M) / base)
     return np.clip(share, 0, 1)

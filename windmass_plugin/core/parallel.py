@@ -23,7 +23,7 @@ _Result = TypeVar("_Result")
 
 
 class _Payoff:
-    """Threads cost time where the other cores are busy, so they pause while they do not overlap."""
+    """Pauses threading while the threads do not overlap: on busy cores they only cost time."""
 
     _SAMPLE_S, _PAUSE_S, _LEAST_OVERLAP = 0.2, 3.0, 1.15
 
@@ -45,13 +45,13 @@ class _Payoff:
             self._wall = self._cpu = 0.0
 
 
-class _Within(threading.local):
-    """Work that is already shared out starts no threads of its own."""
+class _Nesting(threading.local):
+    """Marks a thread that is running shared-out work, which must start no threads itself."""
 
     is_set = False
 
 
-_payoff, _within = _Payoff(), _Within()
+_payoff, _nesting = _Payoff(), _Nesting()
 # Its threads start on first use, and then wait: a solve shares out work hundreds of times.
 _pool = ThreadPoolExecutor(_MAX_THREADS - 1, "WindMass")
 
@@ -64,12 +64,12 @@ def for_each(
 ) -> None:
     """Call `work` on every item, in any order. Only the calling thread touches `progress`.
 
-    `at_once` is for items that take seconds each, and limits how many are at work.
+    Give `at_once` for items that take seconds each: it limits how many run at the same time.
     """
     waiting = deque(items)
 
     def drain(check: Callable[[], None], is_shared: bool = True) -> None:
-        was_within, _within.is_set = _within.is_set, _within.is_set or is_shared
+        was_nested, _nesting.is_set = _nesting.is_set, _nesting.is_set or is_shared
         try:
             while True:
                 check()
@@ -80,11 +80,11 @@ def for_each(
                 work(item)
         finally:
             waiting.clear()
-            _within.is_set = was_within
+            _nesting.is_set = was_nested
 
     most = min(at_once, len(waiting)) if at_once else (len(waiting) + 1) // 2
     helpers = min(_cores(), _MAX_THREADS, most) - 1
-    if helpers < 1 or _within.is_set or not (at_once or _payoff.is_expected()):
+    if helpers < 1 or _nesting.is_set or not (at_once or _payoff.is_expected()):
         drain(progress.check, is_shared=False)
         return
     with _payoff.measured():
@@ -105,7 +105,7 @@ def map_each(
     progress: Progress,
     at_once: int | None = None,
 ) -> list[_Result]:
-    """`for_each`, with the results in the items' order."""
+    """Run `work` like `for_each`, and return its results in the items' order."""
     results: dict[int, _Result] = {}
     for_each(
         enumerate(items), lambda pair: results.update({pair[0]: work(pair[1])}), progress, at_once
@@ -119,7 +119,7 @@ def map_each_cancellable(
     progress: Progress,
     at_once: int | None = None,
 ) -> list[_Result]:
-    """`map_each` for long work, which gets a silent progress that still hears of Cancel."""
+    """Run long `work` like `map_each`, passing it a silent progress that raises on Cancel."""
     items, caller, stop = list(items), threading.get_ident(), threading.Event()
     done = itertools.count(1)
 

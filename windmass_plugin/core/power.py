@@ -15,7 +15,7 @@ _TROPOPAUSE_M = 11_000.0
 
 
 def air_density(altitude: np.ndarray, formula: Density) -> np.ndarray:
-    """kg/m³ at metres above sea level, by Pepper's line or the ISO 2533 standard atmosphere."""
+    """Return kg/m³ at metres above sea level, by Pepper's line or the ISO 2533 atmosphere."""
     if formula is Density.LINEAR:
         return np.maximum(STANDARD_DENSITY - 1.194e-4 * altitude, 0)
     low = np.minimum(altitude, _TROPOPAUSE_M)
@@ -24,6 +24,7 @@ def air_density(altitude: np.ndarray, formula: Density) -> np.ndarray:
 
 
 def warn_of_thin_air(highest: float, formula: Density, progress: Progress) -> None:
+    """Warn if the linear density formula is too low at `highest` metres above sea level."""
     if formula is Density.LINEAR and highest > _LINEAR_UP_TO_M:
         linear, standard = (air_density(np.array(highest), each) for each in Density)
         progress.warn(
@@ -34,7 +35,10 @@ def warn_of_thin_air(highest: float, formula: Density, progress: Progress) -> No
 
 
 def power_density(speed: np.ndarray, density: np.ndarray, weibull_k: float | None) -> np.ndarray:
-    """½ ρ speed³ in W/m². With `weibull_k`, `speed` is a mean and the result the mean power."""
+    """Return ½ ρ speed³ in W/m², from m/s and kg/m³.
+
+    With `weibull_k`, `speed` is the mean of a Weibull distribution and the result its mean power.
+    """
     cube_ratio = 1.0
     if weibull_k is not None:
         cube_ratio = math.gamma(1 + 3 / weibull_k) / math.gamma(1 + 1 / weibull_k) ** 3

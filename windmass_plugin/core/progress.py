@@ -12,7 +12,7 @@ BLOCK_COLUMNS = 8192
 
 
 class Report(NamedTuple):
-    """What the callback is told. `message` is empty where only `fraction` (0 to 1) moved."""
+    """What the callback receives. `message` is empty if only `fraction` (0 to 1) changed."""
 
     fraction: float
     message: str = ""
@@ -23,7 +23,7 @@ Callback = Callable[[Report], Optional[bool]]
 
 
 def listed(names: Iterable[str], most: int = 10) -> str:
-    """Names for a message, cut short if they are many."""
+    """Join names with commas for a message, and only count those beyond the first `most`."""
     names = list(names)
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
@@ -40,11 +40,11 @@ class Progress:
 
     @classmethod
     def of(cls, callback: Callback | Progress | None) -> Progress:
-        """A job's progress. A caller that passes its own keeps the warnings it has so far."""
+        """Wrap a callback. A `Progress` is returned as it is, with its warnings so far."""
         return callback if isinstance(callback, Progress) else cls(callback)
 
     def part(self, start: float, end: float) -> Progress:
-        """The stretch between two fractions of this one."""
+        """Return the stretch between two fractions of this one."""
         part = Progress()
         part._root, part.warnings = self._root, self.warnings
         part._start = self._start + start * self._span
@@ -52,26 +52,29 @@ class Progress:
         return part
 
     def muted(self) -> Progress:
-        """One that only hears of Cancel."""
+        """Return a progress that reports nothing, but still raises on Cancel."""
         return Progress(lambda _: self.check())
 
     def advance(self, fraction: float) -> None:
+        """Move the bar to `fraction` of this stretch; it never moves back."""
         position = self._start + min(fraction, 1.0) * self._span
         self._root._reached = max(self._root._reached, position)
         self.check()
 
     def check(self) -> None:
+        """Raise `CancelledError` if the user has cancelled."""
         self._send("", False)
 
     def log(self, message: str) -> None:
         self._send(message, False)
 
     def warn(self, message: str) -> None:
+        """Report a warning, and keep it in `warnings`."""
         self.warnings.append(message)
         self._send(message, True)
 
     def blocks(self, count: int, size: int = BLOCK_COLUMNS) -> Iterator[slice]:
-        """Slices that cover `range(count)`, with a chance to cancel before each."""
+        """Yield slices that cover `range(count)`, with a chance to cancel before each."""
         for start in range(0, count, size):
             self.check()
             yield slice(start, min(start + size, count))

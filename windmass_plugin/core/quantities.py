@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 VERSION = "0.2.0"
-# Of the bands, fields and metadata of the GeoTIFF and point outputs.
+# The version of the bands, fields and metadata in the GeoTIFF and point outputs.
 OUTPUT_FORMAT = 1
 HEIGHT_KEY, MONTH_KEY = "HEIGHT_M", "MONTH"
 # A wind climate has this many sectors of direction, and these classes of speed.
@@ -14,22 +14,27 @@ SPEED_CLASSES, CLASS_WIDTH_MS = 64, 0.5
 
 
 def as_metadata(notes: dict[str, str]) -> dict[str, str]:
-    """The items that an output carries."""
+    """Return `notes`, the version and the format as an output's WINDMASS_* metadata items."""
     stamped = {**notes, "version": VERSION, "format": str(OUTPUT_FORMAT)}
     return {f"WINDMASS_{name.upper()}": text for name, text in stamped.items()}
 
 
 class Band(NamedTuple):
+    """What a raster band stands for: a height in metres above ground, and any further detail."""
+
     height: float
     detail: str = ""
     month: str = ""  # as in 2013-01, for a band that holds one month
 
 
 class Quantity(NamedTuple):
+    """An output's title and unit."""
+
     title: str
     unit: str
 
     def named(self, band: Band) -> str:
+        """Return the name of a band of this quantity, such as "Wind speed 50 m"."""
         return f"{self.title} {band.height:g} m" + (f", {band.detail}" if band.detail else "")
 
 
@@ -62,7 +67,6 @@ RASTERS = (
     WEIBULL_K,
     RESOURCE,
 )
-
 
 STANDARD_DENSITY = 1.225  # kg/m³ at sea level
 GROSS_ENERGY_CAUTION = (

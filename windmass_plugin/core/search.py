@@ -1,4 +1,4 @@
-"""What to search and how. The enumerations are stored in users' models: add only at the end."""
+"""The options of a calibration's search. Users' models store the enums: add only at the end."""
 
 from __future__ import annotations
 
@@ -14,11 +14,15 @@ from .settings import LIMITS
 
 
 class Optimiser(IntEnum):
+    """The algorithm that searches for the best settings."""
+
     GENETIC = 0
     DIFFERENTIAL_EVOLUTION = 1
 
 
 class Selection(IntEnum):
+    """How the genetic algorithm picks parents."""
+
     PROPORTIONAL = 0
     STOCHASTIC_UNIVERSAL = 1
     TOURNAMENT = 2
@@ -26,11 +30,15 @@ class Selection(IntEnum):
 
 
 class Crossover(IntEnum):
+    """How the genetic algorithm combines two parents."""
+
     ONE_POINT = 0
     UNIFORM = 1
 
 
 class Mutation(IntEnum):
+    """How the genetic algorithm changes a gene at random."""
+
     CONSTANT = 0
     UNIFORM = 1
     GAUSSIAN = 2
@@ -38,7 +46,7 @@ class Mutation(IntEnum):
 
 
 class SearchedSetting(NamedTuple):
-    """A setting to search, as a share from 0 to 1 of its range."""
+    """A setting to calibrate, and the range in which it is searched."""
 
     setting: str
     symbol: str
@@ -47,11 +55,13 @@ class SearchedSetting(NamedTuple):
     is_logarithmic: bool = False
 
     def value(self, share: float) -> float:
+        """Return the setting's value at a share from 0 to 1 of its range."""
         if self.is_logarithmic:
             return float(self.lowest * (self.highest / self.lowest) ** share)
         return round(float(self.lowest + (self.highest - self.lowest) * share), 4)
 
     def share(self, value: float) -> float:
+        """Return where a value lies in the range, from 0 to 1."""
         if self.is_logarithmic:
             return math.log(value / self.lowest) / math.log(self.highest / self.lowest)
         return (value - self.lowest) / (self.highest - self.lowest)
@@ -72,6 +82,8 @@ COUNT_LIMITS = {"population": (8, 2000), "generations": (1, 5000), "seed": (0, 2
 
 @dataclass(frozen=True)
 class Search:
+    """The settings that a calibration searches, and its optimiser's options."""
+
     unknowns: tuple[SearchedSetting, ...] = UNKNOWNS[:4]
     optimiser: Optimiser = Optimiser.DIFFERENTIAL_EVOLUTION
     selection: Selection = Selection.TOURNAMENT
@@ -85,7 +97,7 @@ class Search:
     def of(
         cls, search: Sequence[str] | Mapping[str, tuple[float, float]], **options: Any
     ) -> Search:
-        """A checked search, from the settings' names or ranges and the other fields by name."""
+        """Return a checked search, from the settings' names or ranges and the other fields."""
         known = {unknown.setting: unknown for unknown in UNKNOWNS}
         names = [search] if isinstance(search, str) else list(search)
         for name, allowed in (

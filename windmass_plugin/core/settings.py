@@ -23,7 +23,7 @@ from .choices import (
     Profile,
     Stability,
     choice,
-    spoken,
+    choice_label,
 )
 from .errors import InputError
 
@@ -150,12 +150,12 @@ class Settings:
             object.__setattr__(self, name, value)
 
     def described(self) -> dict[str, str]:
-        """Each setting as text, for the outputs' metadata."""
+        """Return each setting as text, for the outputs' metadata."""
         return {field.name: _text(getattr(self, field.name)) for field in dataclasses.fields(self)}
 
 
 def parse_levels(text: str) -> tuple[float, ...]:
-    """Heights from text such as "10,50,100" or "10 m; 80.5 m"."""
+    """Return ascending heights in metres from text such as "10,50,100" or "10 m; 80.5 m"."""
     if ";" in text:
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
     words = [word for word in re.split(r"[,;\s]+", re.sub(r"(?<=\d)\s*m\b", "", text)) if word]
@@ -183,7 +183,7 @@ def _text(value: object) -> str:
     if isinstance(value, tuple):
         return ",".join(_text(item) for item in value)
     if isinstance(value, Enum):
-        return spoken(value)
+        return choice_label(value)
     if isinstance(value, float):
         return f"{value:.10g}"
     return "none" if value is None else str(value).lower()

@@ -15,10 +15,13 @@ _LOG_CUBE_RATIOS = np.log(gamma(1 + 3 / _SHAPES) / gamma(1 + 1 / _SHAPES) ** 3)
 
 
 class Weibull(NamedTuple):
+    """A Weibull distribution of wind speed, with scale `a` and shape `k`."""
+
     a: float  # m/s
     k: float
 
     def density(self, speeds: np.ndarray) -> np.ndarray:
+        """Return the probability density, per m/s, at these speeds."""
         scaled = speeds / self.a
         return self.k / self.a * scaled ** (self.k - 1) * np.exp(-(scaled**self.k))
 
@@ -27,18 +30,19 @@ NO_FIT = Weibull(math.nan, math.nan)
 
 
 def from_moments(mean: np.ndarray, mean_cube: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A and k that keep the mean speed and the mean cube. A dead calm has A = 0 and no k."""
+    """Return the A and k with this mean speed and mean cube. A dead calm has A = 0, k = NaN."""
     with np.errstate(divide="ignore", invalid="ignore"):
         k = np.interp(np.log(mean_cube / mean**3), _LOG_CUBE_RATIOS, _SHAPES)
     return np.where(mean == 0, 0, mean / gamma(1 + 1 / k)), k
 
 
 def rayleigh(mean: float) -> Weibull:
+    """Return the Weibull distribution with k = 2 and this mean speed in m/s."""
     return Weibull(mean / math.gamma(1.5), 2.0) if mean > 0 else NO_FIT
 
 
 def most_likely(speeds: np.ndarray) -> Weibull:
-    """Maximum likelihood, of the speeds above zero: a Weibull distribution has no calms."""
+    """Fit by maximum likelihood to the speeds above zero: a Weibull distribution has no calms."""
     speeds = speeds[speeds > 0]
     if len(speeds) < 2:
         return NO_FIT
@@ -52,7 +56,7 @@ def most_likely(speeds: np.ndarray) -> Weibull:
 
 
 def wind_atlas(speeds: np.ndarray) -> Weibull:
-    """The European Wind Atlas's fit: it keeps the mean cube, and the time above the mean speed."""
+    """Fit as the European Wind Atlas does, keeping the mean cube and the time above the mean."""
     values, counts = np.unique(speeds, return_counts=True)
     if len(values) < 2:
         return NO_FIT

@@ -10,18 +10,21 @@ KARMAN = 0.4
 
 
 def wind_vector(speed: np.ndarray | float, direction: np.ndarray | float) -> np.ndarray:
-    """u + iv of a wind that comes from `direction`, in degrees clockwise from north."""
+    """Return u + iv of a wind that comes from `direction`, in degrees clockwise from north."""
     return -1j * speed * np.exp(-1j * np.radians(direction))
 
 
 def wind_direction(vector: np.ndarray) -> np.ndarray:
-    """Where a wind comes from, in [0, 360) degrees clockwise from north; NaN for a calm."""
+    """Return where u + iv comes from, in [0, 360) degrees clockwise from north; NaN if calm."""
     degrees = np.degrees(np.arctan2(-vector.real, -vector.imag)) % 360
     # Just under 360 would round up to 360 in a float32 raster.
     return np.where(np.abs(vector) < CALM_MS, np.nan, np.where(degrees > 359.9999, 0.0, degrees))
 
 
 def turned_back(wind: np.ndarray, rotations: np.ndarray) -> np.ndarray:
-    """Stacked u, v and w in the frame, against the north that `rotations` turn into it."""
+    """Rotate (3, ...) u, v and w from the frame back to true or grid north.
+
+    `rotations` are those of `Frame.rotation`, which turn the other way.
+    """
     turned = (wind[0] + 1j * wind[1]) / rotations
     return np.stack([turned.real, turned.imag, wind[2]])

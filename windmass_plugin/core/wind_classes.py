@@ -20,19 +20,20 @@ _LIMITS_AT_50_M = (200.0, 300.0, 400.0, 500.0, 600.0, 800.0)
 
 
 def class_limits(height: float) -> np.ndarray:
-    """The lowest W/m² of classes 2 to 7, at metres above ground."""
+    """Return the lowest W/m² of classes 2 to 7, at `height` metres above ground."""
     if height == 10:
         return np.array(_LIMITS_AT_10_M)
     return np.array(_LIMITS_AT_50_M) * (height / 50) ** (3 / 7)
 
 
 def wind_class(power: np.ndarray, height: float) -> np.ndarray:
-    """1 to 7, and `NO_CLASS` for NaN. A power on a limit belongs to the higher class."""
+    """Return the class, 1 to 7, of each W/m², or `NO_CLASS` for NaN. Lower limits are included."""
     classes = 1 + np.digitize(power, class_limits(height))
     return np.where(np.isnan(power), NO_CLASS, classes).astype(np.uint8)
 
 
 def class_labels(height: float) -> list[str]:
+    """Return the seven classes' legend labels at `height` metres above ground."""
     limits = [f"{limit:.0f}" for limit in class_limits(height)]
     between = [f"{low}–{high} W/m²" for low, high in zip(limits, limits[1:])]
     ranges = [f"under {limits[0]} W/m²", *between, f"{limits[-1]} W/m² and over"]

@@ -1,1 +1,1 @@
-"""Reading the user's files and tables: terrain, land cover, stations, records and gridded winds."""
+"""Reading the user's files and tables: terrain, land cover, stations, records and gridded wind."""

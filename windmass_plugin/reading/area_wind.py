@@ -22,7 +22,7 @@ _LEAST_COVER = 0.9
 
 @dataclass(frozen=True)
 class UniformWind:
-    """`speed` in m/s from `direction`, at `height` metres above ground everywhere."""
+    """One wind everywhere: `speed` in m/s from `direction` in degrees, `height` m above ground."""
 
     speed: float
     direction: float
@@ -34,6 +34,7 @@ class UniformWind:
             raise InputError(f"The wind for the whole area has {fault}. Correct it.")
 
     def described(self) -> dict[str, str]:
+        """Return the wind as text, for the outputs' metadata."""
         return {f"area_{name}": f"{value:.10g}" for name, value in vars(self).items()}
 
 
@@ -52,6 +53,7 @@ class GriddedWind:
             raise InputError("The u and v rasters are the same band. Choose each component's own.")
 
     def described(self) -> dict[str, str]:
+        """Return the height and the bands as text, for the outputs' metadata."""
         bands = {"u_band": str(self.u.band), "v_band": str(self.v.band)}
         return {"area_height": f"{self.height:.10g}", **bands}
 
@@ -63,6 +65,7 @@ def read_background(
     north: North,
     progress: Progress,
 ) -> Background:
+    """Return the area's wind at every column and sensor, turned into the model's frame."""
     layout, places = terrain.layout, network.places
     if isinstance(source, UniformWind):
         winds: np.ndarray = np.full(

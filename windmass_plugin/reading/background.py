@@ -9,6 +9,8 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Background:
+    """A uniform or gridded wind, resampled to the grid's columns and to the sensors."""
+
     winds: np.ndarray  # u + iv in the frame, for each column
-    at_stations: np.ndarray
-    height: float
+    at_stations: np.ndarray  # u + iv in the frame, for each sensor
+    height: float  # metres above ground

@@ -46,7 +46,7 @@ class Inputs:
         obstacles: Sequence[str] = (),
         background: UniformWind | GriddedWind | None = None,
     ) -> Inputs:
-        """The inputs as the jobs take them, where each raster may be just a path."""
+        """Return the inputs from a job's arguments, where each raster may be just a path."""
         lengths, cover = (Raster.of(each) if each else None for each in (roughness, land_cover))
         return cls(Raster.of(dem), stations, background, lengths, cover, extent, obstacles)
 
@@ -57,7 +57,7 @@ class Inputs:
 
     @property
     def rasters(self) -> dict[str, Raster]:
-        """By the name of their parameters, in lower case."""
+        """The given rasters, keyed by their parameter's name in lower case."""
         named = {"dem": self.dem, "roughness_raster": self.roughness, "land_cover": self.land_cover}
         if isinstance(self.background, GriddedWind):
             named |= {"u_raster": self.background.u, "v_raster": self.background.v}
@@ -67,7 +67,7 @@ class Inputs:
 def layout_of(
     dem: RasterReader, inputs: Inputs, settings: Settings, most_columns: int = USUAL_COLUMNS
 ) -> Layout:
-    """`most_columns` sets the cell size where none is given."""
+    """Lay out the map and lattice on the DEM. `most_columns` sets any automatic cell size."""
     extent = (complex(*inputs.extent[:2]), complex(*inputs.extent[2:])) if inputs.extent else None
     return lay_out(
         dem.crs,

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
 from ..core.progress import Progress
-from .importing.files import readings_of
+from .importing.files import ways_to_read
 from .importing.options import ImportOptions
 from .stations.units import SPEED_UNITS, unit_in, words
 from .stations.values import number, text_of
@@ -29,25 +29,28 @@ _FASTEST_CUT_OUT_MS = 45
 
 
 class PowerCurve(NamedTuple):
-    """No power below the first speed, or above the last."""
+    """A turbine's power against wind speed. It is zero below the first speed and above the last."""
 
     speeds: np.ndarray  # m/s, ascending
     kilowatts: np.ndarray
 
     @property
     def rated(self) -> float:
+        """The highest power, in kW."""
         return float(self.kilowatts.max())
 
     @property
     def cut_out(self) -> float:
+        """The highest speed with any power, in m/s."""
         return float(self.speeds[np.flatnonzero(self.kilowatts)[-1]])
 
 
 def read_power_curve(path: Path, progress: Progress) -> PowerCurve:
+    """Read and check a power curve from a text file or spreadsheet."""
     name = f"The power curve '{path.name}'"
     tables = (
         _table([cells for _, cells in islice(lines(), _MAX_LINES)])
-        for lines in readings_of(path, ImportOptions(), progress).values()
+        for lines in ways_to_read(path, ImportOptions(), progress).values()
     )
     table = next((each for each in tables if each), None)
     if table is None:
@@ -77,7 +80,7 @@ def read_power_curve(path: Path, progress: Progress) -> PowerCurve:
 
 
 def power_curve_from(speeds: ArrayLike, kilowatts: ArrayLike) -> PowerCurve:
-    """A checked curve from its speeds in m/s and its power in kW."""
+    """Return a checked power curve from its speeds in m/s and its power in kW."""
     x, y = np.asarray(speeds, float), np.asarray(kilowatts, float)
     if not (x.ndim == 1 and x.shape == y.shape and len(x) > 2 and np.isfinite(x + y).all()):
         raise InputError("A power curve needs three or more speeds, each with its power in kW.")
@@ -89,7 +92,7 @@ def power_curve_from(speeds: ArrayLike, kilowatts: ArrayLike) -> PowerCurve:
 def _table(
     lines: Sequence[Sequence[str]],
 ) -> tuple[tuple[str, str], list[tuple[float, float]]] | None:
-    """The names of the two columns, and the rows below the header."""
+    """Return the names of the speed and power columns and their rows, or None if not found."""
     lines = [line for line in lines if any(map(text_of, line))]
     is_data = [len(line) > 1 and np.isfinite(list(map(number, line))).sum() > 1 for line in lines]
     if sum(is_data) < 3:
@@ -137,8 +140,8 @@ def _check(curve: PowerCurve, name: str) -> None:
     if not _RATED_AT_MS[0] <= rated_at <= _RATED_AT_MS[1] or curve.cut_out > _FASTEST_CUT_OUT_MS:
         raise InputError(
             f"{name} reaches full power at {rated_at:.3g} m/s and stops at {curve.cut_out:.3g} "
-            "m/s, as no turbine does. Check its "
-            "columns, and say the speed's unit, as in 'Wind speed (km/h)'."
+            "m/s, as no turbine does. Check its columns, and say the speed's unit, as in "
+            "'Wind speed (km/h)'."
         )
     # As where 1,650 has a thousands mark and is read with a decimal comma.
     rising = curve.kilowatts[speeds <= 14]

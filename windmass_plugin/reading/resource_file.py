@@ -18,14 +18,16 @@ BANDS_PER_LEVEL = 2 + SPEED_CLASSES
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    """One level's wind in some cells."""
+    """The distribution of wind speed at one level, for each cell of a window."""
 
-    mean: np.ndarray
-    density: np.ndarray
-    shares: np.ndarray  # (classes, cells)
+    mean: np.ndarray  # (cells,) speed in m/s
+    density: np.ndarray  # (cells,) of the air, in kg/m³
+    shares: np.ndarray  # (classes, cells) of the time in each speed class
 
 
 class ResourceReader:
+    """An opened and checked resource file, which is read a level and a window at a time."""
+
     def __init__(self, raster: Raster) -> None:
         self.reader = reader = RasterReader(raster, "The resource")
         self._raster, self.metadata = raster, dict(reader.dataset.GetMetadata())
@@ -55,7 +57,7 @@ class ResourceReader:
         del self.reader
 
     def read(self, level: int, window: tuple[int, int, int, int]) -> Distribution:
-        """The cells of a window of left, top, width and height, row by row."""
+        """Read the level with this index in a (left, top, width, height) window, row by row."""
         first = level * BANDS_PER_LEVEL + 1
         bands = np.stack(
             [

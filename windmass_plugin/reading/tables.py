@@ -35,17 +35,17 @@ _IMPORTED = ("name", "height_m", "speed_ms", "direction_deg", "radius_m", "time_
 
 
 def is_path(source: object) -> bool:
-    """Whether `source` names a file, and is not the data itself."""
+    """Return whether `source` names a file, rather than holding the data itself."""
     return isinstance(source, (str, os.PathLike))
 
 
 def is_text_or_sheet(source: Any) -> bool:
-    """Whether `source` is a file of the kinds that the importer reads."""
+    """Return whether `source` is the path of a text file or spreadsheet for the importer."""
     return is_path(source) and Path(source).suffix.lower()[1:] in TABLE_EXTENSIONS
 
 
 def imported_table(path: Any, options: ImportOptions, progress: Progress) -> PointTable:
-    """A row for each reading of a text file or spreadsheet, as the importer reads it."""
+    """Import a text file or spreadsheet as a table with a row for each reading."""
     readings, crs = import_readings(station_files(path, options), options, progress)
 
     def row(r: Reading) -> Row:
@@ -60,7 +60,10 @@ def imported_table(path: Any, options: ImportOptions, progress: Progress) -> Poi
 
 
 def point_table(source: Any, crs: str | None = None, most: int | None = None) -> PointTable:
-    """Any `TableSource` as it is. `crs` is that of x and y, where the source names none."""
+    """Return any `TableSource` as a table, without interpreting its winds.
+
+    `crs` is that of x and y where the source names none. `most` limits the features of a file.
+    """
     if isinstance(source, PointTable):
         return source
     if is_path(source):
@@ -81,7 +84,7 @@ def point_table(source: Any, crs: str | None = None, most: int | None = None) ->
 
 
 def positions_in(table: PointTable) -> dict[str, Position]:
-    """Each station's place and height, under every name that the table lists it by."""
+    """Return each station's place and height, under every name that the table lists it by."""
     if all(place is NOWHERE for place, _ in table.rows):
         raise InputError("The stations' table has neither points nor coordinates. Check POSITIONS.")
     read_height = LengthReader("height", None, 0, table.names, Progress())
@@ -101,7 +104,7 @@ def positions_in(table: PointTable) -> dict[str, Position]:
 
 
 def placed_by_cells(names: Sequence[str], rows: Iterable[Cells], crs: str | None) -> PointTable:
-    """A table without geometry, with each row at the coordinates in its cells, if it has any."""
+    """Return a point table from rows without geometry, placed by any coordinate columns."""
     read = PlaceReader(names, crs, bool(crs and spatial_reference(crs).IsGeographic()))
     return _in_one_crs(names, [(read(cells), cells) for cells in rows])
 

@@ -15,7 +15,7 @@ from ..gdal_calls import gdal_failures
 
 
 def spatial_reference(text: str) -> osr.SpatialReference:
-    """The horizontal CRS of WKT, "EPSG:4326" or a PROJ string, with x east and y north."""
+    """Return the horizontal CRS of WKT, "EPSG:4326" or a PROJ string, with x east, y north."""
     with gdal_failures(InputError, f"The CRS '{text[:60]}' is not understood."):
         reference = osr.SpatialReference()
         if reference.SetFromUserInput(text):
@@ -29,7 +29,7 @@ def spatial_reference(text: str) -> osr.SpatialReference:
 def transform(
     places: np.ndarray, source: osr.SpatialReference, target: osr.SpatialReference
 ) -> np.ndarray:
-    """`places` in another CRS; NaN where a place does not exist there."""
+    """Return `places` (x + iy) in the `target` CRS; NaN where a place does not exist there."""
     if source.IsSame(target):
         return places
     with gdal_failures(
@@ -51,24 +51,25 @@ def transform(
 
 
 def geographic(reference: osr.SpatialReference) -> osr.SpatialReference:
-    """Longitude and latitude on the same datum."""
+    """Return the CRS of longitude and latitude on the same datum."""
     angles = reference.CloneGeogCS()
     angles.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     return angles
 
 
 def in_degrees(places: np.ndarray, source: osr.SpatialReference) -> np.ndarray:
-    """Longitude + i latitude on the same datum, in degrees even where its own unit is grads."""
+    """Return longitude + i latitude on the same datum, in degrees even if its unit is grads."""
     angles = geographic(source)
     return transform(places, source, angles) * np.degrees(angles.GetAngularUnits())
 
 
 def as_wkt(reference: osr.SpatialReference) -> str:
+    """Return a CRS as WKT2."""
     return str(reference.ExportToWkt(["FORMAT=WKT2_2018"]))
 
 
 def vertical_unit(text: str) -> float | None:
-    """Metres in a unit of height, if the CRS has a vertical part."""
+    """Return the metres in a CRS's unit of height, or None if it has no vertical part."""
     with gdal_failures(InputError, f"The CRS '{text[:60]}' is not understood."):
         reference = osr.SpatialReference()
         if text and not reference.SetFromUserInput(text) and reference.IsCompound():

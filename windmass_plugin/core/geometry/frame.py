@@ -18,7 +18,7 @@ _STEP_M = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Places in the frame are those in `crs`, divided by `turn` to line up with the map's axes."""
+    """The model's metric coordinates: x + iy in `crs`, over `turn` to follow the map's axes."""
 
     map_crs: osr.SpatialReference
     crs: osr.SpatialReference
@@ -26,7 +26,7 @@ class Frame:
 
     @classmethod
     def for_area(cls, map_crs: osr.SpatialReference, low: complex, high: complex) -> Frame:
-        """The map's own CRS if it is true to scale there, or else a local stereographic one."""
+        """Use the map's CRS if true to scale from corner `low` to `high`, else a stereographic."""
         middle, span = (low + high) / 2, high - low
         local = cls(map_crs, _local_crs(map_crs, middle))
         probes = middle + 0.49 * np.array([0, span, -span, span.conjugate(), -span.conjugate()])
@@ -51,19 +51,23 @@ class Frame:
         return bool(self.crs.IsSame(self.map_crs))
 
     def from_map(self, places: np.ndarray) -> np.ndarray:
+        """Convert places from the map's CRS to the frame."""
         return self.from_crs(places, self.map_crs)
 
     def from_crs(self, places: np.ndarray, crs: osr.SpatialReference) -> np.ndarray:
+        """Convert places from `crs` to the frame."""
         return transform(places, crs, self.crs) / self.turn
 
     def to_crs(self, places: np.ndarray, crs: osr.SpatialReference) -> np.ndarray:
+        """Convert places from the frame to `crs`."""
         return transform(places * self.turn, self.crs, crs)
 
     def to_degrees(self, places: np.ndarray) -> np.ndarray:
+        """Convert places from the frame to longitude + i latitude."""
         return in_degrees(places * self.turn, self.crs)
 
     def rotation(self, places: np.ndarray, north: North) -> np.ndarray:
-        """Unit numbers that turn a wind, given against true or the map's north, into the frame."""
+        """Return the unit complex factors that turn winds from `north` into the frame."""
         if north is North.GRID and self.is_map_crs:
             return np.ones(places.shape, dtype=complex)
         crs = self.map_crs if north is North.GRID else geographic(self.map_crs)

@@ -17,7 +17,7 @@ _ALL = slice(None)
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """SolverMesh at z = ground + sigma * (lid - ground), over the centres of `lattice`."""
+    """The model's nodes, at z = ground + sigma * (lid - ground) over the lattice's cell centres."""
 
     lattice: Lattice
     ground: np.ndarray  # (ny, nx), metres above sea level
@@ -26,21 +26,23 @@ class Grid:
 
     @classmethod
     def over(cls, lattice: Lattice, ground: np.ndarray, headroom: float, layers: int) -> Grid:
-        """A grid whose lid is `headroom` above the highest ground."""
+        """Return a grid whose lid is `headroom` metres above the highest ground."""
         lid = float(ground.max()) + headroom
         lowest = min(LOWEST_LAYER_M, lattice.cell / 2)
         return cls(lattice, ground, lid, geometric_sigma(layers, lowest / (lid - ground.mean())))
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Columns, and nodes in each."""
+        """The number of columns, and of nodes in each."""
         return self.lattice.size, len(self.sigma)
 
     @property
     def headroom(self) -> float:
+        """The lid's height in metres above the highest ground."""
         return self.lid - float(self.ground.max())
 
     def described(self) -> str:
+        """Return the grid's size as a line for the log."""
         lattice, (columns, nodes) = self.lattice, self.shape
         return (
             f"Grid: {lattice.nx} × {lattice.ny} cells of {lattice.cell:.5g} m, {nodes - 1} layers, "
@@ -48,39 +50,40 @@ class Grid:
         )
 
     def slopes(self) -> np.ndarray:
-        """(2, ny, nx): the ground's rise towards x and towards y."""
+        """Return the ground's gradient along x and y, as (2, ny, nx)."""
         return np.array(np.gradient(self.ground, self.lattice.cell, edge_order=2)[::-1])
 
     @cached_property
     def complex_slopes(self) -> np.ndarray:
-        """`slopes` as x + iy, for each column."""
+        """The ground's gradient as dz/dx + i dz/dy, with one value per column."""
         along_x, along_y = self.slopes()
         return (along_x + 1j * along_y).ravel()
 
     def depths(self, columns: slice | np.ndarray = _ALL) -> np.ndarray:
+        """Return the metres from the ground to the lid in these columns."""
         return self.lid - self.ground.ravel()[columns]
 
     def heights(self, columns: slice | np.ndarray = _ALL, dtype: type = np.float64) -> np.ndarray:
-        """(columns, nodes) heights above ground, stored layer by layer.
+        """Return the nodes' metres above ground as (columns, nodes), stored layer by layer.
 
-        What numpy derives from them is stored so too, and its inner loops are then long.
+        Arrays that numpy derives from them keep this order, which makes its inner loops long.
         """
         return (self.sigma[:, None] * self.depths(columns)).astype(dtype, copy=False).T
 
     def calm(self, columns: int, dtype: type = np.float64) -> np.ndarray:
-        """Zeros for u, v and w as (3, columns, nodes), stored layer by layer."""
+        """Return zeros for u, v and w as (3, columns, nodes), stored layer by layer."""
         return np.zeros((3, len(self.sigma), columns), dtype).transpose(0, 2, 1)
 
 
 def of_columns(values: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """values[..., columns, :], stored layer by layer; a view if the columns follow each other."""
+    """Return values[..., columns, :], stored layer by layer; a view for consecutive columns."""
     if len(columns) and columns[0] >= 0 and (np.diff(columns) == 1).all():
         return values[..., columns[0] : columns[-1] + 1, :]
     return np.asfortranarray(values[..., columns, :])
 
 
 def geometric_sigma(layers: int, lowest: float) -> np.ndarray:
-    """PointTable boundaries from 0 to 1 that thicken by a constant ratio from the `lowest` share."""
+    """Return layer boundaries from 0 to 1, with layers growing geometrically from `lowest`."""
     powers = np.arange(layers)
     ratio = 1.0
     if lowest * layers < 1:
@@ -91,5 +94,5 @@ def geometric_sigma(layers: int, lowest: float) -> np.ndarray:
 
 
 def default_headroom(ground: np.ndarray) -> float:
-    """A lid high enough not to squeeze the flow over the hills."""
+    """Return the lid's metres above the highest ground: enough not to squeeze the flow."""
     return max(5000.0, 3 * float(np.ptp(ground)))

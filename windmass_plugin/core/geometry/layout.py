@@ -38,45 +38,46 @@ class Layout:
 
     @property
     def lattice_geotransform(self) -> GeoTransform:
-        """The lattice as a north-up raster in the frame's CRS."""
+        """The geotransform of the lattice as a north-up raster in the frame's CRS."""
         lattice, turn = self.lattice, self.frame.turn
         origin = complex(lattice.west, lattice.south + lattice.ny * lattice.cell) * turn
         across, down = lattice.cell * turn, -1j * lattice.cell * turn
         return origin.real, across.real, down.real, origin.imag, across.imag, down.imag
 
     def map_places(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """Pixel centres in the DEM's CRS, as (rows, columns)."""
+        """Return the centres of these pixels as (rows, columns) of x + iy in the DEM's CRS."""
         west, width, _, north, _, height = self.geotransform
         return west + (columns + 0.5) * width + 1j * (north + (rows[:, None] + 0.5) * height)
 
     def in_pixels(self, places: np.ndarray) -> np.ndarray:
-        """Column + i row, from the map's north-west corner, of places in the DEM's CRS."""
+        """Convert places in the DEM's CRS to column + i row from the map's north-west corner."""
         west, width, _, north, _, height = self.geotransform
         return (places.real - west) / width + 1j * ((places.imag - north) / height)
 
     @property
     def latitude(self) -> float:
+        """The latitude of the lattice's centre, in degrees."""
         return float(self.frame.to_degrees(np.array([self.lattice.centre]))[0].imag)
 
     def pixel_places(self) -> np.ndarray:
-        """Every pixel's centre in the frame."""
+        """Return every pixel's centre as (rows, columns) of x + iy in the frame."""
         return self.in_frame(self._pixels)
 
     def in_frame(self, places: np.ndarray) -> np.ndarray:
-        """`Frame.from_map` for very many places."""
+        """Convert an evenly spaced 2-D array of places from the DEM's CRS to the frame, fast."""
         return places if self.frame.is_map_crs else _splined(self.frame.from_map, places)
 
     def pixel_rotations(self, north: North) -> np.ndarray:
-        """`Frame.rotation` at every pixel."""
+        """Return `Frame.rotation` at every pixel, as (rows, columns)."""
         return self.rotations(self._pixels, north)
 
     def rotations(self, places: np.ndarray, north: North) -> np.ndarray:
-        """`Frame.rotation` at an even 2-D array of places in the DEM's CRS."""
+        """Return `Frame.rotation` at an evenly spaced 2-D array of places in the DEM's CRS."""
         turns = _splined(lambda p: self.frame.rotation(self.frame.from_map(p), north), places)
         return turns / abs(turns)
 
     def column_rotations(self, north: North) -> np.ndarray:
-        """`Frame.rotation` at every column."""
+        """Return `Frame.rotation` at every column of the grid."""
         places = self.lattice.x + 1j * self.lattice.y[:, None]
         turns = _splined(lambda p: self.frame.rotation(p, north), places).ravel()
         return turns / abs(turns)
@@ -87,7 +88,7 @@ class Layout:
 
 
 def _splined(smooth: Callable[[np.ndarray], np.ndarray], places: np.ndarray) -> np.ndarray:
-    """A smooth function at a 2-D affine array of places, without transforming each of them."""
+    """Approximate a smooth function on an evenly spaced 2-D array of places by a spline."""
     if min(places.shape) < _SPLINE_KNOTS:
         return smooth(places)
     rows, columns = (np.linspace(0, n - 1, _SPLINE_KNOTS).round().astype(int) for n in places.shape)
@@ -109,7 +110,7 @@ def lay_out(
     margin: float | None = None,
     most_columns: int = USUAL_COLUMNS,
 ) -> Layout:
-    """Cells of `resolution` metres on a DEM with these corners and so many pixels.
+    """Lay out cells of `resolution` metres on a DEM with these `corners` and number of `pixels`.
 
     With an `extent`, only that is mapped, and the lattice reaches `margin` metres beyond it.
     """
@@ -150,9 +151,9 @@ def lay_out(
 
 
 def _cells(first: float, last: float, start: float, end: float, size: float) -> tuple[float, int]:
-    """The edge and number of the cells, centred on first to last, that cover start to end.
+    """Return the first edge and the number of the cells that cover `start` to `end`.
 
-    So the maps of different extents share their cells with the map of the whole DEM.
+    Cells are centred on `first` to `last`, so any extent shares them with the whole DEM's map.
     """
     count = math.floor((last - first) / size + 0.5 - 1e-6)
     edge = (first + last - count * size) / 2
@@ -181,11 +182,12 @@ def _metres_per_unit(frame: Frame, low: complex, high: complex) -> tuple[float, 
 
 
 def _automatic_margin(side: float) -> float:
-    """A side's effect fades over about the width of the hills that it cuts."""
+    """Return a margin in metres: a boundary's effect fades over about a hill's width."""
     return max(side / 4, min(side, _HILL_WIDTH_M))
 
 
 def bounds(places: np.ndarray) -> Box:
+    """Return the south-west and north-east corners of the places' bounding box."""
     return (
         complex(places.real.min(), places.imag.min()),
         complex(places.real.max(), places.imag.max()),
@@ -193,7 +195,7 @@ def bounds(places: np.ndarray) -> Box:
 
 
 def outline(low: complex, high: complex) -> np.ndarray:
-    """Places along a box's sides, close enough to follow them through a projection."""
+    """Return places along a box's sides, dense enough to follow them through a projection."""
     x, y = np.linspace(low.real, high.real, 21), np.linspace(low.imag, high.imag, 21)
     return np.concatenate([x + 1j * y[0], x + 1j * y[-1], x[0] + 1j * y, x[-1] + 1j * y])
 

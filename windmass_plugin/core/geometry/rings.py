@@ -8,7 +8,7 @@ import numpy as np
 
 
 def within(rings: Sequence[np.ndarray], places: np.ndarray) -> np.ndarray:
-    """Whether each place lies within an odd number of the closed rings."""
+    """Return whether each place (x + iy) lies within an odd number of the closed rings."""
     from matplotlib.path import Path
 
     flat, order = places.ravel(), np.argsort(places.real, axis=None)

@@ -18,6 +18,8 @@ _SENSOR_LABEL = re.compile(r"[a-z]|[nsew]{2,3}|\d+|ch|north|south|east|west|boom
 
 
 class Channel(NamedTuple):
+    """One sensor's columns: their reader, and any height (m) or station that their names give."""
+
     read: WindReader
     height: float | None
     station: str | None  # where the column's name says which station it is of
@@ -26,6 +28,7 @@ class Channel(NamedTuple):
 def find_channels(
     names: Sequence[str], options: ImportOptions, progress: Progress
 ) -> list[Channel]:
+    """Return the wind sensors that a table with these column names holds."""
     fields = options.fields
     columns = [column for column in map(wind_column, names) if column]
     of_kind = {
@@ -80,20 +83,20 @@ def find_channels(
 
 
 def _station_in(column: WindColumn, columns: list[WindColumn]) -> str:
-    """The station's name as it is typed: the column's, less the wind words that all share."""
+    """Return the station in a column's name: what is left without the shared wind words."""
     parts = [re.findall(r"[^\s_()\[\]]+", each.name) for each in columns]
-    shared = [part for part in set.intersection(*map(set, parts)) if _says_no_more(part)]
+    shared = [part for part in set.intersection(*map(set, parts)) if _is_wind_word(part)]
     own = [part for part in parts[columns.index(column)] if part not in shared]
     return ("_" if "_" in column.name else " ").join(own)
 
 
-def _says_no_more(part: str) -> bool:
+def _is_wind_word(part: str) -> bool:
     column = wind_column(f"speed {part}")
     return column is not None and not column.label
 
 
 def _anemometers(columns: list[WindColumn], progress: Progress) -> list[WindColumn]:
-    """Of several columns at one height, only those told apart by a boom or channel are sensors."""
+    """Keep the mean speeds. Several at one height must be told apart by a boom or channel."""
     kept = []
     for column in columns:
         rivals = [other for other in columns if other.height == column.height]
@@ -124,7 +127,7 @@ def _are_stations(
 
 
 def _partner(first: WindColumn, seconds: list[WindColumn]) -> WindColumn:
-    """The vane, or the v, that is nearest in height."""
+    """Return the direction or v column that is nearest in height to a speed or u column."""
     if len(seconds) > 1 and (first.height is None or not all(second.height for second in seconds)):
         raise InputError(
             f"Several columns could go with '{first.name}': {listed(c.name for c in seconds)}. "

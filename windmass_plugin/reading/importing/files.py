@@ -33,10 +33,10 @@ _MARKED_ENCODINGS = (
 )
 
 
-def readings_of(
+def ways_to_read(
     path: Path, options: ImportOptions, progress: Progress
 ) -> dict[str, Callable[[], Lines]]:
-    """Each way, by a few words that describe it."""
+    """Return the ways to split a file into cells, keyed by a description for the log."""
     try:
         with path.open("rb") as stream:
             is_spreadsheet = stream.read(4) in _SPREADSHEET_SIGNATURES
@@ -62,7 +62,7 @@ def readings_of(
 
 
 def line_count(path: Path) -> int:
-    """Quickly, to refuse too long a text. A spreadsheet is bounded by its size instead."""
+    """Count a text file's lines quickly. A spreadsheet gives 0: its size is limited instead."""
     data = path.read_bytes()
     return 0 if data[:4] in _SPREADSHEET_SIGNATURES else max(data.count(b"\n"), data.count(b"\r"))
 
@@ -121,7 +121,7 @@ def _split(text: str, separator: str, progress: Progress) -> Lines:
 
 
 def _refuse_1904_dates(path: Path) -> None:
-    """GDAL would read them four years early."""
+    """Refuse a workbook that counts dates from 1904; GDAL would read them four years early."""
     with (
         suppress(zipfile.BadZipFile, KeyError),
         zipfile.ZipFile(path) as book,

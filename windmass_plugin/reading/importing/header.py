@@ -15,7 +15,7 @@ from ...core.progress import Progress
 from ..stations.columns import has_column, wind_column
 from ..stations.units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, unit_in, unit_named, words
 from ..stations.values import number, text_of
-from .files import Lines, readings_of
+from .files import Lines, ways_to_read
 from .options import ImportOptions
 
 # A SymphoniePRO export lists every sensor before its data.
@@ -27,13 +27,16 @@ _VARIABLE = re.compile(r"variable|parameter|element|quantity|param")
 
 @dataclass(frozen=True)
 class Table:
+    """The table found in a file: its column names, its rows, and the notes above it."""
+
     names: list[str]
     rows: Iterator[tuple[int, dict[str, str]]]  # line numbers and cells
     notes: dict[str, str]  # "key: value" lines above the header, by their `words`
 
 
 def read_table(path: Path, options: ImportOptions, progress: Progress) -> Table:
-    ways = readings_of(path, options, progress)
+    """Find the wind table in a file, under the separator or sheet with the best header."""
+    ways = ways_to_read(path, options, progress)
     found = {way: _best_header(lines(), options, progress) for way, lines in ways.items()}
     found = {way: best for way, best in found.items() if best[0]}
     if not found:
@@ -60,7 +63,7 @@ def read_table(path: Path, options: ImportOptions, progress: Progress) -> Table:
 
 
 def _best_header(lines: Lines, options: ImportOptions, progress: Progress) -> tuple[int, int]:
-    """The highest score of any row, and the index of the first row that has it."""
+    """Score each row as a header, and return the best score and its first row's index."""
     best, fields = (0, 0), options.fields
     chosen = {"speed": fields.speed, "direction": fields.direction, "u": fields.u, "v": fields.v}
     try:
@@ -91,7 +94,7 @@ def _best_header(lines: Lines, options: ImportOptions, progress: Progress) -> tu
 
 
 def _with_groups(names: list[str], above: Sequence[str]) -> list[str]:
-    """Unique names. Repeated ones take the title over them, as in "80 m | 60 m"."""
+    """Make the names unique. Repeated ones take the title over them, as in "80 m | 60 m"."""
     repeated = {name for name, count in Counter(names).items() if name and count > 1}
     group, unique = "", []
     for index, name in enumerate(names):
@@ -174,7 +177,7 @@ def _variable_and_value(names: Sequence[str]) -> tuple[str, str] | None:
 
 
 def _pivoted(table: Table) -> Table:
-    """A table with a row for each variable, as one with a column for each."""
+    """Turn a table with a row for each variable into one with a column for each."""
     variable, value = _variable_and_value(table.names) or ("", "")
     unit = next((name for name in table.names if words(name) in ("unit", "units")), "")
     keys = [

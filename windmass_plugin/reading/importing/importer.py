@@ -14,16 +14,16 @@ from ..stations.station import COLLIDING, DUPLICATE
 from ..stations.tally import SkippedRows
 from ..stations.units import words
 from ..stations.values import text_of
-from .files import readings_of
+from .files import ways_to_read
 from .options import MAX_READINGS, ImportOptions, Position
 from .readings import FileReader, Reading
 
 
 def station_files(path: str | os.PathLike[str], options: ImportOptions) -> list[Path]:
-    """The file itself, or those that it names if it is one of WindNinja's lists."""
+    """Return the file itself, or the files that it names if it is a WindNinja station list."""
     path = Path(path)
     if path.is_file() and path.stat().st_size < 1_000_000:
-        commas = readings_of(path, options, Progress()).get("separated by commas")
+        commas = ways_to_read(path, options, Progress()).get("separated by commas")
         lines = commas() if commas else iter(())
         if words("".join(next(lines, (0, []))[1])) in (
             "station file list",
@@ -38,7 +38,7 @@ def station_files(path: str | os.PathLike[str], options: ImportOptions) -> list[
 def import_readings(
     files: list[Path], options: ImportOptions, progress: Progress
 ) -> tuple[list[Reading], str | None]:
-    """The readings, all placed in one CRS, and that CRS; None if nobody said which it is."""
+    """Return the files' readings, all in one CRS, and that CRS; None if it is unknown."""
     readings: list[Reading] = []
     left_out = SkippedRows()
     for index, path in enumerate(files):

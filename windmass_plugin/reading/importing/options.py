@@ -16,6 +16,8 @@ MAX_READINGS = 5_000_000
 
 
 class Position(NamedTuple):
+    """Where a station stands, as x + iy in `crs`, and its sensor's metres above ground if known."""
+
     place: complex
     crs: str | None  # None where nobody said
     height: float | None = None
@@ -23,6 +25,8 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True)
 class ImportOptions:
+    """The user's choices for an import. What is left unset is detected from the file."""
+
     fields: StationFields = field(default_factory=StationFields)
     height: float | None = None
     crs: str | None = None

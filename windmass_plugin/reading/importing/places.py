@@ -24,7 +24,7 @@ _SEXAGESIMAL = re.compile(
 
 @lru_cache(maxsize=4096)
 def degrees_of(cell: str, hemispheres: str) -> float:
-    """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
+    """Parse decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
     text = text_of(cell)
     if " " not in text and not math.isnan(number(text)):
         return number(text)
@@ -80,7 +80,7 @@ class PlaceReader:
         ]
 
     def __call__(self, cells: Cells) -> Position | None:
-        """None if the table has no coordinates; a NaN place if this row has none."""
+        """Return the row's position: NaN if it has none, and None if the table has none."""
         if len(self.columns) < 2:
             return None
         x, y = (str(cells[column] or "") for column in self.columns)
@@ -103,7 +103,7 @@ class PlaceReader:
 
 
 def place_in_notes(notes: Mapping[str, str]) -> Position | None:
-    """The position in a logger file's preamble. Loggers write 0, 0 where none was set."""
+    """Return the position in a logger file's preamble, if any. Loggers write 0, 0 for none."""
     place = complex(
         degrees_of(notes.get("longitude", ""), "EW"), degrees_of(notes.get("latitude", ""), "NS")
     )

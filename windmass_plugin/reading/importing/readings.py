@@ -15,7 +15,7 @@ from ...core.progress import Progress, listed
 from ..stations.station import fault_of, radius_of
 from ..stations.tally import SkippedRows
 from ..stations.times.clock import to_utc
-from ..stations.times.columns import settled
+from ..stations.times.columns import with_clock_times
 from ..stations.units import words
 from ..stations.values import VARIABLE, text_of
 from .channels import Channel
@@ -34,7 +34,10 @@ _NOWHERE = Position(complex(math.nan), None)
 
 @dataclass
 class Reading:
-    """`direction` is None in a variable wind, and in a calm that the file gives none for."""
+    """One sensor's wind at one time, in metres, m/s, degrees and UTC.
+
+    `direction` is None in a variable wind, and in a calm for which the file gives none.
+    """
 
     __slots__ = (
         "direction",
@@ -59,6 +62,8 @@ class Reading:
 
 
 class FileReader:
+    """Reads one file's rows into readings, and counts the unusable ones in `left_out`."""
+
     def __init__(
         self, path: Path, options: ImportOptions, left_out: SkippedRows, progress: Progress
     ) -> None:
@@ -74,6 +79,7 @@ class FileReader:
         self._disagreements = 0
 
     def read(self, most: int) -> list[Reading]:
+        """Return the usable readings, or refuse a file that could hold more than `most`."""
         sensors = len({(channel.station, channel.height) for channel in self._schema.channels})
         if sensors * line_count(self._path) > most:
             raise InputError(
@@ -102,7 +108,7 @@ class FileReader:
                 "The faster is taken."
             )
         self._check_one_mast(readings)
-        return self._timed(readings, settled(times)) if any(times) else readings
+        return self._timed(readings, with_clock_times(times)) if any(times) else readings
 
     def _in_row(self, line: int, cells: dict[str, str]) -> Iterator[Reading]:
         at_height: dict[tuple[str, float], list[Reading]] = {}

@@ -25,7 +25,7 @@ _NO_EXTRAS: Mapping[str, object] = {}
 
 
 class Schema:
-    """`sample` holds an early value of each column."""
+    """The role of each column of a table. `sample` holds an early value of each column."""
 
     def __init__(
         self,
@@ -68,7 +68,7 @@ class Schema:
         self._warn_of_guesses(path, sample, progress)
 
     def extras(self, cells: Mapping[str, str]) -> Mapping[str, object]:
-        """What a row says beside its wind and later jobs need, by the imported fields' names."""
+        """Return a row's reference mark and stability class, if the table has such columns."""
         if not self._extras:
             return _NO_EXTRAS
         return {name: text_of(cells[column]) or None for name, column in self._extras.items()}

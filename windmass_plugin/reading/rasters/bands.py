@@ -58,7 +58,7 @@ class RasterBands:
         self._progress, self._warned = progress, False
 
     def strip(self, index: int, rows: slice, highest: float = math.inf) -> np.ndarray:
-        """Values from 0 to `highest`; NaN for any other."""
+        """Read some rows of one band, with NaN for any value outside 0 to `highest`."""
         window = 0, rows.start, self.shape[1], rows.stop - rows.start
         values = self._readers[index].strip(window)
         impossible = (values < 0) | (values > highest)

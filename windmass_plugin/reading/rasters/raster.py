@@ -49,7 +49,7 @@ class Raster:
     nodata: tuple[tuple[float, float], ...] = ()  # ranges, ends included
 
     def files(self) -> list[str]:
-        """Its own file, and those that it is made of, such as a VRT's tiles."""
+        """Return the raster's own file and those that it is made of, such as a VRT's tiles."""
         with suppress(InputError), gdal_failures(InputError, "Reported when it is read."):
             return (
                 gdal.OpenEx(
@@ -61,7 +61,7 @@ class Raster:
 
     @classmethod
     def from_array(cls, values: ArrayLike, geotransform: Sequence[float], crs: str) -> Raster:
-        """A raster in memory, from (rows, columns) values with NaN for no data.
+        """Return a raster in memory, from (rows, columns) values with NaN for no data.
 
         `geotransform` is in GDAL's order: west, pixel width, 0, north, 0, minus the pixel height.
         """
@@ -78,7 +78,7 @@ class Raster:
 
     @classmethod
     def of(cls, source: str | os.PathLike[str] | Raster) -> Raster:
-        """`source` itself, or the first band of the file that it names."""
+        """Return `source` if it is a raster, or else the first band of the file that it names."""
         if not isinstance(source, (Raster, str, os.PathLike)):
             raise InputError(
                 f"A {type(source).__name__} does not say where it lies. Give a path, or use "
@@ -89,7 +89,7 @@ class Raster:
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """Values in memory, NaN where there are none. `pixel` is their spacing in metres."""
+    """A part of a raster in memory, with NaN for no data. `pixel` is its spacing in metres."""
 
     values: np.ndarray
     geotransform: GeoTransform
@@ -97,14 +97,17 @@ class Patch:
     pixel: float
 
     def on_lattice(self, layout: Layout, progress: Progress, refine: str = "cubic") -> np.ndarray:
-        """(ny, nx) from the south: cell means, or by `refine` where the cells are the finer."""
+        """Resample to the lattice, as (ny, nx) from the south.
+
+        Cells take the mean of their pixels. If they are finer, GDAL's method `refine` interpolates.
+        """
         lattice = layout.lattice
         method = "average" if lattice.cell >= 0.99 * self.pixel else refine
         target = (lattice.ny, lattice.nx), layout.lattice_geotransform, layout.frame.crs
         return self._warped(self.values, *target, method, progress)[::-1]
 
     def coverage(self, layout: Layout, progress: Progress) -> np.ndarray:
-        """True for the map's pixels that are mostly over values."""
+        """Return a mask of the map's pixels that lie mostly over data."""
         known = np.isfinite(self.values).astype(np.float32)
         target = layout.shape, layout.geotransform, layout.frame.map_crs
         method = "average" if layout.lattice.cell > self.pixel else "near"
@@ -132,7 +135,7 @@ class Patch:
 def in_memory(
     values: np.ndarray, geotransform: GeoTransform, crs: osr.SpatialReference
 ) -> gdal.Dataset:
-    """A dataset that shares its memory with `values`."""
+    """Return a GDAL dataset that shares its memory with `values`."""
     dataset = gdal_array.OpenArray(values)
     dataset.SetGeoTransform([float(number) for number in geotransform])
     dataset.SetProjection(as_wkt(crs))
@@ -166,7 +169,7 @@ class RasterReader:
         self.pixels: int = self.band.XSize * self.band.YSize
 
     def for_band(self, raster: Raster) -> RasterReader:
-        """A reader of another band of the same file."""
+        """Return a reader of another band of the same file."""
         other = copy(self)
         other._raster, other.band = raster, self.dataset.GetRasterBand(raster.band)
         return other
@@ -182,12 +185,13 @@ class RasterReader:
 
     @property
     def corners(self) -> np.ndarray:
+        """The raster's four corners, as x + iy in its CRS."""
         return self.place(
             np.array([0, 1, 0, 1]) * self.band.XSize, np.array([0, 0, 1, 1]) * self.band.YSize
         )
 
     def read(self, layout: Layout, progress: Progress) -> Patch:
-        """The values under the lattice, with scale and offset applied."""
+        """Read the part under the lattice, with scale and offset applied."""
         (left, top), (width, height), spacing = self._window(layout)
         steps = [max(1, int(layout.lattice.cell / (_SAMPLES_PER_CELL * s))) for s in spacing]
         nx, ny = math.ceil(width / steps[0]), math.ceil(height / steps[1])
@@ -204,7 +208,7 @@ class RasterReader:
         return Patch(values, geotransform, self.crs, max(spacing[0] * dx, spacing[1] * dy))
 
     def strip(self, window: tuple[float, ...]) -> np.ndarray:
-        """A window, as GDAL's `ReadAsArray` takes it, with NaN for no data."""
+        """Read a window, given as to GDAL's `ReadAsArray`, with NaN for no data."""
         band = self.band
         with gdal_failures(InputError, self._unreadable):
             raw = band.ReadAsArray(*window, buf_type=gdal.GDT_Float64)
@@ -218,12 +222,12 @@ class RasterReader:
         return values
 
     def place(self, column: Any, row: Any) -> Any:
-        """x + iy at pixel coordinates, which may be numbers or arrays."""
+        """Return x + iy at pixel coordinates, which may be numbers or arrays."""
         x, across_x, down_x, y, across_y, down_y = self.geotransform
         return complex(x, y) + column * complex(across_x, across_y) + row * complex(down_x, down_y)
 
     def pixels_at(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The inverse of `place`. Longitudes may be a whole turn off the raster's."""
+        """Return the fractional column and row of places. Longitudes may be 360° off."""
         x, y = places.real, places.imag
         if self.crs.IsGeographic():
             x = x + 360 * np.round((self.corners.mean().real - x) / 360)

@@ -9,12 +9,13 @@ from .raster import RasterReader
 
 
 def circles_the_earth(reader: RasterReader) -> bool:
+    """Return whether a raster spans all 360° of longitude."""
     span = reader.geotransform[1] * reader.band.XSize
     return bool(reader.crs.IsGeographic()) and abs(span - 360) < 1e-3
 
 
 def sample(reader: RasterReader, places: np.ndarray) -> np.ndarray:
-    """At places in the raster's CRS; NaN beyond it."""
+    """Interpolate a raster bilinearly to places (x + iy) in its CRS; NaN beyond it."""
     i, j = (index - 0.5 for index in reader.pixels_at(places))
     nx, ny, wraps = reader.band.XSize, reader.band.YSize, circles_the_earth(reader)
     covered = (abs(j - (ny - 1) / 2) <= ny / 2) & ((abs(i - (nx - 1) / 2) <= nx / 2) | wraps)

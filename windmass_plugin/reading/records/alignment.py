@@ -17,36 +17,36 @@ from .omissions import Omissions
 from .readings import HOUR_S, NO_STABILITY, Readings, is_steady, labels_of, time_text
 
 _ROUND_STEPS_S = 60 * np.array([1, 2, 5, 10, 15, 20, 30, 60])
-_SELDOM, _LEAST_HOURS_OF_DAY = 0.7, 4
+_LOW_AVAILABILITY, _LEAST_HOURS_OF_DAY = 0.7, 4
 _BORROWED_WITHIN_S = _HELD_S = 3 * HOUR_S
 
 
 @dataclass(frozen=True, eq=False)
 class AlignedRecord:
-    """Only steps in which some sensor reports are kept."""
+    """All sensors' winds on common time steps. Steps in which none reports are left out."""
 
     stations: Sequence[Station]
     times: np.ndarray  # seconds since 1970, UTC
     winds: np.ndarray  # (steps, sensors) u + iv against the given north; NaN for no report
-    stabilities: np.ndarray
+    stabilities: np.ndarray  # each step's Pasquill class, or NO_STABILITY
     step: int  # seconds
     rotations: np.ndarray | None = None  # turn each sensor's winds into the model's frame
 
     def in_frame(self, steps: np.ndarray | slice | int = np.s_[:]) -> np.ndarray:
-        """The measured u + iv of some steps in the model's frame; NaN for no report."""
+        """Return the measured u + iv of these steps in the model's frame; NaN for no report."""
         return self.winds[steps] * (1 if self.rotations is None else self.rotations)
 
     def of_steps(self, steps: np.ndarray) -> AlignedRecord:
-        """The record with only these steps."""
+        """Return the record with only these steps."""
         columns = ("times", "winds", "stabilities")
         return replace(self, **{name: getattr(self, name)[steps] for name in columns})
 
     def without_gaps(self) -> AlignedRecord:
-        """The record without the steps in which no sensor reports."""
+        """Return the record without the steps in which no sensor reports."""
         return self.of_steps(np.isfinite(self.winds).any(axis=1))
 
     def of_sensors(self, kept: np.ndarray) -> AlignedRecord:
-        """The record of the sensors in a mask. All steps stay, even those without a report."""
+        """Return the record of the sensors in a mask. All steps stay, even empty ones."""
         return replace(
             self,
             stations=list(compress(self.stations, kept)),
@@ -55,6 +55,7 @@ class AlignedRecord:
         )
 
     def report(self, progress: Progress) -> None:
+        """Log the period and each sensor's availability, and warn if the record is sparse."""
         shares = dict(zip(labels_of(self.stations), np.isfinite(self.winds).mean(axis=0)))
         texts = {name: f"{name} {share:.0%}" for name, share in shares.items()}
         progress.log(
@@ -62,7 +63,7 @@ class AlignedRecord:
             f"{time_text(self.times[0])} to {time_text(self.times[-1])} UTC. Steps in which each "
             f"sensor reports: {listed(texts.values(), 50)}."
         )
-        seldom = [texts[name] for name, share in shares.items() if share < _SELDOM]
+        seldom = [texts[name] for name, share in shares.items() if share < _LOW_AVAILABILITY]
         if seldom:
             progress.warn(
                 f"Some sensors report in few of the steps ({listed(seldom)}). In the rest, their "
@@ -77,6 +78,7 @@ class AlignedRecord:
 
 
 def one_moment(stations: Sequence[Station]) -> AlignedRecord:
+    """Return the stations' own winds as a record of one step."""
     speeds, directions = np.array([(s.speed, s.direction) for s in stations], dtype=float).T
     winds = wind_vector(speeds, directions)[None]
     return AlignedRecord(stations, np.zeros(1, dtype=int), winds, np.full(1, NO_STABILITY), HOUR_S)
@@ -85,7 +87,10 @@ def one_moment(stations: Sequence[Station]) -> AlignedRecord:
 def aligned(
     sensors: Sequence[Readings], step: int | None, left_out: Omissions, progress: Progress
 ) -> AlignedRecord:
-    """Each step takes each sensor's nearest reading. An average would lose power in the gusts."""
+    """Put the sensors on common steps of `step` seconds; None follows the slowest sensor.
+
+    Each step takes each sensor's nearest reading. An average would lose the power in the gusts.
+    """
     step = step or _common_step(sensors)
     offsets = _clock_offsets(sensors, step)
     nearest = [_nearest(sensor, step, offset) for sensor, offset in zip(sensors, offsets)]
@@ -130,7 +135,7 @@ def _common_step(sensors: Sequence[Readings]) -> int:
 
 
 def evenly_spaced(sensor: Readings) -> Readings:
-    """Thinned to its slowest interval, so that no part of the record counts more than its time."""
+    """Thin a sensor's readings to its slowest interval, so that no period is over-weighted."""
     step = sensor.interval
     if step > HOUR_S or (np.diff(sensor.times) < 0.6 * step).mean() < 0.25:
         return sensor
@@ -138,7 +143,7 @@ def evenly_spaced(sensor: Readings) -> Readings:
 
 
 def _clock_offsets(sensors: Sequence[Readings], step: int) -> np.ndarray:
-    """When in a step each sensor reports. Without it, a clock near half past would skip steps."""
+    """Return when in a step each sensor reports, so that one near half past skips no steps."""
     phases = np.array([np.exp(2j * np.pi * (s.times % step) / step).mean() for s in sensors])
     regular = abs(phases) > 0.5
     common = np.angle(phases[regular].sum())

@@ -29,6 +29,10 @@ def references_among(
     fields: StationFields,
     progress: Progress,
 ) -> np.ndarray:
+    """Return a mask of the stations that the layer marks as references for validation.
+
+    `chosen` names the field of marks; None recognises it by its name.
+    """
     column = find_column("reference", chosen, layer.names)
     if column is None:
         return np.zeros(len(stations), dtype=bool)
@@ -61,7 +65,7 @@ def references_among(
 def marked_stations(
     stations: Sequence[Station], table: PointTable, fields: StationFields
 ) -> list[Station]:
-    """The stations that a table marks as references, if it has a field that plainly does."""
+    """Return the stations that a table marks as references; none if its marks are unclear."""
     with suppress(InputError):
         return list(compress(stations, references_among(stations, table, None, fields, Progress())))
     return []

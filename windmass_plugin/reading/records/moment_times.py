@@ -1,4 +1,4 @@
-"""When the stations of one moment measured."""
+"""The measurement times of the stations of one moment."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ..stations.sensors import WindReader
 from ..stations.station import Station
 from ..stations.table import PointTable, wind_pair
 from ..stations.times.clock import to_utc, zone_named
-from ..stations.times.columns import TimeColumns, settled
+from ..stations.times.columns import TimeColumns, with_clock_times
 from .rows import RecordFields, first_values
 
 _CLOCK_SLACK_S = 900
@@ -19,7 +19,7 @@ _CLOCK_SLACK_S = 900
 def measuring_times(
     stations: Sequence[Station], layer: PointTable, fields: RecordFields, progress: Progress
 ) -> dict[Station, float]:
-    """Seconds of UTC, for those of the layer's `stations` that have a possible time."""
+    """Return when each station measured, in seconds since 1970, if readable and not future."""
     rows = list(layer.rows)
     columns = TimeColumns(layer.names, fields.time, first_values(rows))
     if not columns.names:
@@ -27,7 +27,7 @@ def measuring_times(
         return {}
     progress.log(f"The readings' ages are from {' and '.join(map(repr, columns.names))}.")
     zone = columns.zone or (zone_named(fields.zone) if fields.zone else None)
-    texts = settled([columns(cells) for _, cells in rows])
+    texts = with_clock_times([columns(cells) for _, cells in rows])
     times = to_utc(texts, range(len(rows)), zone, fields.date_order, progress.part(0, 0))
     read = WindReader(*wind_pair(layer.names, fields.wind), layer.names, fields.wind, Progress())
     stamps = (

@@ -29,21 +29,23 @@ class Month:
 
     number: int  # 0 for January
     years: tuple[int, int]  # the first and the last
-    members: np.ndarray  # indices of its times
-    coverage: float
+    members: np.ndarray  # indices of the record's times in this month
+    coverage: float  # the share of its time that has readings, from 0 to 1
 
     @property
     def label(self) -> str:
+        """The month's name and years, such as "January 2013–2015"."""
         first, last = self.years
         return f"{NAMES[self.number]} {first}" + (f"–{last}" if last > first else "")
 
     @property
     def first(self) -> np.datetime64:
+        """This month in the first of its years."""
         return np.datetime64(f"{self.years[0]:04}-{self.number + 1:02}")
 
 
 def months_of(times: np.ndarray) -> list[Month]:
-    """In the order in which they first occur."""
+    """Group ascending seconds since 1970 by calendar month, in order of first occurrence."""
     stamps = times.astype("datetime64[s]").astype("datetime64[M]")
     numbers = stamps.astype(int) % 12
     # A reading stands for the usual time between two, but not for more than a day.
@@ -65,7 +67,10 @@ def months_of(times: np.ndarray) -> list[Month]:
 
 
 def step_weights(months: Sequence[Month], *, by_month: bool) -> np.ndarray:
-    """For each month, the share that one of its steps has of the whole period."""
+    """Return, for each month, the weight of one of its steps. All steps' weights sum to 1.
+
+    With `by_month`, a month counts by its days, and otherwise by its number of steps.
+    """
     counts = np.array([len(month.members) for month in months])
     weights = np.ones(len(months))
     if by_month:
@@ -76,13 +81,17 @@ def step_weights(months: Sequence[Month], *, by_month: bool) -> np.ndarray:
 
 
 def report_coverage(months: Sequence[Month], *, by_month: bool, progress: Progress) -> None:
+    """Log each month's coverage, and warn of any gaps."""
     progress.log(f"Coverage: {', '.join(f'{m.label} {m.coverage:.0%}' for m in months)}.")
     for warning in coverage_warnings(months, by_month=by_month):
         progress.warn(warning)
 
 
 def coverage_warnings(months: Sequence[Month], *, by_month: bool | None = None) -> list[str]:
-    """`by_month` is None where there is no weighting to offer."""
+    """Return warnings of missing months, poorly covered months and uneven seasons.
+
+    `by_month` says whether months are weighted, and is None for a job without that option.
+    """
     warnings = []
     counts = np.zeros(12)
     counts[[month.number for month in months]] = [len(month.members) for month in months]

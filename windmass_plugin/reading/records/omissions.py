@@ -8,6 +8,8 @@ from ...core.progress import Progress, listed
 
 
 class Omissions:
+    """A count of the readings left out of a record, by reason and sensor."""
+
     def __init__(self) -> None:
         self.by_reason: dict[str, Counter[str]] = defaultdict(Counter)
 
@@ -16,6 +18,7 @@ class Omissions:
             self.by_reason[reason][sensor] += int(count)
 
     def lines(self) -> list[str]:
+        """Return a phrase for each reason, with its counts."""
         return [
             f"{sum(counts.values()):,} with {reason} "
             f"({listed(f'{sensor}: {count:,}' for sensor, count in counts.most_common())})"
@@ -23,5 +26,6 @@ class Omissions:
         ]
 
     def report(self, progress: Progress) -> None:
+        """Warn of the readings left out, if there are any."""
         if self.by_reason:
             progress.warn(f"Readings left out: {'; '.join(self.lines())}.")

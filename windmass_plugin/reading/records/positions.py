@@ -20,7 +20,7 @@ from ..stations.values import text_of
 _MAX_LISTED = 200_000
 
 
-class Identity(NamedTuple):
+class SensorKey(NamedTuple):
     """What a row says about its sensor; None where it is silent."""
 
     name: str
@@ -29,10 +29,10 @@ class Identity(NamedTuple):
     radius: float | None
 
 
-def own_stations(
-    sensors: Sequence[Identity], default_height: float, progress: Progress
+def stations_at_points(
+    sensors: Sequence[SensorKey], default_height: float, progress: Progress
 ) -> list[Station | str]:
-    """Each sensor's station, or why it has none."""
+    """Return a station at each sensor's own point, or the reason why it is unusable."""
     places = list(dict.fromkeys(sensor.place for sensor in sensors))
     sensors = [s._replace(name=s.name or f"Station {places.index(s.place) + 1}") for s in sensors]
     without_height = [sensor.name for sensor in sensors if sensor.height is None]
@@ -43,14 +43,17 @@ def own_stations(
 
 
 def joined_stations(
-    sensors: Sequence[Identity],
+    sensors: Sequence[SensorKey],
     stations: PointTable,
     fields: StationFields,
     key_field: str | None,
     default_height: float,
     progress: Progress,
 ) -> list[Station | str | None]:
-    """Like `own_stations`, completed from the stations' layer; None for a name that it lacks."""
+    """Return each sensor's station, completed from the layer's station of the same name.
+
+    An unusable sensor gives the reason instead, and one whose name the layer lacks gives None.
+    """
     names, rows = stations.names, list(islice(stations.rows, _MAX_LISTED))
     height, radius = (
         chosen if chosen in names else None for chosen in (fields.height, fields.radius)
@@ -67,16 +70,16 @@ def joined_stations(
         )
         + (f", with {read_height.described}." if read_height.column else ".")
     )
-    by_name: dict[str, list[Identity]] = defaultdict(list)
+    by_name: dict[str, list[SensorKey]] = defaultdict(list)
     for place, cells in rows:
         key = _key(cells[column]) if column else ""
         if key in wanted:
             own, reach = read_height(cells), read_radius(cells)
             name = text_of(cells[column]) if column else _name_of(names, cells, fields.name)
-            known = Identity(name, place, None if math.isnan(own) else own, radius_of(reach))
+            known = SensorKey(name, place, None if math.isnan(own) else own, radius_of(reach))
             by_name[key] += [] if known in by_name[key] else [known]
     found = [_completed(sensor, by_name.get(_key(sensor.name), [])) for sensor in sensors]
-    placed = iter(own_stations([each for each in found if each], default_height, progress))
+    placed = iter(stations_at_points([each for each in found if each], default_height, progress))
     return [next(placed) if each else None for each in found]
 
 
@@ -86,7 +89,7 @@ def _name_of(names: Sequence[str], cells: Cells, chosen: str | None) -> str:
 
 
 def _key(name: object) -> str:
-    """So that the number 12.0 joins the text "012", and "Kmso" joins "KMSO"."""
+    """Normalise a name, so that the number 12.0 joins the text "012", and "Kmso" joins "KMSO"."""
     return re.sub(r"^0*(\d+?)(\.0)?$", r"\1", text_of(name).casefold())
 
 
@@ -97,7 +100,7 @@ def _joining_column(
     chosen: str | None,
     key_field: str | None,
 ) -> str | None:
-    """The chosen one, the one named as in the records, or the one with most of their names."""
+    """Return the field to join on: the chosen one, the records' namesake, or the best match."""
     if wanted == {""}:
         if len({place for place, _ in rows}) != 1:
             raise InputError(
@@ -121,7 +124,7 @@ def _joining_column(
     return best[0]
 
 
-def _completed(sensor: Identity, listed_as: Sequence[Identity]) -> Identity | None:
+def _completed(sensor: SensorKey, listed_as: Sequence[SensorKey]) -> SensorKey | None:
     if not listed_as:
         return None
     fitting = [each for each in listed_as if each.height == sensor.height] or listed_as
@@ -133,10 +136,10 @@ def _completed(sensor: Identity, listed_as: Sequence[Identity]) -> Identity | No
         )
     known = fitting[0]
     height = known.height if sensor.height is None else sensor.height
-    return Identity(known.name, known.place, height, sensor.radius or known.radius)
+    return SensorKey(known.name, known.place, height, sensor.radius or known.radius)
 
 
-def _station(sensor: Identity, default_height: float) -> Station | str:
+def _station(sensor: SensorKey, default_height: float) -> Station | str:
     place = NOWHERE if sensor.place is None else sensor.place
     height = default_height if sensor.height is None else sensor.height
     return fault_of(place, 0, 0, height) or Station(

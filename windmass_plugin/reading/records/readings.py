@@ -12,30 +12,32 @@ from ..stations.station import Station
 
 HOUR_S = 3600
 NO_STABILITY = -1
-_LEAST_BEATS = 6
+_LEAST_GAPS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """In order of time. `station` says where the sensor stands; its own wind means nothing."""
+    """One sensor's readings in order of time. `station` gives its place, but not its wind."""
 
     station: Station
     times: np.ndarray  # seconds since 1970, UTC
-    speeds: np.ndarray
+    speeds: np.ndarray  # m/s
     directions: np.ndarray  # NaN where the wind was variable, calm, or the vane failed
-    stabilities: np.ndarray
+    stabilities: np.ndarray  # Pasquill classes, or NO_STABILITY
 
     def only(self, kept: np.ndarray) -> Readings:
+        """Return the readings that a mask or indices select."""
         columns = ("times", "speeds", "directions", "stabilities")
         return replace(self, **{name: getattr(self, name)[kept] for name in columns})
 
     @property
     def interval(self) -> int:
+        """The usual seconds between two readings."""
         return usual_interval(self.times)
 
 
 def usual_interval(times: np.ndarray) -> int:
-    """The median of the seconds between times; where a logger was reset, its slowest month's."""
+    """Return the median seconds between times, or the slowest month's if a logger was reset."""
     if len(times) < 2:
         return HOUR_S
     gaps, months = np.diff(times), times[1:].astype("datetime64[s]").astype("datetime64[M]")
@@ -45,8 +47,8 @@ def usual_interval(times: np.ndarray) -> int:
 
 
 def is_steady(gaps: np.ndarray) -> bool:
-    """Whether these times between readings are a logger's beat, and not chance."""
-    return len(gaps) >= _LEAST_BEATS and (abs(gaps / _median(gaps) - 1) < 0.1).mean() > 0.75
+    """Return whether these gaps between readings are regular enough to be a logging interval."""
+    return len(gaps) >= _LEAST_GAPS and (abs(gaps / _median(gaps) - 1) < 0.1).mean() > 0.75
 
 
 def _median(gaps: np.ndarray) -> int:
@@ -54,7 +56,7 @@ def _median(gaps: np.ndarray) -> int:
 
 
 def labels_of(stations: Sequence[Station]) -> list[str]:
-    """Names that tell the sensors apart: with the height on a mast, and numbered after a move."""
+    """Return a unique name for each sensor: with its height on a mast, numbered after a move."""
     repeats = Counter(station.name for station in stations)
     labels = [f"{s.name} at {s.height:.4g} m" if repeats[s.name] > 1 else s.name for s in stations]
     seen: Counter[str] = Counter()
@@ -66,4 +68,5 @@ def labels_of(stations: Sequence[Station]) -> list[str]:
 
 
 def time_text(seconds: int) -> str:
+    """Format seconds since 1970 in UTC, as in "2013-01-31 12:00"."""
     return str(np.datetime64(int(seconds), "s"))[:16].replace("T", " ")

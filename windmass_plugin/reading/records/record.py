@@ -37,7 +37,7 @@ class Record:
         return labels_of(self.stations)
 
     def to_xarray(self) -> xarray.Dataset:
-        """Speed and direction as (time, sensor) in UTC; NaN where a sensor has no reading."""
+        """Return speed and direction as (time, sensor) in UTC; NaN where there is no reading."""
         times = np.unique(np.concatenate([sensor.times for sensor in self.sensors]))
         speeds, directions = np.full((2, len(times), len(self.sensors)), np.nan)
         for k, sensor in enumerate(self.sensors):
@@ -57,7 +57,7 @@ class Record:
 
 
 def sensor_axes(stations: Sequence[Station], labels: Sequence[str]) -> dict[str, Variable]:
-    """A dataset's coordinates along its dimension "sensor"."""
+    """Return a dataset's coordinates along its dimension "sensor"."""
     return {
         "sensor": (["sensor"], list(labels), ""),
         "x": (["sensor"], [station.x for station in stations], ""),

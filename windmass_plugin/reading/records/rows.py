@@ -20,7 +20,7 @@ from ..stations.station import MAX_STATIONS, StationFields
 from ..stations.table import PointTable, Row, wind_pair
 from ..stations.times.columns import TimeColumns
 from ..stations.values import text_of
-from .positions import Identity
+from .positions import SensorKey
 from .readings import NO_STABILITY
 
 _SAMPLE_ROWS = 200
@@ -28,7 +28,7 @@ _SAMPLE_ROWS = 200
 
 @dataclass(frozen=True)
 class RecordFields:
-    """Which fields hold what; `key` is the one that joins a table of records to the stations."""
+    """Which fields of a record hold what. `key` joins a table of records to the stations."""
 
     wind: StationFields = field(default_factory=StationFields)
     time: str | None = None
@@ -39,8 +39,8 @@ class RecordFields:
 
 
 @dataclass
-class Collected:
-    """Compact columns, since a record may have millions of rows."""
+class SensorColumns:
+    """One sensor's raw readings in compact columns, since a record may have millions of rows."""
 
     times: list[str] = field(default_factory=list)
     speeds: array[float] = field(default_factory=lambda: array("d"))
@@ -49,6 +49,8 @@ class Collected:
 
 
 class RowReader:
+    """Finds a record's fields, and reads its rows."""
+
     def __init__(
         self, layer: PointTable, is_joined: bool, fields: RecordFields, progress: Progress
     ) -> None:
@@ -79,9 +81,10 @@ class RowReader:
         ]
         progress.log(f"Record fields: {', '.join(taken)}.")
 
-    def collect(self, progress: Progress) -> dict[Identity, Collected]:
-        collected: dict[Identity, Collected] = {}
-        by_cells: dict[tuple[object, ...], Collected] = {}
+    def collect(self, progress: Progress) -> dict[SensorKey, SensorColumns]:
+        """Read all rows, and return them grouped by sensor."""
+        collected: dict[SensorKey, SensorColumns] = {}
+        by_cells: dict[tuple[object, ...], SensorColumns] = {}
         keys = [name for name in (self.name, self._height.column, self._radius.column) if name]
         texts: dict[str, str] = {}
         for index, (place, cells) in enumerate(self._rows):
@@ -90,7 +93,9 @@ class RowReader:
                 _check_size(index, len(collected))
             key = (None if cmath.isnan(place) else place, *(cells[name] for name in keys))
             if key not in by_cells:
-                by_cells[key] = collected.setdefault(self._identity(place, cells), Collected())
+                by_cells[key] = collected.setdefault(
+                    self._sensor_key(place, cells), SensorColumns()
+                )
             columns, text = by_cells[key], self.time(cells)
             speed, direction = self._wind(cells)
             columns.times.append(texts.setdefault(text, text))
@@ -102,10 +107,10 @@ class RowReader:
         _check_size(0, len(collected))
         return collected
 
-    def _identity(self, place: complex, cells: Cells) -> Identity:
+    def _sensor_key(self, place: complex, cells: Cells) -> SensorKey:
         has_height = self._height.column and text_of(cells[self._height.column])
         height, radius = self._height(cells), self._radius(cells)
-        return Identity(
+        return SensorKey(
             text_of(cells[self.name]) if self.name else "",
             place if math.isfinite(abs(place)) else None,
             (math.inf if math.isnan(height) else height) if has_height else self._named_height,
@@ -124,7 +129,7 @@ def _check_size(rows: int, sensors: int) -> None:
 
 
 def first_values(sample: Iterable[Row]) -> Cells:
-    """The first value in each column, since the first row may have none."""
+    """Return the first non-empty value in each column, since the first row may have gaps."""
     first: dict[str, object] = {}
     for _, cells in sample:
         first = {name: cell for name, cell in cells.items() if text_of(cell)} | first
@@ -145,7 +150,7 @@ def _time_columns(names: Sequence[str], chosen: str | None, sample: Iterable[Row
 
 
 def _stability_of(cell: object) -> int:
-    """A to F, or 1 to 6. The rare seventh class counts as F."""
+    """Parse a Pasquill class written as A to F, or 1 to 6. The rare seventh counts as F."""
     text = text_of(cell).upper()
     if re.fullmatch(r"|NA|N/A|NAN|NULL|-+|-9+", text):
         return NO_STABILITY

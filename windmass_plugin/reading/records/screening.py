@@ -24,6 +24,7 @@ _STUCK_HOURS = {"rare speed": 6, "speed": 24, "calm": 72, "rare direction": 12, 
 def screened(
     sensors: Sequence[Readings], left_out: Omissions, progress: Progress
 ) -> list[Readings]:
+    """Return the readings without spikes and stuck values, which are counted in `left_out`."""
     speeds = [_stuck_speeds(sensor) for sensor in sensors]
     vanes = [_stuck_directions(sensor) for sensor in sensors]
     _keep_if_made_up("speed", speeds, [sensor.speeds for sensor in sensors], progress)
@@ -54,7 +55,7 @@ def _keep_if_made_up(
 
 
 def _spikes(sensor: Readings) -> np.ndarray:
-    """Over twice the median of the readings round it, and far beyond the sensor's usual jumps."""
+    """Flag speeds over twice their neighbours' median and far beyond the sensor's usual jumps."""
     count = len(sensor.times)
     around = np.arange(count)[:, None] + np.r_[-_NEIGHBOURS:0, 1 : _NEIGHBOURS + 1]
     inside = (around >= 0) & (around < count)

@@ -1,4 +1,4 @@
-"""Each sensor's usable readings in order of UTC, at its station."""
+"""Reading a record's table into each sensor's usable readings, in order of UTC."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from ...core.progress import Progress, listed
 from ..stations.station import COLLIDING, DUPLICATE, Station, fault_of
 from ..stations.table import PointTable
 from ..stations.times.clock import to_utc, zone_named
-from ..stations.times.columns import settled
+from ..stations.times.columns import with_clock_times
 from .omissions import Omissions
-from .positions import joined_stations, own_stations
+from .positions import joined_stations, stations_at_points
 from .readings import Readings, labels_of
-from .rows import Collected, RecordFields, RowReader
+from .rows import RecordFields, RowReader, SensorColumns
 
 _MOST_COLLIDING = 0.25
 
@@ -28,30 +28,33 @@ def read_readings(
     left_out: Omissions,
     progress: Progress,
 ) -> list[Readings]:
-    """From a point for each reading, or from `records` joined to the stations by name."""
+    """Return each sensor's usable readings, and count the others in `left_out`.
+
+    `stations` has a point for each reading, unless `records` are given to join to it by name.
+    """
     reader = RowReader(records or stations, records is not None, fields, progress)
     collected = reader.collect(progress.part(0, 0.7))
     placed: Sequence[Station | str | None]
     if records is None:
-        placed = own_stations(list(collected), reader.default_height, progress)
+        placed = stations_at_points(list(collected), reader.default_height, progress)
     else:
         placed = joined_stations(
             list(collected), stations, fields.wind, reader.name, reader.default_height, progress
         )
-    sensors: dict[Station, Collected] = {}
+    sensors: dict[Station, SensorColumns] = {}
     unlisted = []
-    for (identity, columns), station in zip(collected.items(), placed):
+    for (key, columns), station in zip(collected.items(), placed):
         if station is None:
-            unlisted.append(identity.name)
+            unlisted.append(key.name)
         elif isinstance(station, str):
-            left_out.add(station, identity.name or "unnamed", len(columns.times))
+            left_out.add(station, key.name or "unnamed", len(columns.times))
         elif sensors.setdefault(station, columns) is not columns:
             for name, values in vars(columns).items():
                 getattr(sensors[station], name).extend(values)
     if unlisted:
         names = listed(dict.fromkeys(name or "(no name)" for name in unlisted))
         progress.warn(f"The records of {names} are not used: no station has such a name.")
-    texts = settled([text for columns in sensors.values() for text in columns.times])
+    texts = with_clock_times([text for columns in sensors.values() for text in columns.times])
     owners = [k for k, columns in enumerate(sensors.values()) for _ in columns.times]
     zone = zone_named(fields.zone) if fields.zone else None
     if reader.time.zone and zone:
@@ -88,7 +91,7 @@ def read_readings(
 
 
 def _usable(
-    station: Station, label: str, seconds: np.ndarray, columns: Collected, left_out: Omissions
+    station: Station, label: str, seconds: np.ndarray, columns: SensorColumns, left_out: Omissions
 ) -> Readings:
     speeds, directions = np.array(columns.speeds), np.array(columns.directions)
     kept = np.isfinite(seconds)

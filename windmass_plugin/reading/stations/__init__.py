@@ -1,1 +1,1 @@
-"""The measurements: reading them, and georeference them in the model."""
+"""Reading the stations' measurements, and placing them in the model's frame."""

@@ -46,8 +46,7 @@ _WIND_WORDS = {
 # Beside a wind word these mean something other than the mean wind.
 _OTHER_STATISTIC = re.compile(
     r"\b(st ?d\w*|sd\d?|sdev|dev|sigma|max\w*|min|minimum|gusts?|peak|ti|flag|qc|quality|units?|"
-    r"count|"
-    r"gst|wpd|turb\w*|avail\w*|vertical|vert|err\w*|current|wave|swell|cloud|sound)\b"
+    r"count|gst|wpd|turb\w*|avail\w*|vertical|vert|err\w*|current|wave|swell|cloud|sound)\b"
 )
 _TIME_WORDS = re.compile(
     r"\b(time|timestamp|date|datetime|datum|zeit|uhrzeit|tid|valid|utc|yyyymmdd|fecha|hora|heure)\b"
@@ -66,7 +65,10 @@ _HEIGHT = re.compile(
 
 
 class WindColumn(NamedTuple):
-    """`label` is what is left of the name: a station, a boom or a channel."""
+    """A column of speed, direction, u or v (`kind`), with any height in metres in its name.
+
+    `label` is what is left of the name: a station, a boom or a channel.
+    """
 
     name: str
     kind: str
@@ -75,13 +77,13 @@ class WindColumn(NamedTuple):
 
 
 def without_height(name: str) -> str:
-    """A filler stands in, so that the words on either side do not read as one unit."""
+    """Replace the height in a name by "at", so that its neighbours do not read as one unit."""
     return _HEIGHT.sub(" # ", name).replace("#", "at")
 
 
 @lru_cache(maxsize=4096)
 def wind_column(name: str) -> WindColumn | None:
-    """What a name such as "Spd80mN" or "wind_kts" says, if it is one of a mean wind."""
+    """Parse a name such as "Spd80mN" or "wind_kts"; None if it is not that of a mean wind."""
     text = without_units(_ASIDE.sub(" ", without_height(name)))
     if _OTHER_STATISTIC.search(text):
         return None
@@ -108,12 +110,13 @@ def wind_column(name: str) -> WindColumn | None:
 
 
 def height_in(name: str) -> float | None:
-    """The sensor height in metres that a name such as "speed_80m" holds."""
+    """Return the sensor height in metres in a name such as "speed_80m", if it holds one."""
     column = wind_column(name)
     return column.height if column else _typed_height(name)
 
 
 def is_time_name(name: str) -> bool:
+    """Return whether a column's name suggests a date or a time."""
     return bool(_TIME_WORDS.search(words(name))) and "zone" not in words(name)
 
 
@@ -125,7 +128,7 @@ def _typed_height(name: str) -> float | None:
 
 
 def find_column(quantity: str, chosen: str | None, names: Sequence[str]) -> str | None:
-    """The `chosen` column, or else the one whose name says that it holds `quantity`."""
+    """Return the `chosen` column, or else any whose name says that it holds `quantity`."""
     if chosen:
         matches = [name for name in names if name == chosen]
         # The importer may have added a unit, from another row, to the name.
@@ -149,6 +152,7 @@ def find_column(quantity: str, chosen: str | None, names: Sequence[str]) -> str 
 
 
 def has_column(quantity: str, names: Sequence[str]) -> bool:
+    """Return whether any of the column names says that it holds `quantity`."""
     if quantity == "time":
         return any(map(is_time_name, names))
     return any(_candidates(quantity, names))

@@ -18,35 +18,36 @@ _SAME_PLACE_M = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """One entry for each measurement. Several at one place form a mast, such as a mast."""
+    """The sensors in the model's frame, one array entry each. Those at one place form a mast."""
 
     names: tuple[str, ...]
     places: np.ndarray  # x + iy in the frame
-    heights: np.ndarray  # above ground
+    heights: np.ndarray  # metres above ground
     winds: np.ndarray  # u + iv in the frame
     inside: np.ndarray  # over the grid, so that the result can be compared with it
     radii: np.ndarray  # of influence; NaN where the station has none of its own
     floor: float = np.inf  # a mast that starts above this height has no share of the wind at it
 
     def of_sensors(self, kept: np.ndarray) -> Network:
+        """Return the network of the sensors in a mask."""
         names = tuple(name for name, keep in zip(self.names, kept) if keep)
         columns = ("places", "heights", "winds", "inside", "radii")
         return Network(names, **{name: getattr(self, name)[kept] for name in columns})
 
     @cached_property
     def masts(self) -> list[np.ndarray]:
-        """For each mast its measurements, lowest first."""
+        """The indices of each mast's sensors, lowest first."""
         labels, order = self.mast_labels, np.argsort(self.heights, kind="stable")
         return [order[labels[order] == mast] for mast in np.unique(labels)]
 
     @cached_property
     def tops(self) -> np.ndarray:
-        """Each mast's greatest height."""
+        """The height of each mast's top sensor, in metres."""
         return np.array([self.heights[mast[-1]] for mast in self.masts])
 
     @cached_property
     def neighbourhoods(self) -> np.ndarray:
-        """Like `mast_labels`, with two booms at one height also counted as one mast."""
+        """Labels like `mast_labels`, but two booms at one height also count as one mast."""
         return self.clusters(self._pairs_within(_MAST_RADIUS_M))
 
     @cached_property
@@ -62,7 +63,7 @@ class Network:
 
     @cached_property
     def shares(self) -> np.ndarray:
-        """(measurements, knots): each measurement's share of its mast's wind at each knot."""
+        """Each sensor's weight in its mast's wind at each knot, as (sensors, knots)."""
         shares = np.zeros((len(self.names), len(self.knots)))
         for mast in self.masts:
             own = self._own_knots(mast)
@@ -72,17 +73,18 @@ class Network:
         return shares
 
     def neighbour_pairs(self, distance: float) -> np.ndarray:
-        """(2, pairs): near measurements that could contradict, so not two heights of one mast."""
+        """Return (2, pairs) of sensors within `distance` m, except two heights of one mast."""
         a, b = pairs = self._pairs_within(distance)
-        one_site = self.mast_labels[a] == self.mast_labels[b]
-        return pairs[:, ~one_site | (self.heights[a] == self.heights[b])]
+        one_mast = self.mast_labels[a] == self.mast_labels[b]
+        return pairs[:, ~one_mast | (self.heights[a] == self.heights[b])]
 
     def clusters(self, pairs: np.ndarray) -> np.ndarray:
-        """A label for each measurement, the same for those that `pairs` connect."""
+        """Return a label for each sensor, shared by those that the (2, n) `pairs` connect."""
         return joined_by(pairs.T, len(self.names))
 
     @cached_property
     def mast_labels(self) -> np.ndarray:
+        """The index of each sensor's mast."""
         a, b = pairs = self._pairs_within(_MAST_RADIUS_M)
         stacked = self.heights[a] != self.heights[b]
         return self.clusters(

@@ -25,6 +25,7 @@ _TALLEST_USUAL_MAST_M = 200.0
 def place_stations(
     stations: Sequence[Station], layout: Layout, north: North, progress: Progress
 ) -> Network:
+    """Return the stations as a network in the model's frame, without those too far away."""
     if len(stations) > MAX_STATIONS:
         raise InputError(f"There are {len(stations):,} stations. Give at most {MAX_STATIONS:,}.")
     if not stations:
@@ -60,11 +61,12 @@ def place_stations(
 
 
 def are_near(places: np.ndarray, layout: Layout) -> np.ndarray:
-    """The places of those stations that the network keeps."""
+    """Return a mask of the places that are near enough to the grid for a station to be used."""
     return layout.lattice.distances(places) <= MAX_DISTANCE_M
 
 
 def places_of(stations: Sequence[Station], layout: Layout) -> np.ndarray:
+    """Return the stations' places as x + iy in the model's frame."""
     frame, places = layout.frame, np.array([complex(station.x, station.y) for station in stations])
     for crs in {station.crs for station in stations}:
         these = np.array([station.crs == crs for station in stations])
@@ -75,7 +77,7 @@ def places_of(stations: Sequence[Station], layout: Layout) -> np.ndarray:
 
 
 def warn_of_altitudes(network: Network, grid: Grid, progress: Progress) -> None:
-    """A column named height often holds the altitude above sea level."""
+    """Warn of sensor heights that look like altitudes, which a column named height often is."""
     ground = grid.lattice.interpolate(grid.ground, network.places)
     lowest = [mast[0] for mast in network.masts] if network.names else []
     alike = abs(network.heights - ground) < 0.1 * ground + 30

@@ -67,7 +67,7 @@ class _Units:
 
 
 class WindReader:
-    """Reads columns of speed and direction, or else of u and v."""
+    """Reads a row's wind from a `pair` of columns: speed and direction, or u and v."""
 
     def __init__(
         self,
@@ -97,7 +97,7 @@ class WindReader:
         )
 
     def __call__(self, cells: Cells) -> tuple[float, float]:
-        """m/s, and where the wind comes from. Either may be NaN or impossible."""
+        """Return m/s and the degrees that the wind comes from; either may be NaN or invalid."""
         first, second, unit = cells[self._pair[0]], cells[self._pair[1]], self._unit(cells)
         speed = speed_of(first, unit)
         if self._are_components:
@@ -123,5 +123,5 @@ class LengthReader:
         self.described = f"{quantity} '{self.column}' ({self._unit.label})"
 
     def __call__(self, cells: Cells) -> float:
-        """Metres; NaN for an empty or unreadable cell."""
+        """Return the row's length in metres; NaN for an empty or unreadable cell."""
         return length_of(cells[self.column], self._unit(cells)) if self.column else math.nan

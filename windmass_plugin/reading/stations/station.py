@@ -22,7 +22,7 @@ MAX_HEIGHT_M = 40_000.0
 
 @dataclass(frozen=True)
 class Station:
-    """`speed` in m/s, from `direction` in degrees, `height` metres above ground at (x, y).
+    """One sensor's wind: `speed` in m/s from `direction` in degrees, `height` m above ground.
 
     `crs` is that of x and y, such as "EPSG:4326" with x the longitude; None means the DEM's.
     `radius` is its radius of influence in metres; None means that of the settings.
@@ -46,14 +46,14 @@ class Station:
 
 
 def radius_of(metres: float) -> float | None:
-    """Station files write 0, -1 or nothing for no limit."""
+    """Return a radius of influence, or None for the 0, -1 or blank that means no limit."""
     return metres if 0 < metres < math.inf else None
 
 
 def fault_of(
     place: complex, speed: float, direction: float, height: float, radius: float | None = None
 ) -> str | None:
-    """Why a measurement cannot be used, if it cannot."""
+    """Return why a measurement cannot be used, or None if it can."""
     if not math.isfinite(abs(place)):
         return "no valid position (x and y may be swapped, or the CRS wrong)"
     for quantity, value, possible in (
@@ -74,7 +74,7 @@ def fault_of(
 
 @dataclass(frozen=True)
 class StationFields:
-    """Which fields hold what. One left as None is recognised by its name.
+    """Which fields of a station table hold what. One left as None is recognised by its name.
 
     `towards` says that directions are where the wind goes.
     """

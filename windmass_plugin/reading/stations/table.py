@@ -23,6 +23,8 @@ _ONE_MOMENT = timedelta(hours=3)
 
 
 class Row(NamedTuple):
+    """One feature of a point layer: its place as x + iy, and its cells by field name."""
+
     place: complex  # NaN without a geometry
     cells: Cells  # None for a null
 
@@ -37,7 +39,7 @@ class PointTable(NamedTuple):
 
 
 def stations_in(table: PointTable, fields: StationFields, progress: Progress) -> list[Station]:
-    """The usable stations of a table that holds one moment."""
+    """Return the usable stations of a table that holds one moment."""
     names, rows, _, crs = table
     pair, are_components = wind_pair(names, fields)
     read_wind = WindReader(pair, are_components, names, fields, progress)
@@ -90,7 +92,7 @@ def stations_in(table: PointTable, fields: StationFields, progress: Progress) ->
 
 
 def wind_pair(names: Sequence[str], fields: StationFields) -> tuple[tuple[str, str], bool]:
-    """The columns of speed and direction, or of u and v; and whether they are the latter."""
+    """Return the columns of speed and direction, or of u and v, and True if they are u and v."""
     polar = (
         fields.speed
         or fields.direction
@@ -105,7 +107,7 @@ def wind_pair(names: Sequence[str], fields: StationFields) -> tuple[tuple[str, s
 
 
 class _Moments:
-    """Readings of different times would be mapped as if they were of one moment."""
+    """Checks that the rows are of one moment, since they are mapped as if they were."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self._columns = [name for name in names if is_time_name(name) or words(name) in _TIME_PARTS]

@@ -8,11 +8,14 @@ _EXAMPLES = 5
 
 
 class SkippedRows:
+    """A count of the rows left out, by reason. As text it lists a few examples of each."""
+
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
         self._examples: dict[str, list[str]] = defaultdict(list)
 
     def add(self, reason: str, who: str) -> None:
+        """Count one row; `who` names it in the message."""
         self._counts[reason] += 1
         if len(self._examples[reason]) < _EXAMPLES:
             self._examples[reason].append(who)

@@ -11,9 +11,11 @@ from ...core.settings import FOOT_M
 
 
 class Unit(NamedTuple):
+    """A unit: its label, its size in m/s, metres or degrees, and a pattern of its spellings."""
+
     label: str
     si: float
-    spellings: str  # of `words`
+    spellings: str  # a regular expression on the output of `words`
 
 
 _METRE, _PER = "m|met(?:er|re)s?", "(?: per)? "
@@ -44,7 +46,7 @@ _SCALES = {0.1: "0 1|1 10|tenths?", 10: "10 s|tens"}
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
-    """Lower-case words and numbers: "windSpeed10 (m/s)" is "wind speed 10 m s"."""
+    """Split text into lower-case words and numbers: "windSpeed10 (m/s)" is "wind speed 10 m s"."""
     text = unicodedata.normalize("NFKC", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
     text = re.sub(
@@ -56,7 +58,7 @@ def words(text: str) -> str:
 
 
 def unit_in(text: str, units: tuple[Unit, ...]) -> Unit | None:
-    """The unit that `text` mentions, with any scale such as that of "0.1 m/s"."""
+    """Return the unit that `text` mentions, if any, with a scale such as that of "0.1 m/s"."""
     found = next(
         (unit for unit in units if re.search(rf"\b(?:{unit.spellings})\b", words(text))), None
     )
@@ -69,10 +71,11 @@ def unit_in(text: str, units: tuple[Unit, ...]) -> Unit | None:
 
 
 def unit_named(text: str, units: tuple[Unit, ...]) -> Unit | None:
-    """The unit that `text` is, and nothing more."""
+    """Return the unit that the whole of `text` spells, if any."""
     return next((unit for unit in units if re.fullmatch(unit.spellings, words(text))), None)
 
 
 def without_units(text: str) -> str:
+    """Return the `words` of a text, less any units."""
     spellings = "|".join(unit.spellings for unit in (*SPEED_UNITS, *LENGTH_UNITS, *ANGLE_UNITS))
     return " ".join(re.sub(rf"\b(?:{spellings})\b", " ", words(text)).split())

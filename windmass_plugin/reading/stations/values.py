@@ -10,18 +10,18 @@ from functools import lru_cache
 from ...core.errors import InputError
 from .units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, Unit, unit_in, unit_named
 
-# As a direction: the wind blew, but from no steady quarter.
+# The direction of a variable wind, which blew from no steady quarter.
 VARIABLE = -math.inf
 
 _NUMBER = re.compile(r"([+-]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:e[+-]?\d+)?)\s*(.*)", re.DOTALL)
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _COMPASS = {point.lower(): 22.5 * k for k, point in enumerate(_POINTS.split())}
 # Within the range of real values, but only ever written for a missing one.
-_FALSE_SPEEDS, _FALSE_LENGTHS = (99.9, 99.99), (999.9, 9999, 9999.9)
+_NO_DATA_SPEEDS, _NO_DATA_LENGTHS = (99.9, 99.99), (999.9, 9999, 9999.9)
 
 
 def text_of(cell: object) -> str:
-    """A cell without stray spaces and control characters, in one Unicode form."""
+    """Return a cell's text without stray spaces and control characters, in one Unicode form."""
     if cell is None:
         return ""
     text = re.sub(r"\x1b\[[\d;]*m|[\0\ufeff\u200b]", "", str(cell))
@@ -56,30 +56,34 @@ def _parts(cell: object) -> tuple[float, str]:
 
 
 def number(cell: object) -> float:
-    """The cell's number, with a decimal point or comma; NaN if it holds anything else."""
+    """Return a cell's number, with a decimal point or comma; NaN if it holds anything else."""
     value, rest = _parts(cell)
     return math.nan if rest else value
 
 
-def _measure(cell: object, unit: Unit, units: tuple[Unit, ...], false: tuple[float, ...]) -> float:
-    """In SI units; a unit typed beside the number wins. Infinite for a sentinel."""
+def _measure(
+    cell: object, unit: Unit, units: tuple[Unit, ...], no_data: tuple[float, ...]
+) -> float:
+    """Return a cell in SI units, or infinity for a sentinel. A unit typed in the cell wins."""
     value, rest = _parts(cell)
-    if value in false:
+    if value in no_data:
         return math.inf
     typed = unit_named(rest, units) if rest.strip("°") else unit
     return value * typed.si if typed else math.nan
 
 
 def is_calm(cell: object) -> bool:
+    """Return whether a cell says "calm" or "CLM"."""
     return _parts(cell)[1] in ("calm", "clm")
 
 
 def speed_of(cell: object, unit: Unit) -> float:
-    return 0.0 if is_calm(cell) else _measure(cell, unit, SPEED_UNITS, _FALSE_SPEEDS)
+    """Return a cell's speed in m/s; NaN if unreadable, and infinite for a no-data value."""
+    return 0.0 if is_calm(cell) else _measure(cell, unit, SPEED_UNITS, _NO_DATA_SPEEDS)
 
 
 def direction_of(cell: object, unit: Unit) -> float:
-    """Degrees from a number or a compass point; `VARIABLE`; or NaN."""
+    """Return degrees from a number or a compass point, or else `VARIABLE` or NaN."""
     value, rest = _parts(cell)
     if not math.isnan(value):
         return _measure(cell, unit, ANGLE_UNITS, ())
@@ -90,14 +94,15 @@ def direction_of(cell: object, unit: Unit) -> float:
 
 
 def length_of(cell: object, unit: Unit) -> float:
+    """Return a cell's length in metres; NaN if unreadable, and infinite for a no-data value."""
     if isinstance(cell, str) and re.match(r"\s*[1-9],\d00\b", cell):
         raise InputError(
             f"The length '{cell}' could have a decimal comma or a thousands mark. "
             "Write it without one."
         )
-    return _measure(cell, unit, LENGTH_UNITS, _FALSE_LENGTHS)
+    return _measure(cell, unit, LENGTH_UNITS, _NO_DATA_LENGTHS)
 
 
 def length_in_metres(cell: object, column: str) -> float:
-    """The cell's length, in the unit that its column's name gives."""
+    """Return a cell's length in metres, reading it in the unit that its column's name gives."""
     return length_of(cell, unit_in(column, LENGTH_UNITS) or LENGTH_UNITS[0])

@@ -23,6 +23,7 @@ _UNKNOWN_SHARE = 0.05
 def from_roughness(
     raster: Raster, terrain: Terrain, settings: Settings, progress: Progress
 ) -> Surface:
+    """Return each column's surface from a raster of roughness lengths in metres."""
     reader = RasterReader(raster, "The roughness raster")
     patch = reader.read(terrain.layout, progress)
     highest = LIMITS["roughness"][2]
@@ -40,6 +41,7 @@ def from_roughness(
 def from_land_cover(
     raster: Raster, terrain: Terrain, settings: Settings, progress: Progress
 ) -> Surface:
+    """Return each column's surface from a raster of land cover codes."""
     reader = RasterReader(raster, "The land cover", categorical=True)
     patch = reader.read(terrain.layout, progress)
     # None of the tables has a class 0; their files use it for no data.
@@ -72,7 +74,7 @@ def _averaged(
     settings: Settings,
     progress: Progress,
 ) -> Surface:
-    """Roughness enters the profile as its logarithm, so that is what a cell averages."""
+    """Average over each cell; roughness by its logarithm, which is how it enters the profile."""
     logarithm, displacement = (
         replace(patch, values=values).on_lattice(terrain.layout, progress, "average").ravel()
         for values in (np.log(roughness), displacement)

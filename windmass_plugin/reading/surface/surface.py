@@ -11,38 +11,41 @@ from ...core.geometry.lattice import Lattice
 from ...core.progress import Progress, listed
 from ..stations.network import Network
 
-# As a column: the area's mean surface, for winds that were measured at no place on the grid.
+# The column index of the area's mean surface, for winds that were not measured on the grid.
 REGION = -1
-# As a column: open ground, for a sensor off the grid that would be buried in that mean surface.
+# The column index of open ground, for a sensor off the grid that is below that mean canopy.
 CLEARING = -2
 _CLEARING_ROUGHNESS_M = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Surface:
+    """The roughness length and displacement height in metres, with one value per column."""
+
     roughness: np.ndarray
     displacement: np.ndarray
-    means: tuple[float, float] | None = None  # of both, over an area of which this is a part
+    means: tuple[float, float] | None = None  # both means of the whole area, if this is a tile
 
     @classmethod
     def uniform(cls, size: int, roughness: float, displacement: float = 0.0) -> Surface:
+        """Return a surface that is the same under all of `size` columns."""
         return cls(np.full(size, float(roughness)), np.full(size, float(displacement)))
 
     def at(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Roughness and displacement as (columns, 1); `REGION` and `CLEARING` are allowed too."""
+        """Return roughness and displacement as (columns, 1). `REGION` and `CLEARING` are valid."""
         roughness, displacement = self._with_region
         return roughness[columns, None], displacement[columns, None]
 
-    def buries(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """Whether each sensor is among the trees or houses of each of its k columns."""
+    def is_in_canopy(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """Return whether sensors are among the trees or houses of their (sensors, k) columns."""
         roughness, displacement = self.at(columns)
         return heights[:, None] < (1.5 * displacement + 5 * roughness)[..., 0]
 
     def sensor_columns(self, network: Network, lattice: Lattice) -> tuple[np.ndarray, np.ndarray]:
-        """The four columns whose surface each sensor feels, and their weights."""
+        """Return the (sensors, 4) columns whose surface each sensor feels, and their weights."""
         columns, weights = lattice.corners(network.places)
         away = np.full(columns.shape, REGION)
-        away[self.buries(away, network.heights)] = CLEARING
+        away[self.is_in_canopy(away, network.heights)] = CLEARING
         return np.where(network.inside[:, None], columns, away), weights
 
     @cached_property
@@ -51,6 +54,7 @@ class Surface:
 
     @cached_property
     def mean_roughness(self) -> float:
+        """The area's geometric mean roughness length, in metres."""
         return self.means[0] if self.means else float(np.exp(np.log(self.roughness).mean()))
 
     @cached_property
@@ -69,7 +73,7 @@ class Surface:
 def with_clearings(
     surface: Surface, network: Network, lattice: Lattice, is_mapped: bool, progress: Progress
 ) -> Surface:
-    """Open ground round each sensor that the map puts among the trees or houses.
+    """Return the surface with open ground round each sensor that is among trees or houses.
 
     Stations stand in clearings too small for the map. Read as a wind inside the canopy, such a
     measurement would imply a gale above it. A surface that the user gave as numbers, and so not
@@ -77,7 +81,7 @@ def with_clearings(
     """
     columns, weights = surface.sensor_columns(network, lattice)
     buried = (columns == CLEARING) | (
-        surface.buries(columns, network.heights) & (weights > 1e-9) & is_mapped
+        surface.is_in_canopy(columns, network.heights) & (weights > 1e-9) & is_mapped
     )
     if not buried.any():
         return surface

@@ -21,7 +21,7 @@ from .heights import heights_in_metres
 def ground_at(
     dem: Raster, stations: Sequence[Station], settings: Settings, progress: Progress
 ) -> np.ndarray:
-    """The stations' x and y are longitude and latitude."""
+    """Return the ground's metres above sea level at stations given in longitude and latitude."""
     reader = RasterReader(dem, "The DEM")
     degrees = np.array([complex(station.x, station.y) for station in stations])
     places = transform(degrees, spatial_reference("EPSG:4326"), reader.crs)
@@ -40,7 +40,7 @@ def ground_at(
 
 
 def dem_or_altitude(ground: FilePath | Raster | float | None, progress: Progress) -> Raster | float:
-    """The ground for the air's density: a DEM, or one altitude in metres. None is sea level."""
+    """Return the ground for air density: a DEM, or an altitude in metres. None is sea level."""
     if ground is None:
         progress.warn("Without a DEM or an altitude, the ground is taken to be at sea level.")
         return 0.0

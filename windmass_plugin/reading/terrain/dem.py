@@ -19,12 +19,14 @@ from .heights import heights_in_metres
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
+    """The map's layout, the grid over the ground, and the pixels where the DEM has data."""
+
     layout: Layout
     grid: Grid
-    mapped: np.ndarray  # for each of the map's pixels: the DEM has data there
+    mapped: np.ndarray  # (rows, columns) of the map: True where the DEM has data
 
     def covers(self, places: np.ndarray, slack: float = 0.25) -> np.ndarray:
-        """Whether places in the map's CRS have data, allowing `slack` pixels beyond its edge."""
+        """Return whether places in the map's CRS have data, up to `slack` pixels off its edge."""
         rows, columns = self.mapped.shape
         pixels = self.layout.in_pixels(places)
         i, j = pixels.real, pixels.imag
@@ -40,6 +42,7 @@ class Terrain:
 def read_terrain(
     dem: RasterReader, layout: Layout, settings: Settings, progress: Progress
 ) -> Terrain:
+    """Resample the DEM to the lattice, fill its holes, and build the grid over it."""
     patch = dem.read(layout, progress.part(0, 0.7))
     patch = replace(patch, values=heights_in_metres(patch.values, dem, settings, progress))
     ground, mapped = patch.on_lattice(layout, progress), patch.coverage(layout, progress)
@@ -57,7 +60,7 @@ def read_terrain(
 
 
 def fill_holes(values: np.ndarray, layout: Layout, progress: Progress) -> np.ndarray:
-    """A copy of values on the lattice, with each NaN interpolated from its hole's rim."""
+    """Return a copy of (ny, nx) values, with each NaN interpolated from its hole's rim."""
     filled = np.array(values, dtype=np.float64, order="C")
     known = np.isfinite(filled)
     if known.all():

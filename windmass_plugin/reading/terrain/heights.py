@@ -37,6 +37,7 @@ _BAND_UNITS = {
 def heights_in_metres(
     values: np.ndarray, dem: RasterReader, settings: Settings, progress: Progress
 ) -> np.ndarray:
+    """Convert a DEM's raw values to metres above sea level, with NaN for false ones."""
     unit = _metres_per_unit(dem, settings.dem_unit, progress)
     heights = values * np.float32(unit)
     _drop_fillers(heights, values, dem, progress)
@@ -102,7 +103,7 @@ def _metres_per_unit(dem: RasterReader, chosen: DemUnit, progress: Progress) -> 
 def _drop_fillers(
     heights: np.ndarray, values: np.ndarray, dem: RasterReader, progress: Progress
 ) -> None:
-    """Scaled or in feet, a usual no-data value could be a height, but it lies apart."""
+    """Blank usual no-data values that lie far from the rest; scaled, they could be heights."""
     stored = np.array(_FILLERS) * (dem.band.GetScale() or 1.0) + (dem.band.GetOffset() or 0.0)
     suspect = np.isin(values, stored.astype(values.dtype))
     if not suspect.any():

@@ -31,7 +31,7 @@ def with_obstacles(
     settings: Settings,
     progress: Progress,
 ) -> tuple[Terrain, Network, list[np.ndarray]]:
-    """The terrain with the obstacles as holes, the sensors, and the rings round the open air.
+    """Return the terrain with obstacles as holes, the network, and the open air's outlines.
 
     `polygons` are WKT in the map's CRS. Sensors within an obstacle no longer count as inside.
     """

@@ -17,6 +17,7 @@ _LOCAL = ("", "LST", "LT", "LOCAL")
 
 
 def zone_named(name: str) -> tzinfo:
+    """Return the time zone of a name such as "Europe/Berlin" or "UTC-7"."""
     zone: tzinfo | None = fixed_zone(name.strip())
     try:
         return zone or ZoneInfo(name.strip())
@@ -42,7 +43,7 @@ def to_utc(
     order: DateOrder,
     progress: Progress,
 ) -> list[datetime | str]:
-    """Each text's UTC time, or why it has none. `series` says which sensor each is of."""
+    """Return each text's UTC time, or why it has none. `series` identifies each text's sensor."""
     distinct = list(dict.fromkeys(texts))
     order = date_order(distinct, order)
     candidates: dict[str, tuple[datetime, datetime] | str] = {}
@@ -123,7 +124,7 @@ def _settle_repeated_hours(
 def utc_seconds(
     time: object, name: str, zone: str | None = None, order: DateOrder = DateOrder.DETECT
 ) -> float:
-    """Seconds since 1970 of one time that a user gave as the parameter `name`."""
+    """Return the seconds since 1970 of one time that a user gave as the parameter `name`."""
     found = to_utc([str(time)], [0], zone_named(zone or "UTC"), order, Progress())[0]
     if isinstance(found, str):
         raise InputError(f"{name} is {found}: '{time}'. Write it as in 2010-07-01 12:00.")

@@ -22,7 +22,7 @@ _UNDECIDED = "\x1f"
 
 
 class TimeColumns:
-    """One column, a date and a time, or a column for each of year, month, day, hour and minute.
+    """Reads a row's time from one column, a date and a time, or columns from year to minute.
 
     Names vary too much to go by alone, so what each column holds is judged by a `sample` row.
     """
@@ -77,8 +77,8 @@ class TimeColumns:
         return f"{date}{_UNDECIDED if time.isdigit() else ' '}{time}"
 
 
-def settled(texts: list[str]) -> list[str]:
-    """Bare digits are hours, unless some are too large for that."""
+def with_clock_times(texts: list[str]) -> list[str]:
+    """Rewrite the bare digits in `TimeColumns` texts as hours, or as HHMM if any exceed 24."""
     digits = {text.partition(_UNDECIDED)[2] for text in texts} - {""}
     if not digits:
         return texts

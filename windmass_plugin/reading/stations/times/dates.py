@@ -24,7 +24,7 @@ _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
 def fixed_zone(text: str) -> timezone | None:
-    """The zone of "Z", "UTC", "+01:00" or "UTC-5"."""
+    """Return the zone of an offset such as "Z", "UTC", "+01:00" or "UTC-5"; otherwise None."""
     match = _OFFSET.fullmatch(text.strip("() "))
     if not text or match is None or int(match[2] or 0) > 14:
         return None
@@ -33,7 +33,7 @@ def fixed_zone(text: str) -> timezone | None:
 
 
 def date_order(texts: Iterable[str], order: DateOrder) -> DateOrder:
-    """Whether 06/05/2009 is in May, as told by the user or by some date whose day is over 12."""
+    """Return the user's `order`, or else detect it from a date whose day is over 12."""
     if order is not DateOrder.DETECT:
         return order
     starts = {text[:16] for text in texts if not re.match(r"\s*\d{4}", text)}
@@ -65,7 +65,10 @@ def date_order(texts: Iterable[str], order: DateOrder) -> DateOrder:
 
 
 def parse_time(cell: str, order: DateOrder) -> tuple[datetime | None, str]:
-    """The time, aware if it has an offset, or None; and any zone name that is not understood."""
+    """Return a cell's time (None if unreadable), and any zone name that is not understood.
+
+    The time is zone-aware only if the cell gives an offset.
+    """
     text = text_of(cell)
     try:
         compact = _COMPACT.fullmatch(text)
@@ -93,7 +96,7 @@ def parse_time(cell: str, order: DateOrder) -> tuple[datetime | None, str]:
 
 
 def _since_midnight(hour: int, minute: int, second: float) -> timedelta:
-    """Loggers end a day with 24:00."""
+    """Return a time of day as a duration. 24:00 is valid, since loggers end a day with it."""
     if (hour, minute, second) > (24, 0, 0) or minute > 59 or second > 60:
         raise ValueError("no time of day")
     return timedelta(hours=hour, minutes=minute, seconds=round(second))
