@@ -23,8 +23,8 @@ from .parameters.model import read_settings
 from .resources import ICON
 
 
-class Task(Enum):
-    """The toolbox's groups, which QGIS sorts by name."""
+class ToolboxGroup(Enum):
+    """The groups of the Processing toolbox. They are numbered because QGIS sorts them by name."""
 
     STATIONS = "1. Prepare the stations"
     MAPS = "2. Map the wind"
@@ -34,19 +34,24 @@ class Task(Enum):
 
 
 class WindMassAlgorithm(QgsProcessingAlgorithm):
-    """A subclass sets the texts, and imports the engine inside `execute` to keep start-up quick."""
+    """The base of all algorithms. A subclass sets the texts, `declare` and `execute`.
+
+    It imports the engine's jobs inside `execute`, to keep QGIS's start-up quick.
+    """
 
     ID: str
     TITLE: str
-    GROUP: Task
+    GROUP: ToolboxGroup
     SUMMARY: str
     HELP: str
     NUMBERS: tuple[tuple[str, str], ...] = ()  # outputs, by name and label
 
     def declare(self) -> Iterable[QgsProcessingParameterDefinition]:
+        """Yield the input and output parameters, in the order of the dialog."""
         raise NotImplementedError
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
+        """Run the job, and return the outputs by parameter name."""
         raise NotImplementedError
 
     def name(self) -> str:
@@ -86,7 +91,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        # Ours first: QGIS would say only that a value is incorrect, not what is allowed.
+        # Our checks come first: QGIS would say only that a value is incorrect, not what is allowed.
         try:
             read_settings(Call(self, parameters, context))
         except WindMassError as error:

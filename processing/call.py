@@ -18,11 +18,14 @@ from ..windmass_plugin.core.errors import InputError
 
 
 def without_null(value: Any) -> Any:
+    """Return the value, with Qt's NULL turned into None."""
     return None if isinstance(value, QVariant) and value.isNull() else value
 
 
 @dataclass(frozen=True)
 class Call:
+    """One run's parameter values and context, with methods that read them by parameter name."""
+
     algorithm: QgsProcessingAlgorithm
     parameters: dict[str, Any]
     context: QgsProcessingContext
@@ -30,7 +33,7 @@ class Call:
     sources: list[dict[str, Any]] = field(default_factory=list)
 
     def raw(self, name: str) -> Any:
-        """The value as given, with expressions evaluated; None where it was left empty."""
+        """Return the value as given, with expressions evaluated; None where it was left empty."""
         value = without_null(self.parameters.get(name))
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             value = value.sink
@@ -41,9 +44,11 @@ class Call:
         return None if isinstance(value, str) and not value.strip() else value
 
     def given(self, name: str) -> bool:
+        """Return whether the parameter has a value. Its default does not count."""
         return self.raw(name) is not None
 
     def is_to_be_loaded(self, name: str) -> bool:
+        """Return whether the user asked for this output to be opened in the project."""
         value = self.parameters.get(name)
         return isinstance(value, QgsProcessingOutputLayerDefinition) and bool(
             value.destinationProject
@@ -54,12 +59,12 @@ class Call:
         return [source["path"] for source in self.sources if source.get("path")]
 
     def read(self, kind: str, name: str, *more: Any) -> Any:
-        """QGIS's `parameterAs<kind>`."""
+        """Return the value as QGIS's `parameterAs<kind>` converts it."""
         method = getattr(self.algorithm, f"parameterAs{kind}")
         return method(self.parameters, name, self.context, *more)
 
     def number(self, name: str) -> float | None:
-        """Unlike QGIS's own reader, this never takes unreadable text for the default."""
+        """Return the number, or the default if empty. Unlike QGIS, refuse unreadable text."""
         definition, value = self.algorithm.parameterDefinition(name), self.raw(name)
         if value is None:
             value = without_null(definition.defaultValue())
@@ -69,6 +74,7 @@ class Call:
             raise InputError(f"'{value}' is not a number. Correct {name}.") from None
 
     def text(self, name: str) -> str | None:
+        """Return the text; None if it is empty, or the algorithm has no such parameter."""
         return (
             self.read("String", name) or None if self.algorithm.parameterDefinition(name) else None
         )

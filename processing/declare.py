@@ -26,6 +26,7 @@ ANY_SHAPES, ANY_TABLE = _KINDS.TypeVectorAnyGeometry, _KINDS.TypeVector
 
 
 def described(definition: Definition, help_text: str, *, advanced: bool = True) -> Definition:
+    """Return the parameter with its help set, and by default under Advanced Parameters."""
     definition.setHelp(help_text)
     if advanced:
         definition.setFlags(definition.flags() | Definition.Flag.FlagAdvanced)
@@ -41,7 +42,7 @@ def number(
     highest: float = 1e9,
     advanced: bool = True,
 ) -> Definition:
-    """An optional number with no default."""
+    """Declare an optional number with no default."""
     kind = QgsProcessingParameterNumber.Type.Double
     definition = QgsProcessingParameterNumber(name, label, kind, None, True, lowest, highest)
     return described(definition, help_text, advanced=advanced)
@@ -50,12 +51,13 @@ def number(
 def enumeration(
     name: str, label: str, options: Sequence[str], help_text: str, *, advanced: bool = True
 ) -> Definition:
-    """A choice whose default is the first option."""
+    """Declare a choice whose default is the first option."""
     definition = QgsProcessingParameterEnum(name, label, list(options), False, 0)
     return described(definition, help_text, advanced=advanced)
 
 
 def text_input(name: str, label: str, help_text: str, *, advanced: bool = True) -> Definition:
+    """Declare an optional text."""
     definition = QgsProcessingParameterString(name, label, optional=True)
     return described(definition, help_text, advanced=advanced)
 
@@ -63,11 +65,13 @@ def text_input(name: str, label: str, help_text: str, *, advanced: bool = True) 
 def raster_input(
     name: str, label: str, help_text: str, *, required: bool = False, advanced: bool = True
 ) -> Definition:
+    """Declare a raster layer as an input. A required one is never an advanced parameter."""
     definition = QgsProcessingParameterRasterLayer(name, label, optional=not required)
     return described(definition, help_text, advanced=advanced and not required)
 
 
 def band_of(raster: str, name: str, label: str, help_text: str) -> Definition:
+    """Declare an optional band of the raster parameter named `raster`."""
     return described(QgsProcessingParameterBand(name, label, None, raster, True), help_text)
 
 
@@ -80,6 +84,7 @@ def features_input(
     required: bool = False,
     advanced: bool = False,
 ) -> Definition:
+    """Declare a vector layer or table as an input, with the geometry `kinds` that it may have."""
     definition = QgsProcessingParameterFeatureSource(name, label, list(kinds), None, not required)
     return described(definition, help_text, advanced=advanced)
 
@@ -87,6 +92,7 @@ def features_input(
 def field_of(
     layer: str, name: str, label: str, help_text: str, *, advanced: bool = True
 ) -> Definition:
+    """Declare an optional attribute field of the vector parameter named `layer`."""
     definition = QgsProcessingParameterField(name, label, None, layer, optional=True)
     return described(definition, help_text, advanced=advanced)
 
@@ -94,6 +100,7 @@ def field_of(
 def features_output(
     name: str, label: str, kind: object, help_text: str, *, by_default: bool = True
 ) -> Definition:
+    """Declare an optional vector output with the geometry `kind`."""
     definition = QgsProcessingParameterFeatureSink(name, label, kind, None, True, by_default)
     return described(definition, help_text, advanced=False)
 
@@ -102,6 +109,7 @@ def features_output(
 
 
 def number_setting(name: str, label: str, help_text: str, *, advanced: bool = True) -> Definition:
+    """Declare a numeric setting, which is optional if its default is None."""
     default = getattr(Settings, name.lower())
     _, lowest, highest, _ = LIMITS[name.lower()]
     kinds = QgsProcessingParameterNumber.Type
@@ -115,6 +123,7 @@ def number_setting(name: str, label: str, help_text: str, *, advanced: bool = Tr
 def choice_setting(
     name: str, label: str, options: Sequence[str], help_text: str, *, advanced: bool = True
 ) -> Definition:
+    """Declare a setting that is one of `options`, or several if its default is a tuple."""
     default = getattr(Settings, name.lower())
     several = isinstance(default, tuple)
     default = [int(each) for each in default] if several else int(default)
@@ -123,6 +132,7 @@ def choice_setting(
 
 
 def switch_setting(name: str, label: str, help_text: str, *, advanced: bool = True) -> Definition:
+    """Declare a setting that is on or off."""
     default = getattr(Settings, name.lower())
     return described(
         QgsProcessingParameterBoolean(name, label, default), help_text, advanced=advanced

@@ -8,6 +8,8 @@ from .provider import WindMassProvider
 
 
 class WindMassPlugin:
+    """The object that QGIS loads. It adds the provider, and removes it on unloading."""
+
     def __init__(self) -> None:
         self._provider: WindMassProvider | None = None
 

@@ -40,6 +40,8 @@ ALGORITHMS = (
 
 
 class WindMassProvider(QgsProcessingProvider):
+    """The toolbox's WindMass entry, with the algorithms and the bundled models."""
+
     def id(self) -> str:
         return "windmass"
 
@@ -62,7 +64,7 @@ class WindMassProvider(QgsProcessingProvider):
             self._add_models()
 
     def load_models(self) -> None:
-        """A model finds its steps in the registry, which has this provider only after one load."""
+        """Add the bundled models. Call it after registering: they find their steps by registry."""
         self._add_models()
         self.algorithmsLoaded.emit()
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...windmass_plugin.core.progress import Progress
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
 from ..outputs.maps import field_output, moment_results, show_moment
@@ -15,9 +15,11 @@ from ..parameters import field, model, solvers
 
 
 class AdjustAlgorithm(WindMassAlgorithm):
+    """Makes the first guess in a field file mass-consistent."""
+
     ID = "adjust"
     TITLE = "Step 2: Adjust to conserve mass"
-    GROUP = Task.STEPS
+    GROUP = ToolboxGroup.STEPS
     SUMMARY = "Makes a first guess mass-consistent, and matches its stations."
     HELP = """
         The second step of 'Wind field from stations'. It changes the first guess as little as

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.core.search import UNKNOWNS
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
 from ..outputs import files
@@ -16,9 +16,11 @@ from ..parameters import holdout, model, search
 
 
 class CalibrateAlgorithm(WindMassAlgorithm):
+    """Searches the model's parameters for the least error at held-out stations."""
+
     ID = "calibrate"
     TITLE = "Calibrate the parameters"
-    GROUP = Task.CHECKS
+    GROUP = ToolboxGroup.CHECKS
     SUMMARY = "Searches α, ε, γ, γ′ and the roughness for the least error at reference stations."
     HELP = """
         Searches the model's parameters for the least mean relative error at the stations that you

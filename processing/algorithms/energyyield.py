@@ -1,4 +1,4 @@
-"""windmass:energyyield, from a resource and a power curve."""
+"""windmass:energyyield, a turbine's annual energy from a wind resource and a power curve."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ...windmass_plugin.core.quantities import (
     TURBINES,
     Band,
 )
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import (
     POINTS,
@@ -39,9 +39,11 @@ _FIELDS = ("height_m", "energy_mwh", "capacity_factor", "speed_ms", "air_density
 
 
 class EnergyYieldAlgorithm(WindMassAlgorithm):
+    """Maps gross annual energy in MWh and capacity factor, and samples them at turbines."""
+
     ID = "energyyield"
     TITLE = "Energy yield of a turbine"
-    GROUP = Task.ENERGY
+    GROUP = ToolboxGroup.ENERGY
     SUMMARY = "Gross annual energy and capacity factor from a resource and a power curve."
     HELP = f"""
         Maps what one turbine would give in a year in each cell, and its capacity factor. Each

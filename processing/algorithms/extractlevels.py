@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...windmass_plugin.core.progress import Progress
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
 from ..outputs.maps import map_outputs, moment_results, show_moment
@@ -16,9 +16,11 @@ from ..parameters.own_points import OwnPoints, own_points
 
 
 class ExtractLevelsAlgorithm(WindMassAlgorithm):
+    """Maps a field file at heights above ground, and samples it at the user's points."""
+
     ID = "extractlevels"
     TITLE = "Step 3: Extract levels and points"
-    GROUP = Task.STEPS
+    GROUP = ToolboxGroup.STEPS
     SUMMARY = "Maps a field file at heights above ground, and samples it at your own points."
     HELP = """
         The last step of 'Wind field from stations'. It maps a field file at any heights, without

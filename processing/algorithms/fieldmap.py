@@ -7,7 +7,7 @@ from typing import Any
 
 from ...windmass_plugin.core.errors import InputError
 from ...windmass_plugin.core.progress import Progress
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
 from ..outputs import files
@@ -17,9 +17,11 @@ from ..parameters.first_guess import first_guess
 
 
 class FieldMapAlgorithm(WindMassAlgorithm):
+    """Writes an offline HTML page that redraws the wind when a reading is changed."""
+
     ID = "fieldmap"
     TITLE = "Wind map for a phone"
-    GROUP = Task.MAPS
+    GROUP = ToolboxGroup.MAPS
     SUMMARY = "One HTML file that works offline, and redraws the wind when a reading is changed."
     HELP = """
         Makes one HTML file that opens in a phone's browser with no network. A tap reads out the

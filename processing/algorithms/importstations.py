@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...windmass_plugin.core.progress import Progress
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
 from ..outputs.sinks import Features, Results, Row, field, point, utc
@@ -20,9 +20,11 @@ if TYPE_CHECKING:
 
 
 class ImportStationsAlgorithm(WindMassAlgorithm):
+    """Turns a table or a logger's export into a layer with a point for each reading."""
+
     ID = "importstations"
     TITLE = "Import stations from a file"
-    GROUP = Task.STATIONS
+    GROUP = ToolboxGroup.STATIONS
     SUMMARY = "Turns a table or a logger's export into points with speed, direction and time."
     HELP = """
         Reads CSV and text in any usual encoding and separator, spreadsheets, WindNinja's station

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...windmass_plugin.core.progress import Progress
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
 from ..outputs.maps import field_output, moment_results
@@ -15,9 +15,11 @@ from ..parameters.first_guess import first_guess
 
 
 class InterpolateAlgorithm(WindMassAlgorithm):
+    """Builds the grid and the first guess, and writes them to a field file."""
+
     ID = "interpolate"
     TITLE = "Step 1: Interpolate a first guess"
-    GROUP = Task.STEPS
+    GROUP = ToolboxGroup.STEPS
     SUMMARY = "Spreads the given winds over the terrain and upward, into a field file."
     HELP = """
         The first step of 'Wind field from stations'. It builds the grid and the first guess: the

@@ -1,4 +1,4 @@
-"""windmass:powerdensity, for any speed raster."""
+"""windmass:powerdensity, the power density of any wind speed raster."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.core.quantities import POWER, SPEED
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
 from ..outputs.sinks import Results
@@ -15,9 +15,11 @@ from ..parameters import altitude, bands, model, rasters, stations
 
 
 class PowerDensityAlgorithm(WindMassAlgorithm):
+    """Converts each band of a wind speed raster to power density in W/m²."""
+
     ID = "powerdensity"
     TITLE = "Power density from speed"
-    GROUP = Task.ENERGY
+    GROUP = ToolboxGroup.ENERGY
     SUMMARY = "Turns any wind speed raster into power density."
     HELP = """
         Gives ½ × air density × speed³ in W/m², for every band of any wind speed raster.

@@ -12,7 +12,7 @@ from qgis.core import (
 )
 
 from ...windmass_plugin.core.progress import Progress
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, described, features_output
 from ..outputs import files
@@ -43,9 +43,11 @@ _FIELDS = {
 
 
 class StationReportAlgorithm(WindMassAlgorithm):
+    """Reports each sensor's observed wind climate as a page, a table and .tab files."""
+
     ID = "stationreport"
     TITLE = "Station report"
-    GROUP = Task.STATIONS
+    GROUP = ToolboxGroup.STATIONS
     SUMMARY = "Histograms, Weibull fits and wind roses for each station and month."
     HELP = """
         Describes what each station measured, over its whole record and month by month: the

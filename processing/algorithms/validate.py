@@ -9,7 +9,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.core.quantities import ERRORS, as_metadata
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
 from ..outputs import files
@@ -25,9 +25,11 @@ _PLAIN = ("p_spd_bias", "p_spd_rms", "p_dir_bias", "p_dir_rms", "p_pow_bias", "p
 
 
 class ValidateAlgorithm(WindMassAlgorithm):
+    """Predicts held-out stations, and reports the errors as a page and as points."""
+
     ID = "validate"
     TITLE = "Validate against stations"
-    GROUP = Task.CHECKS
+    GROUP = ToolboxGroup.CHECKS
     SUMMARY = "How far off the model is at stations that it was not given."
     HELP = """
         Tells you how far to trust a map. Each station is left out in turn and predicted from the

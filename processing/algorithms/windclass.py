@@ -1,4 +1,4 @@
-"""windmass:windclass, for any power density raster."""
+"""windmass:windclass, the wind classes of any power density raster."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsWkbTypes
 
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.core.quantities import CLASS, CLASS_AREAS, POWER
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import POLYGONS, Definition, features_output
 from ..outputs.sinks import Features, Results, field
@@ -23,9 +23,11 @@ _FIELDS = {"band": int, "height_m": float, "class": int, "label": str, "area_km2
 
 
 class WindClassAlgorithm(WindMassAlgorithm):
+    """Sorts each band of a power density raster into the wind classes 1 to 7."""
+
     ID = "windclass"
     TITLE = "Wind class from power density"
-    GROUP = Task.ENERGY
+    GROUP = ToolboxGroup.ENERGY
     SUMMARY = "Sorts any power density raster into classes 1 to 7, as a raster or as polygons."
     HELP = """
         Sorts every band of any power density raster into the wind classes 1 to 7. Classes 2 to 7

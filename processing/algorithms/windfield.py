@@ -1,4 +1,4 @@
-"""windmass:windfield, the main job."""
+"""windmass:windfield, the main job: wind maps of one moment."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...windmass_plugin.core.progress import Progress
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
 from ..outputs.maps import field_output, map_outputs, moment_results, show_moment
@@ -17,9 +17,11 @@ from ..parameters.first_guess import first_guess
 
 
 class WindFieldAlgorithm(WindMassAlgorithm):
+    """Interpolates, adjusts and maps the wind of one moment in a single run."""
+
     ID = "windfield"
     TITLE = "Wind field from stations"
-    GROUP = Task.MAPS
+    GROUP = ToolboxGroup.MAPS
     SUMMARY = "Maps of wind vectors, speed, direction, power density and class over terrain."
     HELP = """
         Maps the wind over terrain from a few measurements. The stations' winds are interpolated,

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterBoolean
 
 from ...windmass_plugin.core.progress import Progress
-from ..base import Task, WindMassAlgorithm
+from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition, described
 from ..outputs.resource import resource_outputs, resource_results, show_resource
@@ -18,9 +18,11 @@ from ..parameters.own_points import own_points
 
 
 class WindResourceAlgorithm(WindMassAlgorithm):
+    """Maps the wind climate of a record, for the whole period and for each month."""
+
     ID = "windresource"
     TITLE = "Wind resource from records"
-    GROUP = Task.MAPS
+    GROUP = ToolboxGroup.MAPS
     SUMMARY = "Mean and monthly maps of speed, power density and class from time-stamped readings."
     HELP = """
         Finds the mass-consistent wind of every time step in a record, and maps its mean speed,

@@ -8,6 +8,7 @@ from ..declare import Definition, described
 
 
 def raster_output(name: str, label: str, help_text: str, *, by_default: bool = True) -> Definition:
+    """Declare an optional raster output."""
     definition = QgsProcessingParameterRasterDestination(name, label, None, True, by_default)
     return described(definition, help_text, advanced=False)
 
@@ -15,6 +16,7 @@ def raster_output(name: str, label: str, help_text: str, *, by_default: bool = T
 def file_output(
     name: str, label: str, file_filter: str, help_text: str, *, by_default: bool = False
 ) -> Definition:
+    """Declare an optional file output, which QGIS does not load as a layer."""
     definition = QgsProcessingParameterFileDestination(
         name, label, file_filter, None, True, by_default
     )
@@ -22,4 +24,5 @@ def file_output(
 
 
 def page_output(name: str, label: str, help_text: str) -> Definition:
+    """Declare an HTML output that is written by default."""
     return file_output(name, label, "HTML files (*.html)", help_text, by_default=True)

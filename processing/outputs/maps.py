@@ -33,6 +33,7 @@ _VECTORS, _FIELD = "OUTPUT_VECTORS", "OUTPUT_FIELD"
 
 
 def map_outputs() -> Iterator[Definition]:
+    """Declare the rasters of speed, direction, power density and class, and the vector points."""
     for name, (_, quantity, meaning) in _RASTERS.items():
         yield raster_output(
             name, quantity.title, f"{meaning} A GeoTIFF with a band for each level."
@@ -46,12 +47,13 @@ def map_outputs() -> Iterator[Definition]:
 
 
 def field_output(label: str, *, by_default: bool) -> Definition:
+    """Declare the NetCDF file of the 3-D wind field."""
     help_text = "The whole 3-D field as CF NetCDF, for the other WindMass steps or for xarray."
     return file_output(_FIELD, f"{label} (NetCDF)", FILE_FILTER, help_text, by_default=by_default)
 
 
 def moment_results(call: Call) -> Results:
-    """Those of the maps, vectors, field file and mesh that the algorithm has and the user wants."""
+    """Return the `Results` with the requested maps, vectors, field file and mesh registered."""
     results = Results(call)
     for name, (role, _, _) in _RASTERS.items():
         results.file(name, role)
@@ -64,7 +66,7 @@ def moment_results(call: Call) -> Results:
 def show_moment(
     call: Call, results: Results, metadata: dict[str, str], levels: Sequence[float] = ()
 ) -> dict[str, str]:
-    """Have the outputs styled when QGIS loads them, and return them."""
+    """Have the outputs styled when QGIS loads them, and return their paths by parameter name."""
     from ..styling.group import Shown, load_as_group
 
     paths, bands = results.finish(), [quantities.Band(height) for height in levels]

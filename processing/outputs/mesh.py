@@ -21,6 +21,7 @@ OUTPUT_MESH = "OUTPUT_MESH"
 
 
 def mesh_output() -> Definition:
+    """Declare the layer of the solver's mesh."""
     return features_output(
         OUTPUT_MESH,
         MESH.title,
@@ -32,6 +33,7 @@ def mesh_output() -> Definition:
 
 
 def mesh_features(result: MomentResult) -> Features:
+    """Return the solver's triangles as polygons, or its nodes as points, in the map's CRS."""
     import numpy as np
 
     if result.field is None or result.field.mesh is None:

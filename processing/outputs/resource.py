@@ -59,6 +59,7 @@ _SERIES_FIELDS = ("height_m", "u", "v", "w", "speed", "direction", "power")
 
 
 def resource_outputs() -> Iterator[Definition]:
+    """Declare the wind resource's outputs, and the options of the .wrg and the animation."""
     yield number(
         "WRG_LEVEL",
         "Level of the .wrg (m)",
@@ -113,7 +114,7 @@ def resource_outputs() -> Iterator[Definition]:
 def resource_results(
     call: Call, levels: Sequence[float], progress: Progress
 ) -> tuple[Results, dict[str, Any]]:
-    """The wanted outputs, and the arguments of `map_resource` that say more about them."""
+    """Return the requested outputs, and the arguments of `map_resource` that configure them."""
     results, zone_and_order = Results(call), clock.read_clock(call)
     options: dict[str, Any] = {"wrg_level": call.number("WRG_LEVEL")}
     if call.given(_SERIES) and not call.given("POINTS"):
@@ -139,7 +140,7 @@ def resource_results(
 
 
 def show_resource(call: Call, results: Results, resource: WindResource) -> dict[str, str]:
-    """Have the outputs styled when QGIS loads them, and return them."""
+    """Have the outputs styled when QGIS loads them, and return their paths by parameter name."""
     from ..styling.group import Shown, load_as_group
     from ..styling.loading import load_mesh
 

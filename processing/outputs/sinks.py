@@ -1,4 +1,4 @@
-"""A run's outputs, with its features written so that a failed run leaves earlier ones whole."""
+"""Collecting and writing a run's outputs, so that a failed run leaves the earlier ones intact."""
 
 from __future__ import annotations
 
@@ -41,6 +41,8 @@ Row = tuple[Any, Sequence[object]]  # a QgsGeometry and its attributes
 
 
 class Features(NamedTuple):
+    """The contents of a vector output. Its rows are produced only while it is written."""
+
     fields: Sequence[QgsField]
     geometry_type: object
     crs: QgsCoordinateReferenceSystem
@@ -48,6 +50,7 @@ class Features(NamedTuple):
 
 
 def field(name: str, kind: type) -> QgsField:
+    """Return an attribute field for float, int, str or datetime values, in any QGIS version."""
     if Qgis.QGIS_VERSION_INT >= 33800:
         names = {float: "Double", int: "Int", str: "QString", datetime: "QDateTime"}
         return QgsField(name, getattr(QMetaType.Type, names[kind]))
@@ -56,12 +59,14 @@ def field(name: str, kind: type) -> QgsField:
 
 
 def point(place: complex) -> QgsGeometry:
+    """Return the point at x + iy, or an empty geometry if that is not finite."""
     if not math.isfinite(abs(place)):
         return QgsGeometry()
     return QgsGeometry.fromPointXY(QgsPointXY(place.real, place.imag))
 
 
 def utc(seconds: int) -> QDateTime:
+    """Return the Qt time in UTC for seconds since 1970."""
     return QDateTime.fromSecsSinceEpoch(seconds, QTimeZone.utc()).toUTC()
 
 
@@ -88,9 +93,9 @@ class Destination:
 
 
 class Results:
-    """What one run of an algorithm gives: the job's files, and layers made from the job's result.
+    """One run's outputs: files that the job writes, and layers made from the job's result.
 
-    Name them all after the inputs are read, and then hand `files` and `host` to the job.
+    Register them all after the inputs are read, and then hand `files` and `host()` to the job.
     """
 
     def __init__(self, call: Call) -> None:
@@ -101,15 +106,15 @@ class Results:
         self._tables: list[tuple[Destination, Features]] = []
 
     def file(self, name: str, role: str, kind: str = "OutputLayer") -> None:
-        """Have the job write the parameter `name` as its output `role`, if it is wanted."""
+        """Register the parameter `name`, if requested, as the job's output file `role`."""
         if self._call.algorithm.parameterDefinition(name) and self._call.given(name):
             # It is read only once, since a temporary output gets a new path each time.
             self._files[role] = self.paths[name] = self._call.read(kind, name)
 
     def layer(self, name: str, convert: Callable[[Any], Features], role: str = "") -> bool:
-        """Make the parameter `name` from the job's result; return whether it is wanted.
+        """Register a layer that `convert` makes from the result; return whether it is requested.
 
-        With a `role`, the job writes it by itself if it is a file.
+        With a `role`, the job writes the layer itself if it goes to a file.
         """
         destination = Destination(self._call, name)
         if role and destination.file:
@@ -120,19 +125,26 @@ class Results:
 
     @property
     def files(self) -> Outputs:
+        """The registered file paths, as the job's `outputs` argument."""
         from ...windmass_plugin import Outputs
 
         return Outputs(**self._files)
 
     def host(self, whole_for: str = "") -> HostOutputs:
-        """`whole_for` names a layer that tiles cannot give."""
+        """Return the job's `host` argument, through which it saves the registered layers.
+
+        `whole_for` names a requested layer that a run in tiles cannot produce.
+        """
         from ...windmass_plugin.writing.outputs import HostOutputs
 
         files = [destination.file for destination, _ in self._layers if destination.file]
         return HostOutputs(self._save, files, self._call.input_files, whole_for)
 
     def finish(self) -> dict[str, str]:
-        """Write the database tables. Opening one drops the old one, so they come last."""
+        """Write the database tables, and return all outputs' paths by parameter name.
+
+        The tables come last because opening one drops the old one.
+        """
         for destination, features in self._tables:
             self._through_sink(destination, features, Progress())
         return self.paths
@@ -184,14 +196,14 @@ def _fill(sink: QgsFeatureSink, features: Features, rows: Iterable[Row]) -> None
 
 
 def _stored(cell: object) -> object:
-    """NaN is a null, and QGIS does not know numpy's floats."""
+    """Return the cell as QGIS can store it: NaN as null, and numpy's floats as Python's."""
     if isinstance(cell, float):
         return None if math.isnan(cell) else float(cell)
     return cell
 
 
 def _as_text(row: Row) -> Row:
-    """A spreadsheet would run such text in a CSV as a formula."""
+    """Quote the text cells that a spreadsheet would run as formulas when it opens a CSV."""
     return row[0], [f"'{c}" if isinstance(c, str) and _FORMULA.match(c) else c for c in row[1]]
 
 

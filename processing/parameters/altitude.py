@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 
 def ground() -> Iterator[Definition]:
+    """Declare an optional DEM, and one altitude to use without it."""
     yield raster_input(
         "DEM",
         "Terrain (DEM)",
@@ -31,6 +32,7 @@ def ground() -> Iterator[Definition]:
 
 
 def read_ground(call: Call) -> Raster | float | None:
+    """Return the DEM, or else the altitude in metres above sea level, or else None."""
     if call.given("DEM"):
         return rasters.read_raster(call, "DEM", "DEM_BAND")
     return call.number("ALTITUDE")

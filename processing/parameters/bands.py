@@ -1,4 +1,4 @@
-"""Algorithms that turn each band of a raster into a band of another."""
+"""The parameters of the algorithms that convert a raster band by band."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ from ..outputs.files import raster_output
 
 
 def bands_input(quantity: Quantity, help_text: str) -> Definition:
+    """Declare the raster to convert."""
     return raster_input("INPUT", quantity.title, help_text, required=True)
 
 
 def bands_height() -> Definition:
+    """Declare the raster's height above ground."""
     return number(
         "HEIGHT",
         "Height above ground (m)",
@@ -23,6 +25,7 @@ def bands_height() -> Definition:
 
 
 def bands_output(quantity: Quantity) -> Definition:
+    """Declare the converted raster."""
     return raster_output(
         "OUTPUT",
         quantity.title,

@@ -11,6 +11,7 @@ from ..declare import Definition, number, text_input
 
 
 def budget() -> Iterator[Definition]:
+    """Declare the memory budget and the Dask scheduler's address."""
     yield number(
         "MEMORY",
         "Memory budget (GB)",
@@ -28,6 +29,7 @@ def budget() -> Iterator[Definition]:
 
 
 def read_budget(call: Call) -> dict[str, Any]:
+    """Return the jobs' `memory` (GB) and `scheduler` arguments."""
     return {
         "memory": call.number("MEMORY"),
         "scheduler": (call.text("SCHEDULER") or "").strip() or None,

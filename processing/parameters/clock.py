@@ -15,6 +15,7 @@ from .sources import UNCHECKED
 
 
 def clock(*, advanced: bool) -> Iterator[Definition]:
+    """Declare the time zone and the order of day, month and year."""
     yield text_input(
         "TIME_ZONE",
         "Time zone",
@@ -32,12 +33,14 @@ def clock(*, advanced: bool) -> Iterator[Definition]:
 
 
 def read_clock(call: Call) -> tuple[str | None, DateOrder]:
+    """Return the time zone, or None for UTC, and the date order."""
     return call.text("TIME_ZONE"), choice(DateOrder, call.number("DATE_ORDER"))
 
 
 def warn_of_lost_offsets(
     source: QgsProcessingFeatureSource, zone: str | None, progress: Progress
 ) -> None:
+    """Warn of date-time fields that will be read in `zone`, as QGIS may have dropped offsets."""
     first = next(iter(source.getFeatures(QgsFeatureRequest().setLimit(1), UNCHECKED)), None)
     for name in source.fields().names() if zone and first else ():
         cell = first[name] if first else None

@@ -9,14 +9,16 @@ from . import model, rasters, start, stations
 
 
 def first_guess() -> Iterator[Definition]:
+    """Declare all that one moment's first guess needs: DEM, winds, grid and interpolation."""
     yield from rasters.dem()
     yield from stations.stations()
     yield from model_grid()
-    yield from start.other_starts()
+    yield from start.background_winds()
     yield from interpolation()
 
 
 def model_grid() -> Iterator[Definition]:
+    """Declare the north of directions, the extent, and the grid's cells, layers and lid."""
     yield choice_setting(
         "NORTH",
         "Directions are from",
@@ -29,6 +31,7 @@ def model_grid() -> Iterator[Definition]:
 
 
 def interpolation() -> Iterator[Definition]:
+    """Declare the roughness, the vertical profile and the horizontal interpolation."""
     yield from start.surface()
     yield from _vertical()
     yield from _horizontal()

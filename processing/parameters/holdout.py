@@ -1,4 +1,4 @@
-"""Stations of one moment or of a record, of which some are held back."""
+"""The inputs of validation and calibration: a moment or a record, with stations held out."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 
 def holdout() -> Iterator[Definition]:
+    """Declare the DEM, the stations or record, the reference field and the model's settings."""
     yield from rasters.dem()
     yield from records.records(
         "Points with the wind of one moment, or a point for each reading of a record, or the "
@@ -38,7 +39,7 @@ def holdout() -> Iterator[Definition]:
 
 
 def read_holdout(call: Call, progress: Progress) -> dict[str, Any]:
-    """The site, stations and references, as `validate` and `calibrate` take them."""
+    """Return the site, stations, references and time step for `validate` and `calibrate`."""
     from ...windmass_plugin.reading.records.marks import references_among
 
     site, measured = start.read_site(call), _moment_or_record(call, progress)

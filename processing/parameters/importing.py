@@ -24,6 +24,7 @@ from .sources import cells_of, feature_source, placed_features
 
 
 def import_parameters() -> Iterator[Definition]:
+    """Declare the station file and the options for reading it."""
     tables = " ".join(f"*.{extension}" for extension in TABLE_EXTENSIONS)
     yield described(
         QgsProcessingParameterFile(
@@ -79,7 +80,9 @@ def import_parameters() -> Iterator[Definition]:
 
 
 def read_options(call: Call) -> ImportOptions:
+    """Return the options for reading the station file."""
     crs = call.read("Crs", "CRS")
+    zone, order = clock.read_clock(call)
     return ImportOptions(
         fields=stations.read_fields(call),
         height=call.number("HEIGHT"),
@@ -89,15 +92,18 @@ def read_options(call: Call) -> ImportOptions:
         x_field=call.text("X_FIELD"),
         y_field=call.text("Y_FIELD"),
         time_field=call.text("TIME_FIELD"),
-        time_zone=clock.read_clock(call)[0],
-        date_order=clock.read_clock(call)[1],
+        time_zone=zone,
+        date_order=order,
         encoding=call.text("ENCODING"),
         sheet=call.text("SHEET"),
     )
 
 
 def _location(call: Call, crs: QgsCoordinateReferenceSystem) -> Position:
-    """A point typed without a CRS is in the chosen one, or in degrees; never in the project's."""
+    """Return the mast's position. Without its own CRS it is in `crs` or WGS 84.
+
+    QGIS would assume the project's CRS instead.
+    """
     place, given = call.read("Point", "LOCATION"), call.raw("LOCATION")
     if hasattr(given, "crs") or "[" in str(given):
         crs = call.read("PointCrs", "LOCATION")

@@ -15,6 +15,7 @@ from .solvers import solvers
 
 
 def levels() -> Definition:
+    """Declare the heights above ground to map."""
     return described(
         QgsProcessingParameterString("LEVELS", "Levels (m above ground)", "10,50,100"),
         "The heights above ground to map, in metres, separated by commas: 10,50,80.5.",
@@ -23,6 +24,7 @@ def levels() -> Definition:
 
 
 def grid() -> Iterator[Definition]:
+    """Declare the cell size, the number of layers and the lid's height."""
     yield number_setting(
         "RESOLUTION",
         "Cell size (m)",
@@ -42,6 +44,7 @@ def grid() -> Iterator[Definition]:
 
 
 def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
+    """Declare α, station matching, terrain effects, open boundaries and the solver."""
     yield number_setting(
         "ALPHA",
         "α = α₁/α₂",
@@ -75,6 +78,7 @@ def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
 
 
 def power(*, advanced: bool = True) -> Iterator[Definition]:
+    """Declare the settings of power density: Weibull k and the air density."""
     yield number_setting(
         "WEIBULL_K",
         "Weibull k, if the speeds are means",
@@ -87,6 +91,7 @@ def power(*, advanced: bool = True) -> Iterator[Definition]:
 
 
 def density() -> Definition:
+    """Declare the formula for the air's density."""
     return choice_setting(
         "DENSITY",
         "Air density",
@@ -97,6 +102,7 @@ def density() -> Definition:
 
 
 def vector_spacing() -> Definition:
+    """Declare the distance between vector points."""
     return number_setting(
         "VECTOR_SPACING",
         "Spacing of the vectors (m)",
@@ -106,7 +112,7 @@ def vector_spacing() -> Definition:
 
 
 def read_settings(call: Call, base: Settings | None = None) -> Settings:
-    """`base`, with every setting that the algorithm has a parameter for taken from the call."""
+    """Return `base` or the defaults, with each setting that has a parameter read from the call."""
     values: dict[str, Any] = {}
     for field in dataclasses.fields(Settings):
         name = field.name.upper()

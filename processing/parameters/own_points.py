@@ -1,4 +1,4 @@
-"""The user's own points, each at its height or at several, and their fields in an output."""
+"""The user's own points at which the wind is sampled, and their attributes in an output."""
 
 from __future__ import annotations
 
@@ -24,6 +24,7 @@ MAX_SAMPLES = 1_000_000
 
 
 def own_points(*, advanced: bool = False) -> Iterator[Definition]:
+    """Declare the points to sample and their height field."""
     yield features_input(
         "POINTS",
         "Points to sample",
@@ -42,9 +43,10 @@ def own_points(*, advanced: bool = False) -> Iterator[Definition]:
 
 
 class OwnPoints:
-    """A sample for each point and height. Without a height field, the heights are `levels`.
+    """The user's points as samples: each at its own height, or without a field at all `levels`.
 
-    `coordinates` are rows of x, y and height; with neither a field nor levels, of only x and y.
+    `places` is (samples,) x + iy in `crs`. `coordinates` is (samples, 3) x, y and metres above
+    ground, or (samples, 2) with neither a height field nor levels.
     """
 
     def __init__(
@@ -85,7 +87,10 @@ class OwnPoints:
             self.coordinates = self.coordinates[:, :2]
 
     def columns(self, ours: Collection[str]) -> list[QgsField]:
-        """Their own fields. Ours keep their names, and a GeoPackage's `fid` could not repeat."""
+        """Return the points' fields, prefixed `in_` where they clash with `ours` or with `fid`.
+
+        A GeoPackage's `fid` must be unique, and a point may have several samples.
+        """
         reserved = {"fid", *ours}
         taken = reserved | {name.lower() for name in self._fields.names()}
         copies = [QgsField(self._fields.at(k)) for k in self._kept]
@@ -95,9 +100,11 @@ class OwnPoints:
         return copies
 
     def cells(self, sample: int) -> list[object]:
+        """Return the attributes of a sample's point, in the order of `columns`."""
         return [self._attributes[sample][k] for k in self._kept]
 
     def with_values(self, values: Mapping[str, np.ndarray]) -> Features:
+        """Return a point for each sample, with its own attributes and the (samples,) `values`."""
         columns = self.columns(values)
         columns += [field(name, int if name == "class" else float) for name in values]
 

@@ -1,4 +1,4 @@
-"""What a field map takes beyond `windfield`: lines to find one's way by, a feed, and times."""
+"""The parameters that only the phone map has: an overlay, a title, a live feed and times."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ _MOST_VERTICES, _FINEST_SHARE, _COARSEST_SHARE = 100_000, 1e-4, 3e-3
 
 
 def phone() -> Iterator[Definition]:
+    """Declare the overlay, the title, the feed and the stations' times."""
     yield features_input(
         "OVERLAY",
         "Lines or polygons to show",
@@ -52,11 +53,13 @@ def phone() -> Iterator[Definition]:
 
 
 def read_feed(call: Call) -> tuple[str, float] | None:
+    """Return the feed's address and the minutes between refreshes, or None without a feed."""
     address = (call.text("FEED") or "").strip()
     return (address, call.number("REFRESH_MINUTES") or _USUAL_MINUTES) if address else None
 
 
 def read_times(call: Call, measured: Sequence[Station], progress: Progress) -> dict[Station, float]:
+    """Return when each station measured, in seconds since 1970 UTC. Undated ones are left out."""
     from ...windmass_plugin.reading.records.moment_times import measuring_times
     from ...windmass_plugin.reading.records.rows import RecordFields
 
@@ -70,7 +73,7 @@ def read_times(call: Call, measured: Sequence[Station], progress: Progress) -> d
 
 
 def read_overlay(call: Call, progress: Progress) -> list[np.ndarray]:
-    """Lines in the DEM's CRS, cut to the map and simplified."""
+    """Return the overlay's lines as x + iy in the DEM's CRS, clipped to the map and simplified."""
     import numpy as np
 
     if not call.given("OVERLAY"):

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 
 def dem() -> Iterator[Definition]:
+    """Declare the required DEM and its options."""
     yield raster_input(
         "DEM", "Terrain (DEM)", "Ground heights above sea level, in any CRS.", required=True
     )
@@ -38,6 +39,7 @@ def dem() -> Iterator[Definition]:
 
 
 def dem_options() -> Iterator[Definition]:
+    """Declare the DEM's band, its unit, and whether its holes are the sea."""
     yield band_of(
         "DEM",
         "DEM_BAND",
@@ -60,6 +62,7 @@ def dem_options() -> Iterator[Definition]:
 
 
 def extent() -> Iterator[Definition]:
+    """Declare the area to map and the margin round it."""
     yield described(
         QgsProcessingParameterExtent("EXTENT", "Extent", optional=True),
         "The area to map. Left empty, it is the whole DEM.",
@@ -75,7 +78,10 @@ def extent() -> Iterator[Definition]:
 
 
 def read_extent(call: Call) -> tuple[float, float, float, float] | None:
-    """In the DEM's CRS. An extent typed without a CRS is taken to be in that one already."""
+    """Return xmin, ymin, xmax and ymax in the DEM's CRS, or None for the whole DEM.
+
+    An extent typed without a CRS is taken to be in the DEM's already.
+    """
     if not call.given("EXTENT"):
         return None
     given, crs = call.raw("EXTENT"), call.read("RasterLayer", "DEM").crs()
@@ -87,12 +93,13 @@ def read_extent(call: Call) -> tuple[float, float, float, float] | None:
 
 
 def read_raster(call: Call, name: str, band_name: str | None = None) -> Raster:
+    """Return the band that the parameter `band_name` chooses of a raster, or else its first."""
     band = max(1, int(call.number(band_name) or 1)) if band_name else 1
     return read_raster_bands(call, name, [band])[0]
 
 
 def read_raster_bands(call: Call, name: str, bands: Sequence[int] | None = None) -> list[Raster]:
-    """Some or all bands, with the CRS and no-data values that are set only on the layer."""
+    """Return some or all bands of a raster, with the CRS and no-data values set on its layer."""
     from ...windmass_plugin import Raster
 
     layer = call.read("RasterLayer", name)
@@ -114,6 +121,7 @@ def read_raster_bands(call: Call, name: str, bands: Sequence[int] | None = None)
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str | None:
+    """Return the CRS as WKT for GDAL, or None if it is not valid."""
     return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL) or None
 
 

@@ -28,9 +28,14 @@ if TYPE_CHECKING:
 _OVERRIDES = ("name", "time", "speed", "direction")
 
 
-def records(wanted: str = "", *, main_time: bool = True) -> Iterator[Definition]:
+def records(stations_help: str = "", *, main_time: bool = True) -> Iterator[Definition]:
+    """Declare the stations, the table of records, their fields and the screening.
+
+    `stations_help` replaces the layer's usual help. `main_time` puts the time field on the main
+    form.
+    """
     yield stations.layer(
-        wanted
+        stations_help
         or "A point for each reading, with its time, speed and direction, in any CRS; 'Import "
         "stations from a file' makes these. Or one point for each station, with the readings in "
         "the table of records."
@@ -64,6 +69,7 @@ def records(wanted: str = "", *, main_time: bool = True) -> Iterator[Definition]
 
 
 def steps() -> Iterator[Definition]:
+    """Declare the time step, and the field that gives each reading's stability class."""
     yield number(
         "TIME_STEP",
         "Time step (minutes)",
@@ -81,7 +87,7 @@ def steps() -> Iterator[Definition]:
 
 
 def read_record(call: Call, progress: Progress, crs: str | None = None) -> Record:
-    """The readings, with their places in `crs` or else in the DEM's."""
+    """Return the record, with its stations' positions in `crs` or else in the DEM's CRS."""
     from ... import windmass_plugin
 
     target = QgsCoordinateReferenceSystem(crs) if crs else call.read("RasterLayer", "DEM").crs()

@@ -47,6 +47,7 @@ _COUNTS = {
 
 
 def search() -> Iterator[Definition]:
+    """Declare which parameters are calibrated, the range of α, and the optimiser's options."""
     symbols = [unknown.symbol for unknown in UNKNOWNS]
     ticked = list(range(len(Search.unknowns)))
     yield described(
@@ -77,7 +78,7 @@ def search() -> Iterator[Definition]:
 
 
 def read_search(call: Call) -> dict[str, Any]:
-    """The search's arguments of `calibrate`."""
+    """Return the arguments of `calibrate` that configure the search."""
     ranges = {UNKNOWNS[k].setting: UNKNOWNS[k][2:4] for k in call.read("Enums", "SEARCH")}
     if "alpha" in ranges:
         ranges["alpha"] = (

@@ -13,6 +13,7 @@ from .sources import feature_source, shapes_in
 
 
 def solvers() -> Iterator[Definition]:
+    """Declare the choice of solver, the obstacles and each solver's options."""
     yield choice_setting(
         "SOLVER",
         "Solver",
@@ -78,7 +79,7 @@ def solvers() -> Iterator[Definition]:
 
 
 def read_obstacles(call: Call, crs: QgsCoordinateReferenceSystem) -> list[str]:
-    """As WKT in `crs`."""
+    """Return the obstacles' polygons as WKT in `crs`."""
     if not call.given("OBSTACLES"):
         return []
     source = feature_source(call, "OBSTACLES")

@@ -1,4 +1,4 @@
-"""Reading a vector source's places, shapes and cells."""
+"""Reading the points, geometries and attributes of a vector input."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
 
 def feature_source(call: Call, name: str) -> QgsProcessingFeatureSource:
+    """Open a vector parameter, and record it as an input that no output may replace."""
     source = call.read("Source", name)
     if source is None:
         raise InputError(f"The layer '{call.raw(name)}' cannot be opened. Check {name}.")
@@ -42,6 +43,7 @@ def feature_source(call: Call, name: str) -> QgsProcessingFeatureSource:
 
 
 def point_source(call: Call, name: str) -> QgsProcessingFeatureSource:
+    """Open a vector parameter that must have points and a CRS."""
     source = feature_source(call, name)
     if QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PointGeometry:
         raise InputError(
@@ -62,7 +64,7 @@ def _check_crs(source: QgsProcessingFeatureSource) -> None:
 def shapes_in(
     call: Call, source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem
 ) -> Iterator[QgsGeometry]:
-    """Each geometry that has a place in `crs`, in plan."""
+    """Yield each geometry in `crs`, without Z and M. Empty or untransformable ones are skipped."""
     _check_crs(source)
     transform = QgsCoordinateTransform(source.sourceCrs(), crs, call.context.transformContext())
     for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
@@ -80,7 +82,10 @@ def shapes_in(
 def placed_features(
     call: Call, source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem
 ) -> Iterator[tuple[complex, QgsFeature]]:
-    """Each point in `crs`, by the project's own transformation; NaN where there is none."""
+    """Yield each point as x + iy in `crs`, with its feature; NaN if it has no position there.
+
+    The project's own datum transformation is used.
+    """
     transform = QgsCoordinateTransform(source.sourceCrs(), crs, call.context.transformContext())
 
     # A record repeats a few places very often.
@@ -99,7 +104,7 @@ def placed_features(
 
 
 def cells_of(feature: QgsFeature, names: Sequence[str] | None = None) -> dict[str, object]:
-    """`names` saves asking each of very many features for its fields."""
+    """Return a feature's attributes by name, as plain values. Passing `names` is faster."""
     return dict(zip(names or feature.fields().names(), map(_plain, feature.attributes())))
 
 

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from ...windmass_plugin.reading.inputs import Inputs
 
 
-def other_starts() -> Iterator[Definition]:
+def background_winds() -> Iterator[Definition]:
+    """Declare the winds that can replace stations: one for the whole area, or a gridded one."""
     yield number(
         "AREA_SPEED",
         "Wind for the whole area: speed",
@@ -56,6 +57,7 @@ def other_starts() -> Iterator[Definition]:
 
 
 def surface() -> Iterator[Definition]:
+    """Declare the roughness length, the displacement height and the land cover."""
     yield number_setting(
         "ROUGHNESS",
         "Roughness length (m)",
@@ -87,20 +89,21 @@ def surface() -> Iterator[Definition]:
 
 
 def read_inputs(call: Call, progress: Progress) -> Inputs:
+    """Return the site and the given winds of one moment as `Inputs`."""
     from ...windmass_plugin.reading.inputs import Inputs
 
     return Inputs.of(**read_moment(call, progress))
 
 
 def read_moment(call: Call, progress: Progress) -> dict[str, Any]:
-    """The site and the given winds, as `map_wind` takes them."""
+    """Return the site and the given winds, as arguments of `map_wind`."""
     site = read_site(call)
     measured = stations.read_stations(call, progress) if call.given("STATIONS") else ()
     return site | {"stations": measured, "background": _read_background(call)}
 
 
 def read_site(call: Call) -> dict[str, Any]:
-    """The rasters, the extent and the obstacles, as the jobs take them."""
+    """Return the DEM, the surface rasters, the extent and the obstacles, as a job's arguments."""
     surface = {"roughness": "ROUGHNESS_RASTER", "land_cover": "LAND_COVER"}
     return {
         "dem": rasters.read_raster(call, "DEM", "DEM_BAND"),

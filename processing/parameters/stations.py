@@ -17,6 +17,7 @@ from .sources import cells_of, placed_features, point_source
 
 
 def stations() -> Iterator[Definition]:
+    """Declare the optional stations of one moment, and their fields."""
     yield layer(
         "Points with a wind speed and direction, all of one moment or one mean, in any CRS. "
         "Several heights at one place shape the profile there. Without stations, give a wind for "
@@ -27,11 +28,12 @@ def stations() -> Iterator[Definition]:
 
 
 def layer(help_text: str, *, optional: bool = False) -> Definition:
+    """Declare the stations' point layer."""
     return features_input("STATIONS", "Wind stations", [POINTS], help_text, required=not optional)
 
 
 def fields(*, main: bool) -> Iterator[Definition]:
-    """`main` puts the speed and direction fields on the main form."""
+    """Declare the stations' fields and units; `main` puts speed and direction on the main form."""
     yield field("SPEED_FIELD", "Speed field", "The horizontal wind speed.", "speed_ms", not main)
     yield field(
         "DIRECTION_FIELD",
@@ -62,6 +64,7 @@ def fields(*, main: bool) -> Iterator[Definition]:
 
 
 def conventions() -> Iterator[Definition]:
+    """Declare whether directions are from or towards, and the unit of the height field."""
     yield enumeration(
         "DIRECTION_CONVENTION",
         "Directions say where the wind",
@@ -78,15 +81,18 @@ def conventions() -> Iterator[Definition]:
 
 
 def speed_unit(help_text: str) -> Definition:
+    """Declare the unit of the input speeds."""
     labels = [SPEED_UNITS[unit].label for unit in SpeedUnit]
     return enumeration("SPEED_UNIT", "Speed unit", labels, help_text, advanced=False)
 
 
 def read_speed_unit(call: Call) -> SpeedUnit:
+    """Return the chosen unit of the input speeds."""
     return choice(SpeedUnit, call.number("SPEED_UNIT"))
 
 
 def read_fields(call: Call) -> StationFields:
+    """Return the chosen field names, units and conventions of the stations."""
     return StationFields(
         speed=call.text("SPEED_FIELD"),
         direction=call.text("DIRECTION_FIELD"),
@@ -103,6 +109,7 @@ def read_fields(call: Call) -> StationFields:
 
 
 def read_stations(call: Call, progress: Progress) -> list[Station]:
+    """Return the stations of one moment, with their positions in the DEM's CRS."""
     source, crs = point_source(call, "STATIONS"), call.read("RasterLayer", "DEM").crs()
     if QgsWkbTypes.hasZ(source.wkbType()):
         progress.log("The points' Z values are not used, since they are usually above sea level.")
@@ -110,7 +117,7 @@ def read_stations(call: Call, progress: Progress) -> list[Station]:
 
 
 def station_table(call: Call, crs: QgsCoordinateReferenceSystem) -> PointTable:
-    """The stations' layer with its places in `crs`. Its rows can be read once."""
+    """Return the stations' layer as a table with positions in `crs`. Its rows can be read once."""
     source = point_source(call, "STATIONS")
     names, features = source.fields().names(), placed_features(call, source, crs)
     rows = (Row(place, cells_of(feature, names)) for place, feature in features)
@@ -118,6 +125,7 @@ def station_table(call: Call, crs: QgsCoordinateReferenceSystem) -> PointTable:
 
 
 def field(name: str, label: str, meaning: str, usual: str, advanced: bool = True) -> Definition:
+    """Declare a field of the stations. `usual` is the name that is looked for if it is empty."""
     return field_of(
         "STATIONS",
         name,

@@ -11,6 +11,7 @@ _ARROW_SPACING_PX, _ARROW_MM = 30, (2, 7)
 
 
 def style_animation(layer: QgsMeshLayer) -> None:
+    """Colour all levels by speed on one scale, add arrows, and show the first level."""
     groups = layer.datasetGroupsIndexes()
     fastest = max(layer.datasetGroupMetadata(QgsMeshDatasetIndex(g)).maximum() for g in groups)
     breaks, settings = even_breaks(fastest, "m/s"), layer.rendererSettings()

@@ -13,6 +13,7 @@ from ...windmass_plugin.core.wind_classes import CLASS_COLOURS, class_labels
 
 
 def style_areas(layer: QgsVectorLayer, height: float) -> None:
+    """Fill the polygons by wind class, labelled with the limits at `height` m above ground."""
     renderer = QgsCategorizedSymbolRenderer("class")
     for number, (colour, label) in enumerate(zip(CLASS_COLOURS, class_labels(height)), 1):
         fill = {

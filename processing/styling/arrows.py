@@ -23,7 +23,10 @@ _ANGLE = """"arrow_deg" + coalesce(try(degrees(azimuth(
 
 
 def style_arrows(layer: QgsVectorLayer, spacing: float, top_speed: float) -> None:
-    """An arrow at `top_speed` is `spacing` metres long; slow ones stay just readable."""
+    """Draw arrows that grow with speed, to about `spacing` metres at `top_speed` m/s.
+
+    Slow ones keep a least size, so that they stay readable.
+    """
     # Embedded, so that a saved project opens without the plugin.
     picture = base64.b64encode((RESOURCES / "arrow.svg").read_bytes()).decode()
     symbol = QgsMarkerSymbol()

@@ -14,6 +14,7 @@ _CLASSES = (
 
 
 def style_errors(layer: QgsVectorLayer) -> None:
+    """Colour the points red where the model's speed is too high, and blue where it is too low."""
     ranges = [
         QgsRendererRange(
             low, high, QgsMarkerSymbol.createSimple({"color": colour, "size": "3.6"}), label

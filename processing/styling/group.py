@@ -33,6 +33,8 @@ _MOST_BANDS = 12 * MAX_LEVELS
 
 
 class Shown(NamedTuple):
+    """What an output holds, which decides how it is split into layers and styled."""
+
     quantity: Quantity
     bands: Sequence[Band] = ()  # none for an output that stays one layer
 
@@ -42,7 +44,10 @@ class Shown(NamedTuple):
 
     @property
     def rank(self) -> int:
-        """Months lie over the other maps, so that ticking their group shows them."""
+        """The position in the group, lowest on top.
+
+        Monthly maps lie over the other maps, so that ticking their group shows them.
+        """
         is_low = not (self.is_monthly or self.quantity in _OVERLAYS)
         return (_TOP_TO_BOTTOM.index(self.quantity) + len(_TOP_TO_BOTTOM) * is_low) * _MOST_BANDS
 
@@ -50,7 +55,7 @@ class Shown(NamedTuple):
 def load_as_group(
     context: QgsProcessingContext, outputs: Mapping[str, Shown], metadata: Mapping[str, str]
 ) -> None:
-    """Arrange for those of `outputs` (by destination) that QGIS will load to be styled."""
+    """Have the `outputs` (by destination) that QGIS will load styled and put in one group."""
     loaded = {key: each for key, each in outputs.items() if context.willLoadLayerOnCompletion(key)}
     maps = [each for each in loaded.values() if each.quantity not in _MARKS]
     on_top = min(maps, key=lambda each: (not each.bands, each.is_monthly, each.rank), default=None)
@@ -61,6 +66,8 @@ def load_as_group(
 
 
 class _Splitter:
+    """The action that splits one loaded output into a styled layer for each band."""
+
     def __init__(
         self, group: Group, shown: Shown, metadata: Mapping[str, str], ticked: bool
     ) -> None:

@@ -22,13 +22,14 @@ _waiting: set[_PostProcessor] = set()
 
 
 def load_mesh(context: QgsProcessingContext, path: str, name: str) -> None:
-    """QGIS does not load a file output by itself."""
+    """Have QGIS load a file output as a mesh layer, which it does not do by itself."""
     hint = QgsProcessingUtils.LayerHint.Mesh
     details = QgsProcessingContext.LayerDetails(name, context.project(), name, hint)
     context.addLayerToLoadOnCompletion(path, details)
 
 
 def after_loading(context: QgsProcessingContext, destination: str, action: Action) -> None:
+    """Have `action` called with the layer of `destination` once QGIS has loaded it."""
     details = context.layerToLoadOnCompletionDetails(destination)
     processor = _PostProcessor(destination, details.project, action)
     _waiting.add(processor)

@@ -16,6 +16,7 @@ _SHARES = (0, 50, 80, 95, 100)
 
 
 def style_mesh(layer: QgsVectorLayer) -> None:
+    """Colour triangles by percentiles of their error indicator, or draw nodes as dots."""
     if layer.fields().lookupField("indicator") < 0:
         dot = {"color": "black", "size": "0.6", "outline_style": "no"}
         layer.renderer().setSymbol(QgsMarkerSymbol.createSimple(dot))

@@ -47,6 +47,7 @@ Breaks = Sequence[tuple[float, str]]
 def style_band(
     layer: QgsRasterLayer, band: int, height: float, quantity: Quantity, breaks: Breaks
 ) -> None:
+    """Render one band (from 1) with the quantity's colours. `height` in m sets class labels."""
     if quantity is quantities.CLASS:
         classes = [
             QgsPalettedRasterRenderer.Class(number, QColor(*colour), label)
@@ -57,7 +58,7 @@ def style_band(
     shader = QgsRasterShader(breaks[0][0], breaks[-1][0])
     shader.setRasterShaderFunction(colour_ramp(quantity, breaks))
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band)
-    # Before the shader, which they would otherwise reclassify.
+    # The limits are set before the shader, which they would otherwise reclassify.
     renderer.setClassificationMin(breaks[0][0])
     renderer.setClassificationMax(breaks[-1][0])
     renderer.setShader(shader)
@@ -65,6 +66,7 @@ def style_band(
 
 
 def colour_ramp(quantity: Quantity, breaks: Breaks) -> QgsColorRampShader:
+    """Return the quantity's colours spread evenly over the labelled `breaks`."""
     first, *middle, last = colours = [QColor(name) for name in _COLOURS[quantity]]
     stops = [QgsGradientStop(k / (len(colours) - 1), colour) for k, colour in enumerate(middle, 1)]
     gradient = QgsGradientColorRamp(first, last, False, stops)
@@ -82,12 +84,12 @@ def colour_ramp(quantity: Quantity, breaks: Breaks) -> QgsColorRampShader:
 
 
 def shared_breaks(path: str, quantity: Quantity, bands: int) -> Breaks:
-    """Round values that suit a file's first `bands` at once, with their labels."""
+    """Return round legend values, with labels, that suit a file's first `bands` bands together."""
     if quantity is quantities.CLASS:
         return []
     if quantity in (quantities.DIRECTION, quantities.PREVAILING):
         return [(45.0 * k, f"from {point} ({45 * k}°)") for k, point in enumerate(_COMPASS)]
-    lowest, top = _nearly_all(path, bands)
+    lowest, top = _value_range(path, bands)
     if quantity is not quantities.POWER:
         unit = "m/s" if quantity is quantities.RESOURCE else quantity.unit
         return even_breaks(top, unit, lowest if quantity is quantities.WEIBULL_K else 0)
@@ -98,6 +100,7 @@ def shared_breaks(path: str, quantity: Quantity, bands: int) -> Breaks:
 
 
 def even_breaks(top: float, unit: str, lowest: float = 0) -> Breaks:
+    """Return about ten or fewer round, even legend steps from `lowest` to `top`, with labels."""
     span = max(top - lowest, 0.1)
     step = min(value for value in _round_values(span) if 10 * value >= span)
     counts = range(math.floor(lowest / step), math.ceil((lowest + span) / step) + 1)
@@ -114,8 +117,8 @@ def _labelled(values: Sequence[float], unit: str) -> Breaks:
     return list(zip(values, [*labels[:-1], f"{labels[-1]} and over"]))
 
 
-def _nearly_all(path: str, bands: int) -> tuple[float, float]:
-    """The range of the values, without the few extremes."""
+def _value_range(path: str, bands: int) -> tuple[float, float]:
+    """Return the range of the first `bands` bands, without the few extreme values."""
     with gdal_failures(OutputError, f"'{path}' cannot be read back."):
         dataset = gdal.Open(path)
         side = _SAMPLES_A_SIDE // math.isqrt(bands // 3 + 1)

@@ -27,6 +27,7 @@ else:
 
 
 def show_at_its_time(layer: QgsVectorLayer, field: str) -> None:
+    """Have the temporal controller show each feature at the time in its `field`."""
     properties = layer.temporalProperties()
     properties.setMode(_INSTANT)
     properties.setStartField(field)
@@ -34,6 +35,7 @@ def show_at_its_time(layer: QgsVectorLayer, field: str) -> None:
 
 
 def show_in_month(layer: QgsRasterLayer, month: str) -> None:
+    """Have the temporal controller show the layer during `month`, given as YYYY-MM."""
     start, properties = _start_of(month), layer.temporalProperties()
     properties.setMode(_FIXED)
     # A project file does not keep whether an end is included, so it stops a second short.
@@ -42,7 +44,7 @@ def show_in_month(layer: QgsRasterLayer, month: str) -> None:
 
 
 def step_by_month(project: QgsProject, months: Sequence[str]) -> None:
-    """Sets the controller up, unless the user is using it."""
+    """Set the temporal controller to step through `months` (YYYY-MM), unless it is in use."""
     controller = utils.iface.mapCanvas().temporalController() if utils.iface else None
     if controller is not None and utils.iface.mapCanvas().mapSettings().isTemporal():
         return

@@ -19,7 +19,7 @@ _OUTPUT = "windmass/output"
 
 
 class Group:
-    """Shared by one run's post-processors, which may run in any order."""
+    """A run's layer group, made on first use, since its post-processors may run in any order."""
 
     def __init__(self, destinations: Collection[str], *, hides_nothing: bool) -> None:
         self._destinations, self._hides_nothing = destinations, hides_nothing
@@ -34,7 +34,10 @@ class Group:
         shown: bool,
         subgroup: str | None = None,
     ) -> QgsLayerTreeLayer:
-        """Lower ranks stand higher. A subgroup starts unticked, with all its layers ticked."""
+        """Add a layer to the project and the group, and return its node.
+
+        Lower ranks stand higher. A subgroup starts unticked, with all its layers ticked.
+        """
         root = project.layerTreeRoot()
         if self._node is None:
             index = 0 if self._hides_nothing else _below_points_and_lines(root, self._destinations)
@@ -49,14 +52,17 @@ class Group:
         node = QgsLayerTreeLayer(layer)
         node.setItemVisibilityChecked(shown or bool(subgroup))
         _insert(parent, node, rank)
-        # Only now: a layer that loses its last node is removed from the project.
+        # This comes last, since a layer that loses its last node is removed from the project.
         if earlier is not None:
             _remove_node(earlier)
         return node
 
 
 def drop_earlier_run(project: QgsProject, layer: QgsMapLayer, destination: str) -> None:
-    """Layers of a file that was just replaced would show new values under old names."""
+    """Remove an earlier run's layers of `destination`, and reopen `layer` on the new file.
+
+    They would otherwise show the new values under their old names.
+    """
     for other in list(project.mapLayers().values()):
         if other is not layer and other.customProperty(_OUTPUT) == destination:
             node = project.layerTreeRoot().findLayer(other.id())
@@ -81,7 +87,7 @@ def _insert(parent: QgsLayerTreeGroup, node: QgsLayerTreeNode, rank: int) -> Qgs
 
 
 def _remove_node(node: QgsLayerTreeNode) -> None:
-    """Also removes the groups of an earlier run that this leaves empty."""
+    """Remove a node, and the groups of an earlier run that this leaves empty."""
     parent, ours = node.parent(), node.customProperty(_RANK) is not None
     parent.removeChildNode(node)
     if ours and not parent.children() and parent.parent() is not None:
@@ -89,7 +95,7 @@ def _remove_node(node: QgsLayerTreeNode) -> None:
 
 
 def _below_points_and_lines(root: QgsLayerTreeGroup, ours: Collection[str]) -> int:
-    """Where the group hides neither the stations nor roads, and nothing hides it."""
+    """Return the tree index at which the group hides no stations or roads, and no map hides it."""
     thin = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
     for index, node in enumerate(root.children()):
         nodes = [node] if isinstance(node, QgsLayerTreeLayer) else node.findLayers()

@@ -1,4 +1,4 @@
-"""Preconditioned conjugate gradients, stopped on the divergence that is left."""
+"""Preconditioned conjugate gradients, stopped on the remaining divergence."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a solver is set up with, and what the solvers on their own nodes give back."""
+"""The domain that a solver is set up on, and the result of solvers with their own nodes."""
 
 from __future__ import annotations
 
@@ -28,45 +28,52 @@ SIDES = {
 
 @dataclass(frozen=True, eq=False)
 class SolverDomain:
-    """Solvers count x and y from the first column, where small differences keep their digits."""
+    """The grid, α, settings and station positions that a solver is set up with.
+
+    `places` are x + iy in the grid's metres. `points` are (n, 2) or (n, 3) metres, with x and y
+    counted from the first column so that small differences keep their digits.
+    """
 
     grid: Grid
-    alpha: np.ndarray | float  # one, or one for each column
+    alpha: np.ndarray | float  # one value, or one for each column
     settings: Settings
     stations: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=complex))
     outlines: Sequence[np.ndarray] = ()  # for the 2-D solvers: closed rings round the open air
 
     @property
     def origin(self) -> complex:
+        """The first column's position, as x + iy."""
         return complex(self.grid.lattice.x[0], self.grid.lattice.y[0])
 
     @property
     def size(self) -> np.ndarray:
+        """The (2,) metres from the first to the last column, along x and y."""
         lattice = self.grid.lattice
         return lattice.cell * (np.array([lattice.nx, lattice.ny]) - 1.0)
 
     def local(self, places: np.ndarray) -> np.ndarray:
-        """(places, 2) x and y."""
+        """Return the (n, 2) local points of (n,) places."""
         offsets = places - self.origin
         return np.column_stack([offsets.real, offsets.imag])
 
     def places(self, points: np.ndarray) -> np.ndarray:
+        """Return the (n,) places of local points."""
         return self.origin + points[:, 0] + 1j * points[:, 1]
 
     def alpha_at(self, points: np.ndarray) -> np.ndarray:
         lattice = self.grid.lattice
         return lattice.interpolate(np.broadcast_to(self.alpha, lattice.size), self.places(points))
 
-    def to_stations(self, points: np.ndarray) -> np.ndarray:
-        """How far each point is from the nearest station."""
+    def station_distances(self, points: np.ndarray) -> np.ndarray:
+        """Return each point's horizontal distance to the nearest station in metres, or infinity."""
         if not len(self.stations):
             return np.full(len(points), np.inf)
         return cKDTree(self.local(self.stations)).query(points[:, :2])[0]
 
     def trial_winds(self, points: np.ndarray) -> np.ndarray:
-        """(points, 3) u + iv: along x, along y, and one that differs from station to station.
+        """Return (points, 3) winds u + iv: along x, along y, and one that differs by station.
 
-        They stand for any other, so that one mesh serves all winds and the solver is linear.
+        Meshes adapt to these, so that one mesh serves all winds and the solver stays linear.
         """
         total, weights = np.zeros(len(points), dtype=complex), np.full(len(points), 1e-300)
         for index, station in enumerate(self.local(self.stations)):
@@ -76,13 +83,14 @@ class SolverDomain:
         return np.column_stack(np.broadcast_arrays(1, 1j, total / weights))
 
     def on_side(self, points: np.ndarray, side: Boundary) -> np.ndarray:
+        """Return whether each point lies on the given side or the lid."""
         if side is Boundary.LID:
             return abs(points[..., 2] - self.grid.lid) < 1e-6
         axis, end = SIDES[side]
         return abs(points[..., axis] - end * self.size[axis]) < 1e-6
 
     def on_open_boundary(self, points: np.ndarray) -> np.ndarray:
-        """For (..., corners, axes) faces: whether all corners lie on one open boundary."""
+        """Return whether each face of (..., corners, axes) lies wholly on one open boundary."""
         found = np.zeros(points.shape[:-2], dtype=bool)
         for side in self.settings.open_boundaries:
             if side is not Boundary.LID or points.shape[-1] == 3:
@@ -92,20 +100,24 @@ class SolverDomain:
 
 @dataclass(frozen=True, eq=False)
 class NodalAdjustment:
+    """The result of a solver with its own nodes, with the wind's change stored on the grid."""
+
     convergence: Convergence
     multiplier: np.ndarray  # on the solver's own nodes
-    changes: np.ndarray  # (3, columns, nodes) on the grid's
+    changes: np.ndarray  # (3, columns, nodes) m/s on the grid
 
     def change(self, columns: np.ndarray) -> np.ndarray:
         return self.changes[:, columns].astype(float)
 
 
 def warn_if_cut_short(domain: SolverDomain, count: int, is_full: bool, progress: Progress) -> None:
+    """Warn if the mesh reached its size limit after `count` refinements, fewer than were asked."""
     if is_full and count < (domain.settings.refinements or 0):
         progress.warn(f"The mesh is refined only {count} times, since it would grow too large.")
 
 
 def starting_multiplier(start: Start, shape: tuple[int, ...]) -> np.ndarray:
+    """Return the weighted sum of earlier results' multipliers, to start an iteration from."""
     multiplier = np.zeros(shape)
     for weight, earlier in start:
         if isinstance(earlier, NodalAdjustment):

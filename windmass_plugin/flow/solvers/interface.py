@@ -13,12 +13,15 @@ from ..field import WindField
 
 # The share of the first guess's divergence that may remain. See docs/performance.md.
 TOLERANCE = 3e-4
-# As the hexahedral solver's tolerance: two cycles, whose error is exactly linear in the guess.
+# This tolerance stops the hexahedral solver after two cycles, so its error is linear in the guess.
 QUICK = math.inf
 
 
 class Convergence(NamedTuple):
-    """Divergences are RMS over the volume, per second, and count flow through the ground."""
+    """A solve's iterations, and the divergence before and after it.
+
+    Divergences are RMS over the volume, per second, and count flow through the ground.
+    """
 
     iterations: int
     divergence_before: float
@@ -26,28 +29,35 @@ class Convergence(NamedTuple):
 
 
 class Adjustment(Protocol):
+    """The result of one solve: the change that makes a first guess mass-consistent."""
+
     @property
     def convergence(self) -> Convergence: ...
 
     def change(self, columns: np.ndarray) -> np.ndarray:
-        """What to add to the first guess at the nodes of some columns, as (3, columns, nodes)."""
+        """Return the (3, columns, nodes) change of u, v and w in m/s, in the given grid columns."""
 
 
 Start = Sequence[tuple[float, Adjustment]]
 
 
 class SolverMesh(NamedTuple):
-    """A solver's own discretisation in plan, with numbers for each triangle, or else each place."""
+    """A solver's own mesh in plan, for the mesh output."""
 
-    places: np.ndarray
-    triangles: np.ndarray | None
-    fields: dict[str, np.ndarray]
+    places: np.ndarray  # (nodes,) x + iy
+    triangles: np.ndarray | None  # (triangles, 3) nodes
+    fields: dict[str, np.ndarray]  # a value for each triangle, or without any for each node
 
 
 class Solver(Protocol):
+    """A numerical method that is set up for one domain."""
+
     def adjust(
         self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
     ) -> Adjustment:
-        """Linear in `guess`. `start`, a weighted sum of earlier results, only saves time."""
+        """Return the adjustment of `guess`, which is linear in it.
+
+        `start`, a weighted sum of earlier results, only saves time.
+        """
 
     def nodes(self) -> SolverMesh: ...

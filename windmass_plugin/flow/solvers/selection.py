@@ -13,7 +13,7 @@ from .domain import SolverDomain
 from .interface import Solver
 
 # The RMS of slope / α beyond which unstructured nodes no longer resolve the flow.
-_STEEPEST_FELT = 2.0
+_MOST_SLOPE_OVER_ALPHA = 2.0
 _CLIFF, _MOST_ELONGATED = 1.5, 20
 _ADAPTIVE = Method.TETRAHEDRAL, Method.STANDARD_2D, Method.MIXED_2D
 _USED_BY = {
@@ -29,7 +29,7 @@ _USED_BY = {
 
 
 def set_up_solver(site: Site, settings: Settings, progress: Progress) -> Solver:
-    """The chosen solver, ready to adjust any first guess of the site."""
+    """Return the chosen solver, ready to adjust any first guess of the site."""
     stations = site.network.places[site.network.inside]
     domain = SolverDomain(site.grid, alpha_of(site, settings), settings, stations, site.outlines)
     if settings.solver in (Method.MESHLESS, Method.TETRAHEDRAL):
@@ -38,12 +38,12 @@ def set_up_solver(site: Site, settings: Settings, progress: Progress) -> Solver:
 
 
 def alpha_of(site: Site, settings: Settings) -> np.ndarray | float:
-    """α for each column if the site has a relief, and otherwise one for all."""
+    """Return α for each column if the site has terrain effects, and otherwise one α for all."""
     return site.relief.alpha if site.relief else settings.alpha or 1.0
 
 
 def alpha_text(site: Site, settings: Settings) -> str:
-    """The value or range of α, for the log and the metadata."""
+    """Return the value or range of α as text, for the log and the metadata."""
     alpha = alpha_of(site, settings)
     ends = (f"{end:.{3 if site.relief else 10}g}" for end in (np.min(alpha), np.max(alpha)))
     return "none" if settings.solver.is_plan_view else " to ".join(dict.fromkeys(ends))
@@ -66,6 +66,7 @@ def warn_of_unused_by_solver(settings: Settings, progress: Progress) -> None:
 
 
 def _check_for_own_nodes(domain: SolverDomain, progress: Progress) -> None:
+    """Refuse or warn of terrain that the meshless and tetrahedral solvers resolve badly."""
     grid = domain.grid
     if domain.size.max() > _MOST_ELONGATED * domain.size.min():
         raise InputError(
@@ -73,7 +74,7 @@ def _check_for_own_nodes(domain: SolverDomain, progress: Progress) -> None:
             "solver needs very many nodes. Widen it, or use the hexahedral solver."
         )
     steepest = max(abs(np.diff(grid.ground, axis=k)).max() for k in (0, 1)) / grid.lattice.cell
-    if np.sqrt(np.mean((abs(grid.complex_slopes) / domain.alpha) ** 2)) > _STEEPEST_FELT:
+    if np.sqrt(np.mean((abs(grid.complex_slopes) / domain.alpha) ** 2)) > _MOST_SLOPE_OVER_ALPHA:
         progress.warn(
             "With so small an α on such rough ground, this solver's result near the ground may "
             "be far off. Use the hexahedral solver, or bring α closer to 1."
@@ -86,7 +87,7 @@ def _check_for_own_nodes(domain: SolverDomain, progress: Progress) -> None:
 
 
 def solver_for(domain: SolverDomain, progress: Progress) -> Solver:
-    """Each is imported only when it is chosen."""
+    """Return the solver that the domain's settings choose. Only that one is imported."""
     method = domain.settings.solver
     if method is Method.HEXAHEDRAL:
         from .hexahedral.solver import HexahedralSolver

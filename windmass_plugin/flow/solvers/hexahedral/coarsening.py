@@ -1,4 +1,4 @@
-"""The next coarser grid: every other row and column, and both ends."""
+"""Multigrid coarsening, which keeps every other row and column, and both ends."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ class Axis(NamedTuple):
     free: np.ndarray
 
     def coarsened(self) -> tuple[Axis, np.ndarray]:
-        """With the (2, coarse nodes) shares that each odd node has of those on either side."""
+        """Return the coarser axis, and the odd nodes' (2, coarse nodes) interpolation weights.
+
+        They are the weights of the coarse node before each odd node, and of the one after it.
+        """
         count = len(self.positions)
         kept = np.minimum(np.arange(0, count + 1, 2), count - 1)
         coarse, odd = self.positions[kept], self.positions[1::2]
@@ -25,7 +28,7 @@ class Axis(NamedTuple):
 
 
 def coarse_stencil(stencil: np.ndarray, along_y: np.ndarray, along_x: np.ndarray) -> np.ndarray:
-    """The Galerkin product PᵀAP."""
+    """Return the Galerkin product PᵀAP of a stencil, with the weights of `Axis.coarsened` as P."""
     rows = _coarse_rows(stencil, along_y)
     return _coarse_rows(rows.transpose(1, 0, 3, 2), along_x).transpose(1, 0, 3, 2)
 
@@ -65,6 +68,7 @@ class Transfer:
         self._y, self._x = (in_y, fine.half[1]), (in_x, 1)
 
     def subtract(self, coarse: np.ndarray, fine: np.ndarray) -> None:
+        """Interpolate `coarse` to the fine grid, and subtract it from `fine` in place."""
         even = np.zeros_like(fine[0])
         self._fine.as_half(even)[...] = self._coarse.merged(coarse)
         odd = _between(even, *self._x)
@@ -74,7 +78,7 @@ class Transfer:
         fine[3] -= _between(odd, *self._y)
 
     def restricted(self, fine: np.ndarray) -> np.ndarray:
-        """Overwrites `fine`."""
+        """Return `fine` restricted to the coarse grid. This overwrites `fine`."""
         _share_out(fine[3], *self._y, fine[1])
         _share_out(fine[1], *self._x, fine[0])
         _share_out(fine[2], *self._y, fine[0])

@@ -16,6 +16,8 @@ _PARITIES = list(product((0, 1), repeat=2))
 
 
 class Neighbour(NamedTuple):
+    """A neighbouring column: its offset in rows and columns, its colour and its index shift."""
+
     dj: int
     di: int
     colour: int
@@ -23,10 +25,12 @@ class Neighbour(NamedTuple):
 
 
 class Colours:
+    """The conversion between values in plan, (..., ny, nx), and by colour, (4, ..., places)."""
+
     def __init__(self, free_y: np.ndarray, free_x: np.ndarray) -> None:
-        """The rows and columns that are not free lie on an open side."""
+        """`free_y` and `free_x` are False for the rows and columns on an open side."""
         self.shape = len(free_y), len(free_x)
-        # That of the next coarser grid.
+        # The shape of one colour, which is also that of the next coarser grid.
         self.half = len(free_y) // 2 + 1, len(free_x) // 2 + 1
         rim, count = self.half[1] + 1, self.half[0] * self.half[1]
         self.inner, self.size = slice(rim, rim + count), count + 2 * rim
@@ -34,7 +38,7 @@ class Colours:
         self.free = self.split(self.unknowns)
 
     def neighbours(self, colour: int) -> list[Neighbour]:
-        """Those of earlier colours, those of later ones, and last the column itself."""
+        """Return the nine neighbours: of earlier colours, of later ones, then the column itself."""
         j, i = _PARITIES[colour]
         found = [
             Neighbour(
@@ -48,25 +52,26 @@ class Colours:
         return sorted(found, key=lambda each: (each.colour == colour, each.colour))
 
     def split(self, plan: np.ndarray) -> np.ndarray:
-        """From (..., ny, nx) to (4, ..., places)."""
+        """Return (..., ny, nx) values by colour, as (4, ..., places)."""
         values = np.zeros((4, *plan.shape[:-2], self.size), plan.dtype)
         for colour in range(4):
             self.fill(values[colour], colour, plan)
         return values
 
     def fill(self, values: np.ndarray, colour: int, plan: np.ndarray) -> None:
+        """Copy one colour's columns from (..., ny, nx) `plan` into (..., places) `values`."""
         j, i = _PARITIES[colour]
         self._own(values, j, i)[...] = plan[..., j::2, i::2]
 
     def merged(self, values: np.ndarray) -> np.ndarray:
-        """From (4, ..., places) to (..., ny, nx)."""
+        """Return (4, ..., places) values in plan, as (..., ny, nx)."""
         plan = np.empty((*values.shape[1:-1], *self.shape), values.dtype)
         for own, (j, i) in zip(values, _PARITIES):
             plan[..., j::2, i::2] = self._own(own, j, i)
         return plan
 
     def as_half(self, values: np.ndarray) -> np.ndarray:
-        """A view of (..., places) as (..., rows, columns)."""
+        """Return a view of one colour's (..., places) as (..., rows, columns), without the rim."""
         return values[..., self.inner].reshape(*values.shape[:-1], *self.half)
 
     def _own(self, values: np.ndarray, j: int, i: int) -> np.ndarray:

@@ -23,12 +23,14 @@ _CORNERS = list(product((0, 1), (0, 1)))
 
 
 class Term(NamedTuple):
+    """One Kronecker product of a (3, 3, ny, nx) stencil and a tridiagonal vertical matrix."""
+
     stencil: np.ndarray
     vertical: np.ndarray
 
 
 class Elements:
-    """The forms of the adjustment on one grid. Test functions are φ, trial functions ψ."""
+    """The integrals of the weak form on one grid. Test functions are φ, trial functions ψ."""
 
     def __init__(self, grid: Grid, progress: Progress) -> None:
         self._grid, self._progress = grid, progress
@@ -41,7 +43,10 @@ class Elements:
         self._hy = _mixed(self._dy, corners)
 
     def stiffness(self, alpha: np.ndarray | float) -> list[Term]:
-        """∫ D ∇φ·∇ψ - (1-s) ∇h·(φs ∇ψ + ψs ∇φ) + ((1-s)² |∇h|² + α²) φs ψs / D."""
+        """Return the terms of the stiffness matrix.
+
+        It is ∫ D ∇φ·∇ψ - (1-s) ∇h·(φs ∇ψ + ψs ∇φ) + ((1-s)² |∇h|² + α²) φs ψs / D.
+        """
         depth, hx, hy = self._depth, self._hx, self._hy
         value, dx, dy = self._value, self._dx, self._dy
         if np.ndim(alpha):
@@ -66,7 +71,7 @@ class Elements:
         ]
 
     def outflow(self, component: int) -> list[Term]:
-        """The part of -∫ u·∇φ, a node's net outflow, that is due to u (0), v (1) or w (2)."""
+        """Return the terms of a node's net outflow, -∫ u·∇φ, due to u (0), v (1) or w (2)."""
         value = self._value
         if component == 2:
             area = self._stencil((np.ones_like(self._depth), value, value))
@@ -78,7 +83,7 @@ class Elements:
         ]
 
     def volumes(self) -> tuple[np.ndarray, np.ndarray]:
-        """∫ φ, as the volume of each column and each node's share of it."""
+        """Return ∫ φ as each column's volume in m³, (ny, nx), and each node's share, (nodes,)."""
         columns = self._stencil((self._depth, self._value, self._value)).sum(axis=(0, 1))
         return columns, self._vertical(0).sum(axis=1)
 

@@ -12,13 +12,18 @@ from ..interface import Convergence
 
 @dataclass(frozen=True, eq=False)
 class HexahedralAdjustment:
+    """The multiplier λ on the grid, from which the wind's change is computed on demand."""
+
     convergence: Convergence
     grid: Grid
     alpha: np.ndarray  # for each column
     multiplier: np.ndarray  # (columns, nodes), stored layer by layer
 
     def change(self, columns: np.ndarray) -> np.ndarray:
-        """(λx, λy, α² λz) by second-order differences, which the elements' own slopes are not."""
+        """Return (λx, λy, α² λz) in m/s, as (3, columns, nodes).
+
+        Central differences are of second order, which the elements' own gradients are not.
+        """
         grid, lattice = self.grid, self.grid.lattice
         change = grid.calm(len(columns))
         vertical = np.gradient(

@@ -18,6 +18,8 @@ _DIRECT_COLUMNS = 100
 
 
 class Multigrid:
+    """The hierarchy of grids. Its cycles take and return (4, layers, places) values by colour."""
+
     def __init__(self, terms: Sequence[Term], y: Axis, x: Axis, progress: Progress) -> None:
         self._levels: list[tuple[Smoother, Transfer]] = []
         colours = Colours(y.free, x.free)
@@ -34,20 +36,21 @@ class Multigrid:
         self._coarsest = _Direct(terms, colours)
         self.finest = self._levels[0][0].operator
 
-    def twice(self, rhs: np.ndarray, progress: Progress) -> np.ndarray:
+    def two_cycles(self, rhs: np.ndarray, progress: Progress) -> np.ndarray:
+        """Return the solution after a half cycle and a full one, which is linear in `rhs`."""
         rhs = rhs.astype(self.finest.dtype, copy=False)
         x = self.half_cycle(rhs, progress)
         return x + self.cycle(rhs - self.finest.apply(x, progress), progress)
 
     def half_cycle(self, rhs: np.ndarray, progress: Progress) -> np.ndarray:
-        """Without the first sweep on the finest grid, which a solve's first iteration can spare."""
+        """Return a cycle's result without the first fine sweep, which iteration one can spare."""
         (smoother, transfer), x = self._levels[0], np.zeros_like(rhs)
         transfer.subtract(self.cycle(transfer.restricted(-rhs), progress, 1), x)
         smoother.sweep(rhs, x, progress)
         return x
 
     def cycle(self, rhs: np.ndarray, progress: Progress, depth: int = 0) -> np.ndarray:
-        """An approximate solution, linear in `rhs`."""
+        """Return one V-cycle's approximate solution, which is linear in `rhs`."""
         if depth == len(self._levels):
             return self._coarsest.solve(rhs)
         smoother, transfer = self._levels[depth]
@@ -60,7 +63,7 @@ class Multigrid:
 
 
 class _Direct:
-    """PointTable by layer, the matrix of a few columns is a narrow band."""
+    """The coarsest grid's Cholesky solver. Ordered by layer, its matrix is a narrow band."""
 
     def __init__(self, terms: Sequence[Term], colours: Colours) -> None:
         self._colours, (j, i) = colours, np.nonzero(colours.unknowns)

@@ -23,7 +23,10 @@ _ALL = slice(0, 9)
 
 
 class Operator:
-    """The rows of the free columns. The vertical factors are tridiagonal."""
+    """A sum of `Term`s as a matrix-free operator, with rows for the free columns only.
+
+    The vertical factors must be tridiagonal.
+    """
 
     def __init__(
         self, terms: Sequence[Term], colours: Colours, dtype: type, progress: Progress
@@ -52,6 +55,7 @@ class Operator:
         self.blocks = [slice(*pair) for pair in zip(edges, edges[1:])]
 
     def apply(self, values: np.ndarray, progress: Progress) -> np.ndarray:
+        """Return the product with `values`; both are (4, layers, places)."""
         result = np.zeros((4, self._layers, self.colours.size), self.dtype)
 
         def fill(task: tuple[int, slice]) -> None:
@@ -62,13 +66,13 @@ class Operator:
         return result
 
     def earlier(self, colour: int) -> int:
-        """How many of the neighbours have an earlier colour."""
+        """Return how many of a column's neighbours have an earlier colour."""
         return sum(each.colour < colour for each in self._neighbours[colour])
 
     def multiply(
         self, values: np.ndarray, colour: int, block: slice, which: slice, out: np.ndarray
     ) -> None:
-        """Some rows of the product, from `which` of the neighbours."""
+        """Write one block of one colour's product to `out`, from the neighbours `which` only."""
         entries = self._entries[colour, :, which, block]
         neighbours = self._neighbours[colour][which]
         layers, count, terms = values.shape[1], out.shape[1], self._bands.shape[1] // 3

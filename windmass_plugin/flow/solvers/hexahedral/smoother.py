@@ -19,11 +19,13 @@ from .elements import Term
 from .operator import Operator
 
 _AROUND = 8
-# Measured to save a third of the iterations over the first sweep's order reversed.
+# Measured: this colour order takes a third fewer iterations than the first sweep's reversed.
 _SECOND_ORDER = (3, 0, 1, 2)
 
 
 class Smoother:
+    """The Gauss-Seidel sweeps on one grid, for (4, layers, places) values by colour."""
+
     def __init__(self, terms: Sequence[Term], colours: Colours, progress: Progress) -> None:
         self.operator = Operator(terms, colours, _precision(terms), progress)
         centres = colours.split(np.stack([term.stencil[1, 1] for term in terms]))
@@ -33,7 +35,7 @@ class Smoother:
         ]
 
     def first_sweep(self, rhs: np.ndarray, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        """One sweep from zero, and its A x - rhs; together they cost one product."""
+        """Return x after one sweep from zero, and A x - rhs; together they cost one product."""
         operator, x, excess = self.operator, np.zeros_like(rhs), np.zeros_like(rhs)
         for colour in range(4):
             self._relax(rhs, x, colour, slice(0, operator.earlier(colour)), progress)
@@ -47,6 +49,7 @@ class Smoother:
         return x, excess
 
     def sweep(self, rhs: np.ndarray, x: np.ndarray, progress: Progress) -> None:
+        """Improve `x` in place by one sweep."""
         for colour in _SECOND_ORDER:
             self._relax(rhs, x, colour, slice(0, _AROUND), progress)
 
@@ -101,6 +104,6 @@ class _Columns:
 
 
 def _precision(terms: Sequence[Term]) -> type:
-    """float32, unless its round-off in the vertical coupling would drown the horizontal one."""
+    """Return float32, unless its round-off in the vertical coupling would drown the horizontal."""
     largest = [np.abs(t.stencil[1, 1]).max() * np.abs(t.vertical).max() for t in terms]
     return np.float32 if max(largest) < 1e4 * largest[0] else np.float64

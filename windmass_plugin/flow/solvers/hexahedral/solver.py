@@ -71,7 +71,7 @@ class HexahedralSolver:
         tolerance: float = TOLERANCE,
         given: np.ndarray | None = None,
     ) -> HexahedralAdjustment:
-        """On the open sides λ keeps the (columns, nodes) values that are `given`."""
+        """Return the adjustment of `guess`. On open sides λ is `given`, (columns, nodes), or 0."""
         rhs, speed = self._net_outflow(guess, progress)
         unknowns, left = np.zeros(rhs.shape), rhs
         if given is not None:
@@ -89,7 +89,7 @@ class HexahedralSolver:
             left = rhs - self._stiffness.apply(unknowns, progress)
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
         if tolerance == QUICK:
-            unknowns = unknowns + self._multigrid.twice(left, progress)
+            unknowns = unknowns + self._multigrid.two_cycles(left, progress)
             iterations = 2
             after = math.nan
         else:
@@ -110,7 +110,7 @@ class HexahedralSolver:
     def _improve(
         self, x: np.ndarray, rhs: np.ndarray, left: np.ndarray, target: float, progress: Progress
     ) -> tuple[int, float]:
-        """Corrections are found in the smoother's precision, and checked in double."""
+        """Improve `x` in place by corrections in the smoother's precision, checked in double."""
         multigrid, total = self._multigrid, 0
         cycles: Iterator[LinearMap] = chain([multigrid.half_cycle], repeat(multigrid.cycle))
         first = now = self._divergence(left)

@@ -20,7 +20,7 @@ _WALL_WEIGHT = 4.0
 
 
 class Collocation:
-    """Arrays are (nodes in plan, layers). Each row of the equation is a divergence."""
+    """The discrete equation for λ. Arrays are (nodes in plan, layers); rows are divergences."""
 
     def __init__(
         self, domain: SolverDomain, nodes: np.ndarray, spacings: np.ndarray, plan: Weights
@@ -63,7 +63,10 @@ class Collocation:
         return self._with_boundaries(rows, self._horizontal(slopes, upward), multiplier)
 
     def divergence(self, winds: np.ndarray) -> np.ndarray:
-        """The like of (3, nodes, layers) winds. The steep profile is differenced between layers."""
+        """Return the divergence per second of (3, nodes, layers) winds, with the boundary terms.
+
+        The steep wind profile is differenced between layers.
+        """
         u, v, w = winds
         plan, depth = self._plan, self._depth
         spreading = (plan.along_x @ (depth * u) + plan.along_y @ (depth * v)) / depth
@@ -72,12 +75,13 @@ class Collocation:
         return self._with_boundaries(rows, [u, v], np.zeros(u.shape))
 
     def gradient(self, multiplier: np.ndarray) -> list[np.ndarray]:
+        """Return the wind's change (λx, λy, α² λz) in m/s."""
         slopes = self._plan.along_x @ multiplier, self._plan.along_y @ multiplier
         upward = product(multiplier, self._upward)
         return [*self._horizontal(slopes, upward), self._alpha**2 * upward / self._depth]
 
     def separable(self) -> tuple[sparse.csr_matrix, np.ndarray]:
-        """The equation without its cross terms: a matrix in plan, and the factor of λss."""
+        """Return the equation without its cross terms: a matrix in plan, and the factor of λss."""
         plan, inner = self._plan, ~self.is_open
         matrix = sparse.diags(inner * 1.0) @ plan.laplacian - sparse.diags(
             self.is_open / self._spacings**2
@@ -87,12 +91,12 @@ class Collocation:
         return matrix.tocsr(), inner * ((self._alpha**2 + self._steepness) / self._depth**2)[:, 0]
 
     def _horizontal(self, slopes: tuple[np.ndarray, ...], upward: np.ndarray) -> list[np.ndarray]:
-        """At one altitude, from the slopes along the layers."""
+        """Return λx and λy at constant altitude, from the slopes along the layers."""
         tilt = (1 - self.sigma) * upward / self._depth
         return [slope - rise * tilt for slope, rise in zip(slopes, self._rise)]
 
     def _layer_difference(self, between: np.ndarray) -> np.ndarray:
-        """Of fluxes between the layers, with none through the ground or the lid."""
+        """Return d/ds of fluxes between the layers, with none through the ground or the lid."""
         return np.diff(between, prepend=0, append=0) / self.shares
 
     def _with_boundaries(

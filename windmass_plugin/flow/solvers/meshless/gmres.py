@@ -1,4 +1,4 @@
-"""GMRES, stopped on the divergence that is left.
+"""GMRES, stopped on the remaining divergence.
 
 scipy's cannot weight its norm, and before 1.12 cannot run on two threads at once.
 """
@@ -14,10 +14,10 @@ from ....core.errors import SolverError
 from ....core.progress import Progress
 
 _MOST_ITERATIONS = 800
-# On steep ground a short memory stalls, so as many vectors are kept as fit, in single precision.
+# On steep ground early restarts stall, so as many vectors are kept as fit, in single precision.
 _KEPT_BYTES, _KEPT = 500e6, (50, 400)
 _SINGLE_PRECISION_GAIN = 3e-5
-# So many iterations that do not halve the residual have stalled.
+# The solve has stalled if this many iterations do not halve the residual.
 _PATIENCE = 120
 _FAILED = (
     "The meshless solver did not converge. Bring α closer to 1, return STENCIL and SHAPE to their "

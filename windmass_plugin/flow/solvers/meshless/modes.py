@@ -15,7 +15,9 @@ _DOMINANT = 0.1
 _SWEEPS = 3
 
 
-class Modes:
+class VerticalModes:
+    """An approximate inverse of the equation, which solves one 2-D system per vertical mode."""
+
     def __init__(self, equation: Collocation, progress: Progress) -> None:
         self._count = count = len(equation.sigma) - equation.is_lid_open
         steps = np.diff(np.eye(len(equation.sigma)), axis=0)

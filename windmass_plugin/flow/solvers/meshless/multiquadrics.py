@@ -17,7 +17,7 @@ _BLOCK_ENTRIES = 1_000_000
 
 
 class Weights(NamedTuple):
-    """Each is (points, nodes)."""
+    """The (points, nodes) matrices from values at the nodes to values and derivatives at points."""
 
     value: sparse.csr_matrix
     along_x: sparse.csr_matrix
@@ -28,7 +28,7 @@ class Weights(NamedTuple):
 def weights(
     nodes: np.ndarray, points: np.ndarray, stencil: int, shape: float, progress: Progress
 ) -> Weights:
-    """From each point's `stencil` nearest nodes, or with 0 from all of them, as Kansa did.
+    """Return the weights of each point's `stencil` nearest nodes; with 0, of all, as Kansa did.
 
     The multiquadric is √(r² + c²), with c `shape` times the nodes' spacing. Quadratics are added,
     so that they are exact however the nodes lie.
@@ -75,7 +75,10 @@ def _system(nodes: np.ndarray, shape: float) -> np.ndarray:
 
 
 def _targets(offsets: np.ndarray, at: np.ndarray, shape: float) -> np.ndarray:
-    """Each basis function's value, slopes and Laplacian `at` the points, whose nodes lie so."""
+    """Return each basis function's value, slopes and Laplacian at the points `at`.
+
+    `offsets` is (points, nodes, 2): each node's position relative to the point.
+    """
     dx, dy = offsets[..., 0], offsets[..., 1]
     root = np.sqrt(dx**2 + dy**2 + shape**2)
     radial = np.stack([root, -dx / root, -dy / root, (root**2 + shape**2) / root**3], axis=2)

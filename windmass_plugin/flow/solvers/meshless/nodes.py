@@ -15,13 +15,13 @@ from ..domain import SolverDomain
 _FINEST, _COARSEST, _STEEP = 1.0, 3.0, 0.2
 _GROWTH = 0.25
 _LEAST_ACROSS = 8
-# The plastic number's sequence: each of its beginnings covers the square evenly.
+# The plastic number's sequence: any first n of its points cover the square evenly.
 _STRIDES = 1.324717957244746 ** -np.array([1.0, 2.0])
 _RELAXATIONS = 8
 
 
 def scatter(domain: SolverDomain, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-    """(nodes, 2) x and y, and the spacing at each."""
+    """Return the (nodes, 2) local x and y, and the (nodes,) spacing at each, in metres."""
     lattice, size, wanted = domain.grid.lattice, domain.size, _spacings(domain)
 
     def spacing(points: np.ndarray) -> np.ndarray:
@@ -51,11 +51,11 @@ def scatter(domain: SolverDomain, progress: Progress) -> tuple[np.ndarray, np.nd
 
 
 def _spacings(domain: SolverDomain) -> np.ndarray:
-    """Metres at each column. They change slowly, since lopsided stencils are unstable."""
+    """Return each column's node spacing in m. It varies slowly: lopsided stencils are unstable."""
     grid, cell = domain.grid, domain.grid.lattice.cell
     slopes = np.hypot(*grid.slopes())
     cells = _COARSEST * (_FINEST / _COARSEST) ** np.minimum(slopes / _STEEP, 1)
-    to_stations = domain.to_stations(domain.local(grid.lattice.places())).reshape(cells.shape)
+    to_stations = domain.station_distances(domain.local(grid.lattice.places())).reshape(cells.shape)
     cells = np.minimum(cells, _FINEST + _GROWTH * to_stations / cell)
     for _ in range(int((_COARSEST - _FINEST) / _GROWTH)):
         cells = np.minimum(cells, ndimage.minimum_filter(cells, 3) + _GROWTH)

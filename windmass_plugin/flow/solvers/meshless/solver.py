@@ -11,7 +11,7 @@ from ..domain import ROUND_OFF, NodalAdjustment, SolverDomain, starting_multipli
 from ..interface import TOLERANCE, Convergence, SolverMesh, Start
 from . import gmres
 from .collocation import Collocation
-from .modes import Modes
+from .modes import VerticalModes
 from .multiquadrics import weights
 from .nodes import scatter
 
@@ -19,6 +19,8 @@ _STABLE_SHAPE = 6
 
 
 class MeshlessSolver:
+    """Finds λ on scattered columns of nodes by GMRES, and interpolates the change to the grid."""
+
     def __init__(self, domain: SolverDomain, progress: Progress) -> None:
         self._domain, settings, lattice = domain, domain.settings, domain.grid.lattice
         self._nodes, self._spacings = nodes, spacings = scatter(domain, progress)
@@ -34,11 +36,11 @@ class MeshlessSolver:
         corners, shares = lattice.corners(domain.places(nodes))
         self._from_grid = rows_of(shares, corners, lattice.size)
         self._equation = Collocation(domain, nodes, spacings, plan)
-        self._modes = Modes(self._equation, progress.part(0.45, 1))
+        self._modes = VerticalModes(self._equation, progress.part(0.45, 1))
         volumes = np.outer(spacings**2, self._equation.shares)
         self._scale = np.sqrt(volumes / volumes.sum())
         progress.log(
-            f"SolverMesh: {volumes.size:,}, in {len(nodes):,} columns that are {spacings.min():,.1f} to "
+            f"Nodes: {volumes.size:,}, in {len(nodes):,} columns that are {spacings.min():,.1f} to "
             f"{spacings.max():,.1f} m apart."
         )
 

@@ -14,17 +14,17 @@ from ..interface import Convergence
 from ..simplices.mesh import Mesh
 from .rivara import refined
 
-# u + iv as (points, winds), at (points, 2) x and y.
+# A function from (points, 2) local x and y to (points, winds) u + iv.
 Winds = Callable[[np.ndarray], np.ndarray]
 
 _USUAL_SHARE = 0.2
 
 
-class Flow(NamedTuple):
-    """For several first guesses at once."""
+class PlaneSolution(NamedTuple):
+    """The solution on one mesh, for several first guesses at once."""
 
     changes: np.ndarray  # (triangles, winds) u + iv
-    potentials: np.ndarray  # (nodes, winds)
+    potentials: np.ndarray  # (nodes, winds) multiplier λ, or stream function ψ
     convergence: Convergence
 
 
@@ -33,19 +33,23 @@ class Elements(Protocol):
 
     mesh: Mesh
 
-    def solve(self, winds: np.ndarray, start: np.ndarray | None, progress: Progress) -> Flow:
-        """`start` is the potentials of a coarser mesh, while adapting."""
+    def solve(
+        self, winds: np.ndarray, start: np.ndarray | None, progress: Progress
+    ) -> PlaneSolution:
+        """Adjust `winds`. While adapting, `start` holds the coarser mesh's potentials."""
 
-    def indicator(self, winds: np.ndarray, flow: Flow) -> np.ndarray:
-        """For each triangle."""
+    def indicator(self, winds: np.ndarray, flow: PlaneSolution) -> np.ndarray:
+        """Return the (triangles,) error indicator, for all the winds together."""
 
 
 Method = Callable[[SolverDomain, Mesh], Elements]
 
 
-class Stage(NamedTuple):
+class AdaptationStep(NamedTuple):
+    """One mesh of the adaptation, with its solution and each triangle's error indicator."""
+
     elements: Elements
-    flow: Flow
+    flow: PlaneSolution
     indicator: np.ndarray
 
 
@@ -56,14 +60,14 @@ def adapt(
     winds: Winds,
     smallest: float,
     progress: Progress,
-) -> Iterator[Stage]:
-    """Ever finer meshes, until no triangle that is wider than `smallest` is marked."""
+) -> Iterator[AdaptationStep]:
+    """Yield ever finer meshes, until no triangle wider than `smallest` metres is marked."""
     start = np.zeros(winds(mesh.points).shape)
     while True:
         elements, given = method(domain, mesh), winds(mesh.points)
         flow = elements.solve(given, start, progress.part(0, 0))
         indicator = elements.indicator(given, flow)
-        yield Stage(elements, flow, indicator)
+        yield AdaptationStep(elements, flow, indicator)
         in_four, in_two = (
             marks & (mesh.diameters > smallest) for marks in _marked(indicator, domain)
         )

@@ -8,7 +8,10 @@ from ..simplices.mesh import Mesh, edge_ends, edge_keys
 
 
 def refined(mesh: Mesh, in_four: np.ndarray, in_two: np.ndarray) -> tuple[Mesh, np.ndarray]:
-    """The conforming mesh with these triangles split, and the two parents of each new node."""
+    """Return the conforming mesh with the marked triangles split, and the new nodes' parents.
+
+    The parents, (new nodes, 2), are the ends of the edge that each new node halves.
+    """
     cells = _longest_edge_first(mesh)
     keys = edge_keys(np.roll(cells, -1, axis=1), np.roll(cells, -2, axis=1))
     distinct, edges = np.unique(keys, return_inverse=True)
@@ -38,7 +41,10 @@ def _longest_edge_first(mesh: Mesh) -> np.ndarray:
 
 
 def _bisected(cells: np.ndarray, middles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Those with no node opposite corner 0, and the others' halves, with that node as corner 0."""
+    """Return the uncut cells, and the halves of those with a node in `middles` (-1 for none).
+
+    That node lies opposite corner 0, and becomes corner 0 of both halves.
+    """
     cut = middles >= 0
     (apex, a, b), middle = cells[cut].T, middles[cut]
     halves = np.column_stack([middle, apex, a]), np.column_stack([middle, b, apex])

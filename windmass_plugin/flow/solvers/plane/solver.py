@@ -22,6 +22,8 @@ _USUAL_NODES, _MOST_NODES = 15_000, 100_000
 
 
 class PlanViewSolver:
+    """Adapts one mesh of triangles round the obstacles, and adjusts every height on it."""
+
     def __init__(self, method: Method, domain: SolverDomain, progress: Progress) -> None:
         self._domain, grid, lattice = domain, domain.grid, domain.grid.lattice
         size = max(np.sqrt(domain.size.prod()) / _FIRST_TRIANGLES_ACROSS, lattice.cell)

@@ -19,7 +19,7 @@ _MOST_PASSES = 25
 
 
 def triangulate(domain: SolverDomain, size: float, progress: Progress) -> Mesh:
-    """Triangles of at most about `size`, and of a cell at the stations."""
+    """Return a mesh of triangles up to about `size` metres, and one cell wide at the stations."""
     width, height = domain.size
     whole = np.array([0, width, width + 1j * height, 1j * height, 0])
     rings = [ring - domain.origin for ring in domain.outlines] or [whole]
@@ -73,7 +73,7 @@ def _inner_points(
     while len(centres):
         distances, nearest = middles.query(centres, min(4, len(segments)))
         by_outline = (np.maximum(lengths[nearest], cell / 8) + _GROWTH * distances).min(axis=1)
-        wanted = np.minimum(by_outline, cell + _GROWTH * domain.to_stations(centres))
+        wanted = np.minimum(by_outline, cell + _GROWTH * domain.station_distances(centres))
         split = sides.max() > 1.3 * wanted
         clear = (distances > np.maximum(0.7 * lengths[nearest], 0.5 * sides.max())).all(axis=1)
         leaves.append(centres[~split & clear])

@@ -10,12 +10,15 @@ from ..simplices.mesh import Mesh
 
 
 def open_faces(domain: SolverDomain, mesh: Mesh) -> np.ndarray:
-    """(triangles, 3): the edges that air may pass. The rest of the boundary is walls."""
+    """Return a (triangles, 3) mask of the edges that air may pass. Other outer edges are walls."""
     return (mesh.neighbours < 0) & domain.on_open_boundary(mesh.points[mesh.faces()])
 
 
-def with_one_in_each_pocket(mesh: Mesh, fixed: np.ndarray) -> np.ndarray:
-    """Also fixes a node in each part of the mesh that has none, where only differences count."""
+def pinned_nodes(mesh: Mesh, fixed: np.ndarray) -> np.ndarray:
+    """Return the mask `fixed`, plus one node in each connected part of the mesh that has none.
+
+    The solution in such a part is otherwise determined only up to a constant.
+    """
     parts = joined_by(mesh.faces().reshape(-1, 2), len(fixed))
     labels, first = np.unique(parts, return_index=True)
     fixed = fixed.copy()

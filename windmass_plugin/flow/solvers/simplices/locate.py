@@ -15,7 +15,10 @@ _RESTARTS = 6
 def locate(
     mesh: Mesh, points: np.ndarray, start: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each point's cell and barycentric weights. One outside gets those of a near boundary."""
+    """Return each point's cell, and its (points, corners) barycentric weights.
+
+    A point outside the mesh gets those of a nearby boundary. `start` is the cells to walk from.
+    """
     cells = mesh.centre_tree.query(points)[1] if start is None else start
     cells, weights = _walk(mesh, points, cells)
     # A walk can end at a boundary that bulges into its way, or go round in circles.
@@ -32,7 +35,7 @@ def locate(
 
 
 def interpolation(mesh: Mesh, points: np.ndarray) -> sparse.csr_matrix:
-    """From the nodes' values to those at `points`."""
+    """Return the (points, nodes) matrix that interpolates nodal values to `points`."""
     cells, weights = locate(mesh, points)
     return rows_of(weights, mesh.cells[cells], len(mesh.points))
 

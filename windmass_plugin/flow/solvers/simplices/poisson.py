@@ -14,7 +14,7 @@ _MOST_ITERATIONS = 20_000
 
 
 class Poisson:
-    """λ is 0 at the `fixed` nodes."""
+    """The Poisson equation for the multiplier λ on one mesh, with λ = 0 at the `fixed` nodes."""
 
     def __init__(self, mesh: Mesh, stiffness: sparse.csr_matrix, fixed: np.ndarray) -> None:
         self.free = np.flatnonzero(~fixed)
@@ -23,7 +23,7 @@ class Poisson:
         self._volumes = mesh.node_volumes[self.free, None]
 
     def divergence(self, outflows: np.ndarray) -> float:
-        """The RMS over the volume of (free nodes, k) outflows, per second."""
+        """Return the RMS divergence over the volume, per second, of (free nodes, k) outflows."""
         squares = (outflows**2 / self._volumes).sum() / outflows.shape[1]
         return float(np.sqrt(squares / max(self._volumes.sum(), 1e-300)))
 
@@ -35,7 +35,7 @@ class Poisson:
         floor: float,
         progress: Progress,
     ) -> tuple[np.ndarray, Convergence]:
-        """λ for each node's net outflow. Divergence under `floor` is round-off."""
+        """Return λ at the nodes for their net outflows. Divergence under `floor` is round-off."""
         rhs, multiplier = outflows[self.free, None], np.zeros(len(outflows))
         before = self.divergence(rhs)
         unknowns = start[self.free, None] * (before > floor)

@@ -12,8 +12,8 @@ from ....core.choices import Indicator
 from ....core.progress import Progress
 from ..domain import ROUND_OFF, SolverDomain
 from ..interface import Convergence
-from ..plane.adaptation import Flow
-from ..plane.walls import open_faces, with_one_in_each_pocket
+from ..plane.adaptation import PlaneSolution
+from ..plane.walls import open_faces, pinned_nodes
 from ..simplices.mesh import Mesh
 from ..simplices.poisson import Poisson
 
@@ -22,12 +22,16 @@ _TOLERANCE = 1e-5
 
 
 class StandardElements:
+    """The standard method on one mesh, solved for the multiplier λ at the nodes."""
+
     def __init__(self, domain: SolverDomain, mesh: Mesh) -> None:
         self.mesh, self._domain, self._open = mesh, domain, open_faces(domain, mesh)
         fixed = np.isin(np.arange(len(mesh.points)), mesh.faces()[self._open])
-        self._poisson = Poisson(mesh, mesh.stiffness(), with_one_in_each_pocket(mesh, fixed))
+        self._poisson = Poisson(mesh, mesh.stiffness(), pinned_nodes(mesh, fixed))
 
-    def solve(self, winds: np.ndarray, start: np.ndarray | None, progress: Progress) -> Flow:
+    def solve(
+        self, winds: np.ndarray, start: np.ndarray | None, progress: Progress
+    ) -> PlaneSolution:
         mesh, poisson, (along_x, along_y) = self.mesh, self._poisson, self.mesh.slopes
         carried = mesh.by_corner(np.repeat(mesh.volumes[:, None] / 3, 3, axis=1)) @ winds
         outflows = -(along_x.T @ carried.real + along_y.T @ carried.imag)
@@ -44,9 +48,11 @@ class StandardElements:
         convergence = Convergence(
             iterations or 1, poisson.divergence(rhs), poisson.divergence(left)
         )
-        return Flow(along_x @ multipliers + 1j * (along_y @ multipliers), multipliers, convergence)
+        return PlaneSolution(
+            along_x @ multipliers + 1j * (along_y @ multipliers), multipliers, convergence
+        )
 
-    def indicator(self, winds: np.ndarray, flow: Flow) -> np.ndarray:
+    def indicator(self, winds: np.ndarray, flow: PlaneSolution) -> np.ndarray:
         mesh, size = self.mesh, self.mesh.diameters
         if self._domain.settings.indicator is Indicator.GRADIENT:
             return size * np.linalg.norm(flow.changes, axis=1)  # Winter 14

@@ -21,7 +21,7 @@ _STEERING_TOLERANCE = 1e-3
 def adapt(
     domain: SolverDomain, mesh: Mesh, progress: Progress
 ) -> Iterator[tuple[Tetrahedra, np.ndarray]]:
-    """Ever finer meshes with their indicators, for the domain's trial winds together.
+    """Yield ever finer meshes with their error indicators, for the domain's trial winds.
 
     They end where nothing is left to split, or the next would be too large.
     """

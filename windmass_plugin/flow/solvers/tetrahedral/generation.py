@@ -1,4 +1,4 @@
-"""From the terrain's triangles to tetrahedra (2.1.2 to 2.1.4)."""
+"""Generating tetrahedra over the terrain's triangles (Montenegro 2.1.2 to 2.1.4)."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _FAR_SIDES, _ATTEMPTS = 4, 4
 def vertical_spacing(
     depths: np.ndarray, first: np.ndarray, last: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """n and e of z = depth (i / n)^e, from the first and the last step (2.6, 2.9)."""
+    """Return n and e of the node heights depth (i / n)^e, given first and last step (2.6, 2.9)."""
     first = np.minimum(first, depths / 2.001)
     last_step = np.clip(last, first, depths - 1.0005 * first)
     power = np.log((depths - last_step) / first) / np.log(depths / first)
@@ -31,7 +31,10 @@ def vertical_spacing(
 
 
 def tetrahedra(domain: SolverDomain, surface: TerrainSurface, progress: Progress) -> Mesh:
-    """Its first nodes are the surface's. Some cells may be inverted until they are smoothed."""
+    """Return a mesh from ground to lid, whose first nodes are the surface's.
+
+    Some cells may be inverted until they are smoothed.
+    """
     plan, lid, step = surface.points, domain.grid.lid, float(surface.unit.mean())
     ground, spacings = ground_at(domain, plan), surface.spacings
     edges = np.linalg.norm(plan[surface.triangles] - plan[np.roll(surface.triangles, 1, 1)], axis=2)
@@ -64,7 +67,7 @@ def _tie_weights(surface: TerrainSurface) -> np.ndarray:
 
 
 def _delaunay(points: np.ndarray, weights: np.ndarray, progress: Progress) -> np.ndarray:
-    """In the auxiliary box. Weights decide among points on one sphere, so no cell is flat."""
+    """Return the Delaunay cells in the auxiliary box. Weights break ties, so no cell is flat."""
     # A far point beyond each face of the box spares Qhull its thousands of coplanar points.
     far = _FAR_SIDES * points.max() * np.vstack([np.eye(3), -np.eye(3)])
     everything, box = np.vstack([points - points.max(axis=0) / 2, far]), points.max(axis=0).prod()

@@ -15,7 +15,7 @@ from .generation import tetrahedra
 from .smoothing import smoothed
 from .surface import NestedTriangles, TerrainSurface
 
-# An empty tolerance is the least that keeps the ground within so many nodes for each column.
+# The default height tolerance is the least that keeps the ground within these numbers of nodes.
 _USUAL_SURFACE_NODES, _NODES_PER_COLUMN = 28_000, 0.7
 _LEAST_TOLERANCE_OF_CELL = 0.002
 _MOST_STRETCH = 4.0
@@ -23,14 +23,14 @@ _MOST_SURFACE_NODES = 300_000
 
 
 def stretch_of(domain: SolverDomain) -> np.ndarray:
-    """How much larger cells are along each axis. With a large α, even ones would be too stiff."""
+    """Return the cells' (3,) stretch along x, y and z. At a large α, even cells are too stiff."""
     weights = np.hypot(*domain.grid.slopes()).ravel() + 1e-3
     alpha = np.average(np.broadcast_to(domain.alpha, weights.shape), weights=weights)
     return np.array([1, 1, np.clip(alpha, 1, _MOST_STRETCH)])
 
 
 def terrain_mesh(domain: SolverDomain, progress: Progress) -> tuple[Mesh, float]:
-    """The mesh, and how far its ground may be from the grid's."""
+    """Return the first mesh, and how many metres its ground may be from the grid's."""
     stretch, grid, asked = stretch_of(domain), domain.grid, domain.settings.mesh_tolerance
     even = replace(
         domain, grid=replace(grid, ground=grid.ground / stretch[2], lid=grid.lid / stretch[2])
@@ -45,6 +45,7 @@ def terrain_mesh(domain: SolverDomain, progress: Progress) -> tuple[Mesh, float]
 
 
 def mesh_over(domain: SolverDomain, surface: TerrainSurface, progress: Progress) -> Mesh:
+    """Return the untangled and smoothed tetrahedra between `surface` and the lid."""
     if len(surface.corners) > _MOST_SURFACE_NODES:
         raise SolverError(
             f"The terrain would need {len(surface.corners):,} nodes, and the tetrahedral solver "
@@ -81,7 +82,7 @@ def _affordable_tolerance(
 
 
 def ground_faces(domain: SolverDomain, mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
-    """The triangles of the ground, and the tetrahedron on each."""
+    """Return the (triangles, 3) nodes of the ground, and the tetrahedron on each triangle."""
     nodes, cells, _ = mesh.boundary()
     corners = mesh.points[nodes]
     elsewhere = np.any([domain.on_side(corners, side).all(axis=1) for side in Boundary], axis=0)

@@ -1,4 +1,4 @@
-"""The eight-way split of tetrahedra, with transient cells to keep the mesh conforming (2.3.1)."""
+"""Splitting tetrahedra in eight, with transient cells for conformity (Montenegro 2.3.1)."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _TRANSIENT_EDGES = np.array(
 
 
 class Refinement:
-    """Transient cells are never split again: their parent is split in eight instead."""
+    """A mesh under refinement. A transient cell is never split; its parent is, in eight."""
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
@@ -39,7 +39,10 @@ class Refinement:
         self._keys, self._middles = np.array([-1]), np.array([-1])  # of the split edges, sorted
 
     def refine(self, marked: np.ndarray, progress: Progress) -> list[np.ndarray]:
-        """Returns the two parents of each new node, in batches that depend on the earlier."""
+        """Split the `marked` cells of `mesh`, and return each new node's two parents.
+
+        They come in (new nodes, 2) batches; a parent may be a node of an earlier batch.
+        """
         whole, born = np.isin(np.arange(len(self._regular)), self._parents[marked]), []
         while True:
             progress.check()

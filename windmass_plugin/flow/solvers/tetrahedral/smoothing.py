@@ -9,7 +9,7 @@ import numpy as np
 from ....core.progress import Progress
 from ..simplices.mesh import Mesh, scaled_gradients
 
-# Each sweep's quality that is good enough, and the power of 2.13's terms. The paper's sum hardly
+# For each sweep: the quality to reach, and the power of 2.13's terms. The paper's sum hardly
 # notices one sliver among many cells, so higher powers follow, for the worst cells alone.
 _SWEEPS = [(0.35, 1)] * 30 + [(bar, 4) for bar in np.linspace(0.33, 0.23, 90)]
 _MOST_UNTANGLING, _TANGLED_NEAR = 600, 0.1
@@ -17,13 +17,16 @@ _STEPS = 0.4 * 0.4 ** np.arange(6)
 
 
 def quality(corners: np.ndarray) -> np.ndarray:
-    """The inverse of the condition number: 1 for a regular tetrahedron, negative if inverted."""
+    """Return each cell's inverse condition number: 1 if regular, negative if inverted.
+
+    `corners` is (cells, 4, 3).
+    """
     volumes, squares, normals = _measures(corners)
     return 6 * volumes / np.sqrt(squares * (normals**2).sum(axis=(1, 2)))
 
 
 def smoothed(mesh: Mesh, movable: np.ndarray, progress: Progress) -> Mesh:
-    """`movable` says along which axes each node may move. Only those of poor cells do."""
+    """Return the mesh with the nodes of poor cells moved, along their `movable` (nodes, 3) axes."""
     points, cells, rng = mesh.points.copy(), mesh.cells, np.random.default_rng(0)
     qualities, restless = quality(points[cells]), movable.sum(axis=1) > 0
     stars = mesh.by_corner(np.ones(cells.shape)).T.tocsr()
@@ -43,7 +46,7 @@ def smoothed(mesh: Mesh, movable: np.ndarray, progress: Progress) -> Mesh:
         poor = poor[restless[poor]]
         if not len(poor):
             continue
-        # SolverMesh that share no cell can move at once.
+        # Nodes that share no cell can move at once.
         around, priority = stars[poor].tocoo(), np.zeros(len(points))
         priority[poor] = 1 + rng.random(len(poor))
         outranked = priority[cells[around.col]].max(axis=1) > priority[poor[around.row]]

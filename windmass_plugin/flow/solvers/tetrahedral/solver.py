@@ -18,13 +18,15 @@ from .smoothing import quality
 from .transfer import Changes, Floor, Outflows
 
 _USUAL_REFINEMENTS = 2
-# A mesh over gentle ground is too coarse for winds that differ by station, and grows to these.
+# A mesh over gentle ground is too coarse for winds that differ by station, so it grows this far.
 _USUAL_NODES, _NODES_PER_COLUMN = 20_000, 6
 # A diagonal preconditioner leaves smooth errors, which the divergence hardly shows.
 _LOOSEST_TOLERANCE = 1e-4
 
 
 class TetrahedralSolver:
+    """Finds λ on tetrahedra that are adapted once, and interpolates the change to the grid."""
+
     def __init__(self, domain: SolverDomain, progress: Progress) -> None:
         self._domain, asked = domain, domain.settings.refinements
         enough = min(_USUAL_NODES, _NODES_PER_COLUMN * domain.grid.lattice.size)
@@ -64,7 +66,7 @@ class TetrahedralSolver:
         return NodalAdjustment(convergence, multiplier, self._changes(multiplier, winds, progress))
 
     def nodes(self) -> SolverMesh:
-        """The ground's triangles, each with the values of the tetrahedron on it."""
+        """Return the ground's triangles, each with the values of the tetrahedron on it."""
         mesh, cells = self._elements.mesh, self._floor.cells
         fields = {
             "indicator": self._indicator,

@@ -22,6 +22,8 @@ _GROWTH_FROM_STATIONS = 0.7
 
 @dataclass(frozen=True, eq=False)
 class TerrainSurface:
+    """The ground's triangulation in plan, with its corners on the fine lattice."""
+
     corners: np.ndarray  # i + ij
     triangles: np.ndarray
     unit: np.ndarray  # metres along x and y in a step of the lattice
@@ -29,21 +31,26 @@ class TerrainSurface:
 
     @property
     def points(self) -> np.ndarray:
+        """The corners' (corners, 2) local x and y in metres."""
         return _as_points(self.corners, self.unit)
 
     @property
     def spacings(self) -> np.ndarray:
-        """For each corner, the steps between those of the level at which it first appears."""
+        """Each corner's spacing in lattice steps, at the level where it first appears."""
         bits = self.corners.real.astype(int) | self.corners.imag.astype(int) | self.coarsest
         return bits & -bits
 
 
 def ground_at(domain: SolverDomain, points: np.ndarray) -> np.ndarray:
+    """Return the grid's ground altitude in metres at local points."""
     return domain.grid.lattice.interpolate(domain.grid.ground, domain.places(points))
 
 
 class NestedTriangles:
-    """The refined sequence. Each column is followed down through its generations of triangles."""
+    """Ever finer triangulations of the terrain, with the height error that each corner removes.
+
+    Each grid column is followed down through the generations of triangles that hold it.
+    """
 
     def __init__(self, domain: SolverDomain, progress: Progress) -> None:
         grid, cell = domain.grid, domain.grid.lattice.cell
@@ -58,7 +65,7 @@ class NestedTriangles:
         columns, square = steps @ [1, 1j], np.minimum(steps // coarsest, counts - 1).astype(int)
         pair = self._first.reshape(2, -1, 3)[:, square[:, 0] * counts[1] + square[:, 1]]
         own = np.where(_weights(pair[0], columns)[:, :1] >= 0, pair[0], pair[1])
-        wanted = cell + _GROWTH_FROM_STATIONS * domain.to_stations(steps * unit)
+        wanted = cell + _GROWTH_FROM_STATIONS * domain.station_distances(steps * unit)
         # For each generation: the corners that it adds, and the error of doing without each.
         self._errors = []
         for _ in range(2 * doublings):
@@ -73,7 +80,10 @@ class NestedTriangles:
         self.least_tolerance = float(errors[np.isfinite(errors)].max(initial=0))
 
     def needed(self, tolerance: float) -> list[np.ndarray]:
-        """Derefinement: from the finest generation up, a corner stays if it or a finer one must."""
+        """Return each generation's corners that derefinement to `tolerance` metres keeps.
+
+        From the finest generation up, a corner stays if it or a finer one must.
+        """
         kept = [middles[errors > tolerance] for middles, errors in self._errors]
         for generation in range(len(kept) - 1, 0, -1):
             reach = self._coarsest >> (generation // 2 + 1)
@@ -85,7 +95,7 @@ class NestedTriangles:
         return kept
 
     def surface(self, tolerance: float) -> TerrainSurface:
-        """As few triangles as keep every column within `tolerance`, and small ones at stations."""
+        """Return the fewest triangles within `tolerance` m of all columns, small at stations."""
         leaves, triangles = [], self._first
         for kept in self.needed(tolerance):
             cut = np.isin(triangles[:, 1:].mean(axis=1), kept)
@@ -118,7 +128,7 @@ def _halves(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _weights(triangles: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """Barycentric. The legs are at right angles, so each is a projection."""
+    """Return barycentric weights. The legs are at right angles, so each is a projection."""
     a, b = (((places - triangles[:, 0]) / (triangles[:, k] - triangles[:, 0])).real for k in (1, 2))
     return np.column_stack([1 - a - b, a, b])
 

@@ -1,4 +1,4 @@
-"""Between the grid and the tetrahedra. Heights count from each one's own ground."""
+"""Transferring winds between grid and tetrahedra, each with heights above its own ground."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _GAUSS_SHARE = 5**-0.5
 
 
 class Floor:
-    """The mesh's ground in plan."""
+    """The mesh's ground as triangles in plan, with the tetrahedron on each."""
 
     def __init__(self, domain: SolverDomain, mesh: Mesh) -> None:
         self.triangles, self.cells = ground_faces(domain, mesh)
@@ -27,6 +27,7 @@ class Floor:
         self.nodes, self._altitudes = np.unique(self.triangles), mesh.points[:, 2]
 
     def under(self, points: np.ndarray) -> np.ndarray:
+        """Return the altitude in metres of the mesh's ground under local points."""
         return interpolation(self.plan, points[:, :2]) @ self._altitudes
 
 
@@ -61,7 +62,7 @@ class Outflows:
             self._walls.append((axis, faces, cells[on_wall], (2 * end - 1) * areas / 3))
 
     def __call__(self, winds: np.ndarray) -> np.ndarray:
-        """`winds` is u, v and w as (3, columns, nodes)."""
+        """Return the mesh nodes' net outflows in m³/s, for (3, columns, nodes) u, v and w."""
         lattice, mesh = self._domain.grid.lattice, self._mesh
         plan = winds.reshape(3, lattice.ny, lattice.nx, -1)
         divergence = np.gradient(plan[0], lattice.cell, axis=1) + np.gradient(
@@ -87,7 +88,7 @@ class Outflows:
 
 
 class Changes:
-    """(λx, λy, α² λz) at the grid's nodes, from the cells' gradients averaged at the mesh's."""
+    """The wind's change (λx, λy, α² λz) on the grid, from cell gradients averaged at mesh nodes."""
 
     def __init__(
         self, domain: SolverDomain, elements: Tetrahedra, floor: Floor, progress: Progress
