@@ -1,4 +1,4 @@
-"""Whether a grid is solved whole, in tiles, or not at all; decided before anything is allocated."""
+"""The choice to solve a grid whole, in tiles or not at all, made before anything is allocated."""
 
 from __future__ import annotations
 
@@ -28,18 +28,18 @@ _ASSUMED_BYTES = 8 * 2**30
 _MOST_TILE_SIDE, _MOST_COARSE_COLUMNS = 600, 160_000
 _LEAST_CORE, _LEAST_OVERLAP, _OVERLAP_COARSE_CELLS = 24, 24, 4
 _LEAST_COARSE_CELLS, _MOST_WIDENING = 8, 4
-# Cells, times the root of the passes: three standard deviations of the filter.
+# The smoothing filter's reach (three standard deviations), in cells per root of its passes.
 _SMOOTHING_REACH = 1.9
 
 
 @dataclass(frozen=True)
 class Budget:
-    """What a run may use. It changes the maps only by whether and how they are tiled."""
+    """The memory and workers that a run may use. They change the maps only through the tiling."""
 
     gigabytes: float | None = None
     whole_for: str = ""  # an output that tiles cannot give, if one is wanted
-    scheduler: str | None = None
-    beside: str | None = None  # the output beside which finished tiles wait
+    scheduler: str | None = None  # the address of a Dask scheduler
+    beside: str | None = None  # the output beside which finished tiles are stored
 
     def __post_init__(self) -> None:
         if self.gigabytes is not None and not 0 < self.gigabytes < math.inf:
@@ -47,17 +47,19 @@ class Budget:
 
 
 class Tiling(NamedTuple):
-    """Sizes are in cells."""
+    """How a grid is cut into tiles and coarsened to fit the memory."""
 
-    core: int
-    overlap: int
-    coarsening: float
-    at_once: int
-    spare_columns: int  # how many the solvers round the stations may keep
+    core: int  # the most cells along a tile's side, without the overlap
+    overlap: int  # cells added on each side
+    coarsening: float  # the coarse model's cell size, in fine cells
+    at_once: int  # how many tiles fit in the memory together
+    spare_columns: int  # how many columns the cached models around the stations may have in all
     lacks_overlap: bool = False  # the settings ask for more overlap than fits
 
 
 class MemoryNeed(NamedTuple):
+    """An estimate of a run's peak memory from its size. `steps` is 0 for a single moment."""
+
     lattice: Lattice
     settings: Settings
     knots: int = 1
@@ -66,12 +68,13 @@ class MemoryNeed(NamedTuple):
 
     @property
     def solver_bytes_per_column(self) -> int:
-        """Bytes for each column, like the next."""
+        """The bytes that the solver and the first guess need for each column."""
         nodes = self.settings.layers + 1
         return _BYTES_PER_COLUMN + nodes * _BYTES_PER_NODE + self.knots * _BYTES_PER_LEVEL_CELL
 
     @property
     def bytes_per_column(self) -> int:
+        """The bytes for each column, including the maps and a record's basis and sums."""
         fields = 2 * self.sensors + min(
             self.steps, _FIELDS_PER_SENSOR * self.sensors + _SPARE_FIELDS
         )
@@ -82,18 +85,22 @@ class MemoryNeed(NamedTuple):
 
     @property
     def whole(self) -> int:
+        """The bytes needed to solve the grid without tiles."""
         return self.lattice.size * self.bytes_per_column
 
 
 def plan_memory(need: MemoryNeed, budget: Budget | None) -> Tiling | None:
-    """None to solve the grid whole, as it must be without a `budget`."""
+    """Return the tiling, or None to solve the grid whole. Raise InputError if neither fits.
+
+    Without a `budget`, the grid is never tiled.
+    """
     free = _SAFE_SHARE * available_bytes()
     given = budget.gigabytes * 1e9 if budget and budget.gigabytes else None
     whole_for = budget.whole_for if budget else ""
     if budget and need.settings.solver is not Method.HEXAHEDRAL:
         whole_for = "this solver"
     may_tile, most = bool(budget) and not whole_for, min(given or free, free)
-    # In whole steps, so that the tiles are the same when an interrupted run is started again.
+    # Halving, rather than following the free memory, gives a resumed run the same tiles.
     limit = given or DEFAULT_MEMORY_GB * 1e9
     while limit > most:
         limit /= 2
@@ -148,7 +155,7 @@ def _too_large(need: MemoryNeed, most: float, may_tile: bool, whole_for: str) ->
 
 
 def available_bytes() -> int:
-    """What is installed, less what is in use where the system tells."""
+    """Return the installed memory, less what is in use if the system reports that."""
     limits = [int(gdal.GetUsablePhysicalRAM())] if hasattr(gdal, "GetUsablePhysicalRAM") else []
     meminfo = Path("/proc/meminfo")
     if meminfo.exists():

@@ -16,7 +16,10 @@ from .solvers.interface import SolverMesh
 def adjust(
     first_guess: FirstGuess, given: WindField, progress: Progress
 ) -> tuple[WindField, SolverMesh]:
-    """The mass-consistent field and the solver's mesh. `given` is the plain first guess."""
+    """Return the mass-consistent field and the solver's mesh.
+
+    `given` is the first guess without terrain effects, against which the result is checked.
+    """
     is_quick = is_matched(first_guess) and first_guess.settings.solver is Method.HEXAHEDRAL
     set_up = 0.1 if is_quick else 0.4
     model = FlowModel.of(first_guess, progress.part(0, set_up))
@@ -24,6 +27,7 @@ def adjust(
 
 
 def solve_and_report(model: FlowModel, given: WindField, progress: Progress) -> WindField:
+    """Return the adjusted field. Log the stations' misfits and warn of implausible winds."""
     first_guess, settings = model.first_guess, model.first_guess.settings
     warn_of_blocked_wind(given, settings, progress)
     solved = solve_moment(model, progress)
@@ -36,6 +40,7 @@ def solve_and_report(model: FlowModel, given: WindField, progress: Progress) -> 
 
 
 def solve_moment(model: RequestSolver, progress: Progress) -> Solution:
+    """Solve for the measured winds, matching the stations if asked, and log the convergence."""
     network = model.first_guess.network
     if is_matched(model.first_guess):
         solved, flat_ground_winds, solves, iterations = match_stations(model, progress)

@@ -72,7 +72,7 @@ def _warn_of_contradictions(
 
 
 def fastest(field: WindField, progress: Progress) -> float:
-    """The highest speed at about the height of a hub."""
+    """Return the field's highest speed in m/s at about hub height, 50 m above ground."""
 
     def within(block: slice) -> float:
         columns = np.arange(block.start, block.stop)
@@ -85,7 +85,7 @@ def fastest(field: WindField, progress: Progress) -> float:
 def warn_of_wild_winds(
     result: float, strongest: float, settings: Settings, progress: Progress
 ) -> None:
-    """Compares the `fastest` winds of the result and of the plain first guess."""
+    """Warn if the `fastest` wind of the result far exceeds that of the plain first guess."""
     if strongest > 0 and result > _WILD_RATIO * strongest:
         progress.warn(
             f"In places the map is {result / strongest:.1f} times as windy as the windiest input. "
@@ -94,6 +94,7 @@ def warn_of_wild_winds(
 
 
 def warn_of_blocked_wind(guess: WindField, settings: Settings, progress: Progress) -> None:
+    """Warn if much of the given wind blows across a closed side of the grid."""
     lattice = guess.grid.lattice
     columns = np.arange(lattice.size).reshape(lattice.ny, lattice.nx)
     sides = {

@@ -14,12 +14,13 @@ from ..core.parallel import for_each
 from ..core.progress import Progress
 from .profiles.profile import VerticalProfile
 
+# Takes column indices, and returns what to add to u, v and w there, as (3, columns, nodes).
 NodalChange = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
 class WindField:
-    """A profile in each column, exact at every height, plus changes known at the nodes.
+    """A wind field in m/s: a profile in each column, exact at any height, plus nodal changes.
 
     Keeping the two apart is what returns the profile unchanged over flat ground, however thick
     the layers are. Between columns the field is bilinear at equal height above ground, so that
@@ -29,16 +30,16 @@ class WindField:
     grid: Grid
     profile: VerticalProfile
     reference: np.ndarray  # u + iv at the common height, for each column
-    knots: np.ndarray  # ascending heights at which `departure` is given
-    departure: np.ndarray  # (columns, knots), in units of `reference`; constant beyond the ends
+    knots: np.ndarray  # ascending heights in m at which `departure` is given
+    departure: np.ndarray  # (columns, knots), added to `reference`; constant beyond the ends
     changes: tuple[NodalChange, ...] = ()
 
     def changed_by(self, change: NodalChange) -> WindField:
-        """This field plus `change`, which gives (3, columns, nodes) for any columns."""
+        """Return this field with `change` added at its nodes."""
         return replace(self, changes=(*self.changes, change))
 
     def at_nodes(self, progress: Progress, dtype: type = np.float64) -> np.ndarray:
-        """u, v and w as (3, columns, nodes), stored layer by layer."""
+        """Return u, v and w as (3, columns, nodes), stored layer by layer."""
         wind = self.grid.calm(self.grid.lattice.size, dtype)
 
         def fill(block: slice) -> None:
@@ -52,7 +53,7 @@ class WindField:
         return wind
 
     def in_columns(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """u, v and w as (3, columns, k), at (columns, k) heights above ground."""
+        """Return u, v and w as (3, columns, k), at (columns, k) heights in m above ground."""
         horizontal = self.from_profile(columns, heights)
         wind = np.stack([horizontal.real, horizontal.imag, np.zeros_like(horizontal.real)])
         if self.changes:
@@ -66,13 +67,13 @@ class WindField:
         return wind
 
     def sample(self, places: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """u, v and w as (3, points), at places in the frame and heights above ground."""
+        """Return u, v and w as (3, points), at x + iy in the frame and heights above ground."""
         columns, weights = self.grid.lattice.corners(places)
         wind = self.in_columns(columns.ravel(), np.repeat(heights, 4)[:, None])
         return (wind.reshape(3, -1, 4) * weights).sum(axis=2)
 
     def from_profile(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """u + iv without the changes."""
+        """Return u + iv at (columns, k) heights, without the nodal changes."""
         tables = self.reference[columns], self.knots, of_columns(self.departure, columns)
         return profile_wind(self.profile, *tables, columns, heights)
 
@@ -85,7 +86,7 @@ def profile_wind(
     columns: np.ndarray,
     heights: np.ndarray,
 ) -> np.ndarray:
-    """u + iv at (columns, k) heights, with `reference` and `departure` given for those columns."""
+    """Return u + iv at (columns, k) heights, from those columns' `reference` and `departure`."""
     if not departure.any():
         return profile.wind(reference, columns, heights)
     shape = profile.shape(columns, heights)

@@ -1,4 +1,4 @@
-"""Solving a first guess that is given in a few numbers, on one grid or on parts of a region."""
+"""The flow model, which turns a solve request into an adjusted wind field."""
 
 from __future__ import annotations
 
@@ -17,22 +17,29 @@ from .solvers.selection import log_grid, set_up_solver
 
 
 class SolveRequest(NamedTuple):
-    """Interpolated `winds` and the eddies' `strengths`, or else one `uniform` reference wind."""
+    """The few numbers that define a first guess to be adjusted.
+
+    It is made of the interpolated `winds`, the eddies of `correction_strengths`, or both. With
+    neither, it is the `uniform` reference wind. All are u + iv in m/s.
+    """
 
     winds: np.ndarray | None = None  # for each sensor; NaN where it does not report
     correction_strengths: np.ndarray | None = None  # for each sensor inside the grid
     uniform: complex = 0
-    is_quick: bool = False  # to be solved as `QUICK`
+    is_quick: bool = False  # solve with the tolerance `QUICK`
 
 
 class Solution(NamedTuple):
+    """A solved request: its first guess, the adjustment, and the wind at the sensors."""
+
     request: SolveRequest
     guess: WindField
     adjustment: Adjustment
-    at_sensors: np.ndarray  # the adjusted u + iv
+    at_sensors: np.ndarray  # (sensors,) adjusted u + iv
 
     @property
     def field(self) -> WindField:
+        """The adjusted wind field."""
         return self.guess.changed_by(self.adjustment.change)
 
 
@@ -40,7 +47,7 @@ WeightedSolutions = Sequence[tuple[float, Solution]]
 
 
 class RequestSolver(Protocol):
-    """What matching and records need of a model, be it of a whole grid or of a tiled region."""
+    """The interface that matching and time series need, for a whole grid or a tiled region."""
 
     @property
     def first_guess(self) -> FirstGuess: ...
@@ -52,7 +59,7 @@ class RequestSolver(Protocol):
         start: WeightedSolutions = (),
         tolerance: float = TOLERANCE,
     ) -> Solution:
-        """`start`, a weighted sum of earlier results, only saves time."""
+        """Solve `request`. `start`, a weighted sum of earlier solutions, only saves time."""
 
 
 class FlowModel:
@@ -64,7 +71,7 @@ class FlowModel:
 
     @classmethod
     def of(cls, first_guess: FirstGuess, progress: Progress) -> FlowModel:
-        """The model with a newly set up solver."""
+        """Set up the solver that the settings name, and return the model."""
         log_grid(first_guess.site, first_guess.settings, progress)
         return cls(first_guess, set_up_solver(first_guess.site, first_guess.settings, progress))
 
@@ -75,17 +82,20 @@ class FlowModel:
         start: WeightedSolutions = (),
         tolerance: float = TOLERANCE,
     ) -> Solution:
+        """Build and adjust the request's first guess. See `RequestSolver.solve`."""
         guess = self.guess(request, progress)
         tolerance = QUICK if request.is_quick else tolerance
         earlier = [(weight, solved.adjustment) for weight, solved in start]
         return self.sampled(request, guess, self.solver.adjust(guess, progress, earlier, tolerance))
 
     def sampled(self, request: SolveRequest, guess: WindField, adjustment: Adjustment) -> Solution:
+        """Return the solution, with the adjusted field sampled at the sensors."""
         network = self.first_guess.network
         u, v, _ = guess.changed_by(adjustment.change).sample(network.places, network.heights)
         return Solution(request, guess, adjustment, u + 1j * v)
 
     def guess(self, request: SolveRequest, progress: Progress) -> WindField:
+        """Return the request's first guess. That of the latest `winds` is cached."""
         winds, strengths, uniform, _ = request
         if winds is None:
             return (

@@ -1,4 +1,4 @@
-"""How steep the ground is round each column, and so how far the flow stays attached."""
+"""The steepness of the ground around each column, which tells how far the flow stays attached."""
 
 from __future__ import annotations
 
@@ -12,36 +12,38 @@ from ..core.progress import Progress
 
 # Flow separates on slopes past about 0.3. Waves that reach it have a steepness of about this.
 ATTACHED = 0.24
-_REGION_M, _HILLS_M, _SITE_M = 5000.0, 600.0, 200.0
+_REGION_M, _HILLS_M, _LOCAL_M = 5000.0, 600.0, 200.0
 # A region with this RMS slope is fully hilly.
 _HILLY = 0.05
-# Plains this gentle hide hills in the far corner of a window.
+# A floor on the slope, so that a hill at the far edge of the filter does not make a plain steep.
 _PLAIN_SLOPE = 0.02
 # Past separation, a steeper hill has a little less speed-up, not more.
 _ALPHA_EXPONENT, _MOST_ALPHA = 4 / 3, 4.0
 
 
 class Relief(NamedTuple):
-    """Each for every column."""
+    """Measures of the terrain's steepness for the terrain effects, each as (columns,)."""
 
-    alpha: np.ndarray
+    alpha: np.ndarray  # the solver's α: 1 in attached flow, up to 4 where it separates
     hilliness: np.ndarray  # from 0 on a plain, even with a quarry in it, to 1 among hills
-    ruggedness: np.ndarray  # the RMS slope of a site's own surroundings
+    ruggedness: np.ndarray  # the RMS slope within about 200 m
 
     @classmethod
     def of(cls, grid: Grid, progress: Progress) -> Relief:
         squares = (grid.slopes() ** 2).sum(axis=0)
-
         return cls(
-            # α divides the slopes that the flow feels. Separation smooths them just so.
+            # α divides the slopes that the flow feels. Separation smooths them in the same way.
             np.clip((steepness(grid, progress) / ATTACHED) ** _ALPHA_EXPONENT, 1, _MOST_ALPHA),
             np.minimum(_mean_within(_REGION_M, squares, grid, progress) / _HILLY**2, 1),
-            np.sqrt(_mean_within(_SITE_M, squares, grid, progress)),
+            np.sqrt(_mean_within(_LOCAL_M, squares, grid, progress)),
         )
 
 
 def steepness(grid: Grid, progress: Progress) -> np.ndarray:
-    """The RMS slope of the hills nearby, weighted by its square so that plains do not dilute it."""
+    """Return the RMS slope of the hills near each column, as (columns,).
+
+    The mean is weighted by the slope's square, so that plains do not dilute it.
+    """
     squares = (grid.slopes() ** 2).sum(axis=0)
     fourth, second = (
         _mean_within(_HILLS_M, part, grid, progress) for part in (squares**2, squares)
@@ -50,7 +52,7 @@ def steepness(grid: Grid, progress: Progress) -> np.ndarray:
 
 
 def _mean_within(radius: float, values: np.ndarray, grid: Grid, progress: Progress) -> np.ndarray:
-    """Three passes of a box are nearly a Gaussian, at a cost that does not grow with its width."""
+    """Smooth with three box filters: nearly a Gaussian, at a cost independent of the width."""
     width = 2 * int(radius / grid.lattice.cell) + 1
     for _ in range(3):
         progress.check()

@@ -1,6 +1,6 @@
-"""What the first guess needs of a situation, as plain numbers with no map behind them.
+"""The terrain, surface and sensors on the grid, as plain arrays that need no GDAL.
 
-A site may be a part of a larger one. It then still knows all stations, and the ground they are on.
+A site may be a part of a larger one. It then still holds all sensors, and the ground under them.
 """
 
 from __future__ import annotations
@@ -25,26 +25,28 @@ if TYPE_CHECKING:  # It needs GDAL, which a worker that solves tiles may lack.
 
 
 class SensorGround(NamedTuple):
-    """The ground at each sensor."""
+    """The ground under each sensor. Arrays are (sensors,) unless noted."""
 
-    columns: np.ndarray  # (sensors, 4) of the site's surface
-    weights: np.ndarray
-    altitudes: np.ndarray
-    ruggedness: np.ndarray  # this and the next are 0 without the terrain effects
+    columns: np.ndarray  # (sensors, 4) indices into the site's surface
+    weights: np.ndarray  # (sensors, 4) shares of those columns
+    altitudes: np.ndarray  # of the ground, in m
+    ruggedness: np.ndarray  # this and the next are as in `Relief`, or 0 without the terrain effects
     hilliness: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
+    """The terrain, surface and sensors on the grid: what the first guess is built from."""
+
     grid: Grid
     surface: Surface
     network: Network
     sensor_ground: SensorGround
     background: Background | None
-    relief: Relief | None
-    whole: Lattice
-    latitude: float
-    turn: complex  # from the chosen north into the frame, at the centre
+    relief: Relief | None  # only with the terrain effects
+    whole: Lattice  # of the whole region, if this site is a part of one
+    latitude: float  # degrees
+    turn: complex  # rotates u + iv from the chosen north into the frame, at the centre
     outlines: Sequence[np.ndarray] = ()  # closed rings round the open air between obstacles
 
     @classmethod
@@ -57,12 +59,10 @@ class Site:
         background: Background | None = None,
         outlines: Sequence[np.ndarray] = (),
     ) -> Site:
-        """The site of a whole map, still without its relief."""
+        """Return the site of a whole map, still without its relief."""
         grid, layout, lattice = terrain.grid, terrain.layout, terrain.grid.lattice
-        altitudes, flat = (
-            lattice.interpolate(grid.ground, network.places),
-            np.zeros(len(network.names)),
-        )
+        altitudes = lattice.interpolate(grid.ground, network.places)
+        flat = np.zeros(len(network.names))
         ground = SensorGround(*surface.sensor_columns(network, lattice), altitudes, flat, flat)
         turn = 1 + 0j
         if settings.top_speed is not None:
@@ -81,7 +81,7 @@ class Site:
         )
 
     def with_relief(self, progress: Progress) -> Site:
-        """The site with the steepness of its ground, which the terrain effects need."""
+        """Return the site with the steepness of its ground, which the terrain effects need."""
         relief, lattice, network = Relief.of(self.grid, progress), self.grid.lattice, self.network
         at_sensors = {
             name: lattice.interpolate(getattr(relief, name), network.places) * network.inside
@@ -90,15 +90,17 @@ class Site:
         return replace(self, relief=relief, sensor_ground=self.sensor_ground._replace(**at_sensors))
 
     def with_surface(self, surface: Surface) -> Site:
-        """The site with another roughness."""
+        """Return the site with other roughness lengths and displacement heights."""
         columns, weights = surface.sensor_columns(self.network, self.grid.lattice)
         ground = self.sensor_ground._replace(columns=columns, weights=weights)
         return replace(self, surface=surface, sensor_ground=ground)
 
     def with_winds(self, winds: np.ndarray) -> Site:
+        """Return the site with other measurements, given as (sensors,) u + iv in the frame."""
         return replace(self, network=replace(self.network, winds=winds))
 
     def of_sensors(self, kept: np.ndarray) -> Site:
+        """Return the site with only the sensors in the mask `kept`."""
         sensor_ground = SensorGround(*(each[kept] for each in self.sensor_ground))
         network, background = self.network.of_sensors(kept), self.background
         if background:

@@ -1,4 +1,4 @@
-"""A wind field with all that is needed to go on from it, as a field file stores it."""
+"""A wind field together with its site and settings, as a field file stores it."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .solvers.interface import SolverMesh
 
 @dataclass(frozen=True, eq=False)
 class SiteField:
-    """What one step hands to the next, in memory or as a field file."""
+    """A first guess or adjusted field with its inputs, which one step hands to the next."""
 
     terrain: Terrain
     site: Site
@@ -27,4 +27,5 @@ class SiteField:
 
     @property
     def metadata(self) -> dict[str, str]:
+        """The settings and notes as text, for the output files."""
         return as_metadata(self.settings.described() | self.notes)

@@ -1,7 +1,8 @@
-"""Solution fields, each kept only as far as it will be needed.
+"""The solved fields whose weighted sums give every time step.
 
-A long record picks many steps that differ little from sums of the first ones. Those are solved
-quickly. Their error is linear in the first guess, so the first steps, solved both ways, remove it.
+A long record picks many steps that differ little from sums of the first ones. Those get a quick
+solve of two multigrid cycles. Its error is linear in the first guess, so solving the first steps
+both ways removes it.
 """
 
 from __future__ import annotations
@@ -15,14 +16,18 @@ from ...core.progress import Progress
 from ...flow.model import RequestSolver, Solution, SolveRequest
 from .snapshots import SnapshotSelector
 
+# Reduces a solution to the values that will be needed, which saves memory.
 Extract = Callable[[Solution], np.ndarray]
 
-# Where the full solves need more, two cycles are too far from them.
+# If the full solves need more iterations than this, quick solves are too inaccurate.
 _MOST_ITERATIONS = 6
 
 
 class Basis:
-    """Its fields are those from `add`, and then the picked steps'."""
+    """The solved fields: first those from `add`, then those of the picked steps.
+
+    At least `least_exact` picked steps are solved fully before quick solves begin.
+    """
 
     def __init__(self, model: RequestSolver, keep: Extract, least_exact: float) -> None:
         self._model, self._keep, self._least_exact = model, keep, least_exact
@@ -32,12 +37,14 @@ class Basis:
         self._iterations = self._quick = 0
 
     def add(self, request: SolveRequest, progress: Progress) -> None:
+        """Solve `request`, and store the extracted field and the wind at the sensors."""
         solved = self._model.solve(request, progress)
         self.fields.append(self._keep(solved))
         self.at_sensors.append(solved.at_sensors)
         self._iterations = max(self._iterations, solved.adjustment.convergence.iterations)
 
     def add_picks(self, requests: Sequence[SolveRequest], progress: Progress) -> None:
+        """Solve and store the picked steps, and switch to quick solves once that saves time."""
         for index, request in enumerate(requests):
             part = progress.part(index / len(requests), (index + 1) / len(requests))
             pays = (
@@ -52,11 +59,13 @@ class Basis:
                 self.add(request, part)
                 self._exact.append(request)
 
-    def weights(self, span: SnapshotSelector, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(rows, fields) weights, which are 0 for those from `add`; and each row's misfit."""
-        picked, misfits = span.weights(rows)
+    def weights(
+        self, selector: SnapshotSelector, rows: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return (rows, fields) weights, 0 for the fields from `add`, and each row's misfit."""
+        picked, misfits = selector.weights(rows)
         if self._quick:
-            exact = span.weights(rows, len(self._exact))[0]
+            exact = selector.weights(rows, len(self._exact))[0]
             picked[:, : len(self._exact)] -= exact
             picked = np.hstack([exact, picked])
         return np.pad(picked, ((0, 0), (len(self.fields) - picked.shape[1], 0))), misfits

@@ -1,4 +1,4 @@
-"""Running sums over the time steps, for each cell: they do not grow with the record."""
+"""Each cell's wind climate as running sums over the time steps, whose memory does not grow."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from ...core.progress import Progress
 from ...core.quantities import CLASS_WIDTH_MS, SECTORS, SPEED_CLASSES
 from .reduced_model import StepFields
 
-# Three to a sector, centred on north like the sectors.
+# Direction bins, three to a sector, centred on north like the sectors.
 _BEARINGS = 3 * SECTORS
 _BLOCK_CELLS, _BATCH_VALUES = 2048, 60_000
 _TABLE_STEPS = 2048
 
 
 def _bearing_table() -> np.ndarray:
-    """The bearing class along the diamond |u| + |v| = 1, which is far cheaper than arctan2."""
+    """Tabulate the direction bin along the diamond |u| + |v| = 1: far cheaper than arctan2."""
     around = (np.arange(4 * _TABLE_STEPS + 1) + 0.5) / _TABLE_STEPS - 2
     u = 1 - abs(around)
     degrees = np.degrees(np.arctan2(-u, -np.copysign(1 - abs(u), around)))
@@ -28,10 +28,13 @@ _BEARING_OF = _bearing_table()
 
 
 class ClimateSums:
-    """Cells run through all levels. Shares are of the whole period, with its weights."""
+    """Running sums of each cell's speed, cubed speed, and speed and direction histograms.
+
+    The cells of all levels lie along one axis. Shares are weighted fractions of the whole period.
+    """
 
     def __init__(self, cells: int, months: int, by_sector: slice | None) -> None:
-        """`by_sector` are the cells that need their moments in each sector."""
+        """`by_sector` selects the cells that also need their moments in each sector."""
         self._sums = np.zeros((months, 2, cells), dtype=np.float32)
         self._counts, self._shares = np.zeros((2, months))
         self.speed_shares = np.zeros((cells, SPEED_CLASSES), dtype=np.float32)
@@ -41,7 +44,7 @@ class ClimateSums:
         self._sector_sums = np.zeros((2, count, _BEARINGS), dtype=np.float32)
 
     def add(self, month: int, share: float, steps: StepFields, progress: Progress) -> None:
-        """Each step has `share` of the whole period."""
+        """Add some steps of one month, each of which stands for `share` of the whole period."""
         self._counts[month] += len(steps.weights)
         self._shares[month] += share * len(steps.weights)
         # A calm has no direction.
@@ -86,13 +89,13 @@ class ClimateSums:
         self._bearings[cells] += share * _counted(bearings, _BEARINGS)
 
     def moments(self, month: int | None, cells: slice) -> np.ndarray:
-        """The mean speed and the mean cube, of one month or of the whole period."""
+        """Return the mean speed and mean cube as (2, cells), of a month or (None) the period."""
         if month is not None:
             return self._sums[month, :, cells] / self._counts[month]
         return np.einsum("m,mkc->kc", self._shares / self._counts, self._sums[:, :, cells])
 
     def prevailing(self, cells: slice) -> np.ndarray:
-        """The mean direction within the most frequent 30°; NaN where it was always calm."""
+        """Return the mean direction in degrees within the most frequent 30°; NaN if always calm."""
         shares = self._bearings[cells]
         before, after = np.roll(shares, 1, axis=1), np.roll(shares, -1, axis=1)
         windows = before + shares + after
@@ -102,7 +105,10 @@ class ClimateSums:
         return np.round((best[1] + offset) * (360 / _BEARINGS), 3) % 360
 
     def sectors(self) -> np.ndarray:
-        """(3, cells, sectors) share, mean speed and mean cube. Calms are shared out among them."""
+        """Return each sector's frequency, mean speed and mean cube, as (3, cells, sectors).
+
+        Calms are shared out among the sectors.
+        """
         parts = np.stack([self._bearings[self._by_sector], *self._sector_sums]).astype(float)
         shares, *sums = np.roll(parts, 1, axis=2).reshape(3, -1, SECTORS, 3).sum(axis=3)
         with np.errstate(invalid="ignore"):
@@ -111,7 +117,7 @@ class ClimateSums:
 
 
 def _counted(classes: np.ndarray, count: int, weights: np.ndarray | None = None) -> np.ndarray:
-    """A histogram of each row."""
+    """Return a histogram of each row of `classes`, as (rows, count)."""
     keys = classes + count * np.arange(len(classes))[:, None]
     flat = None if weights is None else weights.ravel()
     return np.bincount(keys.ravel(), flat, count * len(classes)).reshape(-1, count)

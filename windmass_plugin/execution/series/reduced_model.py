@@ -25,43 +25,46 @@ from .basis import Basis, Extract
 from .reporting import ReportingSensors
 from .snapshots import SnapshotSelector
 
-_SAMPLE_COLUMNS, _NEAR_EACH_SITE = 1500, 16
+_SAMPLE_COLUMNS, _NEAR_EACH_MAST = 1500, 16
 _EXACT_PICKS = 16
 # The hills feel the wind up to about their own width above them.
 _ALOFT_M = (100.0, 300.0, 800.0)
 
 
 class StepFields(NamedTuple):
-    """The probed fields of some steps are `weights` @ `fields`."""
+    """The wind of some time steps at the probed places, held as `weights` @ `fields`."""
 
     weights: np.ndarray  # (steps, fields)
-    fields: list[np.ndarray]
-    misfits: np.ndarray  # of each step's sampled first guess
+    fields: list[np.ndarray]  # each is u, v and w as (3, places)
+    misfits: np.ndarray  # (steps,) errors of the fit to the sampled first guess
 
     def stacked(self, places: slice) -> np.ndarray:
-        """(3, places, fields)."""
+        """Return the basis fields at some places, as (3, places, fields)."""
         return np.stack([field[:, places] for field in self.fields], axis=2)
 
     def at(self, places: slice, steps: slice | np.ndarray = np.s_[:]) -> np.ndarray:
-        """u, v and w as (3, places, steps)."""
+        """Return u, v and w as (3, places, steps)."""
         chosen, weights = self.stacked(places), self.weights[steps]
         winds = product(chosen.reshape(-1, len(self.fields)), weights.T)
         return winds.reshape(3, chosen.shape[1], len(weights))
 
     def whole(self, step: int) -> np.ndarray:
-        """u, v and w of one step, as (3, places)."""
+        """Return u, v and w of one step at all places, as (3, places)."""
         return sum(map(np.multiply, self.weights[step], self.fields), np.zeros(1))
 
 
 class ReducedModel:
+    """The model of one stability class, which gives steps as weighted sums of solved fields."""
+
     def __init__(self, model: RequestSolver, keep: Extract, progress: Progress) -> None:
         self._whole = first_guess = model.first_guess
         network = first_guess.network
         has_cycles = first_guess.settings.solver is Method.HEXAHEDRAL
         exact = _EXACT_PICKS + 2 * len(network.names) if has_cycles else np.inf
-        self._basis, self._span = Basis(model, keep, exact), SnapshotSelector()
+        self._basis, self._selector = Basis(model, keep, exact), SnapshotSelector()
         self._sample = sample_nodes(first_guess.grid, network, first_guess.settings.levels)
-        self.speeds = np.zeros((2, len(network.names)))  # summed: without the hills, and measured
+        # Each sensor's flat-ground speed and measured speed, summed over the steps.
+        self.speeds = np.zeros((2, len(network.names)))
         self._exposure: Exposure | None = None
         if is_matched(first_guess):
             self._exposure = find_exposure(
@@ -71,14 +74,18 @@ class ReducedModel:
             for index, strengths in enumerate(as_complex(units)):
                 part = progress.part(index / len(units), (index + 1) / len(units))
                 self._basis.add(SolveRequest(correction_strengths=strengths), part)
-        self._eddies = self.size
+        self._eddy_count = self.size
 
     @property
     def size(self) -> int:
+        """The number of fields solved so far."""
         return len(self._basis.fields)
 
     def solve(self, winds: np.ndarray, tolerance: float, progress: Progress) -> StepFields:
-        """`winds` is (steps, sensors) u + iv in the frame, NaN where a sensor does not report."""
+        """Return the steps' fields, growing the basis until it fits to the relative `tolerance`.
+
+        `winds` is (steps, sensors) u + iv in the frame, NaN where a sensor does not report.
+        """
         which = np.unique(np.isfinite(winds), axis=0, return_inverse=True)[1].ravel()
         members = [np.flatnonzero(which == kind) for kind in range(which.max() + 1)]
         groups, rows = [], np.empty((len(winds), 2 * self._sample[1].size))
@@ -98,7 +105,7 @@ class ReducedModel:
             )
 
         requests = []
-        for pick in self._span.cover(rows, tolerance, progress):
+        for pick in self._selector.cover(rows, tolerance, progress):
             group, row = groups[which[pick]], np.searchsorted(members[which[pick]], pick)
             flat_ground_winds = winds[pick].astype(complex)
             flat_ground_winds[np.isfinite(flat_ground_winds)] = group.flat_ground_winds[row]
@@ -107,13 +114,13 @@ class ReducedModel:
         if not self.size:  # nothing but calms so far; an empty basis would have no shape
             self._basis.add(SolveRequest(), progress)
 
-        weights, misfits = self._basis.weights(self._span, rows)
+        weights, misfits = self._basis.weights(self._selector, rows)
         if self._exposure is not None:
             at_sensors = np.array(self._basis.at_sensors)
             uncorrected = as_complex(product(weights, as_pairs(at_sensors)))
             for steps, group in zip(members, groups):
-                weights[steps, : self._eddies] = group.strengths(
-                    uncorrected[steps], at_sensors[: self._eddies], progress
+                weights[steps, : self._eddy_count] = group.strengths(
+                    uncorrected[steps], at_sensors[: self._eddy_count], progress
                 )
         return StepFields(weights.astype(np.float32), list(self._basis.fields), misfits)
 
@@ -121,11 +128,14 @@ class ReducedModel:
 def sample_nodes(
     grid: Grid, network: Network, levels: tuple[float, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Columns all over and round each site, where the weights change fastest, and heights."""
+    """Return the (n,) columns and (n, 3) heights in m at which first guesses are fitted.
+
+    The columns lie all over the grid, and around each mast, where the weights change fastest.
+    """
     lattice, rng = grid.lattice, np.random.default_rng(0)
-    shape = len(network.masts), _NEAR_EACH_SITE
+    shape = len(network.masts), _NEAR_EACH_MAST
     distances = lattice.cell * (max(lattice.nx, lattice.ny) / 4) ** rng.random(shape)
-    centres = network.places[[site[0] for site in network.masts], None]
+    centres = network.places[[mast[0] for mast in network.masts], None]
     near = lattice.corners((centres + distances * np.exp(2j * np.pi * rng.random(shape))).ravel())
     # Shelter differs from one slope to the next, so half of the columns go to the steep ground.
     steep = abs(grid.complex_slopes) ** 2 + 1e-9

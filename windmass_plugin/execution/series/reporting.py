@@ -1,4 +1,4 @@
-"""The steps in which one set of sensors reports: their first guesses, and their matching."""
+"""The first guess and station matching for time steps in which the same sensors report."""
 
 from __future__ import annotations
 
@@ -15,7 +15,10 @@ from ...flow.matching.strengths import bounded_strengths
 
 
 class ReportingSensors:
-    """`winds` is (steps, sensors) for the whole network, of which the same ones are NaN in all."""
+    """Time steps in which the same sensors report, with their first guess and flat-ground winds.
+
+    `winds` is (steps, sensors) u + iv for the whole network, NaN for the sensors that are silent.
+    """
 
     def __init__(self, whole: FirstGuess, winds: np.ndarray, exposure: Exposure | None) -> None:
         self._whole, self._present = whole, np.isfinite(winds[0])
@@ -32,7 +35,7 @@ class ReportingSensors:
     def strengths(
         self, uncorrected: np.ndarray, responses: np.ndarray, progress: Progress
     ) -> np.ndarray:
-        """(steps, eddies) weights of the whole network's eddies that close what misfit is left.
+        """Return the (steps, eddies) weights of the network's eddies that close the misfits.
 
         `uncorrected` is (steps, sensors) and `responses` (eddies, sensors), for the whole network.
         """
@@ -49,7 +52,7 @@ class ReportingSensors:
         return product(bounded_strengths(response, wanted, strongest, progress), own)
 
     def _own_eddies(self) -> np.ndarray:
-        """Each reporting sensor's eddy as a sum of the whole network's.
+        """Return each reporting sensor's eddy as a weighted sum of the whole network's eddies.
 
         They differ on a mast, where a sensor takes over the heights of a silent one.
         """
@@ -57,6 +60,6 @@ class ReportingSensors:
         shares = along_knots(
             network.knots, network.shares, np.tile(whole.heights, (len(network.names), 1))
         )
-        same_site = whole.mast_labels[self._present, None] == whole.mast_labels
-        shares = same_site * shares * self._whole.sensor_shapes
+        same_mast = whole.mast_labels[self._present, None] == whole.mast_labels
+        shares = same_mast * shares * self._whole.sensor_shapes
         return (shares / self.first_guess.sensor_shapes[:, None])[network.inside][:, whole.inside]

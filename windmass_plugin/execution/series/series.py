@@ -1,4 +1,4 @@
-"""A record on a terrain: the solver, set up once, and every step's field from it."""
+"""The wind field of every time step of a record, from a solver that is set up once."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from ...reading.records.readings import NO_STABILITY
 from .basis import Extract
 from .reduced_model import ReducedModel, StepFields, sample_nodes
 
-# u, v and w as (3, places). It must be linear in the field.
+# Samples a field, and returns u, v and w as (3, places). It must be linear in the field.
 Probe = Callable[[WindField], np.ndarray]
 
 # A month of hours.
@@ -34,13 +34,17 @@ _TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2.5e-4, 0.007
 
 
 class StepGroup(NamedTuple):
-    steps: np.ndarray
-    muted: np.ndarray | bool = False  # for each sensor: take it as not reporting
+    """Time steps whose mean is wanted, such as those of one month."""
+
+    steps: np.ndarray  # indices into the record
+    muted: np.ndarray | bool = False  # a mask of the sensors to treat as not reporting
 
 
 class StepChunk(NamedTuple):
+    """The solved fields of some steps that share a group and a stability class."""
+
     stability: Stability
-    group: int
+    group: int  # the index of their `StepGroup`
     indices: np.ndarray  # of the record's steps
     steps: StepFields
 
@@ -74,7 +78,7 @@ class SeriesModel:
     def solved(
         self, groups: Sequence[StepGroup], probe: Probe, progress: Progress
     ) -> Iterator[StepChunk]:
-        """Every step of `groups`, accurately enough for the mean of each group."""
+        """Yield the probed field of every step, accurate enough for the mean of each group."""
         solver = self._set_up(progress.part(0, 0.03))
 
         def keep(solved: Solution) -> np.ndarray:
@@ -91,6 +95,7 @@ class SeriesModel:
         keep: Extract,
         progress: Progress,
     ) -> Iterator[StepChunk]:
+        """Yield the steps as `solved` does, with the model that `model_for` gives each class."""
         total, done, solves = sum(len(group.steps) for group in groups), 0, 0
         speeds: np.ndarray = np.zeros((2, len(self.record.stations)))
         for stability in np.unique(self._stabilities):
@@ -122,7 +127,7 @@ class SeriesModel:
     def directly(
         self, step: int, progress: Progress, muted: np.ndarray | bool = False
     ) -> WindField:
-        """One step's field from solves of its own, as `map_wind` finds it."""
+        """Return one step's field as `map_wind` solves it, without the reduced model."""
         winds = np.where(muted, np.nan, self.record.in_frame(step))
         first_guess = self.first_guess.in_stability(self._stabilities[step]).with_winds(winds)
         model = FlowModel(first_guess, self._set_up(progress.part(0, 0.2)))

@@ -1,4 +1,4 @@
-"""Picking a few rows whose weighted sums give all the others."""
+"""The greedy choice of the few time steps (snapshots) whose weighted sums give all the others."""
 
 from __future__ import annotations
 
@@ -15,16 +15,20 @@ _LEAST_NOVELTY = 1e-4
 
 
 class SnapshotSelector:
-    """The picked rows are `lower` @ `axes`, with orthonormal axes."""
+    """A growing set of picked rows, each of which is one step's sampled first guess.
+
+    The picked rows are stored as `_lower` @ `_axes`: a triangular matrix times orthonormal rows.
+    """
 
     def __init__(self) -> None:
         self._axes = np.zeros((0, 0))
         self._lower = np.zeros((0, 0))
 
     def cover(self, rows: np.ndarray, tolerance: float, progress: Progress) -> list[int]:
-        """Add those of `rows` that bring the RMS misfit of all under `tolerance` of their RMS.
+        """Pick rows until the relative RMS misfit is under `tolerance`; return their indices.
 
-        Long rows count more, since an error in a strong wind is a far larger one in its power.
+        Rows with a large norm count more, since an error in a strong wind is far larger in its
+        power.
         """
         if not self._axes.size:
             self._axes = np.zeros((0, rows.shape[1]))
@@ -51,9 +55,9 @@ class SnapshotSelector:
             picks.append(pick)
 
     def weights(self, rows: np.ndarray, first: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """The (rows, picked) weights that fit best, and the length of each row's misfit.
+        """Return the (rows, picks) weights that fit best, and the norm of each row's misfit.
 
-        The fit may use only the `first` so many picks.
+        With `first`, the fit uses only that many of the earliest picks.
         """
         along = product(rows, self._axes[:first].T)
         left = np.einsum("rk,rk->r", rows, rows) - np.einsum("rk,rk->r", along, along)

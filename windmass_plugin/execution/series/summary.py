@@ -1,4 +1,4 @@
-"""The maps that a climate gives."""
+"""The resource maps that are computed from the climate sums."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ from .climate import ClimateSums
 
 
 class MapKey(NamedTuple):
+    """The identity of one map: its quantity, the index of its level, and any month or class."""
+
     name: str
     level: int
     part: int | None = None  # a month, or a class of speeds
@@ -24,6 +26,7 @@ class MapKey(NamedTuple):
 
 
 def map_keys(levels: int, months: int, with_distribution: bool) -> list[MapKey]:
+    """Return the keys of all resource maps, for the given numbers of levels and months."""
     parts: list[tuple[str, int | None]] = [
         (name, None) for name in ("prevailing", "a", "k", "density")
     ]
@@ -33,12 +36,14 @@ def map_keys(levels: int, months: int, with_distribution: bool) -> list[MapKey]:
 
 
 def level_cells(level: int, pixels: Pixels) -> slice:
+    """Return the slice of the climate's cells that belongs to the level with this index."""
     return slice(level * len(pixels.indices), (level + 1) * len(pixels.indices))
 
 
 def summary_map(
     climate: ClimateSums, pixels: Pixels, settings: Settings, key: MapKey
 ) -> np.ndarray:
+    """Return the map that `key` names as (rows, columns), NaN where there is no terrain."""
     name, level, part = key
     cells = level_cells(level, pixels)
     if name == "share":

@@ -1,4 +1,4 @@
-"""Tiles on the workers of a Dask scheduler, which repeats those of a worker that is lost."""
+"""Solving tiles on the workers of a Dask scheduler, which repeats those of a lost worker."""
 
 from __future__ import annotations
 
@@ -17,13 +17,15 @@ from .cutting import Tile
 from .packing import pack
 from .tasks import TileTask
 
-# By its name on the workers; within QGIS this package has another.
+# Workers look the function up by name, because within QGIS this package has another name.
 _WORK = "windmass_plugin.execution.tiles.tasks:work"
 _CONNECT_S, _POLL_S, _PATIENCE_S = 10, 0.1, 15
 _KEPT = "The finished tiles are kept: run again to go on."
 
 
 class Cluster:
+    """A connection to the Dask scheduler at `address`."""
+
     def __init__(self, address: str) -> None:
         try:
             import distributed
@@ -51,6 +53,7 @@ class Cluster:
         finished: Callable[[Tile, bytes], None],
         progress: Progress,
     ) -> None:
+        """Run each tile's task on a worker, and pass its result, an .npz archive, to `finished`."""
         try:
             self._run(list(tiles), task_for, finished, progress)
         except ModuleNotFoundError as error:
@@ -93,9 +96,8 @@ class Cluster:
                     # Scattered data, which Dask would prefer, is lost with its worker.
                     warnings.filterwarnings("ignore", "(?s).*[Ll]arge (object|graph)")
                     task = methodcaller("__call__", VERSION, pack(task_for(tile)))
-                    running[self._client.submit(task, work, key=f"tile-{tile.name}-{work.key}")] = (
-                        tile
-                    )
+                    key = f"tile-{tile.name}-{work.key}"
+                    running[self._client.submit(task, work, key=key)] = tile
             else:
                 time.sleep(_POLL_S)
             for future in [each for each in running if each.done()]:

@@ -21,11 +21,13 @@ from .part_model import PartModel
 from .parts import Window, coarsened, window_of
 from .rim import rim_of
 
-# Stations within so many cells of a window's first one share it.
+# Sensors within this many cells of a window's first sensor share that window.
 _SHARED_CELLS = 12
 
 
 class CoarseModel:
+    """A `RequestSolver` for a whole region: coarse everywhere, and fine at the sensors."""
+
     def __init__(self, first_guess: FirstGuess, tiling: Tiling, progress: Progress) -> None:
         self.first_guess, site, settings = first_guess, first_guess.site, first_guess.settings
         self._site, self._settings, self._tiling = site, settings, tiling
@@ -41,12 +43,13 @@ class CoarseModel:
         self._kept: dict[Window, PartModel] = {}
 
     def with_guess(self, first_guess: FirstGuess) -> CoarseModel:
-        """The model for another Pasquill class, which shares this one's solvers."""
+        """Return the model for another Pasquill class, which shares this one's solvers."""
         other = copy.copy(self)
         other.first_guess = first_guess
         return other
 
     def rim(self, window: Window, solved: Solution) -> np.ndarray:
+        """Return the coarse multiplier along the window's sides, as (4, points, nodes)."""
         count = math.ceil(max(window.shape) / self._tiling.coarsening) + 1
         multiplier = cast(HexahedralAdjustment, solved.adjustment).multiplier
         return rim_of(window, self._site.whole, solved.guess.grid.lattice, multiplier, count)
@@ -58,6 +61,7 @@ class CoarseModel:
         start: WeightedSolutions = (),
         tolerance: float = TOLERANCE,
     ) -> Solution:
+        """Return the coarse solution, with the winds at the sensors from the fine windows."""
         stability = self.first_guess.settings.stability
         earlier = [(weight, each.adjustment) for weight, each in start]
         solved = self.coarse.solve(
@@ -65,19 +69,17 @@ class CoarseModel:
         )
         at_sensors, quiet = solved.at_sensors.copy(), progress.part(0, 0)
         for index, (window, sensors) in enumerate(self._windows):
-            solver, rim = self._solver(window, quiet), self.rim(window, solved)
-            fine = solver.solve(stability, request, rim, quiet, (), tolerance)
+            model, rim = self._window_model(window, quiet), self.rim(window, solved)
+            fine = model.solve(stability, request, rim, quiet, (), tolerance)
             at_sensors[sensors] = fine.at_sensors[sensors]
             progress.advance(0.5 + 0.5 * (index + 1) / len(self._windows))
         return solved._replace(at_sensors=at_sensors)
 
-    def _solver(self, window: Window, progress: Progress) -> PartModel:
+    def _window_model(self, window: Window, progress: Progress) -> PartModel:
         if window in self._kept:
             return self._kept[window]
-        solver = PartModel(window_of(self._site, self._settings, window), progress)
-        if (
-            sum(math.prod(each.shape) for each in (window, *self._kept))
-            <= self._tiling.spare_columns
-        ):
-            self._kept[window] = solver
-        return solver
+        model = PartModel(window_of(self._site, self._settings, window), progress)
+        columns = sum(math.prod(each.shape) for each in (window, *self._kept))
+        if columns <= self._tiling.spare_columns:
+            self._kept[window] = model
+        return model

@@ -18,18 +18,22 @@ from .parts import Window
 
 
 class Tile(NamedTuple):
-    """It shares its last row and column with the next tiles, so that seams can be measured."""
+    """A block of the map's pixels, and the window of the grid that is solved for it.
+
+    It shares its last row and column with the next tiles, so that the seams can be measured.
+    """
 
     rows: slice
     columns: slice
-    core: Window
-    window: Window
+    core: Window  # the grid's columns under the pixels
+    window: Window  # the core and its overlap
 
     @property
     def name(self) -> str:
         return f"{self.rows.start}-{self.columns.start}"
 
     def pixels(self, terrain: Terrain, north: North, progress: Progress) -> Pixels:
+        """Return the tile's pixels, located on the grid of its window."""
         layout = _cropped(terrain.layout, self.rows, self.columns)
         grid = self.window.of_grid(terrain.grid)
         return Pixels.of(
@@ -38,7 +42,7 @@ class Tile(NamedTuple):
 
 
 def cut_tiles(terrain: Terrain, tiling: Tiling, progress: Progress) -> list[Tile]:
-    """Those without any terrain are left out."""
+    """Cut the map into tiles, and leave out those without any terrain."""
     lattice, tiles = terrain.grid.lattice, []
     all_rows, all_columns = (_spans(count, tiling.core) for count in terrain.layout.shape)
     for rows in all_rows:
@@ -57,15 +61,9 @@ def _spans(count: int, most: int) -> list[slice]:
 
 def _cropped(layout: Layout, rows: slice, columns: slice) -> Layout:
     west, width, _, north, _, height = layout.geotransform
+    west, north = west + columns.start * width, north + rows.start * height
     return replace(
         layout,
-        geotransform=(
-            west + columns.start * width,
-            width,
-            0,
-            north + rows.start * height,
-            0,
-            height,
-        ),
+        geotransform=(west, width, 0, north, 0, height),
         shape=(rows.stop - rows.start, columns.stop - columns.start),
     )

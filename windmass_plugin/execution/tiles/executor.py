@@ -1,4 +1,4 @@
-"""Where tiles are solved, and where the finished ones wait."""
+"""Where tiles are solved, and where the finished ones are stored."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 class TileExecutor(NamedTuple):
+    """A run's tiling, the folder for finished tiles, and the cluster (None to solve locally)."""
+
     tiling: Tiling
     folder: Path
     cluster: Cluster | None
@@ -25,7 +27,7 @@ class TileExecutor(NamedTuple):
 def tile_executor(
     tiling: Tiling | None, budget: Budget, progress: Progress
 ) -> Iterator[TileExecutor | None]:
-    """None without tiles. Their folder stays only if the run fails."""
+    """Provide the executor, or None without a tiling. Tiles are kept only if the run fails."""
     if tiling is None:
         if budget.scheduler:
             progress.warn("The grid is solved whole, so the scheduler is not used. See MEMORY.")

@@ -34,7 +34,7 @@ _STORED_AS = {
 
 
 def fingerprint(*values: object) -> str:
-    """Twenty hexadecimal digits, which change with any of the values."""
+    """Return a hash of the values, as twenty hexadecimal digits."""
     arrays: list[np.ndarray] = []
     tree = flattened([TILE_FORMAT, (_SAME_VALUES_SINCE, *values)], arrays, _stored)
     digest = hashlib.sha256(json.dumps(tree).encode())

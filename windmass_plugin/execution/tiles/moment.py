@@ -1,4 +1,4 @@
-"""One moment's maps of a region."""
+"""Mapping the wind of one moment over a region, tile by tile."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ from .tiled_run import TiledRun
 def map_moment_in_tiles(
     terrain: Terrain, site: Site, settings: Settings, executor: TileExecutor, progress: Progress
 ) -> tuple[WindMaps, str]:
-    """Maps that are read from the tiles on use, and α as text."""
+    """Solve the tiles, and return maps that are read from them on demand, and α as text."""
     network = site.network
     lattice, inside = terrain.grid.lattice, network.inside
     check_levels(terrain.grid, settings, progress)
@@ -39,13 +39,13 @@ def map_moment_in_tiles(
     first_guess = FirstGuess.over_terrain(
         site, settings, progress, only=lattice.corners(matched)[0].ravel()
     )
-    region = TiledRun(terrain, first_guess.site, settings, executor, None, progress)
+    run = TiledRun(terrain, first_guess.site, settings, executor, None, progress)
 
     model = CoarseModel(first_guess, executor.tiling, progress.part(0, 0.02))
     given = FirstGuess(model.coarse.part.site, settings).build(network.winds, progress)
     warn_of_blocked_wind(given, settings, progress)
     solved = solve_moment(model, progress.part(0.02, 0.1))
-    rims = {tile.name: model.rim(tile.window, solved) for tile in region.tiles}
+    rims = {tile.name: model.rim(tile.window, solved) for tile in run.tiles}
     request, at_sensors, strongest = solved.request, solved.at_sensors, fastest(given, progress)
     del model, solved, given
     response = None if request.correction_strengths is None else Eddies(first_guess).response()
@@ -57,30 +57,30 @@ def map_moment_in_tiles(
             matching = TileMatching(own, at_sensors[inside][own], among)
         return MomentTask(part, pixels, request, rims[tile.name], matching)
 
-    region.solve(task_for, progress.part(0.1, 1))
-    store = region.store
-    for tile in region.tiles:
+    run.solve(task_for, progress.part(0.1, 1))
+    store = run.store
+    for tile in run.tiles:
         own = tile.core.holds(network.places, lattice) & inside
         at_sensors[own] = store.read(tile, "at_sensors")[own]
-    _, before, after = np.max([store.read(tile, "convergence") for tile in region.tiles], axis=0)
+    _, before, after = np.max([store.read(tile, "convergence") for tile in run.tiles], axis=0)
     progress.log(f"In the tiles it is at most {before:.2e} before, {after:.2e} after.")
     if network.names:
         report_misfits(at_sensors, first_guess, progress)
     warn_of_wild_winds(
-        max(store.read(t, "fastest").item() for t in region.tiles), strongest, settings, progress
+        max(store.read(t, "fastest").item() for t in run.tiles), strongest, settings, progress
     )
 
     def by_level(name: str) -> Any:
-        return _OnUse(lambda level: store.mosaic(str(MapKey(name, level))))
+        return _LazyLevels(lambda level: store.mosaic(str(MapKey(name, level))))
 
     u, v, w, speed, direction, power = map(by_level, QUANTITIES)
-    classes: Any = _OnUse(lambda level: wind_class(power[level], settings.levels[level]))
+    classes: Any = _LazyLevels(lambda level: wind_class(power[level], settings.levels[level]))
     maps = WindMaps(settings, u, v, w, speed, direction, power, classes, {}, terrain.layout, True)
     return maps, alpha_text(first_guess.site, settings)
 
 
-class _OnUse:
-    """Stands for an array of levels, of which only one at a time is in memory."""
+class _LazyLevels:
+    """A stand-in for an array of levels, which reads each level only when it is indexed."""
 
     def __init__(self, read: Callable[[int], np.ndarray]) -> None:
         self._read = read

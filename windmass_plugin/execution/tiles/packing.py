@@ -19,6 +19,7 @@ _ENGINE = __name__.rsplit(".", 3)[0]
 
 
 def pack(value: object) -> bytes:
+    """Return a value, made of the engine's dataclasses, tuples, enums and arrays, as bytes."""
     arrays: list[np.ndarray] = []
     tree = json.dumps(flattened(value, arrays, _own_name)).encode()
     return archive(
@@ -27,11 +28,13 @@ def pack(value: object) -> bytes:
 
 
 def unpack(data: bytes) -> Any:
+    """Rebuild the value that `pack` stored. Lists come back as tuples."""
     with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
         return _rebuilt(json.loads(arrays["tree"].tobytes()), arrays)
 
 
 def archive(arrays: Mapping[str, Any]) -> bytes:
+    """Return named arrays as the bytes of an .npz file."""
     buffer = io.BytesIO()
     np.savez(buffer, **arrays)
     return buffer.getvalue()
@@ -40,7 +43,7 @@ def archive(arrays: Mapping[str, Any]) -> bytes:
 def flattened(
     value: Any, arrays: list[np.ndarray], named: Callable[[type], tuple[str, str, int | None]]
 ) -> Any:
-    """`value` as a tree for JSON, with its arrays appended to `arrays`.
+    """Return `value` as a tree for JSON, and append its arrays to `arrays`.
 
     `named` gives a class's module and name, and how many of its fields to keep.
     """

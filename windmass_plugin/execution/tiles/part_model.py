@@ -12,7 +12,7 @@ from ...flow.solvers.hexahedral.solver import HexahedralSolver
 from ...flow.solvers.interface import QUICK, TOLERANCE, Start
 from ...flow.solvers.selection import alpha_of
 from .parts import Part
-from .rim import filled
+from .rim import coons_patch
 
 
 class PartModel:
@@ -35,11 +35,11 @@ class PartModel:
         start: Start = (),
         tolerance: float = TOLERANCE,
     ) -> Solution:
-        """The part's field, with the multiplier held at `rim` along its sides."""
+        """Solve `request`, with the multiplier held at `rim`, if given, along the part's sides."""
         if self._model.first_guess.settings.stability is not stability:
             self._model = FlowModel(self._model.first_guess.in_stability(stability), self._solver)
         guess = self._model.guess(request, progress)
-        given = None if rim is None else filled(rim, guess.grid)
+        given = None if rim is None else coons_patch(rim, guess.grid)
         tolerance = QUICK if request.is_quick else tolerance
         adjustment = self._solver.adjust(guess, progress, start, tolerance, given)
         return self._model.sampled(request, guess, adjustment)

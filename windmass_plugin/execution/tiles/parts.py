@@ -21,7 +21,7 @@ from ...reading.surface.surface import Surface
 
 
 class Window(NamedTuple):
-    """Rows from `south` up to `north`, and columns from `west` up to `east`."""
+    """A rectangle of the grid's cells, as indices. `north` and `east` are exclusive."""
 
     south: int
     north: int
@@ -30,11 +30,13 @@ class Window(NamedTuple):
 
     @classmethod
     def round(cls, places: np.ndarray, lattice: Lattice) -> Window:
+        """Return the smallest window that holds the cells around all `places` (x + iy)."""
         i, j = lattice.indices(places)
         edges = (j.min(), j.max() + 2, i.min(), i.max() + 2)
         return cls(*map(math.floor, edges)).widened(0, lattice)
 
     def widened(self, cells: int, lattice: Lattice) -> Window:
+        """Return the window with `cells` more on each side, clipped to the lattice."""
         south, north, west, east = self
         return Window(
             max(south - cells, 0),
@@ -44,6 +46,7 @@ class Window(NamedTuple):
         )
 
     def holds(self, places: np.ndarray, lattice: Lattice) -> np.ndarray:
+        """Return a mask of the `places` whose nearest column lies in the window."""
         j, i = np.divmod(lattice.nearest(places), lattice.nx)
         return (self.south <= j) & (j < self.north) & (self.west <= i) & (i < self.east)
 
@@ -51,25 +54,30 @@ class Window(NamedTuple):
     def shape(self) -> tuple[int, int]:
         return self.north - self.south, self.east - self.west
 
-    def of_plan(self, values: np.ndarray) -> np.ndarray:
+    def of_array(self, values: np.ndarray) -> np.ndarray:
+        """Return the window's part of a (ny, nx) array."""
         return np.ascontiguousarray(values[self.south : self.north, self.west : self.east])
 
     def of_grid(self, grid: Grid) -> Grid:
+        """Return the window's part of `grid`."""
         whole, (ny, nx) = grid.lattice, self.shape
         corner = whole.west + self.west * whole.cell, whole.south + self.south * whole.cell
         return replace(
-            grid, lattice=Lattice(*corner, whole.cell, nx, ny), ground=self.of_plan(grid.ground)
+            grid, lattice=Lattice(*corner, whole.cell, nx, ny), ground=self.of_array(grid.ground)
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """A window or a coarse copy of a region's site, with the settings to solve it with."""
+
     site: Site
     settings: Settings  # a side where the region goes on counts as open
     around: Grid | None = None  # the ground that can shelter it
 
 
 def window_of(site: Site, settings: Settings, window: Window) -> Part:
+    """Return the part of `site` that lies in `window`."""
     lattice = site.grid.lattice
     inner = {
         Boundary.SOUTH: window.south > 0,
@@ -80,14 +88,17 @@ def window_of(site: Site, settings: Settings, window: Window) -> Part:
     opened = (*settings.open_boundaries, *filter(inner.get, inner))
     around = window.widened(math.ceil(REACH_M / lattice.cell), lattice)
     return Part(
-        _on(window.of_grid(site.grid), site, window.of_plan),
+        _on(window.of_grid(site.grid), site, window.of_array),
         replace(settings, open_boundaries=opened),
         around.of_grid(site.grid) if site.relief else None,
     )
 
 
 def coarsened(site: Site, settings: Settings, factor: float, progress: Progress) -> Part:
-    """Its outermost columns stand for the region's, though their distance may be a little off."""
+    """Return the whole site on cells that are about `factor` times as large.
+
+    Its outermost columns stand for the region's, though their distance may be a little off.
+    """
     fine = site.grid.lattice
     ny, nx = (max(round((count - 1) / factor), 3) + 1 for count in (fine.ny, fine.nx))
     cell = fine.cell * math.sqrt((fine.nx - 1) * (fine.ny - 1) / ((nx - 1) * (ny - 1)))
@@ -108,13 +119,13 @@ def coarsened(site: Site, settings: Settings, factor: float, progress: Progress)
 
 
 def _on(grid: Grid, site: Site, moved: Callable[[np.ndarray], np.ndarray]) -> Site:
-    """`moved` brings values in plan from the site's grid to `grid`."""
+    """Return the site on `grid`. `moved` brings (ny, nx) values there from the site's grid."""
 
     def own(values: np.ndarray) -> np.ndarray:
         return moved(values.reshape(site.grid.ground.shape)).ravel()
 
     surface, sensor_ground, background = site.surface, site.sensor_ground, site.background
-    # The surface under every sensor follows that of the part's own columns.
+    # Sensors may lie outside the part, so the surface under them is appended after its columns.
     under = np.maximum(sensor_ground.columns, 0).ravel()
     appended = grid.lattice.size + np.arange(under.size).reshape(sensor_ground.columns.shape)
     means = surface.mean_roughness, surface.mean_displacement

@@ -1,4 +1,7 @@
-"""A record's maps of a region. The coarse model finds each step's weights; the tiles solve the basis."""
+"""Mapping a record's wind resource over a region, tile by tile.
+
+The coarse model finds each step's weights, and the tiles solve the basis fields.
+"""
 
 from __future__ import annotations
 
@@ -35,31 +38,37 @@ def map_record_in_tiles(
     executor: TileExecutor,
     progress: Progress,
 ) -> Callable[[MapKey], np.ndarray]:
-    """A function that reads each `wanted` map from the tiles. `shares` weigh each month's steps."""
+    """Solve the tiles, and return a function that reads any `wanted` map from them.
+
+    `shares` gives, for each month, the fraction of the period that one of its steps stands for.
+    """
     record = series.record
     inputs = record.times, record.winds, record.stabilities, shares, wanted
-    region = TiledRun(terrain, series.site, series.settings, executor, inputs, progress)
+    run = TiledRun(terrain, series.site, series.settings, executor, inputs, progress)
     executor.folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryFile(dir=executor.folder.parent) as file:
-        basis = _CoarseBasis(file, region.tiles)
+        basis = _CoarseBasis(file, run.tiles)
         basis.find(series, executor.tiling, months, shares, progress.part(0, 0.15))
 
         def task_for(tile: Tile, part: Part, pixels: Pixels) -> RecordTask:
-            return RecordTask(part, pixels, basis.models(tile), len(months), wanted)
+            return RecordTask(part, pixels, basis.for_tile(tile), len(months), wanted)
 
-        region.solve(task_for, progress.part(0.15, 1))
-    return lambda key: region.store.mosaic(str(key))
+        run.solve(task_for, progress.part(0.15, 1))
+    return lambda key: run.store.mosaic(str(key))
 
 
 class _CoarseBasis:
-    """The rims of all fields in all tiles would fill the memory, so they wait in a file."""
+    """The basis that the coarse model finds: its solve requests, rims and steps' weights.
+
+    The rims of all fields in all tiles would fill the memory, so they are kept in a file.
+    """
 
     def __init__(self, file: IO[bytes], tiles: Sequence[Tile]) -> None:
         self._file, self._tiles = file, tiles
         self._requests: list[SolveRequest] = []
         self._offsets: dict[str, list[int]] = defaultdict(list)
         self._fields: dict[Stability, list[int]] = {}
-        self._stretches: dict[Stability, list[MonthSteps]] = defaultdict(list)
+        self._months_steps: dict[Stability, list[MonthSteps]] = defaultdict(list)
 
     def find(
         self,
@@ -69,6 +78,7 @@ class _CoarseBasis:
         shares: np.ndarray,
         progress: Progress,
     ) -> None:
+        """Run the record through the coarse model, and store every field's rim for each tile."""
         model = CoarseModel(series.first_guess, tiling, progress.part(0, 0.02))
 
         def keep(solved: Solution) -> np.ndarray:
@@ -85,9 +95,11 @@ class _CoarseBasis:
             progress.part(0.02, 1),
         ):
             self._fields[stability] = list(map(int, steps.fields))
-            self._stretches[stability].append(MonthSteps(month, shares[month], steps.weights))
+            self._months_steps[stability].append(MonthSteps(month, shares[month], steps.weights))
 
-    def models(self, tile: Tile) -> list[StabilitySteps]:
+    def for_tile(self, tile: Tile) -> list[StabilitySteps]:
+        """Return the basis of each stability class, with this tile's rims."""
+
         def rim(field: int) -> np.ndarray:
             self._file.seek(self._offsets[tile.name][field])
             return np.load(self._file, allow_pickle=False)
@@ -97,7 +109,7 @@ class _CoarseBasis:
                 stability,
                 [self._requests[k] for k in fields],
                 list(map(rim, fields)),
-                self._stretches[stability],
+                self._months_steps[stability],
             )
             for stability, fields in self._fields.items()
         ]

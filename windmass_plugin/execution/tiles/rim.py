@@ -12,7 +12,7 @@ from .parts import Window
 def rim_of(
     window: Window, whole: Lattice, coarse: Lattice, multiplier: np.ndarray, count: int
 ) -> np.ndarray:
-    """(4, count, nodes) at even steps along the south, north, west and east sides."""
+    """Return the multiplier as (4, count, nodes) along the south, north, west and east sides."""
     j = np.linspace(window.south, window.north - 1, count) / (whole.ny - 1) * (coarse.ny - 1)
     i = np.linspace(window.west, window.east - 1, count) / (whole.nx - 1) * (coarse.nx - 1)
     sides = np.concatenate([i + 1j * j[0], i + 1j * j[-1], i[0] + 1j * j, i[-1] + 1j * j])
@@ -20,8 +20,8 @@ def rim_of(
     return np.einsum("pck,pc->pk", multiplier[columns], weights).reshape(4, count, -1)
 
 
-def filled(rim: np.ndarray, grid: Grid) -> np.ndarray:
-    """(columns, nodes) values that take the rim's, and are smooth within: a Coons patch."""
+def coons_patch(rim: np.ndarray, grid: Grid) -> np.ndarray:
+    """Return (columns, nodes) values that equal `rim` on the sides and are smooth within."""
     ny, nx = grid.ground.shape
     south, north, west, east = map(_stretched, rim.astype(float), (nx, nx, ny, ny))
     up, across = np.linspace(0, 1, ny)[:, None], np.linspace(0, 1, nx)

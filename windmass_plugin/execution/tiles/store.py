@@ -19,7 +19,10 @@ _OURS = re.compile(r"tile-\d+-\d+-[0-9a-f]{20}\.(npz|part)")
 
 
 class TileStore:
-    """A file's name holds the fingerprint of all that its values depend on."""
+    """The folder of a run's finished tiles, one .npz file for each.
+
+    A file's name holds the fingerprint of all that its values depend on.
+    """
 
     def __init__(
         self, folder: Path, tiles: Sequence[Tile], shape: tuple[int, int], fingerprint: str
@@ -28,7 +31,7 @@ class TileStore:
         self._fingerprint = fingerprint
 
     def unfinished(self, progress: Progress) -> list[Tile]:
-        """Removes what other runs left in the folder."""
+        """Return the tiles that are still to be solved, and delete those of other runs."""
         paths = {self._path(tile) for tile in self.tiles}
         others = [path for path in _our_files(self.folder) if path not in paths]
         if any(self._fingerprint not in path.name for path in others):
@@ -46,6 +49,7 @@ class TileStore:
         return left
 
     def put(self, tile: Tile, data: bytes) -> None:
+        """Save a tile's archive atomically, so that an interruption leaves no partial tile."""
         path = self._path(tile)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -62,13 +66,17 @@ class TileStore:
             return arrays[name]
 
     def mosaic(self, name: str) -> np.ndarray:
+        """Return the map `name` put together from all tiles, as (rows, columns)."""
         whole = np.full(self._shape, np.nan, dtype=np.float32)
         for tile in self.tiles:
             whole[tile.rows, tile.columns] = self.read(tile, name)
         return whole
 
     def worst_seam(self, name: str) -> float:
-        """How far two tiles differ in a cell, as a share of its value or at least the mean."""
+        """Return the largest relative difference between two tiles in a cell that they share.
+
+        It is relative to the cell's value, or to the map's mean if that is larger.
+        """
         whole = self.mosaic(name)
         floor = max(float(np.nanmean(whole)), 1e-6)
         own = (whole[tile.rows, tile.columns] for tile in self.tiles)
@@ -82,7 +90,7 @@ class TileStore:
 
 
 def discard(folder: Path) -> None:
-    """The tiles, and the folder unless it holds other files."""
+    """Delete the stored tiles, and the folder too unless it holds other files."""
     with contextlib.suppress(OSError):
         for path in _our_files(folder):
             path.unlink()

@@ -28,20 +28,24 @@ from .parts import Part
 
 
 class TileTask(Protocol):
+    """The interface of the work on one tile, which can be packed and sent to a worker."""
+
     def __call__(self, progress: Progress) -> dict[str, np.ndarray]:
-        """The tile's maps, and any further results, by name."""
+        """Return the tile's maps, and any further results, by name."""
 
 
 class TileMatching(NamedTuple):
-    """What the coarse model expects at the tile's stations, which differs a little from the tile."""
+    """The coarse model's winds at a tile's sensors, which the tile is corrected to meet."""
 
-    sensors: np.ndarray  # a mask of those inside the grid
-    winds: np.ndarray
-    response: np.ndarray  # of their winds to their strengths
+    sensors: np.ndarray  # a mask of the tile's own, among the sensors inside the grid
+    winds: np.ndarray  # their u + iv
+    response: np.ndarray  # (2 n, 2 n): their u and v for each unit correction strength
 
 
 @dataclass(frozen=True, eq=False)
 class MomentTask:
+    """The task that solves one tile for one moment, and returns its maps and diagnostics."""
+
     part: Part
     pixels: Pixels
     request: SolveRequest
@@ -49,8 +53,8 @@ class MomentTask:
     matching: TileMatching | None
 
     def __call__(self, progress: Progress) -> dict[str, np.ndarray]:
-        solver, settings = PartModel(self.part, progress), self.part.settings
-        solved = solver.solve(settings.stability, self.request, self.rim, progress)
+        model, settings = PartModel(self.part, progress), self.part.settings
+        solved = model.solve(settings.stability, self.request, self.rim, progress)
         if self.matching and self.request.correction_strengths is not None:
             sensors, winds, response = self.matching
             wanted = winds - solved.at_sensors[self.part.site.network.inside][sensors]
@@ -59,12 +63,10 @@ class MomentTask:
             )
             strengths = self.request.correction_strengths.copy()
             strengths[sensors] += as_complex(more[0])
-            request, start = (
-                self.request._replace(correction_strengths=strengths),
-                [(1.0, solved.adjustment)],
-            )
-            solved = solver.solve(settings.stability, request, self.rim, progress, start)
-        del solver
+            request = self.request._replace(correction_strengths=strengths)
+            start = [(1.0, solved.adjustment)]
+            solved = model.solve(settings.stability, request, self.rim, progress, start)
+        del model
         values = level_values(solved.field, self.pixels, settings, progress)
         return {
             **{
@@ -79,15 +81,15 @@ class MomentTask:
 
 
 class MonthSteps(NamedTuple):
-    """StepFields of one month, as weights of the first fields of a basis."""
+    """Some steps of one month, as (steps, fields) weights of the first fields of a basis."""
 
     month: int
-    share: float
+    share: float  # of the whole period, for each step
     weights: np.ndarray
 
 
 class StabilitySteps(NamedTuple):
-    """The steps of one stability class."""
+    """One stability class's basis, as solve requests with their rims, and its steps' weights."""
 
     stability: Stability
     requests: Sequence[SolveRequest]
@@ -97,19 +99,21 @@ class StabilitySteps(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RecordTask:
+    """The task that solves the basis in one tile, and returns the `wanted` resource maps."""
+
     part: Part
     pixels: Pixels
-    models: Sequence[StabilitySteps]
+    by_stability: Sequence[StabilitySteps]
     months: int
     wanted: Sequence[MapKey]
 
     def __call__(self, progress: Progress) -> dict[str, np.ndarray]:
-        solver, settings, pixels = PartModel(self.part, progress), self.part.settings, self.pixels
+        model, settings, pixels = PartModel(self.part, progress), self.part.settings, self.pixels
         climate = ClimateSums(len(settings.levels) * len(pixels.indices), self.months, None)
-        for stability, requests, rims, months_steps in self.models:
+        for stability, requests, rims, months_steps in self.by_stability:
             fields = []
             for request, rim in zip(requests, rims):
-                field = solver.solve(stability, request, rim, progress).field
+                field = model.solve(stability, request, rim, progress).field
                 winds = pixels.winds(field, settings.levels, progress)
                 fields.append(winds.reshape(3, -1).astype(np.float32))
             for month, share, weights in months_steps:
@@ -120,7 +124,7 @@ class RecordTask:
 
 @one_blas_thread
 def work(version: str, task: bytes) -> bytes | str:
-    """What a remote worker runs: a packed task's archive, or why there is none."""
+    """Run a packed task on a remote worker, and return its archive or an error message."""
     if version != VERSION:
         return f"A worker has WindMass {VERSION}, not {version}. Install the same version on all."
     try:

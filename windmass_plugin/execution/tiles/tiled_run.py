@@ -26,6 +26,8 @@ _VISIBLE_SEAM = 0.03
 
 
 class TiledRun:
+    """A map's tiles and their store, which resumes an interrupted run with the same inputs."""
+
     def __init__(
         self,
         terrain: Terrain,
@@ -57,21 +59,22 @@ class TiledRun:
         self._unfinished = self.store.unfinished(progress)
 
     def solve(self, task_for: Callable[[Tile, Part, Pixels], TileTask], progress: Progress) -> None:
-        alone = threading.Lock()
+        """Run and store the task of each unfinished tile, then report on the seams."""
+        lock = threading.Lock()
 
         def task(tile: Tile) -> TileTask:
-            with alone:  # GDAL's objects serve one thread at a time
+            with lock:  # GDAL's objects serve one thread at a time
                 pixels = tile.pixels(self._terrain, self._settings.north, Progress())
                 return task_for(tile, window_of(self._site, self._settings, tile.window), pixels)
 
-        def here(tile: Tile, quiet: Progress) -> None:
+        def solve_locally(tile: Tile, quiet: Progress) -> None:
             self.store.put(tile, archive(task(tile)(quiet)))
 
         progress = progress.part(1 - len(self._unfinished) / len(self.tiles), 1)
         if self._cluster:
             self._cluster.run(self._unfinished, task, self.store.put, progress)
         else:
-            map_each_cancellable(self._unfinished, here, progress, self._tiling.at_once)
+            map_each_cancellable(self._unfinished, solve_locally, progress, self._tiling.at_once)
         self._report_seams(progress)
 
     def _report_seams(self, progress: Progress) -> None:

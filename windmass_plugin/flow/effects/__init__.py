@@ -1,1 +1,1 @@
-"""What the published model lacks: separation, shelter, and speed-up near the ground."""
+"""Terrain effects that the published model lacks: separation, shelter and near-ground speed-up."""

@@ -33,28 +33,32 @@ SURFACE_LAYER_M = 100.0
 # The power law is taken to touch a logarithmic profile at this height.
 _TANGENT_M = 30.0
 
-# The change of (..., columns, k) winds, whose columns have (..., columns) reference winds.
-Local = Callable[[np.ndarray, np.ndarray], np.ndarray]
+# Takes (..., columns, k) u + iv and (..., columns) reference winds, and returns what to add.
+LocalChange = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 def has_effects(settings: Settings) -> bool:
+    """Return whether the terrain effects apply: they need a 3-D solver and an automatic α."""
     return settings.terrain_effects and settings.alpha is None and not settings.solver.is_plan_view
 
 
 def representativeness_m(sensor_ground: SensorGround) -> np.ndarray:
-    """Metres that each station counts as being away, even from its own place."""
+    """Return the (sensors,) extra distance in m that lowers the weight of rugged locations."""
     return _REPRESENTATIVENESS_M_PER_SLOPE * sensor_ground.ruggedness
 
 
 def localness(sensor_ground: SensorGround) -> np.ndarray:
-    """From 0 on a plain to 1 where a misfit is the site's own."""
+    """Return how local each sensor's misfit is, from 0 on a plain to 1 on rugged ground."""
     return np.minimum(sensor_ground.ruggedness / ATTACHED, 1)
 
 
 def share_of_wind_aloft(
     hilliness: np.ndarray, highest: np.ndarray, heights: np.ndarray
 ) -> np.ndarray:
-    """(columns, k): how far the local wind has given way to that aloft."""
+    """Return how far the local wind has given way to that aloft, from 0 to 1, as (columns, k).
+
+    `highest` is the (columns,) height in m of the sensors nearby, above which the change begins.
+    """
     above = np.maximum(heights - as_precise(highest, heights)[:, None], 0)
     return as_precise(hilliness, heights)[:, None] * (1 - np.exp(-above / SURFACE_LAYER_M))
 
@@ -66,7 +70,7 @@ def _roughness(site: Site, settings: Settings) -> float:
 
 
 class TerrainEffects:
-    """Each effect vanishes as the ground becomes flat."""
+    """A site's separation, shelter and near-ground speed-up. Each vanishes over flat ground."""
 
     def __init__(
         self,
@@ -78,7 +82,7 @@ class TerrainEffects:
         around: Grid | None = None,
         only: np.ndarray | None = None,
     ) -> None:
-        """The site may be a part of the grid `around` it, or be needed in `only` some columns."""
+        """`around` is a larger grid that holds the site; `only` limits the columns prepared."""
         self._grid = grid = site.grid
         self.alpha, self.hilliness = relief.alpha, relief.hilliness
         self._only = kept = None if only is None else np.unique(only)
@@ -91,12 +95,13 @@ class TerrainEffects:
         self._slopes = grid.complex_slopes[:, None]
 
     def without_shelter(self) -> TerrainEffects:
-        """What is left is linear in the wind."""
+        """Return a copy without the shelter, which makes it linear in the wind."""
         linear = copy.copy(self)
         linear._wake_loss = 0.0
         return linear
 
-    def at(self, columns: np.ndarray, heights: np.ndarray) -> Local:
+    def at(self, columns: np.ndarray, heights: np.ndarray) -> LocalChange:
+        """Return the function that gives the effects' change at (columns, k) heights."""
         alpha, slope = (
             as_precise(x, heights) for x in (self.alpha[columns, None], self._slopes[columns])
         )
@@ -126,7 +131,7 @@ class TerrainEffects:
         columns: np.ndarray,
         heights: np.ndarray,
     ) -> np.ndarray:
-        """The change that takes each column to the wind `aloft`, above its `highest` sensors."""
+        """Return the (columns, k) change towards the wind `aloft`, above the `highest` sensors."""
         share = share_of_wind_aloft(self.hilliness[columns], highest, heights)
         if profile.aloft is None:
             return share * profile.wind(aloft - references, columns, heights)
@@ -136,7 +141,10 @@ class TerrainEffects:
     def nodal_change(
         self, field: WindField, aloft: np.ndarray, highest: np.ndarray, progress: Progress
     ) -> NodalChange:
-        """Near the ground it follows the slopes, so the adjustment has little to undo."""
+        """Return all the effects as a change to `field` at its nodes.
+
+        Near the ground the change follows the slopes, so that the adjustment has little to undo.
+        """
         grid = self._grid
         reach = max(self._shelter.deepest, 5 * SURFACE_LAYER_M)
         low = int(np.searchsorted(grid.sigma * grid.headroom, reach)) + 1

@@ -27,7 +27,10 @@ _MOST_EXTRA = 1.0
 def inner_layer(
     grid: Grid, roughness: float, progress: Progress, kept: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(columns, heights) a and b, such that a wind W = u + iv gains a W + b conj(W)."""
+    """Return (columns, HEIGHTS_M) factors a and b: a wind W = u + iv gains a W + b conj(W).
+
+    `roughness` is z0 in m. With `kept`, only those columns are returned.
+    """
 
     def shape(heights: np.ndarray) -> np.ndarray:
         return np.maximum(np.log(heights / roughness), 1)
@@ -59,7 +62,10 @@ def inner_layer(
 
 
 def _spectrum(grid: Grid, kx: np.ndarray, ky: np.ndarray) -> np.ndarray:
-    """Cosine amplitudes, from the curvature: mirroring would make a ridge of a sloping edge."""
+    """Return the terrain's cosine amplitudes.
+
+    They come from the curvature, because mirroring the ground would make a ridge of a sloping edge.
+    """
     ground, cell = grid.ground, grid.lattice.cell
     curvature = np.pad(np.diff(ground, 2, axis=0), ((1, 1), (0, 0)))
     curvature += np.pad(np.diff(ground, 2, axis=1), ((0, 0), (1, 1)))
@@ -69,7 +75,7 @@ def _spectrum(grid: Grid, kx: np.ndarray, ky: np.ndarray) -> np.ndarray:
 
 
 def _inner_depth(wavenumbers: np.ndarray, roughness: float) -> np.ndarray:
-    """l ln²(l / z0) = 2 κ² L, with L a quarter of the wavelength."""
+    """Return the depth l in m from l ln²(l / z0) = 2 κ² L, with L a quarter of the wavelength."""
     depths = np.geomspace(max(np.e * roughness, 1e-3), 1e4, 200)
     lengths = depths * np.log(depths / roughness) ** 2 / (2 * KARMAN**2)
     return np.interp(np.pi / (2 * wavenumbers), lengths, depths)

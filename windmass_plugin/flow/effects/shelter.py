@@ -10,7 +10,7 @@ from ...core.parallel import for_each
 from ...core.progress import Progress
 
 DIRECTIONS = 24
-# The wind is spared under a horizon lower than the first slope, and fully sheltered at the second.
+# The slopes of the upwind horizon at which shelter begins, and at which it is complete.
 _ONSET, _FULL = 0.05, 0.15
 # A wake fills in from above and from the sides, so far ground counts less.
 _RECOVERY_M = 800.0
@@ -19,10 +19,13 @@ _DISTANCE_RATIO = 1.3
 
 
 class Shelter:
-    """Directions are those that the wind blows towards, anticlockwise from x."""
+    """Tables of each column's upwind horizon, from which its shelter follows for any wind.
+
+    The tables' directions are those that the wind blows towards, anticlockwise from x.
+    """
 
     def __init__(self, grid: Grid, progress: Progress, kept: np.ndarray | None = None) -> None:
-        """With `kept`, columns are counted among those alone."""
+        """With `kept`, only those columns are stored, and they are indexed in that order."""
         cell, ground = grid.lattice.cell, grid.ground.astype(np.float32)
         farthest = max(min(REACH_M / cell, max(ground.shape)), 1)
         steps = np.geomspace(1, farthest, int(np.log(farthest) / np.log(_DISTANCE_RATIO)) + 1)
@@ -34,12 +37,12 @@ class Shelter:
             excess, depth = both = np.zeros((2, *ground.shape), np.float32)
             for step in steps:
                 offset = rim * (1 + 1j) - step * np.exp(2j * np.pi * index / DIRECTIONS)
-                run = float(step * cell * np.exp(step * cell / _RECOVERY_M))
+                distance = float(step * cell * np.exp(step * cell / _RECOVERY_M))
                 above = _shifted(padded, offset, ground.shape)
                 above -= ground
-                above -= _ONSET * run
+                above -= _ONSET * distance
                 np.maximum(depth, above, out=depth)
-                np.maximum(excess, above / run, out=excess)
+                np.maximum(excess, above / distance, out=excess)
             tables[:, index] = both.reshape(2, -1)[:, slice(None) if kept is None else kept]
 
         for_each(range(DIRECTIONS), look_upwind, progress)
@@ -52,7 +55,7 @@ class Shelter:
         self.deepest = float(self._depth.max(initial=0))
 
     def __call__(self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """(..., columns, k) shelter from 0 to 1, for (..., columns) u + iv."""
+        """Return the shelter from 0 to 1 as (..., columns, k), for (..., columns) u + iv."""
         place = np.angle(winds) * (DIRECTIONS / (2 * np.pi)) + DIRECTIONS
         first = place.astype(int)
         share = place - first
@@ -71,7 +74,7 @@ class Shelter:
 
 
 def _shifted(padded: np.ndarray, offset: complex, shape: tuple[int, ...]) -> np.ndarray:
-    """The window of `shape` whose corner lies at `offset`, bilinear between cells."""
+    """Return the window of `shape` whose corner lies at `offset`, bilinear between cells."""
     (i, x), (j, y) = divmod(float(offset.real), 1), divmod(float(offset.imag), 1)
     window = padded[int(j) : int(j) + shape[0] + 1, int(i) : int(i) + shape[1] + 1]
     rows = (1 - y) * window[:-1] + y * window[1:]

@@ -8,7 +8,7 @@ from ..field import NodalChange, WindField
 
 
 def vertical_wind(field: WindField) -> NodalChange:
-    """w = -∫ (∂u/∂x + ∂v/∂y) dz from the ground.
+    """Return the change that adds w = -∫ (∂u/∂x + ∂v/∂y) dz, integrated from the ground.
 
     The differences are taken at equal height above ground, as along the paper's layers. At equal
     altitude, w would simply follow the hills, and leave no speed-up for the adjustment to find.

@@ -1,4 +1,4 @@
-"""Corrections round each station that have no divergence of their own.
+"""Divergence-free corrections around each sensor, with which matching closes its misfit.
 
 Changing a station's value in the first guess is a poor way to steer the result: the adjustment
 removes the divergent part of the change, and near the ground it can cancel or reverse it. A
@@ -23,18 +23,18 @@ from .first_guess import FirstGuess
 _BLOCK_PAIRS = 100_000
 _REACH_OF_DIAGONAL = 1 / 8
 _LEAST_REACH_CELLS = 4
-# On rugged ground a misfit is the site's own: it reaches as far as the sensor feels the ground.
+# On rugged ground a misfit is local: it reaches as far as the sensor feels the ground.
 _FOOTPRINT_HEIGHTS, _LEAST_FOOTPRINT_CELLS, _DEPTH_OF_REACH = 10.0, 0.3, 0.3
 _FADING_KNOTS_M = 10 * 3.0 ** np.arange(6)
 
 
 class Eddies:
-    """One pair of eddies for each station inside the grid, whose strength is its `pull`.
+    """One pair of eddies for each sensor inside the grid, scaled by its correction strength.
 
-    A pull is u + iv at the station's own height. It adds the curl of (pull × r) f(r), where f
+    A strength s is u + iv at the sensor's own height. It adds the curl of (s × r) f(r), where f
     falls logarithmically from 1 within a cell to 0 beyond an eighth of the grid's diagonal. With
     all those scales in equal parts, near neighbours can differ without moving the wind far away.
-    With the terrain effects, it shrinks on rugged ground to a shallow patch round the station.
+    With the terrain effects, it shrinks on rugged ground to a shallow patch around the sensor.
     """
 
     def __init__(self, first_guess: FirstGuess) -> None:
@@ -62,6 +62,7 @@ class Eddies:
         self._amounts, self._local = amounts, local
 
     def added_to(self, guess: WindField, strengths: np.ndarray, progress: Progress) -> WindField:
+        """Return `guess` plus the eddies of `strengths`, one for each sensor inside the grid."""
         alone = self.alone(strengths, progress)
         departure = alone.departure.copy()
         for block in progress.blocks(len(departure) if guess.departure.any() else 0):
@@ -70,11 +71,12 @@ class Eddies:
         return replace(guess, knots=self._knots, departure=departure).changed_by(*alone.changes)
 
     def alone(self, strengths: np.ndarray, progress: Progress) -> WindField:
+        """Return the field of the eddies alone, with the w that makes them follow the ground."""
         table = np.empty((self._lattice.size, len(self._knots)), dtype=complex)
-        pulling = np.flatnonzero(strengths)
-        amounts = (strengths[:, None] * self._amounts)[pulling]
-        for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // (len(pulling) + 1) + 1):
-            direct, mirrored = self._kernel(self._lattice.places(block), pulling)
+        active = np.flatnonzero(strengths)
+        amounts = (strengths[:, None] * self._amounts)[active]
+        for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // (len(active) + 1) + 1):
+            direct, mirrored = self._kernel(self._lattice.places(block), active)
             table[block] = product(
                 np.hstack([direct, mirrored]), np.vstack([amounts, amounts.conj()])
             )
@@ -94,7 +96,7 @@ class Eddies:
         return level.changed_by(along_the_ground)
 
     def response(self) -> np.ndarray:
-        """(stations, 2, stations, 2): u and v at the stations for each unit pull, unadjusted."""
+        """Return the unadjusted u and v per unit strength, as (sensors, 2, strengths, 2)."""
         columns, weights = self._lattice.corners(self._places)
         count = len(self._places)
         heights = self._heights[:, None]
@@ -111,7 +113,7 @@ class Eddies:
     def _kernel(
         self, places: np.ndarray, stations: np.ndarray | slice = np.s_[:]
     ) -> tuple[np.ndarray, np.ndarray]:
-        """(places, stations) a and b, such that a pull p adds the wind a p + b conj(p)."""
+        """Return (places, stations) a and b: a strength s adds the wind a s + b conj(s)."""
         offsets = places[:, None] - self._places[stations]
         squares = offsets.real**2 + offsets.imag**2
         reach, core = self._reach_squared[stations], self._core_squared[stations]

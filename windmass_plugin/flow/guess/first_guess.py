@@ -28,7 +28,7 @@ _LEAST_SHAPE = 0.05
 
 
 class ColumnWinds(NamedTuple):
-    """The interpolated winds of some columns, as in `Interpolated`."""
+    """The interpolated winds of some columns: the fields of `Interpolated`, for one time step."""
 
     table: np.ndarray
     aloft: np.ndarray
@@ -36,7 +36,7 @@ class ColumnWinds(NamedTuple):
 
 
 class FirstGuess:
-    """Builds the first guess of a site, for any winds at its stations.
+    """The builder of a site's first guess, for any winds at its sensors.
 
     Each mast's lowest sensor sets its reference wind. What its other sensors measure beyond the
     profile is a departure, interpolated with the same weights at every height.
@@ -70,6 +70,7 @@ class FirstGuess:
 
         columns, weights = site.sensor_ground.columns, site.sensor_ground.weights
         self._sensors = columns, weights, self.network.heights
+        # The wind at each sensor, for a unit reference wind.
         self.sensor_shapes = self.profile.linear.blended(np.ones(len(columns)), *self._sensors)
         self._check_sensors(site.surface)
 
@@ -84,9 +85,9 @@ class FirstGuess:
         around: Grid | None = None,
         only: np.ndarray | None = None,
     ) -> FirstGuess:
-        """The first guess with the terrain effects, if the settings ask for them.
+        """Return the first guess with the terrain effects, if the settings ask for them.
 
-        The site may be a part of the grid `around` it, or be needed in `only` some columns.
+        `around` is a larger grid that holds the site. `only` limits the effects to some columns.
         """
         effects = None
         if has_effects(settings) and site.relief is None:
@@ -98,12 +99,12 @@ class FirstGuess:
         return cls(site, settings, edits, effects)
 
     def in_stability(self, stability: int) -> FirstGuess:
-        """The first guess for another Pasquill class."""
+        """Return the first guess for another Pasquill class."""
         settings = replace(self.settings, stability=Stability(stability))
         return FirstGuess(self.site, settings, self._edits, self.effects)
 
     def with_winds(self, winds: np.ndarray) -> FirstGuess:
-        """The first guess for other (sensors,) u + iv, without the sensors whose wind is NaN."""
+        """Return the first guess for other (sensors,) u + iv, without the sensors that are NaN."""
         site = self.site.with_winds(winds).of_sensors(np.isfinite(winds))
         return FirstGuess(site, self.settings, None, self.effects)
 
@@ -119,6 +120,7 @@ class FirstGuess:
             raise _too_low(f"Station {self.network.names[low]}", heights[low])
 
     def build(self, winds: np.ndarray, progress: Progress) -> WindField:
+        """Return the first guess's field for (sensors,) u + iv in the frame."""
         return self.extended_upward(
             self.interpolate(winds, np.arange(self.grid.lattice.size), progress), progress
         )
@@ -126,6 +128,7 @@ class FirstGuess:
     def interpolate(
         self, winds: np.ndarray, columns: np.ndarray, progress: Progress
     ) -> ColumnWinds:
+        """Interpolate (sensors,) u + iv to `columns`, on top of any background wind."""
         table = np.zeros((len(columns), 1 + len(self.network.knots)), dtype=complex)
         to_aloft, highest = np.zeros(len(columns), dtype=complex), np.zeros(len(columns))
         if self._background:
@@ -140,9 +143,10 @@ class FirstGuess:
                 to_aloft[block] = aloft - values[:, 0]
         return ColumnWinds(table, table[:, 0] + to_aloft, highest)
 
-    def extended_upward(self, plan: ColumnWinds, progress: Progress) -> WindField:
-        """From a plan of all columns."""
-        settings, (table, aloft, highest) = self.settings, plan
+    def extended_upward(self, winds: ColumnWinds, progress: Progress) -> WindField:
+        """Return the 3-D field for the winds of all columns, with smoothing, edits and effects."""
+        settings = self.settings
+        table, aloft, highest = winds
         table = five_point(
             table, self.grid.lattice, self.network, settings.horizontal_smoothing, progress
         )
@@ -160,19 +164,19 @@ class FirstGuess:
         return field
 
     def uniform(self, wind: complex) -> WindField:
-        """The same reference wind everywhere, under the profile's linear part."""
+        """Return the field of one reference wind everywhere, under the profile's linear part."""
         size = self.grid.lattice.size
         departure = np.zeros((size, 1), dtype=complex)
         return WindField(self.grid, self.profile.linear, np.full(size, wind), np.ones(1), departure)
 
     def of_sensors(self, kept: np.ndarray) -> FirstGuess:
-        """The first guess where only some sensors report."""
+        """Return the first guess with only the sensors in the mask `kept`."""
         return FirstGuess(self.site.of_sensors(kept), self.settings, None, self.effects)
 
     def sampled(
         self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray, progress: Progress
     ) -> np.ndarray:
-        """(steps, columns, k) u + iv for (steps, sensors) winds, before any smoothing."""
+        """Return unsmoothed u + iv as (steps, columns, k), for (steps, sensors) winds."""
         interpolation, at_masts = Interpolation(self.site, self.settings), self.at_masts(winds)
         local = self.effects.at(columns, heights) if self.effects else None
         result = np.empty((len(winds), *heights.shape), np.result_type(heights, np.complex64))
@@ -192,7 +196,7 @@ class FirstGuess:
         return result
 
     def effect_at_sensors(self, winds: np.ndarray) -> np.ndarray:
-        """What the terrain effects would add to (..., sensors) winds at the sensors."""
+        """Return what the terrain effects would add to (..., sensors) winds at the sensors."""
         if self.effects is None:
             return np.zeros(winds.shape)
         columns, weights = self.grid.lattice.corners(self.network.places)
@@ -202,7 +206,7 @@ class FirstGuess:
         return (change * weights).sum(axis=-1) * self.network.inside
 
     def at_masts(self, winds: np.ndarray) -> np.ndarray:
-        """(steps, masts, 1 + knots): each mast's reference wind, and its departures."""
+        """Return each mast's reference wind and its departures, as (steps, masts, 1 + knots)."""
         network = self.network
         sensors = [np.concatenate([part] * len(winds)) for part in self._sensors]
         own = self.profile.reference_for(winds.ravel(), *sensors).reshape(winds.shape)
@@ -223,6 +227,7 @@ class FirstGuess:
         return np.stack(tables, axis=1)
 
     def background_reference(self, winds: np.ndarray) -> np.ndarray:
+        """Return the reference winds for (n,) u + iv given at the background wind's height."""
         columns = np.full((len(winds), 1), REGION)
         heights = np.full(len(winds), self._background_height)
         if self.profile.shape(columns[0], heights[:1, None]).item() < _LEAST_SHAPE:

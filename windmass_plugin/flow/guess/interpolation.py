@@ -1,4 +1,4 @@
-"""From the masts' winds to the columns'."""
+"""The horizontal interpolation of the masts' winds to the grid's columns."""
 
 from __future__ import annotations
 
@@ -13,31 +13,35 @@ from ..effects.effects import representativeness_m
 from ..site import Site
 from .weights import Weights
 
-# Where winds truly meet head-on, a calm remains.
+# The largest factor by which a lost speed is restored, so that opposing winds still leave a calm.
 MOST_RESTORED = 4.0
-# Weather systems are wider than this; what differs over less is the hills' doing, and shallow.
+# Weather systems are wider than this; differences over less are due to hills, and shallow.
 _WEATHER_M = 10_000.0
 
 
 class Interpolated(NamedTuple):
+    """The masts' winds interpolated to some columns, as u + iv in m/s."""
+
     table: np.ndarray  # (steps, columns, 1 + knots): the reference wind, then the departures
     aloft: np.ndarray  # (steps, columns): the reference wind without its local differences
-    highest: np.ndarray  # (columns,): how high the sensors round it reach
+    highest: np.ndarray  # (columns,): the weighted mean height of the masts' tops, in m
 
 
 class Interpolation:
-    """With a background wind, the masts hold corrections to it, which fade with distance."""
+    """The weighted mean of the masts' winds in any columns.
+
+    With a background wind, the masts hold corrections to it, which fade with distance.
+    """
 
     def __init__(self, site: Site, settings: Settings) -> None:
-        self.near = Weights(site, settings, representativeness_m(site.sensor_ground))
-        self.wide = Weights(
-            site, settings, np.hypot(representativeness_m(site.sensor_ground), _WEATHER_M)
-        )
+        extra_m = representativeness_m(site.sensor_ground)
+        self.near = Weights(site, settings, extra_m)
+        self.wide = Weights(site, settings, np.hypot(extra_m, _WEATHER_M))
         self._corrects, self._tops = site.background is not None, site.network.tops
         self.relief = site.relief if len(self._tops) > 1 and not self._corrects else None
 
     def __call__(self, at_masts: np.ndarray, columns: np.ndarray | slice) -> Interpolated:
-        """`at_masts` is (steps, masts, 1 + knots)."""
+        """Interpolate `at_masts`, which is (steps, masts, 1 + knots), to `columns`."""
         weights, nearness = self.near(columns)
         table, highest = _weighted(weights, at_masts), np.einsum("cs,s->c", weights, self._tops)
         if self._corrects:

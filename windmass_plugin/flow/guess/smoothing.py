@@ -1,4 +1,7 @@
-"""Rangegowda's filters, with the stations held. Run to convergence they would erase the field."""
+"""Rangegowda's smoothing filters, which hold the values at the stations fixed.
+
+They make a set number of passes, because at convergence they would erase the field.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ from ..field import NodalChange, WindField
 def five_point(
     values: np.ndarray, lattice: Lattice, network: Network, passes: int, progress: Progress
 ) -> np.ndarray:
-    """(columns, k) values, each replaced by the mean of itself and four neighbours (3.3, 3.4)."""
+    """Average (columns, k) values with their four neighbours, `passes` times (3.3, 3.4)."""
     held = _station_columns(lattice, network)[0]
     for _ in range(passes):
         progress.check()
@@ -26,28 +29,28 @@ def five_point(
 
 
 def three_point(field: WindField, network: Network, anchor: float, passes: int) -> NodalChange:
-    """The change that averages each node above `anchor` with those over and under it (3.10)."""
+    """Return the change that averages nodes above `anchor` with those over and under (3.10)."""
     held_columns, held_heights = _station_columns(field.grid.lattice, network)
 
     def change(columns: np.ndarray) -> np.ndarray:
         heights = field.grid.heights(columns)
         # A node is held if either of its layers holds a measurement.
-        free = heights[:, :-2] >= anchor
+        movable = heights[:, :-2] >= anchor
         for row, sensor in zip(*np.nonzero(columns[:, None] == held_columns)):
             height = held_heights[sensor]
-            free[row] &= (heights[row, :-2] >= height) | (heights[row, 2:] <= height)
+            movable[row] &= (heights[row, :-2] >= height) | (heights[row, 2:] <= height)
         original = field.in_columns(columns, heights)
         wind = original.copy()
         for _ in range(passes):
             mean = (wind[..., :-2] + wind[..., 1:-1] + wind[..., 2:]) / 3
-            wind[..., 1:-1] = np.where(free, mean, wind[..., 1:-1])
+            wind[..., 1:-1] = np.where(movable, mean, wind[..., 1:-1])
         return wind - original
 
     return change
 
 
 def _station_columns(lattice: Lattice, network: Network) -> tuple[np.ndarray, np.ndarray]:
-    """The columns that the stations are interpolated from, and the sensor's height for each."""
+    """Return the columns that the sensors are interpolated from, and the sensor height for each."""
     columns, weights = lattice.corners(network.places)
     used = (weights > 1e-9) & (network.inside & lattice.contains(network.places))[:, None]
     return columns[used], np.broadcast_to(network.heights[:, None], used.shape)[used]

@@ -7,17 +7,20 @@ import numpy as np
 from ...core.settings import Settings
 from ..site import Site
 
-# Floors, so that a column at a mast's own place or altitude divides by nothing worse.
+# Floors, so that a column at a mast's own place or altitude does not divide by zero.
 _LEAST_DISTANCE_M = 1e-6
 _LEAST_RISE_M = 1.0
 
 
 class Weights:
-    """Inverse distance (Winter 12) within radii (Rangegowda 3.1), blended with inverse difference
-    in ground height (Montenegro 2.22)."""
+    """The masts' interpolation weights.
+
+    They are inverse distance (Winter 12) within radii (Rangegowda 3.1), blended with inverse
+    difference in ground height (Montenegro 2.22).
+    """
 
     def __init__(self, site: Site, settings: Settings, representativeness_m: np.ndarray) -> None:
-        """`representativeness_m` are metres that each measurement counts as being away, even from its place."""
+        """`representativeness_m` is added in quadrature to each sensor's distance."""
         self._grid, network = site.grid, site.network
         self._exponent = settings.distance_exponent
         self._epsilon = settings.epsilon
@@ -31,7 +34,7 @@ class Weights:
         self.has_altitude = np.array([network.inside[mast].any() for mast in masts])
 
     def __call__(self, columns: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(columns, masts) weights that sum to 1, and how near each column is to any mast.
+        """Return (columns, masts) weights that sum to 1, and each column's nearness to a mast.
 
         Beyond every radius all masts count. Nearness is 1 at a mast or without radii, and falls
         smoothly to 0 at the radius.

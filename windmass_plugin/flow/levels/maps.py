@@ -27,9 +27,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class WindMaps:
-    """Arrays of (levels, rows from the north, columns), NaN where the DEM has no data.
+    """The wind's maps at each level, as arrays of (levels, rows from the north, columns).
 
-    u, v and `direction` are against the north of `settings`.
+    u, v, w and `speed` are in m/s, `direction` in degrees, and `power` in W/m². They are NaN where
+    the DEM has no data. u, v and `direction` refer to the north chosen in `settings`.
     """
 
     settings: Settings
@@ -51,11 +52,11 @@ class WindMaps:
 
     @property
     def geotransform(self) -> tuple[float, ...]:
-        """Where the pixels lie, in GDAL's order."""
+        """The maps' affine transform from pixels to the CRS, in GDAL's order."""
         return self._layout.geotransform
 
     def to_xarray(self) -> xarray.Dataset:
-        """Every map as (height, y, x), with the metadata and the CRS as attributes."""
+        """Return every map as (height, y, x), with the metadata and the CRS as attributes."""
         units = dict.fromkeys(QUANTITIES, "m/s") | {
             "direction": "degrees",
             "power": "W/m2",
@@ -75,7 +76,7 @@ class WindMaps:
 
 
 def in_memory(maps: WindMaps) -> WindMaps:
-    """With a tiled run's levels all read."""
+    """Return the maps as plain arrays, reading every level from the tiles if the run was tiled."""
     if not maps._is_tiled:
         return maps
     levels = range(len(maps.settings.levels))
@@ -87,6 +88,7 @@ def in_memory(maps: WindMaps) -> WindMaps:
 
 
 def check_levels(grid: Grid, settings: Settings, progress: Progress) -> None:
+    """Refuse a level above the lid, and warn if one is too high for the air density formula."""
     highest = settings.levels[-1]
     if highest > grid.headroom:
         raise InputError(
@@ -99,6 +101,7 @@ def check_levels(grid: Grid, settings: Settings, progress: Progress) -> None:
 def extract_levels(
     field: WindField, terrain: Terrain, settings: Settings, progress: Progress
 ) -> WindMaps:
+    """Return the field's maps at the levels in `settings`, still without metadata."""
     pixels = Pixels.of(terrain, settings.north, progress)
     u, v, w, speed, direction, power = level_values(field, pixels, settings, progress)
     classes = np.empty(power.shape, np.uint8)

@@ -21,12 +21,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Pixels:
+    """The map's pixels that have terrain, located on the grid. Arrays are (pixels,)."""
+
     lattice: Lattice
-    shape: tuple[int, int]
-    indices: np.ndarray
-    places: np.ndarray
-    rotations: np.ndarray
-    ground: np.ndarray
+    shape: tuple[int, int]  # the map's rows and columns
+    indices: np.ndarray  # into the flattened map
+    places: np.ndarray  # x + iy in the frame
+    rotations: np.ndarray  # of u + iv, from the chosen north into the frame
+    ground: np.ndarray  # altitude in m
 
     @classmethod
     def of(cls, terrain: Terrain, north: North, progress: Progress) -> Pixels:
@@ -40,7 +42,7 @@ class Pixels:
     def winds(
         self, field: WindField, levels: Sequence[float] | np.ndarray, progress: Progress
     ) -> np.ndarray:
-        """u, v and w as (3, levels, pixels), against the chosen north."""
+        """Return u, v and w as (3, levels, pixels), relative to the chosen north."""
         in_columns = np.empty((3, self.lattice.size, len(levels)))
         winds = np.empty((3, len(levels), len(self.indices)))
 
@@ -59,7 +61,7 @@ class Pixels:
         return winds
 
     def as_map(self, values: np.ndarray) -> np.ndarray:
-        """(..., pixels) as (..., rows, columns), NaN where there is no terrain."""
+        """Spread (..., pixels) values to (..., rows, columns), NaN where there is no terrain."""
         spread = np.full((*values.shape[:-1], np.prod(self.shape)), np.nan, dtype=np.float32)
         spread[..., self.indices] = values
         return spread.reshape(*values.shape[:-1], *self.shape)

@@ -19,7 +19,11 @@ from .values import QUANTITIES, wind_quantities
 
 
 class SamplePoints:
-    """Those of some places in the map's CRS that lie on the map, at a possible height."""
+    """The user's points at which the wind is sampled, as x + iy in the map's CRS and heights.
+
+    Points off the map, or not between the ground and the lid, are dropped with a warning. The mask
+    `usable` marks the rest.
+    """
 
     def __init__(
         self,
@@ -50,7 +54,7 @@ class SamplePoints:
         self.altitudes = grid.lattice.interpolate(grid.ground, self._places) + self._heights
 
     def winds(self, field: WindField, progress: Progress) -> np.ndarray:
-        """u, v and w as (3, usable places), against the chosen north."""
+        """Return u, v and w as (3, usable points), relative to the chosen north."""
         winds = np.empty((3, len(self._places)))
         for block in progress.blocks(len(self._places)):
             wind = field.sample(self._places[block], self._heights[block])
@@ -66,7 +70,7 @@ def sample_points(
     settings: Settings,
     progress: Progress,
 ) -> dict[str, np.ndarray]:
-    """Each quantity at places in the map's CRS; NaN off the map or at an impossible height."""
+    """Return each quantity by name as (points,), NaN where `SamplePoints` drops a point."""
     points = SamplePoints(terrain, places, heights, settings.north, progress)
     usable, values = points.usable, np.full((len(QUANTITIES), len(places)), np.nan)
     values[:, usable] = wind_quantities(points.winds(field, progress), points.altitudes, settings)
@@ -79,7 +83,7 @@ def sample_points(
 
 
 def places_and_heights(points: ArrayLike, levels: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
-    """x + iy and heights from rows of x, y and height. A row of only x and y gets every level."""
+    """Split rows of x, y and height into x + iy and heights. Rows of x and y get every level."""
     rows = np.atleast_2d(np.asarray(points, float))
     if rows.ndim != 2 or rows.shape[1] not in (2, 3):
         raise InputError(f"The points have the shape {rows.shape}. Give rows of x, y and height.")

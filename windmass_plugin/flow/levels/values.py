@@ -1,4 +1,4 @@
-"""The mapped quantities, from the wind."""
+"""The mapped quantities, such as speed, direction and power density, computed from the wind."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ QUANTITIES = ("u", "v", "w", "speed", "direction", "power")
 
 
 def wind_quantities(wind: np.ndarray, altitudes: np.ndarray, settings: Settings) -> np.ndarray:
-    """`QUANTITIES`, stacked, from u, v and w against the chosen north."""
+    """Return `QUANTITIES` as (6, ...), from (3, ...) u, v and w and the altitudes in m."""
     u, v, w = wind
     speed = np.sqrt(u**2 + v**2 + w**2)
     power = power_density(speed, air_density(altitudes, settings.density), settings.weibull_k)
@@ -25,7 +25,7 @@ def wind_quantities(wind: np.ndarray, altitudes: np.ndarray, settings: Settings)
 def level_values(
     field: WindField, pixels: Pixels, settings: Settings, progress: Progress
 ) -> np.ndarray:
-    """(quantities, levels, rows, columns), NaN where there is no terrain."""
+    """Return `QUANTITIES` as (6, levels, rows, columns), NaN where there is no terrain."""
     levels = np.array(settings.levels)
     winds = pixels.winds(field, levels, progress.part(0, 0.7))
     values = np.full((len(QUANTITIES), len(levels), np.prod(pixels.shape)), np.nan, np.float32)

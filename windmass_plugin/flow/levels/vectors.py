@@ -18,13 +18,14 @@ _ARROWS_ALONG_LONGER_SIDE = 25
 
 @dataclass(frozen=True, eq=False)
 class VectorPoints:
-    """Places in `crs`, with a number (NaN for none) in each field."""
+    """A point layer: (points,) x + iy in `crs`, and named attributes with NaN for no value."""
 
     places: np.ndarray
     fields: dict[str, np.ndarray]
     crs: str
 
     def rows(self, progress: Progress) -> Iterator[tuple[complex, list[float | None]]]:
+        """Yield each point's x + iy and its attributes, with None for NaN."""
         table = np.column_stack(list(self.fields.values()))
         for block in progress.blocks(len(table), 1000):
             progress.advance(block.start / len(table))
@@ -34,7 +35,7 @@ class VectorPoints:
 
 
 def vector_stride(layout: Layout, spacing: float | None) -> int:
-    """How many cells apart the vectors are."""
+    """Return how many cells apart the arrows are, for a `spacing` in m or None for automatic."""
     cells = (
         spacing / layout.lattice.cell if spacing else max(layout.shape) / _ARROWS_ALONG_LONGER_SIDE
     )
@@ -42,7 +43,10 @@ def vector_stride(layout: Layout, spacing: float | None) -> int:
 
 
 def vector_points(maps: WindMaps) -> VectorPoints:
-    """`arrow_deg` is where the wind goes, clockwise from the layer's grid north."""
+    """Return the wind at a thinned set of cells, with one point for each cell and level.
+
+    `arrow_deg` is the direction that the wind blows towards, clockwise from the layer's grid north.
+    """
     layout = maps._layout
     stride = vector_stride(layout, maps.settings.vector_spacing)
     rows, columns = (np.arange((n - 1) % stride // 2, n, stride) for n in layout.shape)

@@ -1,1 +1,1 @@
-"""Steering the adjusted field through the measurements."""
+"""Station matching, which makes the adjusted field pass through the measurements."""

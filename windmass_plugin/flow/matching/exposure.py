@@ -11,7 +11,7 @@ from ...core.progress import Progress, listed
 from ...reading.stations.network import Network
 from ..guess.first_guess import FirstGuess
 from ..model import Solution, SolveRequest
-from .trials import ROUGH, CountedSolves
+from .trials import ROUGH_TOLERANCE, CountedSolves
 
 # A sheltered station may raise the wind of its surroundings by at most the inverse of this.
 LEAST_EXPOSURE = 0.5
@@ -20,22 +20,24 @@ _NOTABLE_GAIN = 1.35
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
+    """The terrain's speed-up and turning of the wind at each sensor, stored as its inverse."""
+
     inverses: np.ndarray  # (sensors, 2, 2): from a measured u and v to those over flat ground
 
     def of_sensors(self, kept: np.ndarray) -> Exposure:
         return Exposure(self.inverses[kept])
 
     def over_flat_ground(self, winds: np.ndarray, first_guess: FirstGuess) -> np.ndarray:
-        """(..., sensors) winds as they would be without the hills."""
-        free = self._inverted(winds)
+        """Return the flat-ground winds that would give the measured (..., sensors) u + iv."""
+        flat = self._inverted(winds)
         if first_guess.effects is None:
-            return free
+            return flat
         # The effects scale the speed only: a sheltered vane says little about the wind above.
-        expected = abs(free + first_guess.effect_at_sensors(free))
-        most = np.maximum(abs(winds) / np.maximum(LEAST_EXPOSURE * abs(free), 1e-12), 1)
-        gain = abs(free) / np.maximum(expected, 1e-12)
+        expected = abs(flat + first_guess.effect_at_sensors(flat))
+        most = np.maximum(abs(winds) / np.maximum(LEAST_EXPOSURE * abs(flat), 1e-12), 1)
+        gain = abs(flat) / np.maximum(expected, 1e-12)
         # Shelter turns on a few degrees of direction, so only half of it is trusted.
-        return free * np.minimum(np.minimum(gain, np.sqrt(gain)), most)
+        return flat * np.minimum(np.minimum(gain, np.sqrt(gain)), most)
 
     def _inverted(self, winds: np.ndarray) -> np.ndarray:
         pairs = as_pairs(winds[..., None])
@@ -43,13 +45,17 @@ class Exposure:
 
 
 def warn_of_shelter(
-    network: Network, free: np.ndarray, given: np.ndarray, progress: Progress
+    network: Network, flat: np.ndarray, given: np.ndarray, progress: Progress
 ) -> None:
-    """`free` and `given` are each sensor's speed, or its sum over a record."""
-    raised = free > _NOTABLE_GAIN * given
+    """Warn of sheltered stations that make the map much windier than they measured.
+
+    `flat` and `given` are each sensor's flat-ground and measured speed, or their sums over a
+    record.
+    """
+    raised = flat > _NOTABLE_GAIN * given
     if raised.any() and (given[raised].sum() > given[~raised].sum() / 3):
         gains = (
-            f"{network.names[k]} ({free[k] / given[k]:.1f} times)" for k in np.flatnonzero(raised)
+            f"{network.names[k]} ({flat[k] / given[k]:.1f} times)" for k in np.flatnonzero(raised)
         )
         progress.warn(
             f"Hills or obstacles shelter {listed(gains)}, so the map is windier than measured "
@@ -57,10 +63,10 @@ def warn_of_shelter(
         )
 
 
-def find_exposure(first_guess: FirstGuess, trial: CountedSolves) -> tuple[Exposure, list[Solution]]:
-    """The exposure, from the adjustments of a unit wind towards x and of one towards y."""
+def find_exposure(first_guess: FirstGuess, solve: CountedSolves) -> tuple[Exposure, list[Solution]]:
+    """Solve uniform unit winds towards x and y, and return the exposure and both solutions."""
     inside = first_guess.network.inside
-    both = [trial(SolveRequest(uniform=wind), [], ROUGH) for wind in (1, 1j)]
+    both = [solve(SolveRequest(uniform=wind), [], ROUGH_TOLERANCE) for wind in (1, 1j)]
     winds = [solved.at_sensors[inside] for solved in both]
     responses = np.stack(winds, axis=1) / first_guess.sensor_shapes[inside, None]
     matrices = np.tile(np.eye(2), (len(inside), 1, 1))
@@ -69,7 +75,7 @@ def find_exposure(first_guess: FirstGuess, trial: CountedSolves) -> tuple[Exposu
 
 
 def _limited(exposure: np.ndarray) -> np.ndarray:
-    """2 x 2 responses, raised so that none passes less than the least share of any wind."""
+    """Raise (sensors, 2, 2) responses so that each passes at least `LEAST_EXPOSURE` of any wind."""
     shares, axes = np.linalg.eigh((exposure + exposure.transpose(0, 2, 1)) / 2)
     lacking = np.maximum(LEAST_EXPOSURE - shares, 0)
     return exposure + np.einsum("nak,nk,nbk->nab", axes, lacking, axes)

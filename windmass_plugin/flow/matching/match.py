@@ -1,7 +1,7 @@
 """Making the adjusted field pass through the measurements, for any solver.
 
-First each measurement is freed of the terrain's own speed-up or shelter, so that a hilltop's
-wind is not spread over the valleys. What misfit is then left is closed by local eddies.
+First the terrain's own speed-up or shelter is removed from each measurement, so that a hilltop's
+wind is not spread over the valleys. Local eddies then close the remaining misfit.
 """
 
 from __future__ import annotations
@@ -20,36 +20,42 @@ from ..solvers.interface import TOLERANCE
 from .exposure import find_exposure
 from .neighbours import reconciled
 from .strengths import BoundedStrengths
-from .trials import ROUGH, CountedSolves
+from .trials import ROUGH_TOLERANCE, CountedSolves
 
 _TOLERANCE_MS = 0.003
 _RELATIVE_TOLERANCE = 1e-3
 _MAX_STEPS = 60
-# Later solves go on from this one, and correct its error at the stations.
-_FIRST_LOOK = 3e-2
+# The first solve may be loose: later ones start from it, and correct its error at the stations.
+_FIRST_TOLERANCE = 3e-2
 
 
 class Matched(NamedTuple):
+    """The solution that meets the stations, and the number of solves and iterations it took."""
+
     solved: Solution
-    flat_ground_winds: np.ndarray  # the measurements without the hills
+    flat_ground_winds: np.ndarray  # (sensors,) u + iv, without speed-up or shelter
     solves: int
     iterations: int
 
 
 def is_matched(first_guess: FirstGuess) -> bool:
+    """Return whether matching is switched on and a sensor lies inside the grid."""
     return first_guess.settings.match_stations and bool(first_guess.network.inside.any())
 
 
 def match_stations(model: RequestSolver, progress: Progress) -> Matched:
+    """Find the correction strengths with which the adjusted field meets the measurements."""
     first_guess = model.first_guess
     network, cell = first_guess.network, first_guess.grid.lattice.cell
-    trial, inside = CountedSolves(model, progress), network.inside
+    solve, inside = CountedSolves(model, progress), network.inside
     measured = reconciled(network, network.winds, first_guess.sensor_shapes, cell)
-    exposure, uniform = find_exposure(first_guess, trial)
+    exposure, uniform = find_exposure(first_guess, solve)
     flat_ground_winds = exposure.over_flat_ground(measured, first_guess)
     mean = (flat_ground_winds / first_guess.sensor_shapes).mean()
-    solved = trial(
-        SolveRequest(flat_ground_winds), list(zip((mean.real, mean.imag), uniform)), _FIRST_LOOK
+    solved = solve(
+        SolveRequest(flat_ground_winds),
+        list(zip((mean.real, mean.imag), uniform)),
+        _FIRST_TOLERANCE,
     )
     uncorrected = solved.at_sensors[inside]
     del uniform
@@ -63,13 +69,15 @@ def match_stations(model: RequestSolver, progress: Progress) -> Matched:
     )
     for step in range(_MAX_STEPS):
         strengths, expected = system.solve(progress)
-        solved = trial(
+        solved = solve(
             SolveRequest(flat_ground_winds, as_complex(strengths)), [(1.0, solved)], TOLERANCE
         )
         effect = as_pairs(solved.at_sensors[inside] - uncorrected)
         if abs(effect - expected).max() <= tolerance:
-            return Matched(solved, flat_ground_winds, trial.solves, trial.iterations)
-        system.observe(strengths, effect, noise=(ROUGH if step == 0 else TOLERANCE) * strongest)
+            return Matched(solved, flat_ground_winds, solve.solves, solve.iterations)
+        system.observe(
+            strengths, effect, noise=(ROUGH_TOLERANCE if step == 0 else TOLERANCE) * strongest
+        )
     raise SolverError(
         f"Matching the stations did not converge in {_MAX_STEPS} steps. Bring α closer to 1, "
         "remove stations that contradict their neighbours, or switch the matching off."

@@ -11,10 +11,11 @@ _SWEEPS = 200
 
 
 def reconciled(network: Network, winds: np.ndarray, shapes: np.ndarray, cell: float) -> np.ndarray:
-    """(..., sensors) winds, drawn together until none differ by more than the strongest per cell.
+    """Return (..., sensors) winds with the differences between close neighbours limited.
 
-    A steeper change would have to overshoot at the cells' centres on either side. Each pair
-    keeps its mean, so two readings at one place become their average.
+    Two may differ by at most the strongest wind for each cell between them, since a steeper change
+    would overshoot at the cell centres on either side. Each pair keeps its mean, so two readings at
+    one place become their average. `shapes` is the profile's factor at each sensor.
     """
     a, b = network.neighbour_pairs(NEAR_CELLS * cell)
     if not len(a):

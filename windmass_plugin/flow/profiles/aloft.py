@@ -1,4 +1,4 @@
-"""Profiles that leave the surface law for a wind aloft. They are not linear in the wind."""
+"""Profiles that blend the surface law into a wind aloft. They are not linear in the wind."""
 
 from __future__ import annotations
 
@@ -23,24 +23,27 @@ _THINNEST_BOUNDARY_LAYER_M = 100.0
 
 
 class Aloft(Protocol):
+    """The interface of a profile that reaches above the surface layer."""
+
     @property
     def atmosphere(self) -> Atmosphere: ...
 
     def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """u + iv at (columns, k) heights above ground, for (columns, 1) reference winds."""
+        """Return u + iv at (columns, k) heights above ground, for (columns, 1) reference winds."""
 
 
 @dataclass(frozen=True, eq=False)
 class Atmosphere:
-    """The air over the area's mean surface. `top` is None to estimate it."""
+    """The air over the area's mean surface, which the profiles aloft have in common."""
 
     law: LogarithmicLaw
-    latitude: float
-    anchor: float
-    top: complex | None
+    latitude: float  # degrees
+    anchor: float  # the height in m up to which the surface law must hold
+    top: complex | None  # u + iv aloft; None to estimate it from the drag law
 
     @property
     def coriolis(self) -> float:
+        """The size of the Coriolis parameter in 1/s, held constant within the tropics."""
         return 2 * _EARTH_RAD_PER_S * math.sin(math.radians(max(abs(self.latitude), _TROPICS_DEG)))
 
     @property
@@ -49,11 +52,12 @@ class Atmosphere:
 
     @property
     def foot(self) -> float:
-        """The surface law holds at least up to `anchor`, and to above the canopy."""
+        """The least height in m of the surface layer's top: `anchor`, and above the canopy."""
         canopy = self.displacement + 5 * self.law.surface.mean_roughness
         return max(self.anchor, canopy) if self.displacement else self.anchor
 
     def friction_velocity(self, reference: np.ndarray) -> np.ndarray:
+        """Return u* in m/s, as a complex vector along the reference wind."""
         return KARMAN * self.law.friction * reference
 
     def blended(
@@ -64,7 +68,7 @@ class Atmosphere:
         surface_layer: np.ndarray,
         share: np.ndarray,
     ) -> np.ndarray:
-        """The surface law, and above it `share` of the way from its top to the top wind."""
+        """Return u + iv: the surface law, and above it `share` of the way to the top wind."""
         local = self.law.shape(columns, heights)
         start = reference * self.law.shape(_MEAN, surface_layer)
         mean = start + share * (self.top_wind(reference, surface_layer - self.displacement) - start)
@@ -73,7 +77,7 @@ class Atmosphere:
         return np.where(heights <= surface_layer, reference * local, mean * own)
 
     def top_wind(self, reference: np.ndarray, surface_layer: np.ndarray) -> np.ndarray | complex:
-        """The drag law, plus what stability adds to the wind within the surface layer."""
+        """Return the given wind aloft, or else the drag law's, corrected for stability."""
         if self.top is not None:
             return self.top
         friction = self.friction_velocity(reference)
@@ -87,7 +91,7 @@ class Atmosphere:
 
 @dataclass(frozen=True, eq=False)
 class BoundaryLayer:
-    """Montenegro 2.23 to 2.29: the surface law, then a smooth step to the geostrophic wind."""
+    """The surface law, then a smooth step to the geostrophic wind (Montenegro 2.23 to 2.29)."""
 
     atmosphere: Atmosphere
     gamma: float
@@ -108,7 +112,7 @@ class BoundaryLayer:
 
 @dataclass(frozen=True, eq=False)
 class StraightLine:
-    """Rangegowda 3.8 and 3.9: linear from the measurements' height to the wind at `top_height`."""
+    """A profile linear from the measurements' height to `top_height` (Rangegowda 3.8 and 3.9)."""
 
     atmosphere: Atmosphere
     top_height: float

@@ -17,13 +17,18 @@ COMMON_HEIGHT_M = 200.0
 
 
 class Law(Protocol):
+    """The interface of a surface-layer profile, which is linear in the wind."""
+
     def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """The wind at (columns, k) heights above ground, as a multiple of the reference wind."""
+        """Return the wind at (columns, k) heights above ground, per unit reference wind."""
 
 
 @dataclass(frozen=True, eq=False)
 class LogarithmicLaw:
-    """ln((z - d) / z0) - Φ((z - d) / L) (Montenegro 2.23), with Φ held above `stable_up_to`."""
+    """The law ln((z - d) / z0) - Φ((z - d) / L) (Montenegro 2.23).
+
+    Φ is held constant above the height `stable_up_to`.
+    """
 
     surface: Surface
     inverse_obukhov: float = 0.0
@@ -45,7 +50,7 @@ class LogarithmicLaw:
 
     @property
     def friction(self) -> float:
-        """u* / κ over the area's mean surface, for a unit reference wind."""
+        """The ratio u* / κ over the area's mean surface, for a unit reference wind."""
         above = COMMON_HEIGHT_M - self.surface.mean_displacement
         return float(1 / np.log(above / self.surface.mean_roughness))
 
@@ -59,7 +64,7 @@ class LogarithmicLaw:
 
 
 def _logarithm(heights: np.ndarray, roughness: np.ndarray, displacement: np.ndarray) -> np.ndarray:
-    """Calm below z0. Within a canopy, a straight line from the ground to where it reaches 1."""
+    """Return ln((z - d) / z0), or 0 below z0. In a canopy it rises linearly from 0 to 1."""
     logarithm = np.log(np.maximum((heights - displacement) / roughness, 1))
     if not displacement.any():
         return logarithm
@@ -69,6 +74,8 @@ def _logarithm(heights: np.ndarray, roughness: np.ndarray, displacement: np.ndar
 
 @dataclass(frozen=True)
 class PowerLaw:
+    """The power law, in which the wind grows as the height to the exponent `shear`."""
+
     shear: float
 
     def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:

@@ -23,20 +23,26 @@ STANDARD_HEIGHT_M = 10.0
 
 @dataclass(frozen=True, eq=False)
 class VerticalProfile:
-    """`law` alone is linear in the wind, and carries departures from the profile upward."""
+    """The wind at any height as a function of the reference wind, u + iv at the common height.
+
+    `law` is linear in the wind, and also carries the measured departures from the profile upward.
+    `aloft`, if given, makes the profile nonlinear.
+    """
 
     law: Law
     aloft: Aloft | None = None
 
     @property
     def linear(self) -> VerticalProfile:
+        """The profile of the surface law alone."""
         return VerticalProfile(self.law)
 
     def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
+        """Return the surface law's wind at (columns, k) heights, per unit reference wind."""
         return self.law.shape(columns, heights)
 
     def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """u + iv at (columns, k) heights above ground, for a reference wind in each column."""
+        """Return u + iv at (columns, k) heights above ground, for (columns,) reference winds."""
         if self.aloft is None:
             return as_precise(reference, heights)[:, None] * self.shape(columns, heights)
         return self.aloft.wind(reference[:, None], columns, heights)
@@ -44,9 +50,10 @@ class VerticalProfile:
     def reference_for(
         self, winds: np.ndarray, columns: np.ndarray, weights: np.ndarray, heights: np.ndarray
     ) -> np.ndarray:
-        """The reference winds that give `winds`, each in a weighted mean of (winds, k) columns.
+        """Return the reference winds for which `blended` gives `winds`.
 
-        Where there is no sane one, as for a sensor up in the given top wind, the law's is taken.
+        Where no plausible one exists, as for a sensor up in the given top wind, the surface law's
+        is taken.
         """
         shapes = self.linear.blended(np.ones(len(winds)), columns, weights, heights)
         by_law = reference = winds / shapes
@@ -65,7 +72,7 @@ class VerticalProfile:
     def blended(
         self, reference: np.ndarray, columns: np.ndarray, weights: np.ndarray, heights: np.ndarray
     ) -> np.ndarray:
-        """Each reference wind's profile at one height, as a weighted mean over its k columns."""
+        """Return (n,) u + iv at (n,) heights, each a weighted mean over its (n, k) columns."""
         k = columns.shape[1]
         wind = self.wind(np.repeat(reference, k), columns.ravel(), np.repeat(heights, k)[:, None])
         return (wind.reshape(-1, k) * weights).sum(axis=1)
@@ -74,7 +81,10 @@ class VerticalProfile:
 def choose_profile(
     settings: Settings, surface: Surface, latitude: float, anchor: float, top: complex | None
 ) -> VerticalProfile:
-    """`anchor` is the lowest height at which a wind was given."""
+    """Return the profile that the settings ask for.
+
+    `anchor` is the lowest height in m at which a wind was given, and `top` the given u + iv aloft.
+    """
     if settings.profile is Profile.POWER_LAW:
         return VerticalProfile(PowerLaw(settings.shear))
     law = LogarithmicLaw(surface)

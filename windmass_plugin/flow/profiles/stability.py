@@ -18,13 +18,13 @@ _OBUKHOV = {
 
 
 def inverse_obukhov_length(stability: Stability, roughness: float) -> float:
-    """1 / L: negative in unstable air, and 0 in neutral air."""
+    """Return 1 / L in 1/m for a roughness length in m: negative if unstable, 0 if neutral."""
     factor, exponent = _OBUKHOV[stability]
     return float(1 / (factor * roughness**exponent))
 
 
 def stability_term(zeta: np.ndarray) -> np.ndarray:
-    """Φ of z / L (Montenegro 2.24)."""
+    """Return the log law's stability correction Φ at `zeta` = z / L (Montenegro 2.24)."""
     theta = (1 - 16 * np.minimum(zeta, 0)) ** 0.25
     unstable = (
         np.log((theta**2 + 1) / 2 * ((theta + 1) / 2) ** 2) - 2 * np.arctan(theta) + np.pi / 2
