@@ -1,4 +1,4 @@
-"""A class raster as one dissolved polygon for each class, with its area."""
+"""Turning a raster of wind classes into one dissolved polygon for each class, with its area."""
 
 from __future__ import annotations
 
@@ -22,6 +22,8 @@ from ..reading.rasters.raster import RasterReader
 
 
 class ClassArea(NamedTuple):
+    """The multipolygon and the area of one wind class in one band. Bands count from 1."""
+
     wkb: bytes
     band: int
     height: float
@@ -33,6 +35,7 @@ class ClassArea(NamedTuple):
 def class_areas(
     classes: Path, like: RasterReader, heights: Sequence[float], progress: Progress
 ) -> Iterator[ClassArea]:
+    """Yield the area of each class in each band of `classes`, which has the cells of `like`."""
     measured_in = _equal_area(like)
     for index, height in enumerate(heights):
         with gdal_failures(OutputError, "The classes cannot be turned into polygons."):

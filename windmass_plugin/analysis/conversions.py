@@ -21,6 +21,7 @@ _GROUND_COLUMNS = 2_000_000
 
 
 def class_strips(power: RasterBands) -> Strips:
+    """A function that gives the wind class of any strip of rows, from power density in W/m²."""
     return lambda index, rows: wind_class(power.strip(index, rows), power.heights[index])
 
 
@@ -31,7 +32,10 @@ def power_strips(
     settings: Settings,
     progress: Progress,
 ) -> Strips:
-    """W/m², over a DEM or over ground of one altitude."""
+    """A function that gives the power density of any strip of rows, in W/m².
+
+    `metres_per_second` is the size of the speeds' unit. `ground` is a DEM, or one altitude in m.
+    """
     if isinstance(ground, Raster):
         altitudes, highest = _ground_under(speeds, ground, settings, progress)
     else:

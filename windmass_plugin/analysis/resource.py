@@ -32,18 +32,18 @@ _DOUBTFUL_ERROR = 0.1
 
 
 class RequestedOutputs(NamedTuple):
-    """What is wanted beyond the maps."""
+    """What a resource run must compute beyond its mean maps, and how it weights the months."""
 
     weight_months: bool = False
-    sector_level: float | None = None
+    sector_level: float | None = None  # the level in metres that gets a climate by sector
     points: SamplePoints | None = None
-    frames: range = range(0)  # the steps to keep whole
-    distribution: bool = True
+    frames: range = range(0)  # the animation's steps
+    distribution: bool = True  # whether tiles keep each cell's distribution of speeds
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """A record's resource on a terrain. `map` gives any of its (rows, columns) maps."""
+    """A record's wind climate over a terrain. `map` gives any of its (rows, columns) maps."""
 
     terrain: Terrain
     settings: Settings
@@ -54,14 +54,14 @@ class Assessment:
     detail: StepDetail | None  # None for a grid that was solved in tiles
 
     def whole_grid(self) -> StepDetail:
-        """`detail`, for an output that cannot do without it."""
+        """The `detail` that some outputs need. Raises if the grid was solved in tiles."""
         if self.detail is None:
             raise InputError("Tiles give no sectors, series or animation. Raise MEMORY.")
         return self.detail
 
 
 class StepDetail(NamedTuple):
-    """What only a grid that is solved whole gives: sectors, time series and single steps."""
+    """The sectors, time series and single steps, which only a grid that is solved whole gives."""
 
     pixels: Pixels
     climate: ClimateSums
@@ -115,19 +115,19 @@ def _sum_steps(
         if requested.sector_level
         else None
     )
-    climate, check = ClimateSums(cells, len(months), by_sector), _WorstStep(slice(0, cells))
+    climate, worst = ClimateSums(cells, len(months), by_sector), _WorstStep(slice(0, cells))
     at_points = np.zeros((3, point_count, len(times)), dtype=np.float32)
     frames = np.zeros((2, len(requested.frames), cells), dtype=np.float32)
     for chunk in series.solved(
         [StepGroup(month.members) for month in months], probe, progress.part(0, 0.95)
     ):
         climate.add(chunk.group, shares[chunk.group], chunk.steps, progress)
-        check.consider(chunk)
+        worst.consider(chunk)
         at_points[:, :, chunk.indices] = chunk.steps.at(slice(cells, None))
         _, own, wanted = np.intersect1d(chunk.indices, requested.frames, return_indices=True)
         for block in progress.blocks(cells if len(own) else 0):
             frames[:, wanted, block] = chunk.steps.at(block, own)[:2].transpose(0, 2, 1)
-    check.report(series, probe(series.directly(check.step, progress.part(0.95, 1))), progress)
+    worst.report(series, probe(series.directly(worst.step, progress.part(0.95, 1))), progress)
 
     by_level = frames.reshape(2, len(requested.frames), len(levels), len(pixels.indices))
     return StepDetail(pixels, climate, at_points, by_level)
@@ -151,7 +151,7 @@ def _check_sizes(terrain: Terrain, series: SeriesModel, requested: RequestedOutp
 
 
 class _WorstStep:
-    """Keeps the step that the basis fits worst, to compare it with a direct solve."""
+    """The step that the basis fits worst, kept to be compared with a direct solve."""
 
     def __init__(self, cells: slice) -> None:
         self._cells, self._misfit, self.step = cells, -1.0, 0
@@ -167,8 +167,8 @@ class _WorstStep:
         ours, exact = (np.linalg.norm(w, axis=0) for w in (self._winds, direct[:, self._cells]))
         error, size = np.sqrt(np.mean((ours - exact) ** 2)), np.sqrt(np.mean(exact**2))
         message = (
-            f"The step that they fit worst, {time_text(series.record.times[self.step])}, differs from "
-            f"a direct solve by {error:.3f} m/s RMS, in a wind of {size:.1f} m/s."
+            f"The step that they fit worst, {time_text(series.record.times[self.step])}, differs "
+            f"from a direct solve by {error:.3f} m/s RMS, in a wind of {size:.1f} m/s."
         )
         if error > _DOUBTFUL_ERROR * max(size, 1):
             progress.warn(f"{message} Do not trust single steps; try it without smoothing.")

@@ -1,4 +1,4 @@
-"""What each sensor measured, over its whole record and month by month."""
+"""The wind climate that each sensor measured, over its whole record and month by month."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from ..reading.terrain.altitudes import ground_at
 
 ROSE_SECTORS = 16
 ROSE_SPEEDS = (CALM_BELOW_MS, 3.0, 6.0, 9.0, 12.0)
-WHOLE = "Whole record"
+_WHOLE_RECORD = "Whole record"
 _LEAST_FOR_A_FIT = 10
 # Sensors this close together, in degrees, are on one mast: about 20 m.
 _MAST_DEG = 2e-4
@@ -32,17 +32,19 @@ _MAST_DEG = 2e-4
 
 @dataclass(frozen=True, eq=False)
 class Summary:
+    """One sensor's wind climate in one period: its whole record, or a calendar month."""
+
     period: str
-    month: int | None  # 1 for January
-    count: int
-    coverage: float
-    mean: float
-    power: float
+    month: int | None  # 1 for January; None for the whole record
+    count: int  # of readings
+    coverage: float  # the share of the period that has readings
+    mean: float  # m/s
+    power: float  # W/m²
     wind_class: int
-    shear: float
-    calm: float  # shares of the readings
-    variable: float
-    zero: float
+    shear: float  # the power law's exponent; NaN for a mast with one height
+    calm: float  # the share of the readings that are calms
+    variable: float  # the share that are no calms, but have no direction
+    zero: float  # the share with a speed of exactly 0
     most_likely: Weibull
     wind_atlas: Weibull
     histogram: np.ndarray  # shares in classes of 1 m/s
@@ -51,22 +53,28 @@ class Summary:
 
 @dataclass(frozen=True, eq=False)
 class SensorReport:
+    """One sensor's readings and their statistics."""
+
     label: str
     readings: Readings
     degrees: complex  # longitude + i latitude
-    density: float
+    density: float  # of the air, in kg/m³
     summaries: Sequence[Summary]  # the whole record first
     warnings: Sequence[str]
 
     @property
     def span(self) -> str:
+        """The times of the first and the last reading, as text in UTC."""
         return " to ".join(map(time_text, self.readings.times[[0, -1]]))
 
 
 def summarise(
     sensors: Sequence[Readings], ground: Raster | float, settings: Settings, progress: Progress
 ) -> list[SensorReport]:
-    """The sensors' x and y are longitude and latitude. `ground` is a DEM, or one altitude."""
+    """A report for each sensor, whose x and y must be longitude and latitude.
+
+    `ground` gives the air's density: a DEM, or one altitude in metres.
+    """
     even = list(map(evenly_spaced, sensors))
     thinned = [a.station.name for a, b in zip(sensors, even) if a is not b]
     if thinned:
@@ -90,7 +98,9 @@ def summarise(
         mast = [sensors[other] for other in np.flatnonzero(abs(degrees - degrees[k]) < _MAST_DEG)]
         span = np.ptp(sensor.times) + sensor.interval
         whole = min(len(np.unique(sensor.times // sensor.interval)) * sensor.interval / span, 1)
-        periods: list[tuple[str, int | None, Readings, float]] = [(WHOLE, None, sensor, whole)]
+        periods: list[tuple[str, int | None, Readings, float]] = [
+            (_WHOLE_RECORD, None, sensor, whole)
+        ]
         periods += [
             (month.label, month.number + 1, sensor.only(month.members), month.coverage)
             for month in months
@@ -102,7 +112,10 @@ def summarise(
 
 
 def by_sector(directions: np.ndarray, sectors: int, classes: np.ndarray, count: int) -> np.ndarray:
-    """(sectors, count) readings of each class. Sector 0 is centred on north; they go clockwise."""
+    """The number of readings in each direction sector and speed class, as (sectors, count).
+
+    `classes` holds each reading's speed class. Sectors go clockwise from one centred on north.
+    """
     # Compass points or whole tens of degrees would fall unevenly into the sectors.
     coarse = [width for width in (22.5, 10.0) if not (directions % width).any()]
     offsets = (np.arange(24) - 11.5) / 24 * min(coarse) if coarse else np.zeros(1)

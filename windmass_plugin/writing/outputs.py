@@ -58,17 +58,17 @@ class Outputs:
 class HostOutputs(NamedTuple):
     """The outputs that a calling program, such as QGIS, writes itself from a job's result.
 
-    They are saved in one step with the job's own files, so a failure leaves all old ones whole.
+    They are saved in one step with the job's own files, so a failure leaves all old ones intact.
     """
 
     save: Callable[[Any, Stage, Progress], None]
     files: Sequence[FilePath] = ()
     inputs: Sequence[FilePath] = ()  # further files that no output may replace
-    whole_for: str = ""  # one of them that tiles cannot give
+    whole_for: str = ""  # the name of a wanted output that tiles cannot give
 
 
 class OutputFiles:
-    """One run's output files. Making it refuses bad paths, so make it before the work."""
+    """One run's output files. The constructor refuses bad paths, so call it before the work."""
 
     def __init__(
         self,
@@ -78,10 +78,10 @@ class OutputFiles:
         host: HostOutputs | None,
     ) -> None:
         wanted = {name: path for name, path in vars(outputs or Outputs()).items() if path}
-        strange = [name for name in wanted if name not in offered]
-        if strange:
+        unoffered = [name for name in wanted if name not in offered]
+        if unoffered:
             raise OutputError(
-                f"This job gives no {listed(strange)}. Choose from {', '.join(offered)}."
+                f"This job gives no {listed(unoffered)}. Choose from {', '.join(offered)}."
             )
         self.paths: dict[str, FilePath] = {name: wanted[name] for name in offered if name in wanted}
         self._folder = self.paths.pop("tab_folder", None)
@@ -91,13 +91,16 @@ class OutputFiles:
         self._check()
 
     def into_folder(self, names: Sequence[str]) -> None:
-        """Add files to the output folder, if one is wanted. Their writers go by these names."""
+        """Add files of these names to `tab_folder`, if it is wanted. `save` knows them by name."""
         if self._folder:
             self.paths |= {name: Path(self._folder, name) for name in names}
             self._check()
 
     def budget(self, gigabytes: float | None, scheduler: str | None, whole_for: str) -> Budget:
-        """The run's budget. Finished tiles wait beside the first output."""
+        """The run's memory budget. Finished tiles wait beside the first output.
+
+        `whole_for` names a wanted output that tiles cannot give, or is empty.
+        """
         first = next((os.fspath(path) for path in self.paths.values()), None)
         return Budget(
             gigabytes, (self._host and self._host.whole_for) or whole_for, scheduler, first

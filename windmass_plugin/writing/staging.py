@@ -21,6 +21,7 @@ _SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".qpj")
 
 
 def check_extension(path: FilePath, extensions: Iterable[str]) -> None:
+    """Refuse an output whose name ends in none of `extensions`, which have no dot."""
     if Path(path).suffix.lower()[1:] not in extensions:
         endings = " or ".join(f".{extension}" for extension in extensions)
         raise OutputError(f"The output '{Path(path).name}' must end in {endings}. Rename it.")
@@ -44,7 +45,10 @@ def check_targets(targets: Iterable[FilePath], inputs: Iterable[FilePath]) -> No
 
 @contextmanager
 def staged() -> Iterator[Stage]:
-    """Gives a function from a target to the path to write; on success the files move in."""
+    """Yield a function that gives the temporary path to write in place of a target.
+
+    The files replace their targets only if the block succeeds.
+    """
     folders: dict[Path, Path] = {}
 
     def stage(target: FilePath) -> Path:
@@ -68,6 +72,7 @@ def staged() -> Iterator[Stage]:
 
 
 def _move_in(folders: dict[Path, Path]) -> None:
+    """Move each folder's files to their target, and put the old ones back if a move fails."""
     moves = []
     for target, folder in folders.items():
         written = list(folder.iterdir())

@@ -1,4 +1,4 @@
-"""The settings with the least mean relative error at the references."""
+"""Searching for the settings with the least mean relative error at the reference stations."""
 
 from __future__ import annotations
 
@@ -26,28 +26,35 @@ _LEAST_HEIGHTS_OF_ROUGHNESS = 10
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
+    """The result of `calibrate`: the `settings` to use, and the error `before` and `after`.
+
+    Errors are mean relative errors of the wind vector at the references, as fractions.
+    """
+
     start: Settings
     fit: Fit
     before: float
-    idle: dict[SearchedSetting, str]  # those without effect, and why
-    runs: int
-    references: int
+    idle: dict[SearchedSetting, str]  # the settings without effect, and why
+    runs: int  # how often the model was run
+    references: int  # how many sensors were compared
 
     @property
     def is_adopted(self) -> bool:
-        """A gain within the noise would only hand arbitrary values to the next step."""
+        """Whether the fit beats the start by more than the noise; if not, its values are chance."""
         return self.before - self.fit.error > min(self.fit.margin, self.before / 2)
 
     @property
     def settings(self) -> Settings:
+        """The fitted settings if they are clearly better, or else those of the start."""
         return self.fit.settings if self.is_adopted else self.start
 
     @property
     def after(self) -> float:
+        """The mean relative error with `settings`."""
         return self.fit.error if self.is_adopted else self.before
 
     def to_xarray(self) -> xarray.Dataset:
-        """Each searched setting's best value, its plausible range, and its curve of least errors."""
+        """Each searched setting's best value, plausible range and curve of least errors."""
         estimates, by_setting = self.fit.estimates, ["setting"]
         return dataset(
             {
@@ -70,6 +77,7 @@ class Calibration:
 def search_settings(
     holdout: Holdout, settings: Settings, search: Search, progress: Progress
 ) -> Calibration:
+    """Fit those of the searched settings that have an effect, starting from `settings`."""
     idle = {u: why for u in search.unknowns if (why := _why_idle(u, holdout, settings))}
     unknowns = [_within_reach(u, holdout) for u in search.unknowns if u not in idle]
     if not unknowns:
@@ -102,6 +110,7 @@ def search_settings(
 
 
 def _why_idle(unknown: SearchedSetting, holdout: Holdout, settings: Settings) -> str | None:
+    """Why a setting has no effect on this run, or None if it has one."""
     site, profile = holdout.site, settings.profile
     classes = set(holdout.record.stabilities.tolist())
     classes = {settings.stability if each < 0 else each for each in classes}
@@ -124,7 +133,7 @@ def _why_idle(unknown: SearchedSetting, holdout: Holdout, settings: Settings) ->
 
 
 def _within_reach(unknown: SearchedSetting, holdout: Holdout) -> SearchedSetting:
-    """The logarithmic law does not hold down among the roughness itself."""
+    """Cap the roughness's range, since the log law fails down among the roughness elements."""
     if unknown.setting != "roughness":
         return unknown
     site = holdout.site

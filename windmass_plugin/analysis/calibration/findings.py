@@ -11,6 +11,7 @@ _AT_A_LIMIT = 0.01
 
 
 def summary(calibration: Calibration) -> str:
+    """A sentence or two with the best values, and the error before and after."""
     values = ", ".join(f"{e.unknown.symbol} = {e.value:.3g}" for e in calibration.fit.estimates)
     values += ", and α empty" * has_effects(calibration.fit.settings)
     if not calibration.is_adopted:
@@ -26,6 +27,7 @@ def summary(calibration: Calibration) -> str:
 
 
 def caveats(calibration: Calibration) -> Iterator[str]:
+    """Yield a warning for each reason to doubt the calibration."""
     for unknown, why in calibration.idle.items():
         yield f"The data cannot determine {unknown.symbol}: it {why}. It is left as it was."
     for estimate in calibration.fit.estimates:

@@ -1,4 +1,4 @@
-"""One search of some parameters, and how sure each of its values is."""
+"""Fitting one set of settings, and finding how well the data determine each of them."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ..validation.holdout import Holdout
 from .genetic import Objective, evolve
 from .search import Runs, explore, relative_errors
 
-SCAN = np.linspace(0, 1, 21)
+SCAN = np.linspace(0, 1, 21)  # fractions of a setting's searched range
 # No measurement is better than this, so a smaller gain decides nothing.
 _LEAST_MARGIN = 0.01
 _WIDEST_DETERMINED = 1 / 3
@@ -28,21 +28,26 @@ _QUICK = Search(population=40, generations=25)
 
 
 class Estimate(NamedTuple):
+    """One setting's fitted value, and the `plausible` range of values that fit about as well."""
+
     unknown: SearchedSetting
     value: float
-    least_errors: np.ndarray  # at each share of `SCAN`, with the others at their best
+    least_errors: np.ndarray  # at each of `SCAN`, with the other settings at their best
     plausible: tuple[float, float]
 
     @property
     def is_determined(self) -> bool:
+        """Whether the plausible values span at most a third of the searched range."""
         low, high = map(self.unknown.share, self.plausible)
         return high - low <= _WIDEST_DETERMINED
 
 
 class Fit(NamedTuple):
+    """The best settings of one search, with their mean relative error."""
+
     settings: Settings
     error: float
-    margin: float  # errors this close together cannot be told apart
+    margin: float  # errors that differ by less than this cannot be told apart
     estimates: Sequence[Estimate]
     runs: int
 
@@ -50,6 +55,7 @@ class Fit(NamedTuple):
 def fit(
     holdout: Holdout, compared: np.ndarray, settings: Settings, search: Search, progress: Progress
 ) -> Fit:
+    """Fit `search.unknowns` to the measurements that the (steps, sensors) mask `compared` picks."""
     unknowns, measured = search.unknowns, holdout.measured()[compared]
 
     def with_values(point: np.ndarray) -> Settings:
@@ -58,7 +64,7 @@ def fit(
 
     def run(point: np.ndarray, quiet: Progress) -> np.ndarray:
         trial = with_values(point)
-        own = holdout if trial.roughness == settings.roughness else _resurfaced(holdout, trial)
+        own = holdout if trial.roughness == settings.roughness else _with_roughness(holdout, trial)
         try:
             return own.modelled(trial, quiet)[compared]
         except SolverError:
@@ -95,7 +101,7 @@ def fit(
 def _moved_back(
     objective: Objective, best: np.ndarray, unknowns: Sequence[SearchedSetting], settings: Settings
 ) -> np.ndarray:
-    """With each parameter at its start, where that costs next to nothing. α starts at 1."""
+    """`best` with each setting back at its start, if that costs next to nothing. α starts at 1."""
     point, allowed = best, (1 + _IDLE_GAIN) * objective(best[None])[0]
     for axis, unknown in enumerate(unknowns):
         start = getattr(settings, unknown.setting)
@@ -105,7 +111,7 @@ def _moved_back(
     return point
 
 
-def _resurfaced(holdout: Holdout, settings: Settings) -> Holdout:
+def _with_roughness(holdout: Holdout, settings: Settings) -> Holdout:
     surface = Surface.uniform(
         holdout.site.grid.lattice.size, settings.roughness, settings.displacement
     )
@@ -113,7 +119,7 @@ def _resurfaced(holdout: Holdout, settings: Settings) -> Holdout:
 
 
 def _scan(objective: Objective, best: np.ndarray, axis: int) -> np.ndarray:
-    """The least error with one unknown held at each share, since another may make up for it."""
+    """The least error with one unknown held at each of `SCAN`; the others may make up for it."""
     rng, least = np.random.default_rng(0), []
     for share in SCAN:
 

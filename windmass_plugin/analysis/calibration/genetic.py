@@ -19,7 +19,7 @@ _PATIENCE = 40
 def evolve(
     objective: Objective, start: np.ndarray, search: Search, rng: np.random.Generator
 ) -> np.ndarray:
-    """The best point found, no worse than `start`. Children replace the worst half."""
+    """The best point found, no worse than `start`. Each generation replaces the worst half."""
     population = np.vstack([start, rng.random((search.population - 1, len(start)))])
     errors, stale = objective(population), 0
     for generation in range(search.generations):
@@ -36,7 +36,7 @@ def evolve(
 
 
 def select(errors: np.ndarray, count: int, kind: Selection, rng: np.random.Generator) -> np.ndarray:
-    """The indices of parents, in random order."""
+    """The indices of `count` parents, in random order. Those with small errors are favoured."""
     if kind in (Selection.TOURNAMENT, Selection.PROBABILISTIC_TOURNAMENT):
         a, b = rng.integers(len(errors), size=(2, count))
         upset = rng.random(count) > (1 if kind is Selection.TOURNAMENT else _BETTER_WINS)
@@ -49,7 +49,7 @@ def select(errors: np.ndarray, count: int, kind: Selection, rng: np.random.Gener
 
 
 def cross(a: np.ndarray, b: np.ndarray, kind: Crossover, rng: np.random.Generator) -> np.ndarray:
-    """Two children of each pair, which share out its genes between them."""
+    """Two children for each pair of (pairs, genes) parents, whose genes they share out."""
     count, genes = a.shape
     swapped = rng.random(a.shape) < 0.5
     if kind is Crossover.ONE_POINT:
@@ -58,7 +58,10 @@ def cross(a: np.ndarray, b: np.ndarray, kind: Crossover, rng: np.random.Generato
 
 
 def mutate(points: np.ndarray, kind: Mutation, size: float, rng: np.random.Generator) -> np.ndarray:
-    """ν ± p ν, on alleles from 1 to 2 so that one at its lowest can still move."""
+    """The points with some genes ν changed to ν ± p ν, where p is of the order of `size`.
+
+    Genes are shifted to run from 1 to 2 for this, so that one at its lowest can still move.
+    """
     signs = rng.choice([-1, 1], points.shape)
     shares = {
         Mutation.CONSTANT: signs,

@@ -29,12 +29,12 @@ _SETTLED = 2e-4
 
 
 def relative_errors(winds: np.ndarray, measured: np.ndarray) -> np.ndarray:
-    """The terms of Montenegro's 2.35, whose mean is minimised."""
+    """Each wind vector's error over its measured speed: the terms of Montenegro's 2.35."""
     return abs(winds - measured) / np.maximum(abs(measured), _LEAST_SPEED_MS)
 
 
 class Runs:
-    """The real runs so far."""
+    """The model's runs so far: `points` in the unit cube, and the `winds` that each gave."""
 
     def __init__(self, model: Model, measured: np.ndarray, unknowns: int) -> None:
         self._model, self._measured = model, measured
@@ -44,9 +44,11 @@ class Runs:
 
     @property
     def errors(self) -> np.ndarray:
+        """Each run's mean relative error."""
         return relative_errors(self.winds, self._measured).mean(axis=1)
 
     def add(self, points: np.ndarray, progress: Progress) -> None:
+        """Run the model at the new ones of (points, unknowns), and keep the runs that succeed."""
         # A repeated point would make the interpolant singular.
         known = np.vstack([self.points, points])
         fresh = [
@@ -62,7 +64,10 @@ class Runs:
             self.count += len(fresh)
 
     def objective(self) -> Objective:
-        """The winds are interpolated, not the error, which has a kink where it is least."""
+        """A cheap estimate of the mean relative error at any points.
+
+        It interpolates the winds and not the error, which has a kink at its minimum.
+        """
         smooth = RBFInterpolator(self.points, as_pairs(self.winds), kernel="cubic", smoothing=1e-12)
         return lambda points: relative_errors(as_complex(smooth(points)), self._measured).mean(
             axis=1
@@ -70,9 +75,10 @@ class Runs:
 
 
 def explore(runs: Runs, search: Search, progress: Progress) -> None:
+    """Add runs on a Latin hypercube, and then round the best point until the error settles."""
     rng, unknowns = np.random.default_rng(search.seed), runs.points.shape[1]
     first = qmc.LatinHypercube(unknowns, seed=search.seed).random(_FIRST_RUNS_EACH * unknowns + 4)
-    # Stretched to the walls, since an interpolant is poor beyond its points.
+    # Stretched to the cube's faces, since an interpolant is poor beyond its points.
     runs.add((first - first.min(axis=0)) / np.ptp(first, axis=0), progress.part(0, 0.5))
     if len(runs.points) <= unknowns + 1:
         return
@@ -92,6 +98,7 @@ def explore(runs: Runs, search: Search, progress: Progress) -> None:
 def minimise(
     objective: Objective, start: np.ndarray, search: Search, rng: np.random.Generator
 ) -> np.ndarray:
+    """The point of the unit cube with the least objective, by the optimiser of `search`."""
     if search.optimiser is Optimiser.GENETIC:
         return evolve(objective, start, search, rng)
     return differential_evolution(

@@ -20,7 +20,7 @@ _FINE_MS = np.linspace(0, 120, 12_001)
 
 
 def level_weights(levels: Sequence[float], height: float) -> dict[int, float]:
-    """The levels round a hub, with weights that are linear in log height."""
+    """The weights of the levels round a hub height, by their index, linear in log height."""
     if not levels[0] - 1e-6 <= height <= levels[-1] + 1e-6:
         raise InputError(
             f"The hub height {height:g} m is outside the resource's levels "
@@ -35,7 +35,11 @@ def level_weights(levels: Sequence[float], height: float) -> dict[int, float]:
 def at_hub(
     around: Sequence[tuple[float, Distribution]], curve: PowerCurve, curve_density: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Mean kW, mean speed and air density, from weighted levels scaled to the hub's mean."""
+    """Each cell's mean power in kW, mean speed in m/s and air density in kg/m³ at the hub.
+
+    `around` holds the weight and the distribution of each level round the hub. Each distribution is
+    scaled to the hub's mean speed.
+    """
     mean = np.sum([weight * level.mean for weight, level in around], axis=0)
     density = np.sum([weight * level.density for weight, level in around], axis=0)
     power = np.zeros(mean.shape)
@@ -56,6 +60,6 @@ def _class_powers(edges: np.ndarray, density_ratio: np.ndarray, curve: PowerCurv
     middles = (_FINE_MS[1:] + _FINE_MS[:-1]) / 2
     fine = np.interp(middles, curve.speeds[running], curve.kilowatts[running], left=0)
     integral = np.concatenate([[0], np.cumsum(fine * np.diff(_FINE_MS))])
-    felt = np.cbrt(density_ratio)
-    below = np.interp(np.minimum(edges, curve.cut_out) * felt, _FINE_MS, integral)
-    return np.diff(below, axis=0) / (np.diff(edges, axis=0) * felt)
+    speed_factor = np.cbrt(density_ratio)
+    below = np.interp(np.minimum(edges, curve.cut_out) * speed_factor, _FINE_MS, integral)
+    return np.diff(below, axis=0) / (np.diff(edges, axis=0) * speed_factor)

@@ -13,17 +13,19 @@ from ...reading.power_curve import PowerCurve
 from ...reading.resource_file import Distribution, ResourceReader
 from .distribution import HOURS_PER_YEAR, at_hub, level_weights
 
-FIELDS = ("energy_mwh", "capacity_factor", "speed_ms", "air_density")
+_YIELDS = ("energy_mwh", "capacity_factor", "speed_ms", "air_density")
 _STRIP_CELLS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
 class Turbine:
+    """A power curve, and the air density in kg/m³ that it holds for."""
+
     curve: PowerCurve
     curve_density: float
 
     def yields(self, around: Sequence[tuple[float, Distribution]]) -> np.ndarray:
-        """`FIELDS`, stacked."""
+        """`_YIELDS` as (4, cells), from the weights and distributions of the levels round a hub."""
         power, speed, density = at_hub(around, self.curve, self.curve_density)
         return np.stack([power * HOURS_PER_YEAR / 1e3, power / self.curve.rated, speed, density])
 
@@ -31,18 +33,19 @@ class Turbine:
 def yield_maps(
     resource: ResourceReader, turbine: Turbine, height: float, progress: Progress
 ) -> np.ndarray:
-    """`FIELDS` as (4, rows, columns)."""
+    """Energy in MWh a year, capacity factor, mean speed and air density, as (4, rows, columns)."""
     weights, (ny, nx) = level_weights(resource.levels, height), resource.shape
-    maps = np.empty((len(FIELDS), ny, nx), dtype=np.float32)
+    maps = np.empty((len(_YIELDS), ny, nx), dtype=np.float32)
     for rows in progress.blocks(ny, _STRIP_CELLS // nx + 1):
         window = 0, rows.start, nx, rows.stop - rows.start
         around = [(weight, resource.read(level, window)) for level, weight in weights.items()]
-        maps[:, rows] = turbine.yields(around).reshape(len(FIELDS), -1, nx)
+        maps[:, rows] = turbine.yields(around).reshape(len(_YIELDS), -1, nx)
         progress.advance(rows.stop / ny)
     return maps
 
 
 def hub_heights(own: np.ndarray, usual: float, progress: Progress) -> np.ndarray:
+    """The turbines' `own` hub heights in metres, with `usual` and a warning where one is NaN."""
     if np.isnan(own).any():
         progress.warn(f"{np.isnan(own).sum()} turbines have no hub height, and take {usual:g} m.")
     return np.where(np.isnan(own), usual, own)
@@ -55,8 +58,11 @@ def yields_at(
     heights: np.ndarray,
     progress: Progress,
 ) -> np.ndarray:
-    """`FIELDS` as (4, places) in the resource's CRS, bilinear between cells; NaN off the map."""
-    (ny, nx), values = resource.shape, np.full((len(FIELDS), len(places)), np.nan)
+    """The values of `yield_maps` as (4, places), bilinear between cells; NaN off the map.
+
+    `places` are x + iy in the resource's CRS, and `heights` are their hub heights in metres.
+    """
+    (ny, nx), values = resource.shape, np.full((len(_YIELDS), len(places)), np.nan)
     weights = {height: level_weights(resource.levels, height) for height in set(heights.tolist())}
     i, j = resource.reader.pixels_at(places)
     for k in np.flatnonzero((i >= 0) & (i <= nx) & (j >= 0) & (j <= ny)):

@@ -22,13 +22,17 @@ _SOLVES_EACH = 5
 
 @dataclass(frozen=True, eq=False)
 class Holdout:
-    """Without `references`, each site is left out in turn, with all its heights."""
+    """A site and its record, split into input sensors and references to predict.
+
+    Without any `references`, each mast is left out in turn, with all its heights.
+    """
 
     site: Site
     record: AlignedRecord
-    references: np.ndarray  # for each sensor
+    references: np.ndarray  # (sensors,) True for a reference
 
     def check(self, progress: Progress) -> None:
+        """Raise if nothing can be compared, warn of references off the DEM, and log the method."""
         network = self.site.network
         if self.references.all():
             raise InputError("Every station is marked as a reference. Leave some as inputs.")
@@ -47,6 +51,7 @@ class Holdout:
         progress.log(f"Method: {self.described()}.")
 
     def described(self) -> str:
+        """The method of validation, as a phrase for the log and the report."""
         count = self.references.sum()
         if count:
             return (
@@ -55,7 +60,7 @@ class Holdout:
         return "each station is left out in turn, and predicted from the others"
 
     def folds(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The steps that can be compared, and the sensors that are held back in them."""
+        """Yield each fold's steps that can be compared, and its mask of held-back sensors."""
         network, reports = self.site.network, np.isfinite(self.record.winds)
         masts = (network.neighbourhoods == label for label in np.unique(network.neighbourhoods))
         for held in [self.references] if self.references.any() else masts:
@@ -66,7 +71,10 @@ class Holdout:
                 yield np.flatnonzero(comparable), held
 
     def modelled(self, settings: Settings, progress: Progress) -> np.ndarray:
-        """(steps, sensors) u + iv in the frame; NaN where nothing is compared."""
+        """The model's winds at the held-back sensors, as (steps, sensors) u + iv in m/s.
+
+        They are in the model's frame, and NaN where nothing is compared.
+        """
         network, inputs = self.site.network, ~self.references
         series = SeriesModel(
             self.site.of_sensors(inputs), self.record.of_sensors(inputs), settings, progress
@@ -94,7 +102,7 @@ class Holdout:
         return self._where_measured(result)
 
     def interpolated(self, settings: Settings, progress: Progress) -> np.ndarray:
-        """Like `modelled`, by inverse square distance, with the profile but without the terrain."""
+        """Like `modelled`, but by inverse square distance, with the profile and no terrain."""
         places = self.site.network.places
         shapes = FirstGuess(self.site, settings).sensor_shapes
         weights = np.maximum(abs(places[:, None] - places), 1e-3) ** -2.0
@@ -109,10 +117,11 @@ class Holdout:
         return self._where_measured(result)
 
     def measured(self) -> np.ndarray:
+        """The measured winds in the model's frame, as (steps, sensors) u + iv in m/s."""
         return self.record.in_frame()
 
     def thinned(self, most: int) -> Holdout:
-        """At most so many steps, spread evenly over those that can be compared."""
+        """A copy with at most `most` steps, spread evenly over those that can be compared."""
         steps = np.unique(np.concatenate([steps for steps, _ in self.folds()]))
         # Not a fixed stride, which could meet the same hour of every day.
         picks = (np.arange(most) + np.random.default_rng(0).random(most)) * len(steps) / most

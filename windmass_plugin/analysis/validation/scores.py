@@ -28,7 +28,7 @@ _ALIKE = 0.05
 
 
 class Errors(NamedTuple):
-    """Modelled less measured; a positive direction is turned clockwise."""
+    """Errors as modelled less measured, in m/s, degrees (positive clockwise) and W/m²."""
 
     speed_bias: float
     speed_rms: float
@@ -39,9 +39,11 @@ class Errors(NamedTuple):
 
 
 class Score(NamedTuple):
+    """The errors of the model and of plain interpolation, over `compared` pairs of winds."""
+
     compared: int
-    speed: float  # measured means
-    power: float
+    speed: float  # the measured mean, in m/s
+    power: float  # the measured mean, in W/m²
     model: Errors
     plain: Errors
 
@@ -59,10 +61,11 @@ class Validation:
     times: np.ndarray  # (steps,) seconds since 1970, UTC
     measured: np.ndarray
     modelled: np.ndarray
-    plain: np.ndarray
-    densities: np.ndarray
+    plain: np.ndarray  # by plain interpolation
+    densities: np.ndarray  # (sensors,) of the air, in kg/m³
 
     def score(self, sensors: slice = np.s_[:]) -> Score:
+        """The errors over all steps, at all sensors or at a slice of them."""
         kept = np.isfinite(self.modelled[:, sensors])
         measured = self.measured[:, sensors][kept]
         half_density = 0.5 * np.broadcast_to(self.densities[sensors], kept.shape)[kept]
@@ -77,6 +80,7 @@ class Validation:
         )
 
     def scores(self) -> list[Score]:
+        """Each sensor's own errors."""
         return [self.score(np.s_[k : k + 1]) for k in range(len(self.stations))]
 
     def to_xarray(self) -> xarray.Dataset:
@@ -99,6 +103,7 @@ class Validation:
         )
 
     def verdict(self) -> str:
+        """A sentence that says whether the model beats plain interpolation."""
         whole = self.score()
         ours, plain = whole.model.speed_rms, whole.plain.speed_rms
         outcome = "does about as well as"
@@ -112,6 +117,7 @@ class Validation:
 
 
 def compare(holdout: Holdout, settings: Settings, progress: Progress) -> Validation:
+    """Predict the held-back sensors by the model and by plain interpolation."""
     network, record = holdout.site.network, holdout.record
     modelled, plain = holdout.modelled(settings, progress), holdout.interpolated(settings, progress)
     sensors = np.flatnonzero(np.isfinite(modelled).any(axis=0))

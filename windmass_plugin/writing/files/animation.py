@@ -21,7 +21,11 @@ _USUAL_STEPS = 48
 
 
 def chosen_frames(record: AlignedRecord, start: float | None, end: float | None) -> range:
-    """The steps from `start` to `end`; else 48 from or up to either, or round the windiest."""
+    """The indices of the steps from `start` to `end`, which are seconds since 1970.
+
+    With one end only, these are the 48 steps from or up to it; with neither, those round the
+    windiest.
+    """
     times, count = record.times, len(record.times)
     first = 0 if start is None else int(np.searchsorted(times, start))
     stop = count if end is None else int(np.searchsorted(times, end, "right"))
@@ -43,7 +47,10 @@ def chosen_frames(record: AlignedRecord, start: float | None, end: float | None)
 def write_animation(
     path: Path, resource: Assessment, metadata: dict[str, str], progress: Progress
 ) -> None:
-    """u and v are along the map's own axes, since that is how QGIS draws a mesh's arrows."""
+    """Write the requested steps' u and v at every level.
+
+    They are along the map's own axes, since that is how QGIS draws a mesh's arrows.
+    """
     detail = resource.whole_grid()
     layout, settings = resource.terrain.layout, resource.settings
     times = resource.record.times[resource.requested.frames]

@@ -38,6 +38,7 @@ _SIGNATURES = (b"CDF\x01", b"CDF\x02")
 
 
 def write_field(path: Path, stored: SiteField, progress: Progress) -> None:
+    """Write the wind at the nodes, with all that a later step needs to go on from it."""
     site, terrain, field = stored.site, stored.terrain, stored.field
     layout, plan = terrain.layout, field.grid.ground.shape
     if np.prod(field.grid.shape) > MAX_NODES:
@@ -77,6 +78,7 @@ def write_field(path: Path, stored: SiteField, progress: Progress) -> None:
 
 
 def read_field(path: FilePath, progress: Progress) -> SiteField:
+    """The field that `write_field` saved, with any edits that another program made to its wind."""
     name = f"The field file '{os.path.basename(path)}'"
     try:
         header, arrays = _load(path, name)

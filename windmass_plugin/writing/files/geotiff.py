@@ -1,4 +1,4 @@
-"""GeoTIFFs with described bands."""
+"""Writing GeoTIFFs whose bands say what they hold, and at which height."""
 
 from __future__ import annotations
 
@@ -27,6 +27,8 @@ _OPTIONS = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "INTERLEAVE=BAND", "BIG
 
 
 class Georeference(NamedTuple):
+    """Where a raster lies: its CRS as WKT, its GDAL geotransform, and its (rows, columns)."""
+
     crs: str
     geotransform: Sequence[float]
     shape: tuple[int, int]
@@ -34,10 +36,12 @@ class Georeference(NamedTuple):
 
     @classmethod
     def of(cls, layout: Layout, is_region: bool) -> Georeference:
+        """The georeference of a layout's maps."""
         return cls(as_wkt(layout.frame.map_crs), layout.geotransform, layout.shape, is_region)
 
 
 def whole_bands(band_map: Callable[[int], np.ndarray]) -> Strips:
+    """Strips cut from the whole map that `band_map` gives for a band, computed once for each."""
     latest = lru_cache(1)(band_map)
     return lambda index, rows: latest(index)[rows]
 
@@ -51,6 +55,7 @@ def write_bands(
     metadata: Mapping[str, str],
     progress: Progress,
 ) -> None:
+    """Write one quantity as a tiled GeoTIFF, a strip of rows at a time. NaN becomes no data."""
     count, (ny, nx) = len(bands), georeference.shape
     is_class, halvings = quantity is CLASS, math.ceil(math.log2(max(ny, nx) / _TILE))
     overviews = []
@@ -78,7 +83,7 @@ def write_bands(
                     dataset.GetRasterBand(index + 1).FlushCache()
                     progress.advance(written * (index + rows.stop / ny) / count)
             if overviews:
-                # A mean of directions or of classes is none.
+                # Directions and classes cannot be averaged.
                 method = "NEAREST" if quantity in (CLASS, DIRECTION, PREVAILING) else "AVERAGE"
                 with cancellable(progress.part(written, 1)) as callback:
                     dataset.BuildOverviews(method, overviews, callback)
@@ -113,7 +118,10 @@ def _colour_table() -> gdal.ColorTable:
 
 
 def _write_class_legend(path: Path, levels: Sequence[float]) -> None:
-    """A TIFF of several bands cannot hold colour tables, and GDAL will not write them beside it."""
+    """Write the classes' names and colours as GDAL's .aux.xml file.
+
+    A TIFF of several bands cannot hold colour tables, and GDAL will not write them beside it.
+    """
     root = Element("PAMDataset")
     for index, height in enumerate(levels, 1):
         band = SubElement(root, "PAMRasterBand", band=str(index))

@@ -1,4 +1,4 @@
-"""The CF conventions of a field file: what any NetCDF reader sees of it."""
+"""Writing NetCDF variables by the CF conventions, so that any reader understands them."""
 
 from __future__ import annotations
 
@@ -24,6 +24,7 @@ _WINDS = {
 def put(
     file: netcdf_file, name: str, dimensions: tuple[str, ...], values: np.ndarray, **attributes: Any
 ) -> None:
+    """Add a variable with its attributes, and those of its dimensions that the file lacks."""
     for dimension, length in zip(dimensions, values.shape):
         if dimension not in file.dimensions:
             file.createDimension(dimension, length)
@@ -35,6 +36,7 @@ def put(
 
 
 def put_field(file: netcdf_file, field: WindField, layout: Layout, progress: Progress) -> None:
+    """Add the grid's coordinates, the ground, and u, v and w in m/s as (level, y, x)."""
     grid, lattice, frame = field.grid, layout.lattice, layout.frame
     file.Conventions = "CF-1.8"
     for axis, values in (("x", lattice.x), ("y", lattice.y)):
@@ -85,6 +87,7 @@ def put_field(file: netcdf_file, field: WindField, layout: Layout, progress: Pro
 
 
 def grid_mapping(wkt: str) -> dict[str, Any]:
+    """The CF attributes that describe a CRS. Without pyproj they hold only its WKT."""
     try:
         from pyproj import CRS
     except ImportError:

@@ -1,4 +1,4 @@
-"""Point layers as files."""
+"""Writing the wind vectors' points as a vector file."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from ...flow.levels.vectors import VectorPoints
 def write_points(
     path: Path, points: VectorPoints, metadata: Mapping[str, str], progress: Progress
 ) -> None:
+    """Write the points in the format of the path's extension. Only a GeoPackage keeps metadata."""
     driver, crs = POINT_DRIVERS[path.suffix.lower()[1:]], spatial_reference(points.crs)
     if driver == "GeoJSON" and not crs.GetAuthorityCode(None):
         raise OutputError(f"GeoJSON cannot hold the DEM's CRS. Save '{path.stem}' as a GeoPackage.")

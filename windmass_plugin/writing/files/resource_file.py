@@ -18,6 +18,7 @@ from .resource_maps import resource_georeference
 def write_resource(
     path: Path, resource: Assessment, metadata: dict[str, str], progress: Progress
 ) -> None:
+    """Write each level's mean speed, air density and share of the time in each speed class."""
     edges = CLASS_WIDTH_MS * np.arange(SPEED_CLASSES)
     parts = ["mean speed (m/s)", "air density (kg/m3)"]
     parts += [f"share from {edge:g} m/s" for edge in edges]

@@ -25,11 +25,12 @@ _NAMES = {
 
 
 def resource_georeference(resource: Assessment) -> Georeference:
+    """The georeference of a resource's maps. One that was solved in tiles counts as a region."""
     return Georeference.of(resource.terrain.layout, resource.detail is None)
 
 
 def resource_bands(resource: Assessment, *, monthly: bool) -> list[Band]:
-    """Lowest level first; within a level, the months in the record's order."""
+    """The bands of a map's file: lowest level first, and then months in the record's order."""
     levels = resource.settings.levels
     if not monthly:
         return [Band(height) for height in levels]

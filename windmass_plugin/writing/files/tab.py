@@ -13,7 +13,7 @@ from ...core.quantities import SECTORS
 
 
 def tab_names(labels: Sequence[str]) -> list[str]:
-    """A file name for each sensor that any system takes, and that stays in its folder."""
+    """A distinct .tab file name for each label, valid on any system and with no folder in it."""
     names: dict[str, str] = {}
     for label in labels:
         stem = re.sub(r"[^\w-]+", "_", label).strip("_")[:60] or "station"
@@ -25,7 +25,10 @@ def tab_names(labels: Sequence[str]) -> list[str]:
 
 
 def write_tab(path: Path, report: SensorReport) -> None:
-    """Readings without a direction, calms among them, are shared out as the others are."""
+    """Write one sensor's histogram of speeds by sector.
+
+    Readings without a direction, calms among them, are shared among the sectors as the others are.
+    """
     readings = report.readings
     classes, known = readings.speeds.astype(int), np.isfinite(readings.directions)
     counts = by_sector(readings.directions[known], SECTORS, classes[known], classes.max() + 1).T

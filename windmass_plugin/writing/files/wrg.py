@@ -18,6 +18,7 @@ _SECTOR = "%4d%4d%5d"
 
 
 def check_wrg(layout: Layout, levels: tuple[float, ...], level: float) -> None:
+    """Refuse a .wrg whose cells would not be in true metres, or whose level is not mapped."""
     if not layout.frame.is_map_crs:
         raise InputError(
             "A .wrg needs square cells in true metres, which the DEM's CRS does not have. "
@@ -28,7 +29,10 @@ def check_wrg(layout: Layout, levels: tuple[float, ...], level: float) -> None:
 
 
 def write_wrg(path: Path, resource: Assessment, progress: Progress) -> None:
-    """Readers need every cell, so one without terrain is written as a dead calm at sea level."""
+    """Write each cell's Weibull fits, for all directions and by sector, at the requested level.
+
+    Readers need every cell, so one without terrain is written as a dead calm at sea level.
+    """
     detail = resource.whole_grid()
     height = resource.requested.sector_level or 0.0
     layout = resource.terrain.layout
@@ -87,5 +91,5 @@ def _widest_fixed(values: np.ndarray, width: int, most: int = 2) -> str:
 
 
 def _per_mille(shares: np.ndarray) -> np.ndarray:
-    """Whole numbers that add up to 1,000 in each row."""
+    """Shares as whole numbers that add up to 1,000 in each row."""
     return np.diff(np.rint(1000 * np.cumsum(shares, axis=1)), prepend=0)

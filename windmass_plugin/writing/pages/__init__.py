@@ -1,1 +1,1 @@
-"""Self-contained HTML pages. Their frame and style are handed in, from resources/pages."""
+"""Reports as self-contained HTML pages. Their frame and style are in templates/."""

@@ -1,4 +1,4 @@
-"""The page of a calibration."""
+"""The report of a calibration: the fitted values, and how well each is determined."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ _METHOD = (
 def calibration_page(
     calibration: Calibration, method: str, notes: Sequence[str]
 ) -> Iterator[Markup]:
+    """Yield the report's HTML blocks. `method` describes the holdout, and `notes` are warnings."""
     yield tag("p", summary(calibration), class_="verdict")
     yield cautions(notes)
     yield tag("p", f"{calibration.runs} runs of the model: {method}.")

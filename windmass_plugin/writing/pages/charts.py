@@ -18,12 +18,14 @@ TEXT_SIZE = 8
 
 
 def new_figure(width: float, height: float) -> Figure:
+    """An empty figure on an SVG canvas, with its size in inches."""
     figure = Figure(figsize=(width, height))
     FigureCanvasSVG(figure)
     return figure
 
 
 def plain_axes(figure: Figure, box: tuple[float, float, float, float], x: str, y: str) -> Axes:
+    """Add axes labelled `x` and `y`. `box` is left, bottom, width and height, from 0 to 1."""
     axes = figure.add_axes(box)
     for side in ("top", "right"):
         axes.spines[side].set_visible(False)
@@ -34,6 +36,7 @@ def plain_axes(figure: Figure, box: tuple[float, float, float, float], x: str, y
 
 
 def as_svg(figure: Figure, description: str) -> Markup:
+    """The figure as a compact <svg> element, with `description` for screen readers."""
     text = io.StringIO()
     # Text as text, not as outlines; and the same names for the same shapes in every run.
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "windmass"}):

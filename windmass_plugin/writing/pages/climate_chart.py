@@ -1,4 +1,4 @@
-"""One period's histogram with its fits, beside its wind rose."""
+"""The chart of a wind climate: the histogram of speeds with its fits, beside the wind rose."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _WEDGE = np.radians(np.linspace(-0.45, 0.45, 4) * 360 / ROSE_SECTORS)
 
 
 class ClimateChart:
-    """Has one scale for all of `summaries`, and reuses its axes, which are slow to make."""
+    """Draws one sensor's periods to a common scale. It reuses its axes, which are slow to make."""
 
     def __init__(self, summaries: Sequence[Summary]) -> None:
         self._figure = new_figure(5.2, 2.3)
@@ -38,6 +38,7 @@ class ClimateChart:
         self._longest = max(summary.rose.sum(axis=1).max() for summary in sound)
 
     def of(self, summary: Summary, description: str) -> Markup:
+        """The chart of one period, as SVG."""
         for axes in (self._bars, self._rose):
             for artist in [*axes.lines, *axes.collections, *axes.texts]:
                 artist.remove()
@@ -64,7 +65,10 @@ class ClimateChart:
 
 
 def draw_rose(axes: Axes, rose: np.ndarray, longest: float) -> None:
-    """North is up, and each petal points to where its wind comes from."""
+    """Draw (sectors, speed classes) shares as a wind rose whose radius is the share `longest`.
+
+    North is up, and each petal points to where its wind comes from.
+    """
     edges = np.cumsum(np.pad(rose, ((0, 0), (1, 0))), axis=1) / longest
     sectors, classes = np.nonzero(rose)
     petals = []

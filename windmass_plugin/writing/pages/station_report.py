@@ -1,4 +1,4 @@
-"""The page of the stations' climates."""
+"""The report of the wind climates that the stations measured."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from ...analysis.station_climates import ROSE_SPEEDS, SensorReport, Summary
 from ...core.progress import Progress
 from .climate_chart import CURVES, ROSE_COLOURS, ClimateChart
-from .markup import Markup, cautions, figure, table, tag
+from .markup import Markup, cautions, number_text, table, tag
 
 _OPEN_UP_TO = 6
 _HEAD = (
@@ -39,6 +39,7 @@ _METHOD = (
 def station_page(
     reports: Sequence[SensorReport], notes: Sequence[str], progress: Progress
 ) -> Iterator[Markup]:
+    """Yield the report's HTML blocks: the warnings in `notes`, an overview, and each sensor."""
     has_shear = any(math.isfinite(s.shear) for report in reports for s in report.summaries)
     width = len(_HEAD) + has_shear
     yield cautions(notes)
@@ -95,8 +96,8 @@ def _cells(summary: Summary) -> list[str]:
         f"{summary.mean:.2f}",
         f"{summary.power:,.0f}",
         str(summary.wind_class),
-        *(figure(value, ".2f") for value in (*summary.most_likely, *summary.wind_atlas)),
-        figure(summary.shear, ".3f"),
+        *(number_text(value, ".2f") for value in (*summary.most_likely, *summary.wind_atlas)),
+        number_text(summary.shear, ".3f"),
     ]
 
 

@@ -1,4 +1,4 @@
-"""The page of a validation: the model beside plain interpolation."""
+"""The report of a validation: the model's errors beside those of plain interpolation."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analysis.validation.scores import Errors, Validation
 from .charts import BLUE, GRID, ORANGE, as_svg, new_figure, plain_axes
-from .markup import Markup, cautions, figure, table, tag
+from .markup import Markup, cautions, number_text, table, tag
 
 _MOST_DOTS = 1500
 _MOST_NAMES = 15
@@ -29,6 +29,7 @@ _METHOD = (
 
 
 def validation_page(validation: Validation, notes: Sequence[str]) -> Iterator[Markup]:
+    """Yield the report's HTML blocks. `notes` are the run's warnings."""
     whole, scores, labels = validation.score(), validation.scores(), validation.labels
     yield tag("p", validation.verdict(), class_="verdict")
     yield cautions(notes)
@@ -58,7 +59,7 @@ def validation_page(validation: Validation, notes: Sequence[str]) -> Iterator[Ma
 
 
 def _cells(errors: Errors) -> list[str]:
-    return [figure(value, form) for value, form in zip(errors, _FORMS)]
+    return [number_text(value, form) for value, form in zip(errors, _FORMS)]
 
 
 def _scatter(title: str, speeds: Sequence[np.ndarray], names: Sequence[str]) -> Markup:

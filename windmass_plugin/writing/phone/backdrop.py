@@ -24,7 +24,10 @@ _SHADED_PIXELS = 400_000
 def shaded_terrain(
     inputs: Inputs, settings: Settings, layout: Layout, progress: Progress
 ) -> dict[str, Any]:
-    """Finer than the wind's cells, where the DEM is."""
+    """The encoded hillshade, and its box as left, top, width and height.
+
+    It is finer than the wind's cells if the DEM is.
+    """
     dem, finer = RasterReader(inputs.dem, "The DEM"), replace(settings, resolution=None, margin=0)
     fine = layout_of(dem, inputs, finer, _SHADED_PIXELS)
     ground = read_terrain(dem, fine, finer, progress.muted()).grid.ground
@@ -44,7 +47,7 @@ def shaded_terrain(
 
 
 def outlines(lines: Sequence[np.ndarray], layout: Layout) -> str:
-    """x and y by turns, with NaN between the lines."""
+    """Lines of x + iy in the map's CRS, encoded as x and y by turns, with NaN between lines."""
     gap = np.full(1, complex(math.nan, math.nan))
     places = np.concatenate([gap, *(np.append(layout.in_pixels(line), gap) for line in lines)])
     return exact(np.round(places.view(float) * 256) / 256)

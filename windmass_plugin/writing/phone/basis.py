@@ -1,8 +1,8 @@
 """The solved fields that a page stores, at its pixels and round its sensors.
 
-The terrain's response to a uniform wind is applied to each place's own interpolated wind, and the
-differences between places are adjusted as over flat ground. To that come the shelter, the rest of
-the differences' adjustment, and the eddies.
+The page applies the terrain's response to a uniform wind to each place's own interpolated wind, and
+adjusts the differences between places as over flat ground. Stored fields then add the shelter, the
+rest of that adjustment, and the eddies that match the stations.
 """
 
 from __future__ import annotations
@@ -28,7 +28,10 @@ from .sample import Sample
 
 
 class PagePoints:
-    """Each level's pixels, and then the four columns round each sensor, at its height."""
+    """The points at which a page stores the wind.
+
+    They are each level's pixels, and then the four columns round each sensor, at its height.
+    """
 
     def __init__(self, pixels: Pixels, first_guess: FirstGuess, progress: Progress) -> None:
         network, lattice = first_guess.network, first_guess.grid.lattice
@@ -48,23 +51,24 @@ class PagePoints:
         self.hats = along_knots(knots, np.eye(len(knots)), np.tile(heights, (len(knots), 1)))
 
     def of_columns(self, values: np.ndarray) -> np.ndarray:
+        """Values at the grid's (columns,), interpolated to the (points,)."""
         at_pixels = self._lattice.interpolate(values, self._pixels.places)
         return np.append(np.tile(at_pixels, len(self.levels)), values[self.corners])
 
     def winds(self, field: WindField, progress: Progress) -> np.ndarray:
-        """u, v and w in the frame, as (3, points)."""
+        """A field's u, v and w in the model's frame, as (3, points) in m/s."""
         at_pixels = self._pixels.winds(field, self.levels, progress.part(0, 0)).reshape(3, -1)
         near_sensors = field.in_columns(self.corners, self._sensor_heights[:, None])[..., 0]
         return np.hstack([at_pixels, near_sensors]).astype(np.float32)
 
     def at_sensors(self, winds: np.ndarray) -> np.ndarray:
-        """u + iv, from (..., 3, points) winds."""
+        """The (..., sensors) u + iv at the sensors, from (..., 3, points) winds."""
         near = winds[..., :2, -len(self.corners) :]
         corners = (near[..., 0, :] + 1j * near[..., 1, :]).reshape(*near.shape[:-2], -1, 4)
         return (corners * self.sensor_weights).sum(axis=-1)
 
     def local(self, channels: np.ndarray, highest: np.ndarray) -> np.ndarray:
-        """The reference wind that holds at each point's height."""
+        """The reference wind for each point's height as u + iv, from (channels, columns) winds."""
         reference, aloft, *departures = map(self.of_columns, channels)
         shares = share_of_wind_aloft(
             self._hilliness, self.of_columns(highest), self.heights[:, None]
@@ -75,7 +79,7 @@ class PagePoints:
     def estimate(
         self, uniform: np.ndarray, channels: np.ndarray, highest: np.ndarray
     ) -> np.ndarray:
-        """(3, points): the wind as far as a page finds it by itself."""
+        """The (3, points) wind from the uniform response and the flat-ground adjustment alone."""
         # The masts' highest departure holds up to the lid.
         deep = channels[1] + channels[2:][-1:].sum(axis=0)
         flat = self.sample.flat_adjustment(deep[self.sample.columns])
@@ -86,18 +90,19 @@ class PagePoints:
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """Each set of fields is (fields, 3, points)."""
+    """The solved fields that a page sums to get the wind. Each set is (fields, 3, points)."""
 
     points: PagePoints
     modes: Modes
     exposure: Exposure | None
-    uniform: np.ndarray  # towards x and towards y, without shelter
+    uniform: np.ndarray  # for unit winds towards x and towards y, without shelter
     shelter: np.ndarray  # for winds towards even steps of direction, anticlockwise from x
-    patterns: np.ndarray  # each mode, and it turned by 90°; less its `PagePoints.estimate`
-    eddies: np.ndarray  # for unit strengths along x and y at each sensor inside the grid
+    patterns: np.ndarray  # for each mode, plain and turned by 90°, less `PagePoints.estimate`
+    eddies: np.ndarray  # for unit corrections along x and y at each sensor inside the grid
 
     @classmethod
     def of(cls, model: FlowModel, pixels: Pixels, progress: Progress) -> Basis:
+        """Solve all the fields for a model, with one adjustment for each."""
         first_guess, solver = model.first_guess, model.solver
         points = PagePoints(pixels, first_guess, progress)
         modes = Modes.of(first_guess, points.sample.columns, progress)
@@ -118,18 +123,20 @@ class Basis:
             progress.advance(0.1 + 0.9 * (done - 1) / total)
             return points.winds(guess.changed_by(solver.adjust(guess, quiet).change), quiet)
 
-        def raised(by: FirstGuess, values: np.ndarray) -> np.ndarray:
-            return solved(by.extended_upward(as_column_winds(values, points.highest), quiet))
+        def solved_from(guess: FirstGuess, values: np.ndarray) -> np.ndarray:
+            return solved(guess.extended_upward(as_column_winds(values, points.highest), quiet))
 
         def stacked(fields: list[np.ndarray]) -> np.ndarray:
             return np.array(fields, np.float32).reshape(len(fields), *uniform.shape[1:])
 
         even = np.zeros(modes.patterns.shape[1:], dtype=complex)
         even[:2] = 1
-        uniform = np.array([raised(linear, turn * even) for turn in (1, 1j)])
-        shelter = [raised(first_guess, turn * even) - _response(uniform, turn) for turn in turns]
+        uniform = np.array([solved_from(linear, turn * even) for turn in (1, 1j)])
+        shelter = [
+            solved_from(first_guess, turn * even) - _response(uniform, turn) for turn in turns
+        ]
         patterns = [
-            raised(linear, values) - points.estimate(uniform, values, points.highest)
+            solved_from(linear, values) - points.estimate(uniform, values, points.highest)
             for mode in modes.patterns
             for values in (mode, 1j * mode)
         ]

@@ -1,4 +1,4 @@
-"""How far the page will be from `windfield`, after a few edits. `model.js` does the same sums."""
+"""Estimating how far the page is from `windfield` after edits, with the sums of `model.js`."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _EDITS = 6
 
 
 def errors_after_edits(basis: Basis, model: FlowModel, progress: Progress) -> np.ndarray:
-    """(edits, levels): the RMS error of the wind vector, as a share of the RMS wind."""
+    """The page's RMS vector error after random edits, over the RMS wind, as (edits, levels)."""
     rng, points, errors = np.random.default_rng(1), basis.points, []
     whole = model.first_guess
     for index in range(_EDITS):
@@ -37,6 +37,7 @@ def errors_after_edits(basis: Basis, model: FlowModel, progress: Progress) -> np
 
 
 def _redrawn(basis: Basis, whole: FirstGuess, winds: np.ndarray, progress: Progress) -> np.ndarray:
+    """The (3, points) wind that the page would draw for these winds at the sensors."""
     points = basis.points
     reporting = ReportingSensors(whole, winds[None], basis.exposure)
     flat_ground_winds = winds.copy()

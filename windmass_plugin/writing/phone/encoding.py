@@ -12,10 +12,10 @@ _LARGEST = 16_000
 
 
 def encoded(rows: np.ndarray, least_steps: np.ndarray | float) -> dict[str, Any]:
-    """(rows, values) as whole multiples of each row's step.
+    """Encode (rows, values) as whole multiples of a step for each row, of at least `least_steps`.
 
-    Differences between neighbours, folded to be positive and split into their two bytes, are
-    mostly small or zero, which deflates well.
+    Differences between neighbours, folded to be positive and split into their two bytes, are mostly
+    small or zero, which deflates well.
     """
     steps = np.maximum(least_steps, abs(rows).max(axis=1, initial=0) / _LARGEST)
     counts = np.rint(rows / steps[:, None]).astype(np.int16).ravel()
@@ -25,7 +25,7 @@ def encoded(rows: np.ndarray, least_steps: np.ndarray | float) -> dict[str, Any]
 
 
 def exact(values: np.ndarray) -> str:
-    """As float32, with the bytes of equal rank together."""
+    """Encode values as float32, with the bytes of equal rank together so that they deflate well."""
     return _as_text(values.astype("<f4").ravel().view(np.uint8).reshape(-1, 4).T.tobytes())
 
 

@@ -1,4 +1,4 @@
-"""The page as one file, with its script, style and data within."""
+"""Writing the phone's page as one HTML file, with its script, style and data inside."""
 
 from __future__ import annotations
 
@@ -34,6 +34,7 @@ _HANDY_BYTES = 10_000_000
 
 
 def check_feed(address: str) -> None:
+    """Refuse a feed's address unless it is a plain HTTP or HTTPS one, with no user name."""
     try:
         parts = urlsplit(address)
         is_sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -47,6 +48,8 @@ def check_feed(address: str) -> None:
 
 
 def write_field_map(path: Path, title: str, data: dict[str, Any], progress: Progress) -> None:
+    """Write the page with `data` embedded as JSON, and warn if it is too large for a phone."""
+
     def read(name: str) -> str:
         return (_TEMPLATES / name).read_text("utf-8")
 

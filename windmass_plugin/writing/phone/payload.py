@@ -1,4 +1,4 @@
-"""The numbers with which a page finds the wind."""
+"""The data from which a page computes the wind. Its keys are those that the scripts read."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ _SENSOR_FINENESS, _GAIN_DIRECTIONS = 0.1, 144
 def model_numbers(
     basis: Basis, first_guess: FirstGuess, pixels: Pixels, progress: Progress
 ) -> dict[str, Any]:
+    """The encoded basis, masts, sensors and constants that `model.js` takes, ready for JSON."""
     settings, points, modes = first_guess.settings, basis.points, basis.modes
     fields = np.concatenate([basis.uniform, basis.shelter, basis.patterns, basis.eddies])
     of_patterns = np.clip(_PATTERN_ERROR / modes.usual_weights, *_PATTERN_STEPS)
@@ -57,7 +58,7 @@ def model_numbers(
         "sample": {name: getattr(points.sample.lattice, name) for name in ("nx", "ny", "cell")},
         "channels": modes.patterns.shape[1],
         "places": _places(first_guess, pixels, np.append(points.corners, modes.sample)),
-        "sites": _sites(first_guess, interpolation),
+        "sites": _masts(first_guess, interpolation),
         "sensors": _sensors(basis, first_guess),
         "rivals": first_guess.network.neighbour_pairs(NEAR_CELLS * pixels.lattice.cell).T.tolist(),
         "cell": pixels.lattice.cell,
@@ -74,7 +75,7 @@ def model_numbers(
 
 
 def _places(first_guess: FirstGuess, pixels: Pixels, columns: np.ndarray) -> dict[str, str]:
-    """The pixels, and then `columns`."""
+    """The encoded properties of the pixels, followed by those of the grid's `columns`."""
     site, lattice = first_guess.site, pixels.lattice
     places = np.append(pixels.places, lattice.places(columns))
     nothing = np.zeros(len(places))
@@ -97,7 +98,7 @@ def _places(first_guess: FirstGuess, pixels: Pixels, columns: np.ndarray) -> dic
     return {name: exact(each) for name, each in values.items()}
 
 
-def _sites(first_guess: FirstGuess, interpolation: Interpolation) -> list[dict[str, Any]]:
+def _masts(first_guess: FirstGuess, interpolation: Interpolation) -> list[dict[str, Any]]:
     near, calm = interpolation.near, np.zeros((1, len(first_guess.network.names)), dtype=complex)
     return [
         {
@@ -121,16 +122,16 @@ def _sensors(basis: Basis, first_guess: FirstGuess) -> list[dict[str, Any]]:
     gains = 1 / np.maximum(abs(turns + first_guess.effect_at_sensors(turns)), 1e-6)
     return [
         {
-            "site": int(site),
+            "site": int(mast),
             "place": _pair(network.places[k] - first_guess.grid.lattice.centre),
             "inside": bool(network.inside[k]),
             "shape": first_guess.sensor_shapes[k],
-            "toSite": (each_alone[k] - in_calm)[site].real.tolist(),
+            "toSite": (each_alone[k] - in_calm)[mast].real.tolist(),
             "corners": basis.points.sensor_weights[k].tolist(),
             "inverse": basis.exposure.inverses[k].ravel().tolist() if basis.exposure else None,
             "gains": gains[:, k].round(4).tolist(),
         }
-        for k, site in enumerate(network.mast_labels)
+        for k, mast in enumerate(network.mast_labels)
     ]
 
 

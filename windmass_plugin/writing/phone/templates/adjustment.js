@@ -1,4 +1,4 @@
-// The adjustment of a deep wind over flat ground, by sine transforms, as phone/sample.py does it.
+// The adjustment of a deep wind over flat ground, by sine transforms, as in writing/phone/sample.py.
 
 class FlatAdjustment {
   // The sample's columns are the last of `places`.
@@ -26,7 +26,7 @@ class FlatAdjustment {
     });
   }
 
-  // Its own inverse. The outermost columns count as zero.
+  // The 2-D sine transform, which is its own inverse. The outermost columns count as zero.
   sines(values) {
     for (const [stride, count] of [[1, this.nx], [this.nx, this.ny]]) {
       const period = 2 * (count - 1), given = values;

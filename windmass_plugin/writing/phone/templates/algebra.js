@@ -10,7 +10,7 @@ const turned = ([u, v], angle) => [
 const windFrom = (speed, direction) => turned([0, -speed], (-direction * Math.PI) / 180);
 const directionOf = ([u, v]) => ((Math.atan2(-u, -v) * 180) / Math.PI + 360) % 360;
 
-// Four rows at a time, so that the sum is read and written less often.
+// Adds the weighted rows to `sum`, four at a time so that it is read and written less often.
 function weightedSum(rows, weights, sum = new Float32Array(rows[0].length)) {
   for (let first = 0; first < weights.length; first += 4) {
     const [a, b, c, d] = [0, 1, 2, 3].map((k) => rows[first + k] ?? rows[0]);

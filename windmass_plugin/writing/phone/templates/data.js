@@ -1,4 +1,4 @@
-// Reads the arrays that phone/encoding.py writes.
+// Reads the arrays that writing/phone/encoding.py writes.
 
 async function inflated(text) {
   const binary = atob(text);
@@ -8,7 +8,7 @@ async function inflated(text) {
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
-// Rows of whole numbers, each with the step that one of them stands for.
+// Rows of whole numbers, each with the `step` by which to multiply them.
 async function countedRows({ steps, text }) {
   const bytes = await inflated(text);
   const counts = new Int16Array(bytes.length / 2);

@@ -52,7 +52,7 @@ class WindMap {
     return [(x - left) / this.zoom, (y - top) / this.zoom];
   }
 
-  // What lay under `from` comes to lie under `to`.
+  // Zooms by `factor`, and pans so that what lay under `from` comes to lie under `to`.
   move(from, to, factor) {
     const held = this.fromScreen(from);
     this.zoom = Math.min(Math.max(this.zoom * factor, this.fittingZoom / 2), Math.max(120, this.fittingZoom));
@@ -132,7 +132,7 @@ class WindMap {
     this.stroke(INK, 1.2);
   }
 
-  // It points where the wind goes. `behind` is the share of it before the place.
+  // Traces an arrow that points where the wind goes. `behind` is the share of it upwind of the place.
   arrow([x, y], [u, v], length, behind) {
     if (Math.hypot(u, v) < 0.05) return;
     const angle = Math.atan2(-v, u);
@@ -153,11 +153,11 @@ class WindMap {
   }
 
   drawStations(view, readings) {
-    const { pen } = this, winds = readings.winds(), { siteOf } = readings, labels = [];
+    const { pen } = this, winds = readings.winds(), { mastOf } = readings, labels = [];
     const longest = Math.max(1, ...winds.filter(Boolean).map(speedOf));
     this.data.stations.forEach(({ name, at }, sensor) => {
       const [x, y] = this.toScreen(at), wind = winds[sensor];
-      const isTyped = siteOf.some((site, other) => site === siteOf[sensor] && readings.typed[other]);
+      const isTyped = mastOf.some((mast, other) => mast === mastOf[sensor] && readings.typed[other]);
       const colour = wind ? (isTyped ? TYPED : INK) : OFF;
       if (view === "vectors" && wind) {
         pen.beginPath();
@@ -165,7 +165,7 @@ class WindMap {
         this.stroke(colour, 2.5);
       }
       this.ring([x, y], 6, wind ? colour : "#fff");
-      if (siteOf.indexOf(siteOf[sensor]) !== sensor) return;
+      if (mastOf.indexOf(mastOf[sensor]) !== sensor) return;
       const speed = view === "vectors" && wind ? `: ${speedOf(wind).toFixed(1)} m/s` : "";
       const text = `${name.length > 18 ? `${name.slice(0, 17)}…` : name}${speed}${wind ? (isTyped ? " (typed)" : "") : " (off)"}`;
       const width = pen.measureText(text).width;

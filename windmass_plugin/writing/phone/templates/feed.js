@@ -1,4 +1,4 @@
-// A GeoJSON feed of readings. Any fault in it is an error, so that nothing of it is used.
+// Reads a GeoJSON feed of readings. Any fault is an error, so that no part of a bad feed is used.
 
 const FEED_PATIENCE_MS = 20000, CLOCK_SLACK_S = 900, NO_SPEED = [99.9, 99.99];
 
@@ -20,7 +20,7 @@ async function fetchReadings(address, stations) {
     const parsed = JSON.parse(text);
     features = parsed.type === "Feature" ? [parsed] : parsed.features;
   } catch {
-    // Said below.
+    // The check below reports it.
   }
   if (!Array.isArray(features)) throw new FeedError("is not GeoJSON");
   return readingsIn(features.map((feature) => feature?.properties ?? {}), stations);
@@ -45,7 +45,7 @@ function readingsIn(rows, stations) {
 // A numeric field may have made the name 12 into 12.0.
 const isNamed = ({ name }, given) => name === String(given).trim() || name === `${given}.0`;
 
-// Null for a station that does not report.
+// A row's speed, direction and time, or null for a station that does not report.
 function readingIn(row) {
   let [speed, direction, u, v] = [row.speed_ms, degreesIn(row.direction_deg), row.u, row.v].map(numberIn);
   if (NO_SPEED.includes(speed)) return null;
@@ -65,7 +65,7 @@ function degreesIn(value) {
   return ["VRB", "VAR", "CALM"].includes(text) ? null : value;
 }
 
-// Year first and in UTC unless it has an offset, or Unix seconds or milliseconds.
+// Unix seconds, from Unix seconds or milliseconds, or from a year-first time (UTC unless it has an offset).
 function secondsIn(value) {
   if (value === "") return null;
   if (Number(value) > 1e9 && Number(value) < 4e9) return Number(value);
@@ -76,7 +76,7 @@ function secondsIn(value) {
   return Date.parse(`${year}-${month}-${day}T${clock}${hours}:${minutes}`) / 1000;
 }
 
-// Null for nothing, and NaN for what is no number.
+// The value as a number: null if it is empty, and NaN if it is no number.
 function numberIn(value) {
   if (typeof value === "string") return value.trim() ? Number(value.replace(",", ".")) : null;
   if (value === null || value === undefined) return null;

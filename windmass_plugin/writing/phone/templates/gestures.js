@@ -9,7 +9,7 @@ function followGestures(element, { move, tap }) {
     const { left, top } = element.getBoundingClientRect();
     return [event.clientX - left, event.clientY - top];
   };
-  const hand = () => {
+  const pinch = () => {
     const [a, b = a] = fingers.values();
     return { middle: [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2], span: Math.hypot(a[0] - b[0], a[1] - b[1]) || 1 };
   };
@@ -21,9 +21,9 @@ function followGestures(element, { move, tap }) {
   });
   element.addEventListener("pointermove", (event) => {
     if (!fingers.has(event.pointerId)) return;
-    const before = hand();
+    const before = pinch();
     fingers.set(event.pointerId, placeOf(event));
-    const after = hand();
+    const after = pinch();
     travelled += Math.hypot(after.middle[0] - before.middle[0], after.middle[1] - before.middle[1]);
     move(before.middle, after.middle, after.span / before.span);
   });

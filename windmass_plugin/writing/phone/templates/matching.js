@@ -1,4 +1,4 @@
-// Meeting the stations, as adjustment/matching does it. A sensor that is switched off has no wind.
+// Matches the field to the stations, as flow/matching does. A sensor that is switched off has no wind.
 
 // Near neighbours are drawn together until they differ by no more than the cells can show.
 function reconciled(model, measured) {
@@ -20,29 +20,30 @@ function reconciled(model, measured) {
   return winds.map((wind, k) => wind && scaled(wind, model.sensors[k].shape));
 }
 
-// The step before a direction in a table of `count`, and how far it is towards the next.
+// In a table of `count` directions, the index before that of (u, v), and the fraction towards the next.
 function betweenDirections(u, v, count) {
   const place = (Math.atan2(v, u) / (2 * Math.PI) + 1) * count;
   return [Math.floor(place) % count, place % 1];
 }
 
-function withoutHills(model, { inverse: [a, b, c, d], gains }, wind) {
-  const free = [a * wind[0] + b * wind[1], c * wind[0] + d * wind[1]];
-  const [first, share] = betweenDirections(...free, gains.length);
+// The wind that a sensor would measure over flat ground.
+function flatGroundWind(model, { inverse: [a, b, c, d], gains }, wind) {
+  const flat = [a * wind[0] + b * wind[1], c * wind[0] + d * wind[1]];
+  const [first, share] = betweenDirections(...flat, gains.length);
   const gain = gains[first] * (1 - share) + gains[(first + 1) % gains.length] * share;
-  const most = Math.max(speedOf(wind) / Math.max(model.leastExposure * speedOf(free), 1e-12), 1);
-  return scaled(free, Math.min(gain, Math.sqrt(gain), most));
+  const most = Math.max(speedOf(wind) / Math.max(model.leastExposure * speedOf(flat), 1e-12), 1);
+  return scaled(flat, Math.min(gain, Math.sqrt(gain), most));
 }
 
-// Solves response × pulls = wanted. A sensor that would pull beyond `limit` keeps a misfit.
-function boundedPulls(response, wanted, limit) {
+// Solves response × strengths = wanted. A sensor whose correction would exceed `limit` keeps a misfit.
+function boundedStrengths(response, wanted, limit) {
   const slack = new Float64Array(wanted.length / 2);
   for (let pass = 0; ; pass++) {
     const inverse = inverted(response.map((row, i) =>
       row.map((entry, j) => (i === j ? entry + slack[i >> 1] + 1e-9 : entry))));
-    const pulls = inverse.map((row) => row.reduce((sum, entry, j) => sum + entry * wanted[j], 0));
-    const strains = slack.map((_, k) => Math.hypot(pulls[2 * k], pulls[2 * k + 1]) / Math.max(limit, 1e-9));
-    if (pass === 60 || strains.every((strain, k) => strain < 1.01 && (!slack[k] || strain > 0.99))) return pulls;
+    const strengths = inverse.map((row) => row.reduce((sum, entry, j) => sum + entry * wanted[j], 0));
+    const strains = slack.map((_, k) => Math.hypot(strengths[2 * k], strengths[2 * k + 1]) / Math.max(limit, 1e-9));
+    if (pass === 60 || strains.every((strain, k) => strain < 1.01 && (!slack[k] || strain > 0.99))) return strengths;
     strains.forEach((strain, k) => {
       const softness = Math.abs(inverse[2 * k][2 * k]) + Math.abs(inverse[2 * k + 1][2 * k + 1]);
       slack[k] = Math.max(slack[k] + (strain - 1) / softness, 0);

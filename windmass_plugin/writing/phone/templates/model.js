@@ -1,4 +1,4 @@
-// The mass-consistent wind as a sum of the stored fields; see phone/basis.py.
+// The mass-consistent wind as a sum of the stored fields; see writing/phone/basis.py.
 
 class Model {
   static async of(numbers) {
@@ -30,29 +30,29 @@ class Model {
   field(level, winds) {
     const { numbers } = this;
     const measured = numbers.matched ? reconciled(numbers, winds) : winds;
-    const free = measured.map((wind, k) =>
-      wind && numbers.matched ? withoutHills(numbers, numbers.sensors[k], wind) : wind);
-    const channels = this.interpolation.channels(this.atSites(free));
+    const flatGroundWinds = measured.map((wind, k) =>
+      wind && numbers.matched ? flatGroundWind(numbers, numbers.sensors[k], wind) : wind);
+    const channels = this.interpolation.channels(this.atMasts(flatGroundWinds));
     const changes = this.flat.changes([channels[1], ...channels.slice(2).slice(-1)]), weights = this.patternWeights(channels);
     if (numbers.matched) {
-      const unpulled = this.atSensors(this.summed(this.nearSensors, level.heights.length, channels, changes, weights));
-      weights.push(...this.pulls(winds, measured, unpulled));
+      const uncorrected = this.atSensors(this.summed(this.nearSensors, level.heights.length, channels, changes, weights));
+      weights.push(...this.correctionStrengths(winds, measured, uncorrected));
     }
     return this.summed(level, 0, channels, changes, weights);
   }
 
-  atSites(winds) {
-    const { sites, sensors } = this.numbers;
-    const tables = sites.map(() => null);
-    sensors.forEach(({ site, toSite }, k) => {
+  atMasts(winds) {
+    const { sites: masts, sensors } = this.numbers;
+    const tables = masts.map(() => null);
+    sensors.forEach(({ site: mast, toSite: toMast }, k) => {
       if (!winds[k]) return;
-      const table = tables[site] ?? toSite.map((_, row) => (row ? [0, 0] : sites[site].inCalm));
-      tables[site] = table.map((sum, row) => sum.map((part, axis) => part + toSite[row] * winds[k][axis]));
+      const table = tables[mast] ?? toMast.map((_, row) => (row ? [0, 0] : masts[mast].inCalm));
+      tables[mast] = table.map((sum, row) => sum.map((part, axis) => part + toMast[row] * winds[k][axis]));
     });
     return tables;
   }
 
-  // The last places are those at which the modes are known.
+  // Each mode's weights, plain and turned by 90°. The modes are known only at the last places.
   patternWeights(channels) {
     return this.modes.flatMap((mode) => {
       const size = mode.length / 2, count = size / channels.length;
@@ -67,7 +67,8 @@ class Model {
     });
   }
 
-  // The points' places begin at `offset`. `weights` are those of the patterns, then of the eddies.
+  // u, v and w at some points, whose places begin at `offset`.
+  // `weights` are those of the patterns, then of the eddies.
   summed({ fields, heights, hats }, offset, channels, changes, weights) {
     const count = heights.length, { directions, surfaceLayer } = this.numbers;
     const { hilliness } = this.interpolation.places;
@@ -105,8 +106,8 @@ class Model {
         corners.reduce((sum, weight, k) => sum + weight * near[axis + 4 * sensor + k], 0)));
   }
 
-  pulls(given, measured, unpulled) {
-    const { sensors, pullLimit } = this.numbers;
+  correctionStrengths(given, measured, uncorrected) {
+    const { sensors, pullLimit: strengthLimit } = this.numbers;
     const eddies = sensors.flatMap(({ inside }, sensor) => (inside ? [0, 1].map((axis) => ({ sensor, axis })) : []));
     eddies.forEach((eddy, index) => {
       const { step, counts } = this.nearSensors.fields[this.firstEddy + index];
@@ -115,13 +116,13 @@ class Model {
     const active = eddies.filter(({ sensor }) => given[sensor]);
     const strongest = Math.max(
       ...given.filter(Boolean).map(speedOf),
-      ...active.map(({ sensor, axis }) => Math.abs(unpulled[sensor][axis])),
+      ...active.map(({ sensor, axis }) => Math.abs(uncorrected[sensor][axis])),
     );
-    const pulls = boundedPulls(
+    const strengths = boundedStrengths(
       active.map(({ sensor, axis }) => active.map(({ effects }) => effects[sensor][axis])),
-      active.map(({ sensor, axis }) => measured[sensor][axis] - unpulled[sensor][axis]),
-      pullLimit * strongest,
+      active.map(({ sensor, axis }) => measured[sensor][axis] - uncorrected[sensor][axis]),
+      strengthLimit * strongest,
     );
-    return eddies.map((eddy) => pulls[active.indexOf(eddy)] ?? 0);
+    return eddies.map((eddy) => strengths[active.indexOf(eddy)] ?? 0);
   }
 }

@@ -1,4 +1,4 @@
-// Each sensor's latest reading, and what the responder typed or switched off. Times are in seconds.
+// Each sensor's latest reading, and what the user typed or switched off. Times are in seconds.
 
 const STORE_FORMAT = 1, MAX_SPEED = 80;
 
@@ -16,14 +16,14 @@ function ago(time) {
 class Readings {
   constructor(key, stations, sensors, made) {
     Object.assign(this, { key, stations, isKept: true, typed: {}, off: [] });
-    this.siteOf = sensors.map(({ site }) => site);
+    this.mastOf = sensors.map(({ site: mast }) => mast);
     // `time` is when it was measured, if that is known, and `got` when it came.
     this.latest = stations.map(({ speed, direction, time }) => ({ speed, direction, time, got: made }));
     try {
       const kept = JSON.parse(localStorage.getItem(key));
       const isSound = kept?.format === STORE_FORMAT && kept.latest.length === stations.length &&
         [...kept.latest, ...Object.values(kept.typed)].every(isWind) &&
-        this.siteOf.some((site) => !kept.off.includes(site));
+        this.mastOf.some((mast) => !kept.off.includes(mast));
       if (isSound) Object.assign(this, { latest: kept.latest, typed: kept.typed, off: kept.off });
     } catch {
       // The file's own readings stand, and `save` finds out whether edits can be kept.
@@ -40,14 +40,14 @@ class Readings {
   }
 
   isOn(sensor) {
-    return !this.off.includes(this.siteOf[sensor]);
+    return !this.off.includes(this.mastOf[sensor]);
   }
 
   current(sensor) {
     return this.typed[sensor] ?? this.latest[sensor];
   }
 
-  // Along the map's axes; null where switched off.
+  // Each sensor's [u, v] along the map's axes, or null where it is switched off.
   winds() {
     return this.stations.map(({ turn }, sensor) => {
       const { speed, direction } = this.current(sensor);
@@ -69,14 +69,14 @@ class Readings {
   }
 
   switchOn(sensor) {
-    this.off = this.off.filter((site) => site !== this.siteOf[sensor]);
+    this.off = this.off.filter((mast) => mast !== this.mastOf[sensor]);
     this.save();
   }
 
   // A mast is switched off as a whole.
   switchOff(sensor) {
-    const off = [...this.off, this.siteOf[sensor]];
-    if (this.siteOf.every((site) => off.includes(site))) throw new RangeError("One station must stay on.");
+    const off = [...this.off, this.mastOf[sensor]];
+    if (this.mastOf.every((mast) => off.includes(mast))) throw new RangeError("One station must stay on.");
     this.off = off;
     this.save();
   }

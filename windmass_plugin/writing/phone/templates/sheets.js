@@ -60,7 +60,7 @@ class Sheets {
     element("station").textContent = readings.stations[sensor].name;
     element("age").textContent = `${windText({ speed, direction })}, ${readings.age(sensor)}`;
     element("sensor").replaceChildren(...readings.stations.flatMap(({ name, height }, other) =>
-      readings.siteOf[other] === readings.siteOf[sensor]
+      readings.mastOf[other] === readings.mastOf[sensor]
         ? [made("option", `${name === readings.stations[sensor].name ? "" : name} at ${Number(height.toFixed(1))} m`, { value: other, selected: other === sensor })]
         : []));
     element("switch").textContent = `Switch ${element("sensor").length > 1 ? "all " : ""}${readings.isOn(sensor) ? "off" : "on"}`;
