@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from functools import partial
+from operator import attrgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, Union, cast
+from typing import TYPE_CHECKING, Any, Union, cast
 
 import numpy as np
 
@@ -26,16 +25,24 @@ from ..reading.records.readings import labels_of
 from ..reading.records.record import Record
 from ..reading.stations.station import Station, StationFields
 from ..reading.stations.table import stations_in
-from ..reading.tables import TableSource, is_path
+from ..reading.tables import TableSource
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from ..writing.pages.markup import write_page
-from .records import as_record, moment_table, on_common_steps
+from .records import (
+    as_record,
+    files_among,
+    is_station_list,
+    moment_table,
+    on_common_steps,
+    read_stations,
+)
 from .sites import read_site, record_on_site
 
 if TYPE_CHECKING:
     from ..analysis.calibration.calibrate import Calibration
 
 Measurements = Union[Record, TableSource]
+_SENSOR = attrgetter("name", "x", "y", "height")
 
 
 @one_blas_thread
@@ -61,29 +68,19 @@ def validate(
     left out in turn. The other arguments are those of `map_resource`.
     """
     settings, progress = settings or Settings(), Progress.of(callback)
-    inputs_at = partial(
-        Inputs.of,
-        dem,
-        roughness=roughness,
-        land_cover=land_cover,
-        extent=extent,
-        obstacles=obstacles,
-    )
-    holdout, sources = _hold_out(
-        inputs_at, stations, references, time_step, settings, progress.part(0, 0.1)
-    )
-    files = OutputFiles(outputs, ["report"], sources, host)
+    record, held, sources = _measured(stations, references, time_step, progress.part(0, 0.08))
+    inputs = Inputs.of(dem, record.stations, roughness, land_cover, extent, obstacles)
+    files = OutputFiles(outputs, ["report"], [*sources, *inputs.files], host)
+    holdout = _hold_out(inputs, record, held, settings, progress.part(0.08, 0.1))
     result = compare(holdout, settings, progress.part(0.1, 0.97))
     progress.log(result.verdict())
 
     def page(path: Path, _: Progress) -> None:
-        from ..writing.pages.validation_report import (
-            validation_page,  # matplotlib is slow to import
-        )
+        # matplotlib is slow to import.
+        from ..writing.pages.validation_report import validation_page
 
-        write_page(
-            path, "How far to trust the map", validation_page(result, list(progress.warnings))
-        )
+        body = validation_page(result, list(progress.warnings))
+        write_page(path, "How far to trust the map", body)
 
     files.save({"report": page}, result, progress.part(0.97, 1))
     return result
@@ -110,7 +107,7 @@ def calibrate(
 ) -> Calibration:
     """The settings with the least mean relative error at the references.
 
-    `search` names the settings to vary, or gives each one's range. A record is thinned to so many
+    `search` names the settings to vary, or gives each one's range. A record is thinned to at most
     `steps`. `optimiser` takes the algorithm's other parameters in lower case, such as `seed`. The
     other arguments are those of `validate`.
     """
@@ -118,25 +115,14 @@ def calibrate(
     from ..analysis.calibration.calibrate import search_settings
     from ..analysis.calibration.findings import caveats, summary
 
-    settings, progress, wanted = (
-        settings or Settings(),
-        Progress.of(callback),
-        Search.of(search, **optimiser),
-    )
+    settings, progress = settings or Settings(), Progress.of(callback)
+    wanted = Search.of(search, **optimiser)
     if steps < 1:
         raise InputError(f"The search cannot use {steps} steps. Give 1 or more.")
-    inputs_at = partial(
-        Inputs.of,
-        dem,
-        roughness=roughness,
-        land_cover=land_cover,
-        extent=extent,
-        obstacles=obstacles,
-    )
-    holdout, sources = _hold_out(
-        inputs_at, stations, references, time_step, settings, progress.part(0, 0.03)
-    )
-    files = OutputFiles(outputs, ["report"], sources, host)
+    record, held, sources = _measured(stations, references, time_step, progress.part(0, 0.024))
+    inputs = Inputs.of(dem, record.stations, roughness, land_cover, extent, obstacles)
+    files = OutputFiles(outputs, ["report"], [*sources, *inputs.files], host)
+    holdout = _hold_out(inputs, record, held, settings, progress.part(0.024, 0.03))
     result = search_settings(holdout.thinned(steps), settings, wanted, progress.part(0.03, 0.99))
     progress.log(summary(result))
     for caveat in caveats(result):
@@ -145,51 +131,59 @@ def calibrate(
     def page(path: Path, _: Progress) -> None:
         from ..writing.pages.calibration_report import calibration_page
 
-        write_page(
-            path,
-            "Calibration",
-            calibration_page(result, holdout.described(), list(progress.warnings)),
-        )
+        body = calibration_page(result, holdout.described(), list(progress.warnings))
+        write_page(path, "Calibration", body)
 
     files.save({"report": page}, result, progress.part(0.99, 1))
     return result
 
 
-def _hold_out(
-    inputs_at: Callable[[Sequence[Station]], Inputs],
+def _measured(
     source: Measurements,
     references: Sequence[str | Station] | None,
     time_step: float | None,
+    progress: Progress,
+) -> tuple[AlignedRecord, set[Station], Sequence[FilePath]]:
+    """The steps of a moment or a record, its references, and the files that it was read from."""
+    marked: Sequence[Station] = []
+    files: Sequence[FilePath] = files_among(source)
+    if is_station_list(source) and source:
+        steps = one_moment(cast(Sequence[Station], source))
+    elif not isinstance(source, Record) and _holds_one_moment(source, progress):
+        table, fields = moment_table(source, StationFields(), progress)
+        stations = stations_in(table, fields, progress)
+        steps, marked = one_moment(stations), marked_stations(stations, table, fields)
+    else:
+        record = as_record(source, progress)
+        steps = on_common_steps(record, time_step, progress)
+        marked, files = record.references, record.files
+    return steps, set(marked) if references is None else _named(references, steps.stations), files
+
+
+def _holds_one_moment(source: TableSource, progress: Progress) -> bool:
+    try:
+        # Muted, or the reading that follows would repeat every message.
+        read_stations(source, callback=progress.muted())
+    except SeveralTimesError:
+        return False
+    return True
+
+
+def _hold_out(
+    inputs: Inputs,
+    record: AlignedRecord,
+    held: set[Station],
     settings: Settings,
     progress: Progress,
-) -> tuple[Holdout, list[FilePath]]:
-    """The site with its measurements, and the files that they were read from."""
-    steps, marked, files = _measured(source, time_step, progress.part(0, 0.8))
-    held = set(marked) if references is None else _named(references, steps.stations)
-    inputs = inputs_at(steps.stations)
-    terrain, site, _ = read_site(inputs, settings, progress.part(0.8, 1))
-    steps = record_on_site(steps, terrain, site, settings, progress)
-    holdout = Holdout(site, steps, np.array([station in held for station in steps.stations]))
+) -> Holdout:
+    """Read the site, and split its sensors into inputs and the `held` references."""
+    terrain, site, _ = read_site(inputs, settings, progress)
+    record = record_on_site(record, terrain, site, settings, progress)
+    holdout = Holdout(site, record, np.array([station in held for station in record.stations]))
     if held and not holdout.references.any():
         raise InputError("No reference has usable readings near the DEM. Check them.")
     holdout.check(progress)
-    return holdout, [*files, *inputs.files]
-
-
-def _measured(
-    source: Measurements, time_step: float | None, progress: Progress
-) -> tuple[AlignedRecord, Sequence[Station], Sequence[FilePath]]:
-    """The steps of a moment or a record, the stations that its file marks, and that file."""
-    if isinstance(source, (list, tuple)) and source and isinstance(source[0], Station):
-        return one_moment(source), [], []
-    if not isinstance(source, Record):
-        with suppress(SeveralTimesError):
-            table, fields = moment_table(source, StationFields(), progress)
-            stations = stations_in(table, fields, progress)
-            files = [cast(FilePath, source)] if is_path(source) else []
-            return one_moment(stations), marked_stations(stations, table, fields), files
-    record = as_record(source, progress)
-    return on_common_steps(record, time_step, progress), record.references, record.files
+    return holdout
 
 
 def _named(references: Sequence[str | Station], stations: Sequence[Station]) -> set[Station]:
@@ -197,11 +191,11 @@ def _named(references: Sequence[str | Station], stations: Sequence[Station]) -> 
     held: set[Station] = set()
     labels = labels_of(stations)
     for each in [references] if isinstance(references, str) else references:
-        found = (
-            [each]
-            if isinstance(each, Station)
-            else [s for s, label in zip(stations, labels) if each in (s.name, label)]
-        )
+        if isinstance(each, Station):
+            # A record's stations hold no wind, so that cannot be compared.
+            found = [s for s in stations if _SENSOR(s) == _SENSOR(each)] or [each]
+        else:
+            found = [s for s, label in zip(stations, labels) if each in (s.name, label)]
         if not found:
             raise InputError(f"No station is named '{each}'. Choose from {listed(labels)}.")
         held.update(found)

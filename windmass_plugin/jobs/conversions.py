@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,7 +25,7 @@ from ..writing.outputs import HostOutputs, OutputFiles, Outputs, Writer
 
 
 class ConvertedRaster(NamedTuple):
-    """What each band of the written raster holds, and the classes' areas if they were wanted."""
+    """A converted raster's bands, metadata and CRS, and the classes' areas if they were wanted."""
 
     bands: Sequence[Band]
     metadata: dict[str, str]
@@ -58,7 +59,7 @@ def convert_to_power(
     strips = power_strips(bands, SPEED_UNITS[speed_unit].si, under, settings, progress.part(0, 0.2))
     notes = {name: settings.described()[name] for name in ("density", "weibull_k")}
     notes["altitude"] = "from a DEM" if isinstance(under, Raster) else f"{under:g}"
-    result, write = _like(bands, speeds[0], POWER, strips, notes)
+    result, write = _converted(bands, speeds[0], POWER, strips, notes)
     files.save({"power": write}, result, progress.part(0.2, 1))
     return result
 
@@ -76,28 +77,34 @@ def convert_to_classes(
     progress = Progress.of(callback)
     bands = RasterBands(powers, POWER, height, progress)
     files = OutputFiles(outputs, ["wind_class"], powers[0].files(), host)
-    result, write = _like(bands, powers[0], CLASS, class_strips(bands), {})
-    if with_areas:
-        with TemporaryDirectory() as scratch:
-            write(Path(scratch, "classes.tif"), progress.part(0, 0.2))
-            areas = class_areas(
-                Path(scratch, "classes.tif"), bands.reader, bands.heights, progress.part(0.2, 0.8)
-            )
-            result = result._replace(areas=list(areas))
-    files.save({"wind_class": write}, result, progress.part(0.8 * with_areas, 1))
+    result, write = _converted(bands, powers[0], CLASS, class_strips(bands), {})
+    if not with_areas:
+        files.save({"wind_class": write}, result, progress)
+        return result
+    with TemporaryDirectory() as scratch:
+        classes = Path(scratch, "classes.tif")
+        write(classes, progress.part(0, 0.4))
+        areas = class_areas(classes, bands.reader, bands.heights, progress.part(0.4, 0.9))
+        result = result._replace(areas=list(areas))
+
+        def copy(path: Path, _: Progress) -> None:
+            for ending in ("", ".aux.xml"):
+                shutil.copyfile(f"{classes}{ending}", f"{path}{ending}")
+
+        files.save({"wind_class": copy}, result, progress.part(0.9, 1))
     return result
 
 
-def _like(
+def _converted(
     bands: RasterBands, source: Raster, quantity: Quantity, strips: Strips, notes: dict[str, str]
 ) -> tuple[ConvertedRaster, Writer]:
-    """A result with the input's cells and its record of how it was made, and the writer for it."""
+    """The result and the writer of a raster that has the input's cells and keeps its metadata."""
     reader, name = bands.reader, os.path.basename(next(iter(source.files()), source.path))
     earlier = {k: v for k, v in reader.dataset.GetMetadata().items() if k.startswith("WINDMASS_")}
     metadata = earlier | as_metadata({"input": name, **notes})
     where = Georeference(reader.wkt, reader.geotransform, bands.shape)
-    return ConvertedRaster(
-        bands.described, metadata, reader.wkt
-    ), lambda path, progress: write_bands(
-        path, quantity, strips, bands.described, where, metadata, progress
-    )
+
+    def write(path: Path, progress: Progress) -> None:
+        write_bands(path, quantity, strips, bands.described, where, metadata, progress)
+
+    return ConvertedRaster(bands.described, metadata, reader.wkt), write

@@ -42,7 +42,7 @@ _MAPS = {"energy": ENERGY, "capacity_factor": CAPACITY}
 
 
 class TurbineYields(NamedTuple):
-    """One value for each turbine; NaN for one that stands off the map."""
+    """The gross yield of given turbines, as (turbines,) arrays; NaN for one off the map."""
 
     hub_height: np.ndarray  # m
     energy: np.ndarray  # MWh a year
@@ -53,7 +53,7 @@ class TurbineYields(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class EnergyYield:
-    """Gross yield without wakes or losses. Maps are (rows from the north, columns)."""
+    """A turbine's gross yield, with no wakes or losses. Maps are (rows from the north, columns)."""
 
     hub_height: float  # of the maps, in metres
     energy: np.ndarray  # MWh a year
@@ -113,7 +113,8 @@ def energy_yield(
         )
         with closing(ResourceReader(raster)) as reader:
             files = OutputFiles(outputs, list(_MAPS), [*sources, *raster.files()], host)
-            turbine, height = Turbine(curve, curve_density), hub_height or reader.levels[-1]
+            turbine = Turbine(curve, curve_density)
+            height = reader.levels[-1] if hub_height is None else hub_height
             progress.log(f"Hub height: {height:g} m.")
             for warning in reader.warnings:
                 progress.warn(f"From the resource: {warning}")

@@ -14,6 +14,7 @@ from ..reading.records.readings import time_text
 
 
 def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
+    """The notes that describe a run's rasters, stations, grid and other inputs."""
     rows = [[s.name, s.x, s.y, s.height, s.speed, s.direction] for s in inputs.stations]
     notes = {name: os.path.basename(raster.path) for name, raster in inputs.rasters.items()}
     notes |= {
@@ -30,10 +31,12 @@ def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
 
 
 def obstacle_notes(obstacles: Sequence[str]) -> dict[str, str]:
+    """The note that counts the obstacles, if there are any."""
     return {"obstacles": f"{len(obstacles)} polygons"} if obstacles else {}
 
 
 def with_warnings(notes: dict[str, str], progress: Progress) -> dict[str, str]:
+    """The notes with the run's warnings so far added to their JSON list, each one once."""
     earlier = json.loads(notes.get("warnings", "[]"))
     warnings = list(dict.fromkeys([*earlier, *progress.warnings]))
     return {**notes, "warnings": json.dumps(warnings, ensure_ascii=False)}

@@ -41,7 +41,7 @@ from .sites import read_site
 
 FORMAT = 1
 MAX_SENSORS = 60
-# Stored values: so many fill under 10 MB, and a phone has the memory for the second number.
+# Counts of stored values. The usual fill under 10 MB, and the most still fit a phone's memory.
 _USUAL_VALUES, _MOST_VALUES = 24_000_000, 150_000_000
 _MOST_USUAL_COLUMNS = 40_000
 _PROMISED_ERROR = 0.02
@@ -66,7 +66,7 @@ def map_for_phone(
     `feed` is the address of new readings, and the minutes between requests to it.
     """
     progress, files = Progress.of(callback), OutputFiles(outputs, ["report"], inputs.files, host)
-    settings = _fitted(inputs, settings)
+    settings = _page_settings(inputs, settings)
     if feed:
         check_feed(feed[0])
         _check_names(inputs.stations)
@@ -105,8 +105,8 @@ def map_for_phone(
     return data
 
 
-def _fitted(inputs: Inputs, settings: Settings) -> Settings:
-    """With a cell size, after refusing what a page cannot do."""
+def _page_settings(inputs: Inputs, settings: Settings) -> Settings:
+    """The settings with a cell size that suits a page. Refuses what a page cannot do."""
     sensors = len(inputs.stations)
     if not 1 <= sensors <= MAX_SENSORS:
         raise InputError(

@@ -77,9 +77,8 @@ def moment_table(
 ) -> tuple[PointTable, StationFields]:
     """The rows of one moment's stations, and the fields by which to read them."""
     if is_text_or_sheet(source):
-        return imported_table(
-            source, ImportOptions(fields, fields.default_height), progress
-        ), StationFields()
+        options = ImportOptions(fields, fields.default_height)
+        return imported_table(source, options, progress), StationFields()
     return point_table(source, most=MAX_STATIONS + 1), fields
 
 
@@ -104,12 +103,8 @@ def read_record(
     name, or the `location` of their one mast. `crs` is that of x and y; without it they are in the
     DEM's, and `location` is longitude and latitude. `screen` leaves out spikes and stuck sensors.
     """
-    progress, fields, order = (
-        Progress.of(callback),
-        fields or StationFields(),
-        choice(DateOrder, date_order),
-    )
-    earlier, is_own = len(progress.warnings), not isinstance(source, PointTable)
+    progress, fields = Progress.of(callback), fields or StationFields()
+    order, earlier = choice(DateOrder, date_order), len(progress.warnings)
     mast = None if location is None else Position(complex(*location), crs or WGS84)
     places = None if stations is None else point_table(stations, crs)
     if is_text_or_sheet(source):
@@ -120,7 +115,7 @@ def read_record(
             fields.default_height if fields.default_height != StationFields.default_height else None
         )
         options = ImportOptions(
-            fields,
+            replace(fields, name=key_field) if places and key_field else fields,
             height,
             crs,
             mast,
@@ -146,13 +141,22 @@ def read_record(
     sensors = screened(sensors, left_out, progress) if screen else sensors
     left_out.report(progress)
     sensors = [replace(each, station=replace(each.station, crs=points.crs)) for each in sensors]
-    references = (
-        marked_stations([each.station for each in sensors], places or points, by_name.wind)
-        if is_own
-        else []
-    )
-    files = [cast(FilePath, each) for each in (source, stations) if is_path(each)]
-    return Record(sensors, progress.warnings[earlier:], files, references)
+    references = []
+    # A host's table may be readable only once, and the host finds the references itself.
+    if not isinstance(source, PointTable):
+        marks = places or points
+        references = marked_stations([each.station for each in sensors], marks, by_name.wind)
+    return Record(sensors, progress.warnings[earlier:], files_among(source, stations), references)
+
+
+def files_among(*sources: object) -> list[FilePath]:
+    """Those of the sources that are paths, which no output may replace."""
+    return [cast(FilePath, source) for source in sources if is_path(source)]
+
+
+def is_station_list(source: object) -> bool:
+    """Whether `source` is a sequence of `Station`, and not a table that must be read."""
+    return isinstance(source, Sequence) and all(isinstance(each, Station) for each in source)
 
 
 def as_record(record: Record | TableSource, progress: Progress) -> Record:
@@ -164,7 +168,7 @@ def as_record(record: Record | TableSource, progress: Progress) -> Record:
 
 
 def on_common_steps(record: Record, minutes: float | None, progress: Progress) -> AlignedRecord:
-    """The record on steps of so many minutes, or of its slowest sensor's interval."""
+    """The record aligned on steps of `minutes`, by default its slowest sensor's interval."""
     if minutes is not None and not 1 <= minutes <= 180:
         raise InputError(f"The time step is {minutes:g} minutes. Give one from 1 to 180.")
     left_out = Omissions()

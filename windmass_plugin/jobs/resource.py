@@ -72,11 +72,11 @@ def map_resource(
         [*inputs.files, *record.files],
         host,
     )
-    whole = [name for name in ("wrg", "animation") if name in files.paths] + ["series"] * (
-        points is not None
-    )
+    untiled = [name for name in ("wrg", "animation") if name in files.paths]
+    if points is not None:
+        untiled.append("series")
     budget = files.budget(
-        memory, scheduler, " or ".join(f"OUTPUT_{name.upper()}" for name in whole)
+        memory, scheduler, " or ".join(f"OUTPUT_{name.upper()}" for name in untiled)
     )
     samples = None if points is None else places_and_heights(points, settings.levels)
     steps = on_common_steps(record, time_step, progress)

@@ -70,7 +70,7 @@ def read_site(
 def record_on_site(
     record: AlignedRecord, terrain: Terrain, site: Site, settings: Settings, progress: Progress
 ) -> AlignedRecord:
-    """The record with only the site's sensors, and the turn of each into the model's frame."""
+    """The record with only the site's sensors, and each one's rotation into the model's frame."""
     layout, network = terrain.layout, site.network
     record = record.of_sensors(are_near(places_of(record.stations, layout), layout)).without_gaps()
     absent = np.isnan(record.winds[:, network.inside]).all(axis=1).mean()

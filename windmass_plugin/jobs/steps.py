@@ -37,7 +37,7 @@ MAP_OUTPUTS = (*MOMENT_MAPS, "vectors")
 
 
 class MomentResult(NamedTuple):
-    """What a host may make layers of. A tiled run has no field, and the first steps no maps."""
+    """One moment's results. A tiled run has no `field`, and steps 1 and 2 have no `maps`."""
 
     field: SiteField | None
     maps: WindMaps | None
@@ -74,7 +74,7 @@ def interpolate_field(
     *,
     host: HostOutputs | None = None,
 ) -> SiteField:
-    """Step 1: the first guess, which ignores the hills."""
+    """Step 1: interpolate the inputs to a first guess, which ignores the hills."""
     progress, files = Progress.of(callback), OutputFiles(outputs, ["field"], inputs.files, host)
     terrain, site, _ = read_site(inputs, settings, progress.part(0, 0.4))
     field = interpolated(terrain, site, inputs, settings, progress.part(0.4, 0.6))
@@ -93,7 +93,7 @@ def adjust_field(
     obstacles: Sequence[str] = (),
     host: HostOutputs | None = None,
 ) -> SiteField:
-    """Step 2: the mass-consistent field from a first guess. `obstacles` are WKT polygons."""
+    """Step 2: adjust a first guess to be mass-consistent. `obstacles` are WKT polygons."""
     progress, files = Progress.of(callback), OutputFiles(outputs, ["field"], [], host)
     if field.adjusted:
         raise InputError("This field is already adjusted. Give the interpolation's output instead.")
@@ -120,7 +120,7 @@ def map_field(
     *,
     host: HostOutputs | None = None,
 ) -> WindMaps:
-    """Step 3: a field's maps at the levels of `settings`."""
+    """Step 3: map a field at the levels of `settings`."""
     progress, files = Progress.of(callback), OutputFiles(outputs, MAP_OUTPUTS, [], host)
     maps = mapped(field, settings, progress.part(0.2, 0.6))
     MomentResult(field, maps).save(files, progress.part(0.6, 1))
@@ -133,7 +133,7 @@ def sample_field(
     settings: Settings,
     callback: Callback | Progress | None = None,
 ) -> dict[str, np.ndarray]:
-    """Each quantity at (points, 3) x, y and height; NaN off the map or at an impossible height."""
+    """Each quantity's values at rows of x, y and height; NaN off the map or outside the air."""
     places, heights = places_and_heights(points, settings.levels)
     return sample_points(
         field.field, field.terrain, places, heights, settings, Progress.of(callback)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import cast
 
 from ..core.blas import one_blas_thread
 from ..core.formats import FilePath
@@ -15,8 +16,10 @@ from ..reading.area_wind import GriddedWind, UniformWind
 from ..reading.inputs import Inputs
 from ..reading.rasters.raster import Raster
 from ..reading.stations.station import Station
+from ..reading.tables import TableSource
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from .notes import input_notes
+from .records import files_among, is_station_list, read_stations
 from .sites import read_site
 from .steps import MAP_OUTPUTS, MomentResult, adjusted, interpolated, mapped, with_metadata
 
@@ -24,7 +27,7 @@ from .steps import MAP_OUTPUTS, MomentResult, adjusted, interpolated, mapped, wi
 @one_blas_thread
 def map_wind(
     dem: FilePath | Raster,
-    stations: Sequence[Station] = (),
+    stations: TableSource = (),
     settings: Settings | None = None,
     outputs: Outputs | None = None,
     callback: Callback | Progress | None = None,
@@ -44,9 +47,14 @@ def map_wind(
     `callback` gets each `Report`, and cancels the run by returning True. A grid that needs over
     `memory` GB is solved in tiles, on the Dask `scheduler` at that address if one is given.
     """
-    inputs = Inputs.of(dem, stations, roughness, land_cover, extent, obstacles, background)
     settings, progress = settings or Settings(), Progress.of(callback)
-    files = OutputFiles(outputs, [*MAP_OUTPUTS, "field"], inputs.files, host)
+    if is_station_list(stations):
+        given = cast(Sequence[Station], stations)
+    else:
+        given = read_stations(stations, callback=progress.part(0, 0))
+    inputs = Inputs.of(dem, given, roughness, land_cover, extent, obstacles, background)
+    sources = [*inputs.files, *files_among(stations)]
+    files = OutputFiles(outputs, [*MAP_OUTPUTS, "field"], sources, host)
     budget = files.budget(memory, scheduler, "a field file" if "field" in files.paths else "")
     terrain, site, tiling = read_site(inputs, settings, progress.part(0, 0.03), budget)
     check_levels(terrain.grid, settings, Progress())

@@ -1,4 +1,4 @@
-"""The result of mapping a resource, as Python users and QGIS get it."""
+"""The result of `map_resource`: a record's mean maps, and its time series at points."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ class WindResource:
         self, assessment: Assessment, metadata: dict[str, str], series: PointSeries | None
     ) -> None:
         self._assessment, layout = assessment, assessment.terrain.layout
-        self._file: FilePath | None = None  # of a tiled run, whose distributions are not kept
+        self._file: FilePath | None = None  # the saved resource; a tiled run keeps no other
         self.settings, self.metadata, self.series = assessment.settings, metadata, series
         self.months = [month.label for month in assessment.months]
         self.crs, self.geotransform = as_wkt(layout.frame.map_crs), layout.geotransform
