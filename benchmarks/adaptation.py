@@ -112,7 +112,7 @@ def main() -> None:
             error = np.exp(np.interp(np.log(COMPARED_AT), np.log(nodes), np.log(errors)))
             print(f"| {title} | {name} | {error:.4f} |", flush=True)
             axes.loglog(nodes, errors, "o-", ms=4, label=name)
-        axes.set(title=title, xlabel="SolverMesh", ylabel="Error")
+        axes.set(title=title, xlabel="Nodes", ylabel="Error")
         axes.tick_params(axis="x", which="minor", labelbottom=False)
         axes.legend()
     if parser.parse_args().figure:

@@ -16,7 +16,7 @@ from windmass_plugin import Profile, Settings, Stability, Station
 from windmass_plugin.analysis.calibration.calibrate import search_settings
 from windmass_plugin.analysis.validation.holdout import Holdout
 from windmass_plugin.core.progress import Progress
-from windmass_plugin.core.search import UNKNOWNS, Mutation, Optimiser, Search
+from windmass_plugin.core.search import SEARCHABLE, Mutation, Optimiser, Search
 from windmass_plugin.jobs.sites import read_site, record_on_site
 from windmass_plugin.reading.inputs import Inputs
 from windmass_plugin.reading.records.alignment import one_moment
@@ -32,7 +32,7 @@ SEARCHES = {
 def twin(dem: Path, seed: int) -> tuple[Holdout, Settings]:
     """Three inputs at 10 m, and six references up to 200 m that measure the model's own wind."""
     random = np.random.default_rng(seed)
-    truth = replace(START, **{u.setting: u.value(random.uniform(0.2, 0.8)) for u in UNKNOWNS[:4]})
+    truth = replace(START, **{u.setting: u.value(random.uniform(0.2, 0.8)) for u in SEARCHABLE[:4]})
     stations = [
         Station(f"S{k}", WEST + x, SOUTH + y, random.uniform(6, 11), random.uniform(230, 290), z)
         for k, z in enumerate([10, 10, 10, 10, 10, 30, 60, 120, 200])

@@ -67,7 +67,7 @@ def main() -> None:
             f"| {method.name.lower()} | {100 * exact_error(method):.1f} % | {agreement} "
             f"| {result.seconds:.0f} s, {result.megabytes:,.0f} MB |"
         )
-    print(*(line for result in runs for line in result.lines("Mesh:", "SolverMesh:")), sep="\n")
+    print(*(line for result in runs for line in result.lines("Mesh:", "Nodes:")), sep="\n")
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ def main() -> None:
     rounds = parser.parse_args().rounds
     name = "WindNinja" if PROGRAM else "Jacobi CG"
     with runner() as run:
-        print(*map_missoula(run, 100).lines("Grid:", "Solution", "RMS", "Station "), sep="\n")
+        print(*map_missoula(run, 100).lines("Grid:", "Solved", "RMS", "Station "), sep="\n")
         idle = [
             measure([QGIS_PROCESS, "help", "native:buffer"], run.environment) for _ in range(rounds)
         ]

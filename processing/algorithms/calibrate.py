@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...windmass_plugin.core.progress import Progress
-from ...windmass_plugin.core.search import UNKNOWNS
+from ...windmass_plugin.core.search import SEARCHABLE
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
@@ -34,7 +34,7 @@ class CalibrateAlgorithm(WindMassAlgorithm):
         hold on another day,</b> and a given α switches the terrain effects off.
     """
     NUMBERS = (
-        *((f"OUTPUT_{unknown.setting.upper()}", unknown.symbol) for unknown in UNKNOWNS),
+        *((f"OUTPUT_{unknown.setting.upper()}", unknown.symbol) for unknown in SEARCHABLE),
         ("ERROR_BEFORE", "Mean relative error before"),
         ("ERROR_AFTER", "Mean relative error after"),
     )
@@ -61,6 +61,6 @@ class CalibrateAlgorithm(WindMassAlgorithm):
             host=results.host(),
             **given,
         )
-        values = [getattr(result.settings, unknown.setting) for unknown in UNKNOWNS]
+        values = [getattr(result.settings, unknown.setting) for unknown in SEARCHABLE]
         numbers = zip(self.NUMBERS, [*values, result.before, result.after])
         return {name: value for (name, _), value in numbers} | results.finish()

@@ -130,15 +130,15 @@ class Results:
 
         return Outputs(**self._files)
 
-    def host(self, whole_for: str = "") -> HostOutputs:
+    def host(self, untiled_output: str = "") -> HostOutputs:
         """Return the job's `host` argument, through which it saves the registered layers.
 
-        `whole_for` names a requested layer that a run in tiles cannot produce.
+        `untiled_output` names a requested layer that a run in tiles cannot produce.
         """
         from ...windmass_plugin.writing.outputs import HostOutputs
 
         files = [destination.file for destination, _ in self._layers if destination.file]
-        return HostOutputs(self._save, files, self._call.input_files, whole_for)
+        return HostOutputs(self._save, files, self._call.input_files, untiled_output)
 
     def finish(self) -> dict[str, str]:
         """Write the database tables, and return all outputs' paths by parameter name.

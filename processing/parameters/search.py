@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterNumber
 
 from ...windmass_plugin.core.search import (
     COUNT_LIMITS,
-    UNKNOWNS,
+    SEARCHABLE,
     USUAL_STEPS,
     Search,
 )
@@ -48,7 +48,7 @@ _COUNTS = {
 
 def search() -> Iterator[Definition]:
     """Declare which parameters are calibrated, the range of α, and the optimiser's options."""
-    symbols = [unknown.symbol for unknown in UNKNOWNS]
+    symbols = [unknown.symbol for unknown in SEARCHABLE]
     ticked = list(range(len(Search.unknowns)))
     yield described(
         QgsProcessingParameterEnum("SEARCH", "Parameters to search", symbols, True, ticked),
@@ -57,8 +57,8 @@ def search() -> Iterator[Definition]:
         advanced=False,
     )
     for end, word, value in (
-        ("MIN", "Least", UNKNOWNS[0].lowest),
-        ("MAX", "Most", UNKNOWNS[0].highest),
+        ("MIN", "Least", SEARCHABLE[0].lowest),
+        ("MAX", "Most", SEARCHABLE[0].highest),
     ):
         yield number(
             f"ALPHA_{end}",
@@ -79,7 +79,7 @@ def search() -> Iterator[Definition]:
 
 def read_search(call: Call) -> dict[str, Any]:
     """Return the arguments of `calibrate` that configure the search."""
-    ranges = {UNKNOWNS[k].setting: UNKNOWNS[k][2:4] for k in call.read("Enums", "SEARCH")}
+    ranges = {SEARCHABLE[k].setting: SEARCHABLE[k][2:4] for k in call.read("Enums", "SEARCH")}
     if "alpha" in ranges:
         ranges["alpha"] = (
             call.number("ALPHA_MIN") or ranges["alpha"][0],

@@ -15,7 +15,7 @@ from windmass.windmass_plugin.analysis.calibration.search import relative_errors
 from windmass.windmass_plugin.core.parallel import map_each_cancellable
 from windmass.windmass_plugin.core.progress import Progress
 from windmass.windmass_plugin.core.search import (
-    UNKNOWNS,
+    SEARCHABLE,
     Crossover,
     Mutation,
     Optimiser,
@@ -23,7 +23,7 @@ from windmass.windmass_plugin.core.search import (
     Selection,
 )
 
-ALPHA, EPSILON, GAMMA, GAMMA_PRIME, ROUGHNESS = UNKNOWNS
+ALPHA, EPSILON, GAMMA, GAMMA_PRIME, ROUGHNESS = SEARCHABLE
 START = Settings(resolution=250, layers=10)
 STATIONS = [
     station("low", -1450 + 50j),
@@ -54,7 +54,7 @@ def test_a_twin_experiment_recovers_all_four(tmp_path, optimiser):
     assert result.after < 0.005 < 0.05 < result.before
     # γ hardly changes the wind at low masts, so the genetic algorithm may stop short of it.
     allowed = 0.1 if optimiser is Optimiser.GENETIC else 0.05
-    for unknown in UNKNOWNS[:4]:
+    for unknown in SEARCHABLE[:4]:
         found, true = (getattr(each, unknown.setting) for each in (result.settings, truth))
         assert unknown.share(found) == pytest.approx(unknown.share(true), abs=allowed)
     assert "falls from" in summary(result)
@@ -107,7 +107,7 @@ def test_every_strategy_finds_the_deepest_of_many_valleys(operators):
         offsets = points - [0.7, 0.2, 0.55]
         return (offsets**2 + 0.02 * (1 - np.cos(40 * offsets))).sum(axis=1)
 
-    search = Search(UNKNOWNS, Optimiser.GENETIC, *operators)
+    search = Search(SEARCHABLE, Optimiser.GENETIC, *operators)
     best = evolve(rippled, np.zeros(3), search, np.random.default_rng(4))
     assert best == pytest.approx([0.7, 0.2, 0.55], abs=0.02)
 

@@ -119,7 +119,7 @@ def test_a_record_gives_the_mean_of_its_steps(tmp_path, solver):
     dem, record = write_dem(tmp_path / "dem.tif"), record_of(STATIONS, random_winds(4, 2))
     resource = assessed(dem, record, coarse(solver)).detail
     run = SeriesModel(*on_site(dem, record, coarse(solver))[1:3], coarse(solver), QUIET)
-    steps = [resource.pixels.winds(run.directly(k, QUIET), (10, 80), QUIET) for k in range(4)]
+    steps = [resource.pixels.winds(run.solve_step(k, QUIET), (10, 80), QUIET) for k in range(4)]
     cubes = (np.linalg.norm(steps, axis=1) ** 3).mean(axis=0).ravel()
     np.testing.assert_allclose(resource.climate.moments(None, np.s_[:])[1], cubes, rtol=0.01)
 
@@ -131,7 +131,7 @@ def test_a_small_alpha_on_rough_ground_is_warned_of(tmp_path):
 
 
 @pytest.mark.parametrize("solver", [Method.MESHLESS, Method.TETRAHEDRAL])
-def test_stations_that_differ_are_resolved_on_flat_ground(tmp_path, solver):
+def test_stations_that_differ_are_resolve_steps_on_flat_ground(tmp_path, solver):
     dem = write_dem(tmp_path / "dem.tif", flat, 2000, 50)
     stations = [station("A", -500, 8, 270), station("B", 500, 3, 90), station("C", 500j, 5, 0)]
     own, usual = (

@@ -37,7 +37,7 @@ def as_wkt(*rings):
 
 
 def cylinder_errors(method, count, **options):
-    """SolverMesh, and the L2 error of the wind, on each mesh."""
+    """Nodes, and the L2 error of the wind, on each mesh."""
     problem = problem_of(grid_of(flat, 100, 4), obstacles=[circle(1, 48)], **options)
     for elements, flow, _ in islice(
         adapt(problem, method, triangulate(problem, 20, QUIET), along_x, 0, QUIET), count

@@ -131,6 +131,8 @@ def test_flat_ground_gives_the_stations_own_means_series_and_energy(tmp_path):
     expected = np.interp(lift * speeds, *CURVE).mean() * 8.766
     assert result.energy == pytest.approx(expected, rel=0.01)
     assert result.turbines.energy == pytest.approx([expected], rel=0.01)
+    with pytest.raises(InputError, match="hub height"):
+        energy_yield(resource, CURVE, hub_height=0)
     saved = energy_yield(outputs.resource, CURVE, curve_density=1.2154)
     np.testing.assert_array_equal(saved.capacity_factor, result.capacity_factor)
 
@@ -247,3 +249,17 @@ def test_an_output_that_the_job_lacks_or_that_is_its_input_is_refused(dem, tmp_p
     with pytest.raises(OutputError, match="also an input"):
         map_resource(dem, COLUMNS | PLACES, outputs=Outputs(weibull_k=dem), callback=log)
     assert "Grid" not in log.text
+
+
+def test_a_moment_may_be_a_file_or_columns_and_an_extent_an_array(dem, tmp_path):
+    moment = PLACES | {"speed_ms": [5, 6, 7], "direction": 270}
+    extent = np.array([498e3, 4999e3, 501e3, 5001e3])
+    from_file = map_wind(dem, write_csv(tmp_path / "now.csv", moment), COARSE, extent=extent)
+    np.testing.assert_array_equal(from_file.u, map_wind(dem, moment, COARSE, extent=extent).u)
+    assert from_file.u.shape[1] < 10
+
+
+def test_marks_that_cannot_be_read_are_warned_of():
+    record = read_record(COLUMNS | PLACES | {"role": ["input", "summit", "check"]})
+    assert not record.references
+    assert "'summit' in 'role'" in record.warnings[0]

@@ -16,7 +16,7 @@ from qgis.core import (
 PLACES = {"A": -1450 + 950j, "<i>B</i> $x^$": 250 - 150j, "C": 1250 - 1350j}
 
 
-def rows_of(speeds, **more):
+def sparse_rows(speeds, **more):
     return [
         (
             place,
@@ -37,7 +37,7 @@ def given(tmp_path, rows, **dem):
 
 def test_leaving_one_out_gives_styled_points_and_a_page(tmp_path, project):
     outputs = {"OUTPUT": str(tmp_path / "e.gpkg"), "OUTPUT_REPORT": str(tmp_path / "e.html")}
-    results = run("validate", given(tmp_path, rows_of([5, 7.4, 5])) | outputs, load=True)
+    results = run("validate", given(tmp_path, sparse_rows([5, 7.4, 5])) | outputs, load=True)
     [layer] = project.mapLayersByName("Errors at the stations")
     assert layer.renderer().classAttribute() == "speed_bias"
     summit = list(layer.getFeatures())[1]
@@ -51,7 +51,7 @@ def test_leaving_one_out_gives_styled_points_and_a_page(tmp_path, project):
 
 
 def test_the_errors_stay_in_sight_over_the_stations_and_later_maps(tmp_path, project):
-    inputs = given(tmp_path, rows_of([5, 7.4, 5]))
+    inputs = given(tmp_path, sparse_rows([5, 7.4, 5]))
     project.addMapLayer(QgsVectorLayer(inputs["STATIONS"], "Stations"))
     run("validate", inputs | {"OUTPUT": str(tmp_path / "e.gpkg")}, load=True)
     run("windfield", inputs | {"OUTPUT_SPEED": str(tmp_path / "s.tif")}, load=True)
@@ -63,7 +63,7 @@ def test_a_record_is_recognised_and_references_are_held_back(tmp_path):
     rows = [
         row
         for hour in range(6)
-        for row in rows_of(
+        for row in sparse_rows(
             [4 + hour, 4 + hour, 3 + hour],
             time_utc=[f"2021-01-01 0{hour}:00"] * 3,
             tower=["no", "no", "yes"],
@@ -75,7 +75,7 @@ def test_a_record_is_recognised_and_references_are_held_back(tmp_path):
 
 
 def test_a_model_feeds_the_calibrated_values_into_windfield(tmp_path):
-    parameters = given(tmp_path, rows_of([5, 9, 4.7], reference=[0.0, 1.0, 1.0]))
+    parameters = given(tmp_path, sparse_rows([5, 9, 4.7], reference=[0.0, 1.0, 1.0]))
     parameters["TERRAIN_EFFECTS"], feedback = False, Feedback()
     found = run("calibrate", parameters | {"OUTPUT": str(tmp_path / "c.html")}, feedback)
     assert found["ERROR_AFTER"] < found["ERROR_BEFORE"]
@@ -103,7 +103,7 @@ def test_a_model_feeds_the_calibrated_values_into_windfield(tmp_path):
 )
 def test_an_empty_search_is_refused(tmp_path, more, message):
     with pytest.raises(QgsProcessingException, match=message):
-        run("calibrate", given(tmp_path, rows_of([5, 9, 4])) | more)
+        run("calibrate", given(tmp_path, sparse_rows([5, 9, 4])) | more)
 
 
 def test_the_defaults_hold_on_askervein(data, tmp_path):

@@ -24,7 +24,7 @@ CURVE = "Wind speed (m/s),Power (kW)\n3,0\n6,300\n9,1100\n12,2000\n25,2000\n"
 FILES = Path(__file__).parent.parent / "files"
 
 
-def rows_of(winds):
+def sparse_rows(winds):
     return [
         (place, {"name": name, "time_utc": f"{time}Z", "speed_ms": speed, "direction_deg": to})
         for (name, place), own in zip(PLACES.items(), winds.T)
@@ -36,7 +36,7 @@ def rows_of(winds):
 def record(tmp_path):
     return {
         "DEM": write_dem(tmp_path / "dem.tif"),
-        "STATIONS": write_points(tmp_path / "readings.gpkg", rows_of(WINDS)),
+        "STATIONS": write_points(tmp_path / "readings.gpkg", sparse_rows(WINDS)),
         "RESOLUTION": 200,
         "LAYERS": 10,
         "LEVELS": "10,80",
@@ -60,7 +60,7 @@ def test_a_table_of_records_gives_the_maps_of_a_point_for_each_reading(record, t
     expected = read_bands(points)
     lines = (
         f"{c['name']},{c['time_utc'][:-1]},{c['speed_ms'] * 3.6},{c['direction_deg']}\n"
-        for _, c in rows_of(WINDS)
+        for _, c in sparse_rows(WINDS)
     )
     (tmp_path / "records.csv").write_text("who,when,how_fast,whence\n" + "".join(lines))
     joined = {

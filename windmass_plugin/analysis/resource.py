@@ -118,7 +118,7 @@ def _sum_steps(
     climate, worst = ClimateSums(cells, len(months), by_sector), _WorstStep(slice(0, cells))
     at_points = np.zeros((3, point_count, len(times)), dtype=np.float32)
     frames = np.zeros((2, len(requested.frames), cells), dtype=np.float32)
-    for chunk in series.solved(
+    for chunk in series.solve_steps(
         [StepGroup(month.members) for month in months], probe, progress.part(0, 0.95)
     ):
         climate.add(chunk.group, shares[chunk.group], chunk.steps, progress)
@@ -127,7 +127,7 @@ def _sum_steps(
         _, own, wanted = np.intersect1d(chunk.indices, requested.frames, return_indices=True)
         for block in progress.blocks(cells if len(own) else 0):
             frames[:, wanted, block] = chunk.steps.at(block, own)[:2].transpose(0, 2, 1)
-    worst.report(series, probe(series.directly(worst.step, progress.part(0.95, 1))), progress)
+    worst.report(series, probe(series.solve_step(worst.step, progress.part(0.95, 1))), progress)
 
     by_level = frames.reshape(2, len(requested.frames), len(levels), len(pixels.indices))
     return StepDetail(pixels, climate, at_points, by_level)

@@ -14,7 +14,7 @@ def factorised(matrix: sparse.spmatrix) -> SuperLU:
     return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options=options)
 
 
-def rows_of(entries: np.ndarray, columns: np.ndarray, width: int) -> sparse.csr_matrix:
+def sparse_rows(entries: np.ndarray, columns: np.ndarray, width: int) -> sparse.csr_matrix:
     """Return a (rows, width) sparse matrix from (rows, k) entries and their column indices."""
     starts = np.arange(len(entries) + 1) * entries.shape[1]
     return sparse.csr_matrix(
@@ -22,7 +22,7 @@ def rows_of(entries: np.ndarray, columns: np.ndarray, width: int) -> sparse.csr_
     )
 
 
-def joined_by(edges: np.ndarray, nodes: int) -> np.ndarray:
+def component_labels(edges: np.ndarray, nodes: int) -> np.ndarray:
     """Return each node's connected component in the graph with these (edges, 2) links."""
     links = sparse.coo_matrix((np.ones(len(edges)), tuple(edges.T)), (nodes, nodes))
     return connected_components(links, directed=False)[1]
@@ -38,7 +38,7 @@ def as_complex(pairs: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(pairs, dtype=float).view(complex)
 
 
-def as_precise(values: np.ndarray, like: np.ndarray) -> np.ndarray:
+def in_precision_of(values: np.ndarray, like: np.ndarray) -> np.ndarray:
     """Return `values` in single precision if `like` is single, and otherwise in double."""
     real = np.float32 if like.dtype in (np.float32, np.complex64) else np.float64
     return values.astype(

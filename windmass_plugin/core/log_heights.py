@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .algebra import as_precise
+from .algebra import in_precision_of
 
 # Keeps the logarithm of height finite at the ground node.
 _LOG_OFFSET_M = 0.5
@@ -15,7 +15,7 @@ def along_knots(knots: np.ndarray, values: np.ndarray, heights: np.ndarray) -> n
 
     `knots` are ascending heights in metres. Beyond the first and last, values stay constant.
     """
-    values = as_precise(values, heights)
+    values = in_precision_of(values, heights)
     if len(knots) == 1 or not heights.size:
         return np.broadcast_to(values[..., :1], heights.shape)
     # A layer's heights lie between the same few knots in all columns, so no node needs a search.

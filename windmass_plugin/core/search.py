@@ -67,14 +67,14 @@ class SearchedSetting(NamedTuple):
         return (value - self.lowest) / (self.highest - self.lowest)
 
 
-UNKNOWNS = (
+SEARCHABLE = (
     SearchedSetting("alpha", "α", 0.01, 10.0, is_logarithmic=True),
     SearchedSetting("epsilon", "ε", 0.0, 1.0),
     SearchedSetting("gamma", "γ", 0.15, 0.5),
     SearchedSetting("gamma_prime", "γ′", 0.15, 0.5),
     SearchedSetting("roughness", "roughness", 0.0002, 1.0, is_logarithmic=True),
 )
-USUAL_UNKNOWNS = tuple(unknown.setting for unknown in UNKNOWNS[:4])
+USUALLY_SEARCHED = tuple(unknown.setting for unknown in SEARCHABLE[:4])
 USUAL_STEPS = 12
 # The least and the most that each count may be.
 COUNT_LIMITS = {"population": (8, 2000), "generations": (1, 5000), "seed": (0, 2**31 - 1)}
@@ -84,7 +84,7 @@ COUNT_LIMITS = {"population": (8, 2000), "generations": (1, 5000), "seed": (0, 2
 class Search:
     """The settings that a calibration searches, and its optimiser's options."""
 
-    unknowns: tuple[SearchedSetting, ...] = UNKNOWNS[:4]
+    unknowns: tuple[SearchedSetting, ...] = SEARCHABLE[:4]
     optimiser: Optimiser = Optimiser.DIFFERENTIAL_EVOLUTION
     selection: Selection = Selection.TOURNAMENT
     crossover: Crossover = Crossover.UNIFORM
@@ -98,7 +98,7 @@ class Search:
         cls, search: Sequence[str] | Mapping[str, tuple[float, float]], **options: Any
     ) -> Search:
         """Return a checked search, from the settings' names or ranges and the other fields."""
-        known = {unknown.setting: unknown for unknown in UNKNOWNS}
+        known = {unknown.setting: unknown for unknown in SEARCHABLE}
         names = [search] if isinstance(search, str) else list(search)
         for name, allowed in (
             *((n, known) for n in names),

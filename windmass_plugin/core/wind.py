@@ -21,7 +21,7 @@ def wind_direction(vector: np.ndarray) -> np.ndarray:
     return np.where(np.abs(vector) < CALM_MS, np.nan, np.where(degrees > 359.9999, 0.0, degrees))
 
 
-def turned_back(wind: np.ndarray, rotations: np.ndarray) -> np.ndarray:
+def rotated_from_frame(wind: np.ndarray, rotations: np.ndarray) -> np.ndarray:
     """Rotate (3, ...) u, v and w from the frame back to true or grid north.
 
     `rotations` are those of `Frame.rotation`, which turn the other way.

@@ -37,9 +37,9 @@ class Budget:
     """The memory and workers that a run may use. They change the maps only through the tiling."""
 
     gigabytes: float | None = None
-    whole_for: str = ""  # an output that tiles cannot give, if one is wanted
+    untiled_output: str = ""  # an output that tiles cannot give, if one is wanted
     scheduler: str | None = None  # the address of a Dask scheduler
-    beside: str | None = None  # the output beside which finished tiles are stored
+    first_output: str | None = None  # the output beside which finished tiles are stored
 
     def __post_init__(self) -> None:
         if self.gigabytes is not None and not 0 < self.gigabytes < math.inf:
@@ -96,10 +96,10 @@ def plan_memory(need: MemoryNeed, budget: Budget | None) -> Tiling | None:
     """
     free = _SAFE_SHARE * available_bytes()
     given = budget.gigabytes * 1e9 if budget and budget.gigabytes else None
-    whole_for = budget.whole_for if budget else ""
+    untiled_output = budget.untiled_output if budget else ""
     if budget and need.settings.solver is not Method.HEXAHEDRAL:
-        whole_for = "this solver"
-    may_tile, most = bool(budget) and not whole_for, min(given or free, free)
+        untiled_output = "this solver"
+    may_tile, most = bool(budget) and not untiled_output, min(given or free, free)
     # Halving, rather than following the free memory, gives a resumed run the same tiles.
     limit = given or DEFAULT_MEMORY_GB * 1e9
     while limit > most:
@@ -113,7 +113,7 @@ def plan_memory(need: MemoryNeed, budget: Budget | None) -> Tiling | None:
         limit *= 2
     if need.whole <= most:
         return None
-    raise _too_large(need, most, may_tile, whole_for)
+    raise _too_large(need, most, may_tile, untiled_output)
 
 
 def _tiling(need: MemoryNeed, limit: float) -> Tiling | None:
@@ -138,14 +138,16 @@ def _tiling(need: MemoryNeed, limit: float) -> Tiling | None:
     )
 
 
-def _too_large(need: MemoryNeed, most: float, may_tile: bool, whole_for: str) -> InputError:
+def _too_large(need: MemoryNeed, most: float, may_tile: bool, untiled_output: str) -> InputError:
     lattice, smaller = need.lattice, need
     while smaller.whole > most and not (may_tile and _tiling(smaller, most)):
         cell = math.ceil(1.05 * smaller.lattice.cell)
         nx, ny = (round(count * lattice.cell / cell) for count in (lattice.nx, lattice.ny))
         smaller = need._replace(lattice=Lattice(0, 0, cell, nx, ny))
     tiles = " Tiles do not fit either (see MEMORY)." if may_tile else ""
-    tiles = f" Tiles would need less, but cannot serve {whole_for}." if whole_for else tiles
+    tiles = (
+        f" Tiles would need less, but cannot serve {untiled_output}." if untiled_output else tiles
+    )
     return InputError(
         f"The grid is too large: {lattice.nx:,} × {lattice.ny:,} cells of {lattice.cell:g} m with "
         f"{need.settings.layers} layers need about {need.whole / 1e9:,.2f} GB of memory, and "

@@ -23,7 +23,7 @@ def adjust(
     is_quick = is_matched(first_guess) and first_guess.settings.solver is Method.HEXAHEDRAL
     set_up = 0.1 if is_quick else 0.4
     model = FlowModel.of(first_guess, progress.part(0, set_up))
-    return solve_and_report(model, given, progress.part(set_up, 1)), model.solver.nodes()
+    return solve_and_report(model, given, progress.part(set_up, 1)), model.solver.mesh()
 
 
 def solve_and_report(model: FlowModel, given: WindField, progress: Progress) -> WindField:
@@ -51,7 +51,7 @@ def solve_moment(model: RequestSolver, progress: Progress) -> Solution:
     progress.advance(1)
     _, before, after = solved.adjustment.convergence
     progress.log(
-        f"Solution in {iterations} iterations ({solves} {'solves' if solves > 1 else 'solve'})."
+        f"Solved in {iterations} iterations ({solves} {'solves' if solves > 1 else 'solve'})."
     )
     progress.log(f"RMS divergence: {before:.2e} per second before, {after:.2e} after.")
     return solved

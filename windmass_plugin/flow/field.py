@@ -40,7 +40,7 @@ class WindField:
 
     def at_nodes(self, progress: Progress, dtype: type = np.float64) -> np.ndarray:
         """Return u, v and w as (3, columns, nodes), stored layer by layer."""
-        wind = self.grid.calm(self.grid.lattice.size, dtype)
+        wind = self.grid.zero_winds(self.grid.lattice.size, dtype)
 
         def fill(block: slice) -> None:
             columns, part = np.arange(block.start, block.stop), wind[:, block]

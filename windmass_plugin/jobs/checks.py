@@ -15,7 +15,7 @@ from ..core.blas import one_blas_thread
 from ..core.errors import InputError, SeveralTimesError
 from ..core.formats import FilePath
 from ..core.progress import Callback, Progress, listed
-from ..core.search import USUAL_STEPS, USUAL_UNKNOWNS, Search
+from ..core.search import USUAL_STEPS, USUALLY_SEARCHED, Search
 from ..core.settings import Settings
 from ..reading.inputs import Inputs
 from ..reading.rasters.raster import Raster
@@ -23,19 +23,12 @@ from ..reading.records.alignment import AlignedRecord, one_moment
 from ..reading.records.marks import marked_stations
 from ..reading.records.readings import labels_of
 from ..reading.records.record import Record
-from ..reading.stations.station import Station, StationFields
+from ..reading.stations.station import Station, StationFields, is_station_list
 from ..reading.stations.table import stations_in
 from ..reading.tables import TableSource
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from ..writing.pages.markup import write_page
-from .records import (
-    as_record,
-    files_among,
-    is_station_list,
-    moment_table,
-    on_common_steps,
-    read_stations,
-)
+from .records import as_record, files_among, moment_table, on_common_steps, read_stations
 from .sites import read_site, record_on_site
 
 if TYPE_CHECKING:
@@ -94,7 +87,7 @@ def calibrate(
     outputs: Outputs | None = None,
     callback: Callback | Progress | None = None,
     *,
-    search: Sequence[str] | Mapping[str, tuple[float, float]] = USUAL_UNKNOWNS,
+    search: Sequence[str] | Mapping[str, tuple[float, float]] = USUALLY_SEARCHED,
     steps: int = USUAL_STEPS,
     references: Sequence[str | Station] | None = None,
     roughness: FilePath | Raster | None = None,
@@ -152,7 +145,7 @@ def _measured(
     elif not isinstance(source, Record) and _holds_one_moment(source, progress):
         table, fields = moment_table(source, StationFields(), progress)
         stations = stations_in(table, fields, progress)
-        steps, marked = one_moment(stations), marked_stations(stations, table, fields)
+        steps, marked = one_moment(stations), marked_stations(stations, table, fields, progress)
     else:
         record = as_record(source, progress)
         steps = on_common_steps(record, time_step, progress)

@@ -145,18 +145,15 @@ def read_record(
     # A host's table may be readable only once, and the host finds the references itself.
     if not isinstance(source, PointTable):
         marks = places or points
-        references = marked_stations([each.station for each in sensors], marks, by_name.wind)
+        references = marked_stations(
+            [each.station for each in sensors], marks, by_name.wind, progress
+        )
     return Record(sensors, progress.warnings[earlier:], files_among(source, stations), references)
 
 
 def files_among(*sources: object) -> list[FilePath]:
     """Those of the sources that are paths, which no output may replace."""
     return [cast(FilePath, source) for source in sources if is_path(source)]
-
-
-def is_station_list(source: object) -> bool:
-    """Whether `source` is a sequence of `Station`, and not a table that must be read."""
-    return isinstance(source, Sequence) and all(isinstance(each, Station) for each in source)
 
 
 def as_record(record: Record | TableSource, progress: Progress) -> Record:

@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from ..core.blas import one_blas_thread
 from ..core.formats import FilePath
 from ..core.progress import Callback, Progress
 from ..core.settings import Settings
 from ..execution.tiles.executor import tile_executor
-from ..execution.tiles.moment import map_moment_in_tiles
 from ..flow.levels.maps import WindMaps, check_levels, in_memory
 from ..reading.area_wind import GriddedWind, UniformWind
 from ..reading.inputs import Inputs
 from ..reading.rasters.raster import Raster
-from ..reading.stations.station import Station
-from ..reading.tables import TableSource
+from ..reading.stations.station import Station, is_station_list
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from .notes import input_notes
-from .records import files_among, is_station_list, read_stations
 from .sites import read_site
 from .steps import MAP_OUTPUTS, MomentResult, adjusted, interpolated, mapped, with_metadata
+
+if TYPE_CHECKING:
+    from ..reading.tables import TableSource
 
 
 @one_blas_thread
@@ -48,18 +48,22 @@ def map_wind(
     `memory` GB is solved in tiles, on the Dask `scheduler` at that address if one is given.
     """
     settings, progress = settings or Settings(), Progress.of(callback)
-    if is_station_list(stations):
-        given = cast(Sequence[Station], stations)
-    else:
-        given = read_stations(stations, callback=progress.part(0, 0))
+    given, tables = cast(Sequence[Station], stations), []
+    # The importer and the tiles are imported only when needed, so that a usual run starts sooner.
+    if not is_station_list(stations):
+        from .records import files_among, read_stations
+
+        given, tables = read_stations(stations, None, progress.part(0, 0)), files_among(stations)
     inputs = Inputs.of(dem, given, roughness, land_cover, extent, obstacles, background)
-    sources = [*inputs.files, *files_among(stations)]
+    sources = [*inputs.files, *tables]
     files = OutputFiles(outputs, [*MAP_OUTPUTS, "field"], sources, host)
     budget = files.budget(memory, scheduler, "a field file" if "field" in files.paths else "")
     terrain, site, tiling = read_site(inputs, settings, progress.part(0, 0.03), budget)
     check_levels(terrain.grid, settings, Progress())
     with tile_executor(tiling, budget, progress) as executor:
         if executor:
+            from ..execution.tiles.moment import map_moment_in_tiles
+
             field = None
             maps, alpha = map_moment_in_tiles(
                 terrain, site, settings, executor, progress.part(0.03, 0.92)

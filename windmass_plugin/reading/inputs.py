@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..core.errors import InputError
 from ..core.formats import FilePath
@@ -48,7 +49,13 @@ class Inputs:
     ) -> Inputs:
         """Return the inputs from a job's arguments, where each raster may be just a path."""
         lengths, cover = (Raster.of(each) if each else None for each in (roughness, land_cover))
-        return cls(Raster.of(dem), stations, background, lengths, cover, extent, obstacles)
+        box: Any = None if extent is None else tuple(map(float, extent))
+        if box is not None and len(box) != 4:
+            raise InputError(
+                f"The extent has {len(box)} numbers. Give west, south, east and north."
+            )
+        polygons = [obstacles] if isinstance(obstacles, str) else obstacles
+        return cls(Raster.of(dem), stations, background, lengths, cover, box, polygons)
 
     @property
     def files(self) -> list[str]:

@@ -112,7 +112,7 @@ def _table(
     if len(power) > 1:
         raise InputError(
             f"The power curve has several columns of power: {', '.join(names[k] for k in power)}. "
-            "Extract only one."
+            "Keep only one."
         )
     rows = []
     for line in lines[first:]:
@@ -131,7 +131,7 @@ def _check(curve: PowerCurve, name: str) -> None:
         raise InputError(f"{name} has negative speeds, or no power at all. Check its columns.")
     if (np.diff(speeds) == 0).any():
         twice = speeds[1:][np.diff(speeds) == 0][0]
-        raise InputError(f"{name} gives {twice:g} m/s twice. Extract one row for each speed.")
+        raise InputError(f"{name} gives {twice:g} m/s twice. Keep one row for each speed.")
     if not _RATED_KW[0] <= rated <= _RATED_KW[1]:
         raise InputError(
             f"{name} would be rated at {rated:,.6g} kW. Say its unit, as in 'Power (W)'."

@@ -64,7 +64,7 @@ class HostOutputs(NamedTuple):
     save: Callable[[Any, Stage, Progress], None]
     files: Sequence[FilePath] = ()
     inputs: Sequence[FilePath] = ()  # further files that no output may replace
-    whole_for: str = ""  # the name of a wanted output that tiles cannot give
+    untiled_output: str = ""  # the name of a wanted output that tiles cannot give
 
 
 class OutputFiles:
@@ -96,14 +96,17 @@ class OutputFiles:
             self.paths |= {name: Path(self._folder, name) for name in names}
             self._check()
 
-    def budget(self, gigabytes: float | None, scheduler: str | None, whole_for: str) -> Budget:
+    def budget(self, gigabytes: float | None, scheduler: str | None, untiled_output: str) -> Budget:
         """The run's memory budget. Finished tiles wait beside the first output.
 
-        `whole_for` names a wanted output that tiles cannot give, or is empty.
+        `untiled_output` names a wanted output that tiles cannot give, or is empty.
         """
         first = next((os.fspath(path) for path in self.paths.values()), None)
         return Budget(
-            gigabytes, (self._host and self._host.whole_for) or whole_for, scheduler, first
+            gigabytes,
+            (self._host and self._host.untiled_output) or untiled_output,
+            scheduler,
+            first,
         )
 
     def save(self, writers: Mapping[str, Writer], result: object, progress: Progress) -> None:

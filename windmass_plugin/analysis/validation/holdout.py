@@ -94,10 +94,10 @@ class Holdout:
         if (_SOLVES_EACH - 1) * len(cases) <= min(2 * inputs.sum(), 100):
             for k, (index, step) in enumerate(cases):
                 part = progress.part(k / len(cases), (k + 1) / len(cases))
-                winds = probe(series.directly(step, part, groups[index].muted))
+                winds = probe(series.solve_step(step, part, groups[index].muted))
                 keep(index, np.array([step]), winds[..., None])
         else:
-            for chunk in series.solved(groups, probe, progress):
+            for chunk in series.solve_steps(groups, probe, progress):
                 keep(chunk.group, chunk.indices, chunk.steps.at(np.s_[:]))
         return self._where_measured(result)
 

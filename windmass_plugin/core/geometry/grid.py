@@ -70,7 +70,7 @@ class Grid:
         """
         return (self.sigma[:, None] * self.depths(columns)).astype(dtype, copy=False).T
 
-    def calm(self, columns: int, dtype: type = np.float64) -> np.ndarray:
+    def zero_winds(self, columns: int, dtype: type = np.float64) -> np.ndarray:
         """Return zeros for u, v and w as (3, columns, nodes), stored layer by layer."""
         return np.zeros((3, len(self.sigma), columns), dtype).transpose(0, 2, 1)
 

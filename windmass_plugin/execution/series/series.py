@@ -75,7 +75,7 @@ class SeriesModel:
             self.first_guess.in_stability(stability)
         self._solver: Solver | None = None
 
-    def solved(
+    def solve_steps(
         self, groups: Sequence[StepGroup], probe: Probe, progress: Progress
     ) -> Iterator[StepChunk]:
         """Yield the probed field of every step, accurate enough for the mean of each group."""
@@ -84,11 +84,11 @@ class SeriesModel:
         def keep(solved: Solution) -> np.ndarray:
             return probe(solved.field).astype(np.float32)
 
-        return self.solved_on(
+        return self.solve_steps_on(
             partial(FlowModel, solver=solver), groups, keep, progress.part(0.03, 1)
         )
 
-    def solved_on(
+    def solve_steps_on(
         self,
         model_for: Callable[[FirstGuess], RequestSolver],
         groups: Sequence[StepGroup],
@@ -124,7 +124,7 @@ class SeriesModel:
         warn_of_shelter(self.site.network, speeds[0], speeds[1], progress)
         progress.log(f"The {total:,} steps are weighted sums of {solves} solved fields.")
 
-    def directly(
+    def solve_step(
         self, step: int, progress: Progress, muted: np.ndarray | bool = False
     ) -> WindField:
         """Return one step's field as `map_wind` solves it, without the reduced model."""

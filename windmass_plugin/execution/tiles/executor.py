@@ -40,8 +40,8 @@ def tile_executor(
         cluster = (
             stack.enter_context(closing(Cluster(budget.scheduler))) if budget.scheduler else None
         )
-        if budget.beside:
-            folder = Path(f"{Path(budget.beside).resolve()}.tiles")
+        if budget.first_output:
+            folder = Path(f"{Path(budget.first_output).resolve()}.tiles")
         else:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         yield TileExecutor(tiling, folder, cluster)

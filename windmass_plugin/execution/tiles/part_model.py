@@ -9,7 +9,7 @@ from ...core.progress import Progress
 from ...flow.guess.first_guess import FirstGuess
 from ...flow.model import FlowModel, Solution, SolveRequest
 from ...flow.solvers.hexahedral.solver import HexahedralSolver
-from ...flow.solvers.interface import QUICK, TOLERANCE, Start
+from ...flow.solvers.interface import QUICK, TOLERANCE, WarmStart
 from ...flow.solvers.selection import alpha_of
 from .parts import Part
 from .rim import coons_patch
@@ -32,7 +32,7 @@ class PartModel:
         request: SolveRequest,
         rim: np.ndarray | None,
         progress: Progress,
-        start: Start = (),
+        start: WarmStart = (),
         tolerance: float = TOLERANCE,
     ) -> Solution:
         """Solve `request`, with the multiplier held at `rim`, if given, along the part's sides."""

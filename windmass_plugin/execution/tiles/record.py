@@ -88,7 +88,7 @@ class _CoarseBasis:
             self._requests.append(solved.request)
             return np.array(len(self._requests) - 1)
 
-        for stability, month, _, steps in series.solved_on(
+        for stability, month, _, steps in series.solve_steps_on(
             model.with_guess,
             [StepGroup(month.members) for month in months],
             keep,

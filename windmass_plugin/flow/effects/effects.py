@@ -9,7 +9,7 @@ from typing import Callable
 
 import numpy as np
 
-from ...core.algebra import as_precise
+from ...core.algebra import in_precision_of
 from ...core.choices import Profile
 from ...core.geometry.grid import Grid, of_columns
 from ...core.log_heights import along_knots
@@ -59,8 +59,8 @@ def share_of_wind_aloft(
 
     `highest` is the (columns,) height in m of the sensors nearby, above which the change begins.
     """
-    above = np.maximum(heights - as_precise(highest, heights)[:, None], 0)
-    return as_precise(hilliness, heights)[:, None] * (1 - np.exp(-above / SURFACE_LAYER_M))
+    above = np.maximum(heights - in_precision_of(highest, heights)[:, None], 0)
+    return in_precision_of(hilliness, heights)[:, None] * (1 - np.exp(-above / SURFACE_LAYER_M))
 
 
 def _roughness(site: Site, settings: Settings) -> float:
@@ -103,7 +103,7 @@ class TerrainEffects:
     def at(self, columns: np.ndarray, heights: np.ndarray) -> LocalChange:
         """Return the function that gives the effects' change at (columns, k) heights."""
         alpha, slope = (
-            as_precise(x, heights) for x in (self.alpha[columns, None], self._slopes[columns])
+            in_precision_of(x, heights) for x in (self.alpha[columns, None], self._slopes[columns])
         )
         rows = columns if self._only is None else np.searchsorted(self._only, columns)
         attached = np.clip(2 - alpha, 0, 1)
@@ -149,7 +149,7 @@ class TerrainEffects:
         reach = max(self._shelter.deepest, 5 * SURFACE_LAYER_M)
         low = int(np.searchsorted(grid.sigma * grid.headroom, reach)) + 1
         plain = replace(field, changes=())
-        kept = grid.calm(grid.lattice.size, np.float32)
+        kept = grid.zero_winds(grid.lattice.size, np.float32)
 
         def fill(block: slice) -> None:
             columns, references = np.arange(block.start, block.stop), field.reference[block]
@@ -167,7 +167,7 @@ class TerrainEffects:
             near = self.at(columns, heights[:, :low])(winds + change[:, :low], references)
             change[:, :low] += near
             kept[:2, block] = change.real, change.imag
-            kept[2, block, :low] = (near * as_precise(self._slopes[block], near).conj()).real
+            kept[2, block, :low] = (near * in_precision_of(self._slopes[block], near).conj()).real
 
         for_each(progress.blocks(grid.lattice.size), fill, progress)
         return lambda columns: of_columns(kept, columns)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.algebra import as_precise
+from ...core.algebra import in_precision_of
 from ...core.geometry.grid import Grid
 from ...core.parallel import for_each
 from ...core.progress import Progress
@@ -67,8 +67,8 @@ class Shelter:
         # The horizon sinks as one climbs.
         sinking = excess / np.maximum(depth, 1e-9)
         left = (
-            as_precise(excess, heights)[..., None]
-            - as_precise(sinking, heights)[..., None] * heights
+            in_precision_of(excess, heights)[..., None]
+            - in_precision_of(sinking, heights)[..., None] * heights
         )
         return np.clip(left / (_FULL - _ONSET), 0, 1)
 

@@ -87,7 +87,7 @@ class Eddies:
         def along_the_ground(columns: np.ndarray) -> np.ndarray:
             heights = self._grid.heights(columns, np.float32)
             rising = (of_columns(table, columns) * slopes[columns, None].conj()).real
-            wind = self._grid.calm(len(columns), np.float32)
+            wind = self._grid.zero_winds(len(columns), np.float32)
             wind[2] = along_knots(self._knots, rising, heights) * self._profile.shape(
                 columns, heights
             )

@@ -12,7 +12,7 @@ from ...core.choices import North
 from ...core.geometry.lattice import Lattice
 from ...core.parallel import for_each
 from ...core.progress import Progress
-from ...core.wind import turned_back
+from ...core.wind import rotated_from_frame
 from ..field import WindField
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Pixels:
         def at_pixels(block: slice) -> None:
             corners, weights = self.lattice.corners(self.places[block])
             wind = np.einsum("cpkl,pk->clp", in_columns[:, corners], weights)
-            winds[:, :, block] = turned_back(wind, self.rotations[block])
+            winds[:, :, block] = rotated_from_frame(wind, self.rotations[block])
 
         for_each(progress.blocks(self.lattice.size), at_levels, progress)
         progress.advance(0.7)

@@ -11,7 +11,7 @@ from ...core.choices import North
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.settings import Settings
-from ...core.wind import turned_back
+from ...core.wind import rotated_from_frame
 from ...core.wind_classes import wind_class
 from ...reading.terrain.dem import Terrain
 from ..field import WindField
@@ -58,7 +58,7 @@ class SamplePoints:
         winds = np.empty((3, len(self._places)))
         for block in progress.blocks(len(self._places)):
             wind = field.sample(self._places[block], self._heights[block])
-            winds[:, block] = turned_back(wind, self._rotations[block])
+            winds[:, block] = rotated_from_frame(wind, self._rotations[block])
         return winds
 
 

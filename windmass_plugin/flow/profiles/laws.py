@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...core.algebra import as_precise
+from ...core.algebra import in_precision_of
 from ...reading.surface.surface import REGION, Surface
 from .stability import stability_term
 
@@ -45,7 +45,7 @@ class LogarithmicLaw:
         meeting = self._unscaled(region, common, common) / np.maximum(
             self._unscaled(columns, common, common), 0.5
         )
-        local = as_precise(meeting, heights) * self._unscaled(columns, heights, held)
+        local = in_precision_of(meeting, heights) * self._unscaled(columns, heights, held)
         return self.friction * np.where(heights <= COMMON_HEIGHT_M, local, aloft)
 
     @property
@@ -55,7 +55,9 @@ class LogarithmicLaw:
         return float(1 / np.log(above / self.surface.mean_roughness))
 
     def _unscaled(self, columns: np.ndarray, heights: np.ndarray, held: np.ndarray) -> np.ndarray:
-        roughness, displacement = (as_precise(part, heights) for part in self.surface.at(columns))
+        roughness, displacement = (
+            in_precision_of(part, heights) for part in self.surface.at(columns)
+        )
         logarithm = _logarithm(heights, roughness, displacement)
         if not self.inverse_obukhov:
             return logarithm

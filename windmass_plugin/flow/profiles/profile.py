@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.algebra import as_precise
+from ...core.algebra import in_precision_of
 from ...core.choices import Profile
 from ...core.errors import InputError
 from ...core.settings import Settings
@@ -44,7 +44,7 @@ class VerticalProfile:
     def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """Return u + iv at (columns, k) heights above ground, for (columns,) reference winds."""
         if self.aloft is None:
-            return as_precise(reference, heights)[:, None] * self.shape(columns, heights)
+            return in_precision_of(reference, heights)[:, None] * self.shape(columns, heights)
         return self.aloft.wind(reference[:, None], columns, heights)
 
     def reference_for(

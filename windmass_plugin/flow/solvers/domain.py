@@ -12,7 +12,7 @@ from ...core.choices import Boundary
 from ...core.geometry.grid import Grid
 from ...core.progress import Progress
 from ...core.settings import Settings
-from .interface import Convergence, Start
+from .interface import Convergence, WarmStart
 
 # Divergence below this share of (wind speed / cell size) is round-off.
 ROUND_OFF = 1e-9
@@ -116,7 +116,7 @@ def warn_if_cut_short(domain: SolverDomain, count: int, is_full: bool, progress:
         progress.warn(f"The mesh is refined only {count} times, since it would grow too large.")
 
 
-def starting_multiplier(start: Start, shape: tuple[int, ...]) -> np.ndarray:
+def starting_multiplier(start: WarmStart, shape: tuple[int, ...]) -> np.ndarray:
     """Return the weighted sum of earlier results' multipliers, to start an iteration from."""
     multiplier = np.zeros(shape)
     for weight, earlier in start:

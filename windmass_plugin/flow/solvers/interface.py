@@ -38,7 +38,7 @@ class Adjustment(Protocol):
         """Return the (3, columns, nodes) change of u, v and w in m/s, in the given grid columns."""
 
 
-Start = Sequence[tuple[float, Adjustment]]
+WarmStart = Sequence[tuple[float, Adjustment]]
 
 
 class SolverMesh(NamedTuple):
@@ -53,11 +53,15 @@ class Solver(Protocol):
     """A numerical method that is set up for one domain."""
 
     def adjust(
-        self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
+        self,
+        guess: WindField,
+        progress: Progress,
+        start: WarmStart = (),
+        tolerance: float = TOLERANCE,
     ) -> Adjustment:
         """Return the adjustment of `guess`, which is linear in it.
 
         `start`, a weighted sum of earlier results, only saves time.
         """
 
-    def nodes(self) -> SolverMesh: ...
+    def mesh(self) -> SolverMesh: ...

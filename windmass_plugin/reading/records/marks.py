@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import compress
 
 import numpy as np
@@ -63,9 +62,11 @@ def references_among(
 
 
 def marked_stations(
-    stations: Sequence[Station], table: PointTable, fields: StationFields
+    stations: Sequence[Station], table: PointTable, fields: StationFields, progress: Progress
 ) -> list[Station]:
-    """Return the stations that a table marks as references; none if its marks are unclear."""
-    with suppress(InputError):
-        return list(compress(stations, references_among(stations, table, None, fields, Progress())))
-    return []
+    """The stations that a table marks as references. Unusable marks only give a warning."""
+    try:
+        return list(compress(stations, references_among(stations, table, None, fields, progress)))
+    except InputError as error:
+        progress.warn(f"The references are ignored. {error}")
+        return []

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...core.algebra import joined_by
+from ...core.algebra import component_labels
 from ...core.log_heights import along_knots
 
 # Sensors at different heights this close together are one mast, whatever the GPS said.
@@ -80,7 +80,7 @@ class Network:
 
     def clusters(self, pairs: np.ndarray) -> np.ndarray:
         """Return a label for each sensor, shared by those that the (2, n) `pairs` connect."""
-        return joined_by(pairs.T, len(self.names))
+        return component_labels(pairs.T, len(self.names))
 
     @cached_property
     def mast_labels(self) -> np.ndarray:

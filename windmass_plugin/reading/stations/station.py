@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...core.choices import HeightUnit, SpeedUnit, choice
@@ -94,3 +95,8 @@ class StationFields:
     def __post_init__(self) -> None:
         object.__setattr__(self, "speed_unit", choice(SpeedUnit, self.speed_unit))
         object.__setattr__(self, "height_unit", choice(HeightUnit, self.height_unit))
+
+
+def is_station_list(source: object) -> bool:
+    """Whether `source` is a sequence of `Station`, and not a table that must be read."""
+    return isinstance(source, Sequence) and all(isinstance(each, Station) for each in source)

@@ -25,7 +25,7 @@ class HexahedralAdjustment:
         Central differences are of second order, which the elements' own gradients are not.
         """
         grid, lattice = self.grid, self.grid.lattice
-        change = grid.calm(len(columns))
+        change = grid.zero_winds(len(columns))
         vertical = np.gradient(
             of_columns(self.multiplier, columns), grid.sigma, axis=1, edge_order=2
         )

@@ -16,7 +16,7 @@ from ...field import WindField
 from .. import conjugate_gradients
 from ..conjugate_gradients import LinearMap
 from ..domain import ROUND_OFF
-from ..interface import QUICK, TOLERANCE, Convergence, SolverMesh, Start
+from ..interface import QUICK, TOLERANCE, Convergence, SolverMesh, WarmStart
 from .coarsening import Axis
 from .elements import Elements, Term
 from .gradient import HexahedralAdjustment
@@ -67,7 +67,7 @@ class HexahedralSolver:
         self,
         guess: WindField,
         progress: Progress,
-        start: Start = (),
+        start: WarmStart = (),
         tolerance: float = TOLERANCE,
         given: np.ndarray | None = None,
     ) -> HexahedralAdjustment:
@@ -101,7 +101,7 @@ class HexahedralSolver:
             Convergence(iterations, before, after), self._grid, self._alpha, multiplier.T
         )
 
-    def nodes(self) -> SolverMesh:
+    def mesh(self) -> SolverMesh:
         lattice = self._grid.lattice
         return SolverMesh(
             lattice.places(), None, {"spacing_m": np.full(lattice.size, lattice.cell)}

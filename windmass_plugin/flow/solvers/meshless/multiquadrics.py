@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ....core.algebra import rows_of
+from ....core.algebra import sparse_rows
 from ....core.errors import InputError, SolverError
 from ....core.progress import Progress
 
@@ -45,7 +45,7 @@ def weights(
         solved = _solve(_system(offsets, shape), _targets(offsets, np.zeros(2), shape))
         entries[block] = solved[:, :stencil] / unit ** np.array([0, 1, 1, 2])
         progress.advance(block.stop / len(points))
-    return Weights(*(rows_of(part, near, len(nodes)) for part in np.moveaxis(entries, 2, 0)))
+    return Weights(*(sparse_rows(part, near, len(nodes)) for part in np.moveaxis(entries, 2, 0)))
 
 
 def _global(nodes: np.ndarray, points: np.ndarray, unit: float, shape: float) -> Weights:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.algebra import rows_of
+from ....core.algebra import sparse_rows
 from ....core.progress import Progress
 from ...field import WindField
 from ..domain import ROUND_OFF, NodalAdjustment, SolverDomain, starting_multiplier
-from ..interface import TOLERANCE, Convergence, SolverMesh, Start
+from ..interface import TOLERANCE, Convergence, SolverMesh, WarmStart
 from . import gmres
 from .collocation import Collocation
 from .modes import VerticalModes
@@ -34,7 +34,7 @@ class MeshlessSolver:
         columns = domain.local(lattice.places())
         self._to_grid = weights(nodes, columns, *stencil, progress.part(0.25, 0.45)).value
         corners, shares = lattice.corners(domain.places(nodes))
-        self._from_grid = rows_of(shares, corners, lattice.size)
+        self._from_grid = sparse_rows(shares, corners, lattice.size)
         self._equation = Collocation(domain, nodes, spacings, plan)
         self._modes = VerticalModes(self._equation, progress.part(0.45, 1))
         volumes = np.outer(spacings**2, self._equation.shares)
@@ -45,7 +45,11 @@ class MeshlessSolver:
         )
 
     def adjust(
-        self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
+        self,
+        guess: WindField,
+        progress: Progress,
+        start: WarmStart = (),
+        tolerance: float = TOLERANCE,
     ) -> NodalAdjustment:
         winds = np.stack([self._from_grid @ part for part in guess.at_nodes(progress)])
         rhs = -self._equation.divergence(winds)
@@ -66,5 +70,5 @@ class MeshlessSolver:
         convergence = Convergence(iterations, before, after)
         return NodalAdjustment(convergence, multiplier, np.array(changes, dtype=np.float32))
 
-    def nodes(self) -> SolverMesh:
+    def mesh(self) -> SolverMesh:
         return SolverMesh(self._domain.places(self._nodes), None, {"spacing_m": self._spacings})

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.algebra import factorised, joined_by, rows_of
+from ....core.algebra import component_labels, factorised, sparse_rows
 from ....core.progress import Progress
 from ..domain import SolverDomain
 from ..interface import Convergence
@@ -24,12 +24,12 @@ class MixedElements:
     def __init__(self, domain: SolverDomain, mesh: Mesh) -> None:
         self.mesh, count = mesh, len(mesh.points)
         self._edges, is_wall = mesh.faces(), (mesh.neighbours < 0) & ~open_faces(domain, mesh)
-        labels = joined_by(self._edges[is_wall], count)
+        labels = component_labels(self._edges[is_wall], count)
         # From the winds at the nodes to each triangle's net outflow, with none through walls.
         outward = -(mesh.normals @ [1, -1j]) * ~is_wall
         self._outflows = mesh.by_corner(outward.sum(axis=1, keepdims=True) - outward)
         pinned = labels[pinned_nodes(mesh, np.zeros(count, dtype=bool))]
-        spread = rows_of(np.ones((count, 1)), labels[:, None], labels.max() + 1)
+        spread = sparse_rows(np.ones((count, 1)), labels[:, None], labels.max() + 1)
         self._spread = spread[:, np.setdiff1d(labels, pinned)]
         self._factors = factorised(self._spread.T @ mesh.stiffness() @ self._spread)
 

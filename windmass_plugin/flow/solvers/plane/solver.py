@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from ....core.algebra import rows_of
+from ....core.algebra import sparse_rows
 from ....core.geometry.rings import within
 from ....core.log_heights import along_knots
 from ....core.progress import Progress
 from ...field import WindField
 from ..domain import NodalAdjustment, SolverDomain, warn_if_cut_short
-from ..interface import TOLERANCE, SolverMesh, Start
+from ..interface import TOLERANCE, SolverMesh, WarmStart
 from ..simplices.locate import interpolation
 from .adaptation import Method, adapt
 from .triangulation import triangulate
@@ -44,7 +44,7 @@ class PlanViewSolver:
             f"refined {count} times from {len(first.points):,}."
         )
         columns, weights = lattice.corners(domain.places(mesh.points))
-        self._from_grid = rows_of(weights, columns, lattice.size)
+        self._from_grid = sparse_rows(weights, columns, lattice.size)
         self._to_grid = interpolation(mesh, domain.local(lattice.places())) @ mesh.averaging
         self._heights = grid.sigma * grid.depths().max()
         self._solid = np.zeros(lattice.size, dtype=bool)
@@ -55,7 +55,11 @@ class PlanViewSolver:
         progress.advance(1)
 
     def adjust(
-        self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
+        self,
+        guess: WindField,
+        progress: Progress,
+        start: WarmStart = (),
+        tolerance: float = TOLERANCE,
     ) -> NodalAdjustment:
         grid = self._domain.grid
         winds = np.empty(grid.shape, dtype=complex)
@@ -72,7 +76,7 @@ class PlanViewSolver:
         progress.advance(1)
         return NodalAdjustment(flow.convergence, flow.potentials, changes)
 
-    def nodes(self) -> SolverMesh:
+    def mesh(self) -> SolverMesh:
         mesh = self._elements.mesh
         fields = {"indicator": self._indicator, "size_m": mesh.diameters}
         return SolverMesh(self._domain.places(mesh.points), mesh.cells, fields)

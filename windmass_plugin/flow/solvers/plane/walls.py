@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.algebra import joined_by
+from ....core.algebra import component_labels
 from ..domain import SolverDomain
 from ..simplices.mesh import Mesh
 
@@ -19,7 +19,7 @@ def pinned_nodes(mesh: Mesh, fixed: np.ndarray) -> np.ndarray:
 
     The solution in such a part is otherwise determined only up to a constant.
     """
-    parts = joined_by(mesh.faces().reshape(-1, 2), len(fixed))
+    parts = component_labels(mesh.faces().reshape(-1, 2), len(fixed))
     labels, first = np.unique(parts, return_index=True)
     fixed = fixed.copy()
     fixed[first[~np.isin(labels, parts[fixed])]] = True

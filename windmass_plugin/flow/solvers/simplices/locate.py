@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ....core.algebra import rows_of
+from ....core.algebra import sparse_rows
 from .mesh import Mesh
 
 _MOST_STEPS = 40
@@ -37,7 +37,7 @@ def locate(
 def interpolation(mesh: Mesh, points: np.ndarray) -> sparse.csr_matrix:
     """Return the (points, nodes) matrix that interpolates nodal values to `points`."""
     cells, weights = locate(mesh, points)
-    return rows_of(weights, mesh.cells[cells], len(mesh.points))
+    return sparse_rows(weights, mesh.cells[cells], len(mesh.points))
 
 
 def _walk(mesh: Mesh, points: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ....core.algebra import rows_of
+from ....core.algebra import sparse_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ class Mesh:
 
     def by_corner(self, entries: np.ndarray) -> sparse.csr_matrix:
         """Return the sparse (cells, nodes) matrix with these (cells, corners) entries."""
-        return rows_of(entries, self.cells, len(self.points))
+        return sparse_rows(entries, self.cells, len(self.points))
 
     @cached_property
     def slopes(self) -> list[sparse.csr_matrix]:

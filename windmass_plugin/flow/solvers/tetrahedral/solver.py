@@ -11,7 +11,7 @@ from ..domain import (
     starting_multiplier,
     warn_if_cut_short,
 )
-from ..interface import TOLERANCE, SolverMesh, Start
+from ..interface import TOLERANCE, SolverMesh, WarmStart
 from .adaptation import MOST_CELLS, adapt
 from .meshing import stretch_of, terrain_mesh
 from .smoothing import quality
@@ -52,7 +52,11 @@ class TetrahedralSolver:
         self._changes = Changes(domain, self._elements, self._floor, progress.part(0.8, 1))
 
     def adjust(
-        self, guess: WindField, progress: Progress, start: Start = (), tolerance: float = TOLERANCE
+        self,
+        guess: WindField,
+        progress: Progress,
+        start: WarmStart = (),
+        tolerance: float = TOLERANCE,
     ) -> NodalAdjustment:
         winds = guess.at_nodes(progress)
         outflows = self._outflows(winds)
@@ -65,7 +69,7 @@ class TetrahedralSolver:
         )
         return NodalAdjustment(convergence, multiplier, self._changes(multiplier, winds, progress))
 
-    def nodes(self) -> SolverMesh:
+    def mesh(self) -> SolverMesh:
         """Return the ground's triangles, each with the values of the tetrahedron on it."""
         mesh, cells = self._elements.mesh, self._floor.cells
         fields = {

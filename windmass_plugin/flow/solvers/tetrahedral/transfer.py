@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ....core.algebra import rows_of
+from ....core.algebra import sparse_rows
 from ....core.log_heights import log_place
 from ....core.progress import Progress
 from ..domain import SIDES, SolverDomain
@@ -84,7 +84,7 @@ class Outflows:
         below, share = log_place(grid.sigma * depth, shares * depth)
         nodes = (columns * len(grid.sigma) + below[:, None])[..., None] + np.arange(2)
         entries = weights[..., None] * np.column_stack([1 - share, share])[:, None]
-        return rows_of(entries.reshape(-1, 8), nodes.reshape(-1, 8), int(np.prod(grid.shape)))
+        return sparse_rows(entries.reshape(-1, 8), nodes.reshape(-1, 8), int(np.prod(grid.shape)))
 
 
 class Changes:
@@ -105,7 +105,7 @@ class Changes:
             points = np.column_stack([plan, ground + share * (grid.lid - ground)])
             cells, weights = locate(mesh, points, cells)
             self._layers.append(
-                rows_of(weights.astype(np.float32), mesh.cells[cells], len(mesh.points))
+                sparse_rows(weights.astype(np.float32), mesh.cells[cells], len(mesh.points))
             )
         self._rise = [
             floor.plan.averaging @ (slope @ mesh.points[:, 2]) for slope in floor.plan.slopes
