@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from qgis.core import (
     QgsProcessing,
@@ -121,10 +122,16 @@ def number_setting(name: str, label: str, help_text: str, *, advanced: bool = Tr
 
 
 def choice_setting(
-    name: str, label: str, options: Sequence[str], help_text: str, *, advanced: bool = True
+    name: str,
+    label: str,
+    options: Sequence[str],
+    help_text: str,
+    *,
+    advanced: bool = True,
+    default: Any = None,
 ) -> Definition:
     """Declare a setting that is one of `options`, or several if its default is a tuple."""
-    default = getattr(Settings, name.lower())
+    default = getattr(Settings, name.lower()) if default is None else default
     several = isinstance(default, tuple)
     default = [int(each) for each in default] if several else int(default)
     definition = QgsProcessingParameterEnum(name, label, list(options), several, default)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.reading.importing.options import KEPT_AS_TEXT
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
@@ -31,7 +32,8 @@ class ImportStationsAlgorithm(WindMassAlgorithm):
         files and lists, Campbell TOA5, NRG SymphoniePRO text and Windographer exports.
 
         The result has a point for each reading, with name, height_m, speed_ms, direction_deg and,
-        where the file has times, time_utc. Columns and units are recognised by their names.
+        where the file has times, time_utc. Cloud, radiation, temperatures, stability classes and
+        marks of reference stations are kept too. Columns and units are recognised by their names.
 
         If the file lacks positions, give a location for one mast, or a table of positions for
         several stations. If its times are local, give the time zone.
@@ -65,6 +67,8 @@ def _as_features(readings: Sequence[Reading], crs: str) -> Features:
     kinds |= ({"time_utc": datetime} if has_times else {}) | (
         {"radius_m": float} if has_radii else {}
     )
+    extras = list(dict.fromkeys(name for r in readings for name in r.extras))
+    kinds |= {name: str if name in KEPT_AS_TEXT else float for name in extras}
 
     def rows(progress: Progress) -> Iterator[Row]:
         for block in progress.blocks(len(readings)):
@@ -72,7 +76,8 @@ def _as_features(readings: Sequence[Reading], crs: str) -> Features:
                 cells: list[object] = [r.name, r.height, r.speed, r.direction]
                 if has_times:
                     cells.append(r.time and utc(int(r.time.timestamp())))
-                yield point(r.position.place), [*cells, r.radius] if has_radii else cells
+                cells += [r.radius] * has_radii + [r.extras.get(name) for name in extras]
+                yield point(r.position.place), cells
             progress.advance(block.stop / len(readings))
 
     columns = [field(name, kind) for name, kind in kinds.items()]

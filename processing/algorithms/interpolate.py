@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from qgis.core import QgsProcessingParameterBoolean
+
 from ...windmass_plugin.core.progress import Progress
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
-from ..declare import Definition
+from ..declare import Definition, described
 from ..outputs.maps import field_output, moment_results
-from ..parameters import model, start
+from ..parameters import start
 from ..parameters.first_guess import first_guess
 
 
@@ -30,12 +32,20 @@ class InterpolateAlgorithm(WindMassAlgorithm):
 
     def declare(self) -> Iterator[Definition]:
         yield from first_guess()
+        yield described(
+            QgsProcessingParameterBoolean("TERRAIN_EFFECTS", "Terrain effects", True, True),
+            "Off: the stable classes E and F keep the published profile. The adjustment step has "
+            "its own switch, which decides its result.",
+        )
         yield field_output("First guess", by_default=True)
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.jobs.steps import interpolate_field
 
-        settings, inputs = model.read_settings(call), start.read_inputs(call, progress)
+        inputs, settings = (
+            start.read_inputs(call, progress),
+            start.read_timed_settings(call, progress),
+        )
         results = moment_results(call)
         interpolate_field(inputs, settings, results.files, progress, host=results.host())
         return results.finish()

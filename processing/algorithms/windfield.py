@@ -61,7 +61,10 @@ class WindFieldAlgorithm(WindMassAlgorithm):
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin import map_wind
 
-        settings, given = model.read_settings(call), start.read_moment(call, progress)
+        given, settings = (
+            start.read_moment(call, progress),
+            start.read_timed_settings(call, progress),
+        )
         results = moment_results(call)
         host = results.host("the solver's mesh" if call.given(OUTPUT_MESH) else "")
         maps = map_wind(

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..declare import Definition, choice_setting, number_setting, switch_setting
+from ...windmass_plugin.core.choices import Profile
+from ..declare import Definition, choice_setting, number_setting, switch_setting, text_input
 from . import model, rasters, start, stations
 
 
@@ -14,7 +15,13 @@ def first_guess() -> Iterator[Definition]:
     yield from stations.stations()
     yield from model_grid()
     yield from start.background_winds()
-    yield from interpolation()
+    yield from interpolation(for_records=False)
+    yield text_input(
+        "TIME",
+        "By the hour: time of the winds",
+        "When the winds blew, such as 2010-07-01 12:00 in UTC, or with an offset. Only the profile "
+        "by the hour uses it. Left empty, the stations' own time is taken, if they have one.",
+    )
 
 
 def model_grid() -> Iterator[Definition]:
@@ -30,10 +37,10 @@ def model_grid() -> Iterator[Definition]:
     yield from model.grid()
 
 
-def interpolation() -> Iterator[Definition]:
+def interpolation(*, for_records: bool = True) -> Iterator[Definition]:
     """Declare the roughness, the vertical profile and the horizontal interpolation."""
     yield from start.surface()
-    yield from _vertical()
+    yield from _vertical(for_records)
     yield from _horizontal()
 
 
@@ -69,14 +76,17 @@ def _horizontal() -> Iterator[Definition]:
     )
 
 
-def _vertical() -> Iterator[Definition]:
+def _vertical(for_records: bool) -> Iterator[Definition]:
     yield choice_setting(
         "PROFILE",
         "Vertical profile",
-        ["Logarithmic", "Power law", "Boundary layer", "Linear to the top"],
+        ["Logarithmic", "Power law", "Boundary layer", "Linear to the top", "By the hour"],
         "How the wind changes with height before the terrain acts on it. The power law uses the "
         "shear exponent, and the others the roughness. The boundary layer adds stability, and "
-        "turns into the top wind. The last is a straight line from the stations to the top wind.",
+        "turns into the top wind. The straight line runs from the stations to the top wind. "
+        "By the hour is logarithmic, with the stability of each time from the sun, the wind and "
+        "the weather, and with the measured shear of tall masts. Without a time it is neutral.",
+        default=None if for_records else Profile.LOGARITHMIC,
     )
     yield number_setting(
         "SHEAR",
@@ -95,8 +105,8 @@ def _vertical() -> Iterator[Definition]:
             "F: stable",
         ],
         "A to C are sunny days with light wind, D is overcast or windy, and E and F are clear "
-        "nights. Stable air has strong shear, but only in a thin surface layer; above that, this "
-        "profile grows slowly and tends to underestimate the wind at hub height.",
+        "nights. With the terrain effects on, their strong shear reaches hub height. With them "
+        "off, it ends near 10 m, as in the published model.",
     )
     yield number_setting(
         "GAMMA",

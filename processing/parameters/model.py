@@ -123,6 +123,8 @@ def read_settings(call: Call, base: Settings | None = None) -> Settings:
             given = call.raw(name)
             text = ",".join(map(str, given)) if isinstance(given, list) else call.text(name)
             values[field.name] = parse_levels(text or "")
+        elif name == "TIME":
+            values[field.name] = call.text(name)
         elif definition.type() == "boolean":
             values[field.name] = call.read("Boolean", name)
         elif definition.type() == "enum" and definition.allowMultiple():

@@ -80,7 +80,7 @@ def steps() -> Iterator[Definition]:
     )
     yield stations.field(
         "STABILITY_FIELD",
-        "Boundary layer: stability field",
+        "Stability field",
         "Each reading's Pasquill class, as A to F or 1 to 6; with a table of records, it is there.",
         "stability",
     )

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ...windmass_plugin.core.choices import LAND_COVER_LABELS
+from ...windmass_plugin.core.choices import LAND_COVER_LABELS, Profile
 from ...windmass_plugin.core.errors import InputError
 from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.core.settings import Settings
 from ...windmass_plugin.reading.stations.units import SPEED_UNITS
 from ..call import Call
 from ..declare import Definition, band_of, choice_setting, number, number_setting, raster_input
-from . import rasters, solvers, stations
+from . import model, rasters, solvers, stations
 
 if TYPE_CHECKING:
     from ...windmass_plugin import GriddedWind, UniformWind
@@ -137,3 +139,19 @@ def _read_background(call: Call) -> UniformWind | GriddedWind | None:
         return None
     u, v = (rasters.read_raster(call, f"{axis}_RASTER", f"{axis}_BAND") for axis in "UV")
     return GriddedWind(u, v, height)
+
+
+def read_timed_settings(call: Call, progress: Progress) -> Settings:
+    """Return the settings of one moment, with the stations' time if the profile needs one."""
+    settings = model.read_settings(call)
+    if settings.profile is not Profile.BY_THE_HOUR or settings.time:
+        return settings
+    from ...windmass_plugin.reading.records.moment_times import time_of_moment
+
+    time = None
+    if call.given("STATIONS"):
+        time = time_of_moment(
+            stations.station_table(call, call.read("RasterLayer", "DEM").crs()), progress
+        )
+    progress.log(f"The air is that of {time}." if time else "Without a time, the air is neutral.")
+    return replace(settings, time=time)

@@ -22,7 +22,7 @@ def test_the_fingerprint_is_that_of_release_0_1():
         Grid(lattice, four.reshape(2, 2), 5000.0, four / 3),
         Surface(four + 1, four),
         Network(("A",), one + 0j, one, one * 1j, one > 0, one),
-        SensorGround(four[None], four[None], one, one, one),
+        SensorGround(four[None], four[None], one, one, one, one, one),
         Background(four + 0j, one + 0j, 10.0),
         Relief(four, four, four),
         lattice,
@@ -30,5 +30,5 @@ def test_the_fingerprint_is_that_of_release_0_1():
         1 + 0j,
     )
     others = Tiling(24, 24, 2.0, 1, 100), ("wkt", (0.0, 1.0), four > 1), [MapKey("speed", 0)]
-    assert fingerprint(site, Settings(), *others) == "38bf87e5f72585d11d74"
-    assert fingerprint(site, Settings(layers=21), *others) != "38bf87e5f72585d11d74"
+    assert fingerprint(site, Settings(profile=0), *others) == "38bf87e5f72585d11d74"
+    assert fingerprint(site, Settings(profile=0, layers=21), *others) != "38bf87e5f72585d11d74"

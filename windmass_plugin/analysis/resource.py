@@ -110,6 +110,9 @@ def _sum_steps(
         mapped = pixels.winds(field, levels, progress.part(0, 0)).reshape(3, -1)
         return np.hstack([mapped, points.winds(field, progress)]) if points else mapped
 
+    places, heights = pixels.at_levels(levels)
+    if points:
+        places, heights = np.append(places, points.places), np.append(heights, points.heights)
     by_sector = (
         level_cells(levels.index(requested.sector_level), pixels)
         if requested.sector_level
@@ -119,7 +122,10 @@ def _sum_steps(
     at_points = np.zeros((3, point_count, len(times)), dtype=np.float32)
     frames = np.zeros((2, len(requested.frames), cells), dtype=np.float32)
     for chunk in series.solve_steps(
-        [StepGroup(month.members) for month in months], probe, progress.part(0, 0.95)
+        [StepGroup(month.members) for month in months],
+        probe,
+        series.site.air_points(places, heights),
+        progress.part(0, 0.95),
     ):
         climate.add(chunk.group, shares[chunk.group], chunk.steps, progress)
         worst.consider(chunk)
@@ -127,7 +133,7 @@ def _sum_steps(
         _, own, wanted = np.intersect1d(chunk.indices, requested.frames, return_indices=True)
         for block in progress.blocks(cells if len(own) else 0):
             frames[:, wanted, block] = chunk.steps.at(block, own)[:2].transpose(0, 2, 1)
-    worst.report(series, probe(series.solve_step(worst.step, progress.part(0.95, 1))), progress)
+    worst.report(series, probe(series.solve_step(worst.step, progress.part(0.95, 1))[0]), progress)
 
     by_level = frames.reshape(2, len(requested.frames), len(levels), len(pixels.indices))
     return StepDetail(pixels, climate, at_points, by_level)

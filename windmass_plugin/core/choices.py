@@ -16,6 +16,7 @@ class Profile(IntEnum):
     POWER_LAW = 1
     BOUNDARY_LAYER = 2
     LINEAR_TO_TOP = 3
+    BY_THE_HOUR = 4
 
 
 class Stability(IntEnum):
@@ -135,6 +136,7 @@ _ALIASES = {
     "kt": "knots",
     "m": "metres",
     "ft": "feet",
+    "hourly": "by the hour",
     "log": "logarithmic",
     "neutral": "d",
 }

@@ -71,7 +71,7 @@ class Settings:
     levels: tuple[float, ...] = (10.0, 50.0, 100.0)
     resolution: float | None = None
     north: North = North.TRUE
-    profile: Profile = Profile.LOGARITHMIC
+    profile: Profile = Profile.BY_THE_HOUR
     roughness: float = 0.03
     shear: float = 1 / 7
     alpha: float | None = None
@@ -114,6 +114,7 @@ class Settings:
     indicator: Indicator = Indicator.RESIDUAL
     marking: Marking = Marking.LARGEST
     obstacle_height: float | None = None
+    time: str | None = None  # of one moment, in UTC unless it has an offset
 
     def __post_init__(self) -> None:
         for name, (label, lowest, highest, unit) in LIMITS.items():
@@ -144,10 +145,22 @@ class Settings:
         sides = self.open_boundaries
         named = re.findall(r"\w+", sides) if isinstance(sides, str) else sides
         tidy["open_boundaries"] = tuple(sorted({choice(Boundary, side) for side in named}))
+        tidy["time"] = None if self.time is None else str(self.time)
         if not tidy["open_boundaries"]:
             raise InputError("Every boundary is closed, so no wind can blow through. Open some.")
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
+
+    @property
+    def has_effects(self) -> bool:
+        """Whether the terrain effects apply: they need a 3-D solver and an automatic α."""
+        return self.terrain_effects and self.alpha is None and not self.solver.is_plan_view
+
+    def for_moment(self) -> Settings:
+        """Return the settings for one moment, whose air is neutral unless it has a `time`."""
+        if self.profile is Profile.BY_THE_HOUR and self.time is None:
+            return dataclasses.replace(self, profile=Profile.LOGARITHMIC)
+        return self
 
     def described(self) -> dict[str, str]:
         """Return each setting as text, for the outputs' metadata."""

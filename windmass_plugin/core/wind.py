@@ -7,6 +7,8 @@ import numpy as np
 # Anemometers resolve nothing slower, so such a wind has no direction worth mapping.
 CALM_MS = 0.005
 KARMAN = 0.4
+# Shelter and fetch are worked out for so many wind directions.
+DIRECTIONS = 24
 
 
 def wind_vector(speed: np.ndarray | float, direction: np.ndarray | float) -> np.ndarray:
@@ -28,3 +30,18 @@ def rotated_from_frame(wind: np.ndarray, rotations: np.ndarray) -> np.ndarray:
     """
     turned = (wind[0] + 1j * wind[1]) / rotations
     return np.stack([turned.real, turned.imag, wind[2]])
+
+
+def between_directions(winds: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the two of `count` directions round each u + iv, and the second one's share.
+
+    Direction k is that of a wind which blows towards k / count of a turn anticlockwise from x.
+    """
+    place = np.angle(winds) * (count / (2 * np.pi)) + count
+    first = place.astype(int)
+    return first % count, (first + 1) % count, place - first
+
+
+def nearest_direction(winds: np.ndarray) -> np.ndarray:
+    """Return the nearest of the `DIRECTIONS` to each u + iv, as `between_directions` counts them."""
+    return np.rint(np.angle(winds) * (DIRECTIONS / (2 * np.pi))).astype(int) % DIRECTIONS

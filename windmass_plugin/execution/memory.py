@@ -16,6 +16,7 @@ from ..core.settings import DEFAULT_MEMORY_GB, Settings
 
 # Peak use, rounded up from what the benchmarks measure.
 _BYTES_PER_COLUMN = 1400
+_FETCH_BYTES_PER_COLUMN = 600
 _BYTES_PER_NODE = 85
 _BYTES_PER_LEVEL_CELL = 80
 _BYTES_PER_REGION_COLUMN = 150
@@ -65,12 +66,18 @@ class MemoryNeed(NamedTuple):
     knots: int = 1
     sensors: int = 0
     steps: int = 0
+    has_fetch: bool = False
 
     @property
     def solver_bytes_per_column(self) -> int:
         """The bytes that the solver and the first guess need for each column."""
         nodes = self.settings.layers + 1
-        return _BYTES_PER_COLUMN + nodes * _BYTES_PER_NODE + self.knots * _BYTES_PER_LEVEL_CELL
+        return (
+            self.has_fetch * _FETCH_BYTES_PER_COLUMN
+            + _BYTES_PER_COLUMN
+            + nodes * _BYTES_PER_NODE
+            + self.knots * _BYTES_PER_LEVEL_CELL
+        )
 
     @property
     def bytes_per_column(self) -> int:

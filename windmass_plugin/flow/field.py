@@ -88,13 +88,17 @@ def profile_wind(
 ) -> np.ndarray:
     """Return u + iv at (columns, k) heights, from those columns' `reference` and `departure`."""
     if not departure.any():
-        return profile.wind(reference, columns, heights)
-    shape = profile.shape(columns, heights)
-    if profile.aloft is None:
-        return along_knots(knots, departure + reference[:, None], heights) * shape
-    return (
-        profile.wind(reference, columns, heights) + along_knots(knots, departure, heights) * shape
-    )
+        wind = profile.wind(reference, columns, heights)
+    elif profile.aloft is None:
+        wind = along_knots(knots, departure + reference[:, None], heights) * profile.shape(
+            columns, heights
+        )
+    else:
+        wind = profile.wind(reference, columns, heights)
+        wind = wind + along_knots(knots, departure, heights) * profile.shape(columns, heights)
+    if profile.fetch or profile.air:
+        wind = wind * profile.factor(reference, columns, heights)
+    return wind
 
 
 def _between(values: np.ndarray, below: np.ndarray, share: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union, cast
@@ -25,6 +26,7 @@ from ..reading.records.readings import labels_of
 from ..reading.records.record import Record
 from ..reading.stations.station import Station, StationFields, is_station_list
 from ..reading.stations.table import stations_in
+from ..reading.stations.times.clock import utc_seconds
 from ..reading.tables import TableSource
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from ..writing.pages.markup import write_page
@@ -64,6 +66,7 @@ def validate(
     record, held, sources = _measured(stations, references, time_step, progress.part(0, 0.08))
     inputs = Inputs.of(dem, record.stations, roughness, land_cover, extent, obstacles)
     files = OutputFiles(outputs, ["report"], [*sources, *inputs.files], host)
+    settings, record = _timed(settings, record)
     holdout = _hold_out(inputs, record, held, settings, progress.part(0.08, 0.1))
     result = compare(holdout, settings, progress.part(0.1, 0.97))
     progress.log(result.verdict())
@@ -115,6 +118,7 @@ def calibrate(
     record, held, sources = _measured(stations, references, time_step, progress.part(0, 0.024))
     inputs = Inputs.of(dem, record.stations, roughness, land_cover, extent, obstacles)
     files = OutputFiles(outputs, ["report"], [*sources, *inputs.files], host)
+    settings, record = _timed(settings, record)
     holdout = _hold_out(inputs, record, held, settings, progress.part(0.024, 0.03))
     result = search_settings(holdout.thinned(steps), settings, wanted, progress.part(0.03, 0.99))
     progress.log(summary(result))
@@ -193,3 +197,12 @@ def _named(references: Sequence[str | Station], stations: Sequence[Station]) -> 
             raise InputError(f"No station is named '{each}'. Choose from {listed(labels)}.")
         held.update(found)
     return held
+
+
+def _timed(settings: Settings, record: AlignedRecord) -> tuple[Settings, AlignedRecord]:
+    """Return both with the time of a lone moment in the record. Without one, it is neutral."""
+    if record.is_moment:
+        settings = settings.for_moment()
+    if record.is_moment and settings.time:
+        record = replace(record, times=np.array([round(utc_seconds(settings.time, "TIME"))]))
+    return replace(settings, time=None), record

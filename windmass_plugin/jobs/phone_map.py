@@ -17,9 +17,8 @@ from ..core.errors import InputError
 from ..core.geometry.layout import Layout
 from ..core.progress import Callback, Progress, listed
 from ..core.settings import Settings
-from ..core.wind import wind_direction
+from ..core.wind import DIRECTIONS, wind_direction
 from ..flow.adjustment import solve_and_report
-from ..flow.effects.shelter import DIRECTIONS
 from ..flow.guess.first_guess import FirstGuess
 from ..flow.levels.maps import check_levels
 from ..flow.levels.pixels import Pixels
@@ -37,7 +36,7 @@ from ..writing.phone.encoding import encoded
 from ..writing.phone.modes import most_modes
 from ..writing.phone.page import check_feed, write_field_map
 from ..writing.phone.payload import model_numbers
-from .sites import read_site
+from .sites import read_site, warn_of_guessed_roughness
 
 FORMAT = 1
 MAX_SENSORS = 60
@@ -66,11 +65,12 @@ def map_for_phone(
     `feed` is the address of new readings, and the minutes between requests to it.
     """
     progress, files = Progress.of(callback), OutputFiles(outputs, ["report"], inputs.files, host)
-    settings = _page_settings(inputs, settings)
+    settings = _page_settings(inputs, settings.for_moment())
     if feed:
         check_feed(feed[0])
         _check_names(inputs.stations)
     terrain, site, _ = read_site(inputs, settings, progress.part(0, 0.02))
+    warn_of_guessed_roughness(inputs, settings, progress)
     check_levels(terrain.grid, settings, progress.muted())
     first_guess = FirstGuess.over_terrain(site, settings, progress)
     pixels = Pixels.of(terrain, settings.north, progress)

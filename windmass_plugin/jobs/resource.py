@@ -32,7 +32,7 @@ from ..writing.files.wrg import check_wrg, write_wrg
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs, Writer
 from .notes import input_notes, record_notes, with_warnings
 from .records import as_record, on_common_steps
-from .sites import read_site, record_on_site
+from .sites import read_site, record_on_site, warn_of_guessed_roughness
 from .wind_resource import RESOURCE_MAPS, PointSeries, WindResource
 
 
@@ -63,7 +63,7 @@ def map_resource(
     series. `animation` holds the first and the last time of that output, in UTC. The other
     arguments are those of `map_wind`.
     """
-    settings, progress = settings or Settings(), Progress.of(callback)
+    settings, progress = replace(settings or Settings(), time=None), Progress.of(callback)
     record = as_record(record, progress.part(0, 0.05))
     inputs = Inputs.of(dem, record.stations, roughness, land_cover, extent, obstacles)
     files = OutputFiles(
@@ -84,6 +84,7 @@ def map_resource(
     terrain, site, tiling = read_site(
         inputs, settings, progress.part(0.05, 0.06), budget, len(steps.times)
     )
+    warn_of_guessed_roughness(inputs, settings, progress)
     steps = record_on_site(steps, terrain, site, settings, progress)
     sector_level = (wrg_level or settings.levels[-1]) if "wrg" in files.paths else None
     if sector_level:

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from ..core.choices import Profile, Stability
-from ..core.progress import Progress
+from ..core.geometry.lattice import Lattice
+from ..core.geometry.layout import Layout
+from ..core.progress import Progress, listed
 from ..core.settings import Settings
 from ..execution.memory import Budget, MemoryNeed, Tiling, plan_memory
+from ..flow.atmosphere.record_air import with_air
+from ..flow.profiles.gridded import over_mean_surface
 from ..flow.site import Site
 from ..flow.solvers.selection import warn_of_unused_by_solver
 from ..reading.area_wind import UniformWind, read_background
@@ -18,12 +23,15 @@ from ..reading.rasters.raster import RasterReader
 from ..reading.records.alignment import AlignedRecord
 from ..reading.stations.network import Network
 from ..reading.stations.placement import are_near, place_stations, places_of, warn_of_altitudes
-from ..reading.surface.rasters import from_land_cover, from_roughness
+from ..reading.surface.rasters import SurfaceRaster
 from ..reading.surface.surface import Surface, with_clearings
+from ..reading.surface.surroundings import surface_round, with_surroundings
 from ..reading.terrain.dem import Terrain, read_terrain
 from ..reading.terrain.obstacles import with_obstacles
 
 _NOTABLY_ABSENT = 0.05
+# Sensors under the first height are low ones, and levels from the second up are hub heights.
+_LOW_M, _HUB_M = 30.0, 50.0
 
 
 def read_site(
@@ -45,11 +53,20 @@ def read_site(
     network = place_stations(inputs.stations, layout, settings.north, progress)
     knots = len(network.knots if settings.top_speed is None else set(network.heights))
     tiling = plan_memory(
-        MemoryNeed(layout.lattice, settings, knots, len(network.names), steps), budget
+        MemoryNeed(
+            layout.lattice,
+            settings,
+            knots,
+            len(network.names),
+            steps,
+            bool(inputs.roughness or inputs.land_cover),
+        ),
+        budget,
     )
     terrain = read_terrain(dem, layout, settings, progress.part(0, 0.6))
     warn_of_altitudes(network, terrain.grid, progress)
-    surface = _read_surface(inputs, terrain, network, settings, progress.part(0.6, 0.9))
+    raster = _surface_raster(inputs, settings, progress)
+    surface = _read_surface(raster, terrain, network, settings, progress.part(0.6, 0.7))
     background = None
     if inputs.background is not None:
         background = read_background(
@@ -64,7 +81,16 @@ def read_site(
     terrain, network, outlines = with_obstacles(
         terrain, network, inputs.obstacles, settings, progress
     )
-    return terrain, Site.of(terrain, surface, network, settings, background, outlines), tiling
+    site = Site.of(terrain, surface, network, settings, background, outlines)
+    if raster and background:
+        background = over_mean_surface(
+            background, surface, layout.lattice, network.places, site.latitude
+        )
+        site = replace(site, background=background)
+    if raster:
+        site = site.with_sensor_fetch(_off_grid(raster, layout, network, progress), progress)
+        site = site if tiling else site.with_fetch(progress)
+    return terrain, with_air(site, settings, progress), tiling
 
 
 def record_on_site(
@@ -82,19 +108,71 @@ def record_on_site(
     return replace(record, rotations=layout.frame.rotation(network.places, settings.north))
 
 
+def warn_of_guessed_roughness(inputs: Inputs, settings: Settings, progress: Progress) -> None:
+    """Warn where a map at hub height rests on the default roughness and on low measurements."""
+    heights = [each.height for each in (*inputs.stations, inputs.background) if each]
+    is_default = settings.roughness == Settings.roughness and not (
+        inputs.roughness or inputs.land_cover
+    )
+    level = settings.levels[-1]
+    if (
+        is_default
+        and settings.profile is not Profile.POWER_LAW
+        and max(heights) < _LOW_M
+        and level >= _HUB_M
+    ):
+        rough, smooth = (
+            math.log(level / z0) / math.log(max(max(heights), 2) / z0)
+            for z0 in (0.2, Settings.roughness)
+        )
+        progress.warn(
+            f"The map at {level:g} m rests on winds from {max(heights):g} m or lower, and on the default "
+            f"roughness of {Settings.roughness:g} m (open grass). Among hedges or scattered trees its power "
+            f"would be {(rough / smooth) ** 3 - 1:.0%} higher. Set ROUGHNESS, or give LAND_COVER."
+        )
+
+
+def _surface_raster(inputs: Inputs, settings: Settings, progress: Progress) -> SurfaceRaster | None:
+    raster = inputs.roughness or inputs.land_cover
+    if raster and settings.profile is Profile.POWER_LAW:
+        progress.warn("The power law takes no account of roughness, so its raster is not used.")
+        return None
+    return SurfaceRaster(raster, settings, is_land_cover=not inputs.roughness) if raster else None
+
+
 def _read_surface(
-    inputs: Inputs, terrain: Terrain, network: Network, settings: Settings, progress: Progress
+    raster: SurfaceRaster | None,
+    terrain: Terrain,
+    network: Network,
+    settings: Settings,
+    progress: Progress,
 ) -> Surface:
-    lattice, raster = terrain.grid.lattice, inputs.roughness or inputs.land_cover
+    lattice = terrain.grid.lattice
+    if raster:
+        surface = with_clearings(raster.under(terrain, progress), network, lattice, True, progress)
+        return with_surroundings(surface, raster, terrain.layout, progress)
     surface = Surface.uniform(lattice.size, settings.roughness, settings.displacement)
     if settings.profile is Profile.POWER_LAW:
-        if raster:
-            progress.warn("The power law takes no account of roughness, so its raster is not used.")
         return surface
-    if raster:
-        read = from_roughness if inputs.roughness else from_land_cover
-        surface = read(raster, terrain, settings, progress)
-    return with_clearings(surface, network, lattice, raster is not None, progress)
+    return with_clearings(surface, network, lattice, False, progress)
+
+
+def _off_grid(
+    raster: SurfaceRaster, layout: Layout, network: Network, progress: Progress
+) -> dict[int, tuple[Surface, Lattice]]:
+    """Return the own surface of each sensor beyond the grid, where the raster has it."""
+    beyond = np.flatnonzero(~layout.lattice.contains(network.places)).tolist()
+    found = {
+        k: surface_round(network.places[k], network.heights[k], raster, layout, progress)
+        for k in beyond
+    }
+    unknown = dict.fromkeys(network.names[k] for k, own in found.items() if own is None)
+    if unknown:
+        progress.warn(
+            f"{raster.name} does not reach {listed(unknown)}, so the ground there is taken to be "
+            "like the map's mean. A wider raster would divide out each station's own surroundings."
+        )
+    return {k: own for k, own in found.items() if own}
 
 
 def _warn_of_unused(settings: Settings, progress: Progress) -> None:
@@ -103,7 +181,9 @@ def _warn_of_unused(settings: Settings, progress: Progress) -> None:
         "STABILITY": settings.stability is not Stability.D
         and profile is not Profile.BOUNDARY_LAYER,
         "TOP_SPEED": settings.top_speed is not None
-        and profile in (Profile.LOGARITHMIC, Profile.POWER_LAW),
+        and profile in (Profile.LOGARITHMIC, Profile.POWER_LAW, Profile.BY_THE_HOUR),
     }
+    if settings.time and profile is not Profile.BY_THE_HOUR:
+        progress.warn("TIME has no effect with this profile. Set PROFILE to by the hour.")
     for name in filter(unused.get, unused):
         progress.warn(f"{name} has no effect with this profile. Set PROFILE to the boundary layer.")

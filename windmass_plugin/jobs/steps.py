@@ -76,6 +76,7 @@ def interpolate_field(
 ) -> SiteField:
     """Step 1: interpolate the inputs to a first guess, which ignores the hills."""
     progress, files = Progress.of(callback), OutputFiles(outputs, ["field"], inputs.files, host)
+    settings = settings.for_moment()
     terrain, site, _ = read_site(inputs, settings, progress.part(0, 0.4))
     field = interpolated(terrain, site, inputs, settings, progress.part(0.4, 0.6))
     progress.log(f"{terrain.grid.described()}.")
@@ -102,7 +103,9 @@ def adjust_field(
     terrain, network, outlines = with_obstacles(
         field.terrain, old.network, obstacles, settings, progress
     )
-    site = Site.of(terrain, old.surface, network, settings, old.background, outlines)
+    site = replace(old, network=network, outlines=outlines)
+    # A sensor within an obstacle no longer stands on the grid's own surface.
+    site = site if site.fetch else site.with_surface(old.surface)
     field = replace(
         field, terrain=terrain, site=site, notes=field.notes | obstacle_notes(obstacles)
     )

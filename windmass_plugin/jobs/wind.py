@@ -17,7 +17,7 @@ from ..reading.rasters.raster import Raster
 from ..reading.stations.station import Station, is_station_list
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from .notes import input_notes
-from .sites import read_site
+from .sites import read_site, warn_of_guessed_roughness
 from .steps import MAP_OUTPUTS, MomentResult, adjusted, interpolated, mapped, with_metadata
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def map_wind(
     `callback` gets each `Report`, and cancels the run by returning True. A grid that needs over
     `memory` GB is solved in tiles, on the Dask `scheduler` at that address if one is given.
     """
-    settings, progress = settings or Settings(), Progress.of(callback)
+    settings, progress = (settings or Settings()).for_moment(), Progress.of(callback)
     given, tables = cast(Sequence[Station], stations), []
     # The importer and the tiles are imported only when needed, so that a usual run starts sooner.
     if not is_station_list(stations):
@@ -59,6 +59,7 @@ def map_wind(
     files = OutputFiles(outputs, [*MAP_OUTPUTS, "field"], sources, host)
     budget = files.budget(memory, scheduler, "a field file" if "field" in files.paths else "")
     terrain, site, tiling = read_site(inputs, settings, progress.part(0, 0.03), budget)
+    warn_of_guessed_roughness(inputs, settings, progress)
     check_levels(terrain.grid, settings, Progress())
     with tile_executor(tiling, budget, progress) as executor:
         if executor:

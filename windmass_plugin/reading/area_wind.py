@@ -66,7 +66,7 @@ def read_background(
     progress: Progress,
 ) -> Background:
     """Return the area's wind at every column and sensor, turned into the model's frame."""
-    layout, places = terrain.layout, network.places
+    layout, places, pixel = terrain.layout, network.places, None
     if isinstance(source, UniformWind):
         winds: np.ndarray = np.full(
             layout.lattice.size, wind_vector(source.speed, source.direction)
@@ -76,7 +76,7 @@ def read_background(
         u, v = RasterReader(source.u, "The u raster"), RasterReader(source.v, "The v raster")
         winds = _component(u, terrain, progress) + 1j * _component(v, terrain, progress)
         at_stations = layout.lattice.interpolate(winds, places)
-        beyond = []
+        beyond, pixel = [], u.pixel_size(layout)
         for k in np.flatnonzero(~network.inside):
             east, north_part = (
                 sample(each, layout.frame.to_crs(places[k : k + 1], each.crs))[0] for each in (u, v)
@@ -91,7 +91,9 @@ def read_background(
                 "value at the map's edge. Get a wider one, or leave them out."
             )
     turns = layout.frame.rotation(places, north) if len(places) else 1
-    return Background(winds * layout.column_rotations(north), at_stations * turns, source.height)
+    return Background(
+        winds * layout.column_rotations(north), at_stations * turns, source.height, pixel
+    )
 
 
 def _component(reader: RasterReader, terrain: Terrain, progress: Progress) -> np.ndarray:

@@ -14,3 +14,4 @@ class Background:
     winds: np.ndarray  # u + iv in the frame, for each column
     at_stations: np.ndarray  # u + iv in the frame, for each sensor
     height: float  # metres above ground
+    pixel: float | None = None  # a gridded wind's spacing in m, while it holds its own roughness

@@ -13,7 +13,6 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.search import Search, SearchedSetting
 from ...core.settings import Settings
-from ...flow.effects.effects import has_effects
 from ..validation.holdout import Holdout
 from .fit import SCAN, Fit, fit
 from .search import relative_errors
@@ -92,7 +91,7 @@ def search_settings(
     others = [unknown for unknown in unknowns if unknown.setting != "alpha"]
     sets = (
         [unknowns, others]
-        if has_effects(settings) and 0 < len(others) < len(unknowns)
+        if settings.has_effects and 0 < len(others) < len(unknowns)
         else [unknowns]
     )
     edges = 0.03 + 0.97 * np.cumsum([0, *map(len, sets)]) / sum(map(len, sets))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ...flow.effects.effects import has_effects
 from .calibrate import Calibration
 
 _AT_A_LIMIT = 0.01
@@ -13,7 +12,7 @@ _AT_A_LIMIT = 0.01
 def summary(calibration: Calibration) -> str:
     """A sentence or two with the best values, and the error before and after."""
     values = ", ".join(f"{e.unknown.symbol} = {e.value:.3g}" for e in calibration.fit.estimates)
-    values += ", and α empty" * has_effects(calibration.fit.settings)
+    values += ", and α empty" * calibration.fit.settings.has_effects
     if not calibration.is_adopted:
         return (
             f"Your settings have a mean relative error of {calibration.before:.1%}. The best that "
@@ -41,5 +40,5 @@ def caveats(calibration: Calibration) -> Iterator[str]:
             yield f"{unknown.symbol} ended at a limit of its range, {estimate.value:.3g}."
     if 2 * calibration.references <= len(calibration.fit.estimates) + 1:
         yield "There are too few references for so many parameters: the fit may be chance."
-    if has_effects(calibration.start) and not has_effects(calibration.settings):
+    if calibration.start.has_effects and not calibration.settings.has_effects:
         yield "A given α switches the terrain effects off, so the lee gets no shelter."

@@ -30,6 +30,7 @@ class Holdout:
     site: Site
     record: AlignedRecord
     references: np.ndarray  # (sensors,) True for a reference
+    chosen: np.ndarray | bool = True  # a mask of the steps to compare
 
     def check(self, progress: Progress) -> None:
         """Raise if nothing can be compared, warn of references off the DEM, and log the method."""
@@ -64,8 +65,10 @@ class Holdout:
         network, reports = self.site.network, np.isfinite(self.record.winds)
         masts = (network.neighbourhoods == label for label in np.unique(network.neighbourhoods))
         for held in [self.references] if self.references.any() else masts:
-            comparable = reports[:, held & network.inside].any(axis=1) & reports[:, ~held].any(
-                axis=1
+            comparable = (
+                reports[:, held & network.inside].any(axis=1)
+                & reports[:, ~held].any(axis=1)
+                & self.chosen
             )
             if comparable.any():
                 yield np.flatnonzero(comparable), held
@@ -90,14 +93,19 @@ class Holdout:
             held = folds[group][1]
             result[steps[:, None], np.flatnonzero(held)] = (winds[0] + 1j * winds[1])[held].T
 
+        points = series.site.air_points(network.places, network.heights)
         cases = [(index, step) for index, group in enumerate(groups) for step in group.steps[:100]]
         if (_SOLVES_EACH - 1) * len(cases) <= min(2 * inputs.sum(), 100):
             for k, (index, step) in enumerate(cases):
                 part = progress.part(k / len(cases), (k + 1) / len(cases))
-                winds = probe(series.solve_step(step, part, groups[index].muted))
-                keep(index, np.array([step]), winds[..., None])
+                field, air = series.solve_step(step, part, groups[index].muted)
+                keep(
+                    index,
+                    np.array([step]),
+                    probe(field)[..., None] * (air.factors(points) if air else 1),
+                )
         else:
-            for chunk in series.solve_steps(groups, probe, progress):
+            for chunk in series.solve_steps(groups, probe, points, progress):
                 keep(chunk.group, chunk.indices, chunk.steps.at(np.s_[:]))
         return self._where_measured(result)
 
@@ -121,12 +129,13 @@ class Holdout:
         return self.record.in_frame()
 
     def thinned(self, most: int) -> Holdout:
-        """A copy with at most `most` steps, spread evenly over those that can be compared."""
+        """A copy that compares at most `most` steps, spread evenly over those that can be compared."""
         steps = np.unique(np.concatenate([steps for steps, _ in self.folds()]))
         # Not a fixed stride, which could meet the same hour of every day.
         picks = (np.arange(most) + np.random.default_rng(0).random(most)) * len(steps) / most
         chosen = steps if len(steps) <= most else steps[np.unique(picks.astype(int))]
-        return replace(self, record=self.record.of_steps(chosen))
+        # The other steps stay, since the record's daily cycle and shear come from all of them.
+        return replace(self, chosen=np.isin(np.arange(len(self.record.times)), chosen))
 
     def _where_measured(self, winds: np.ndarray) -> np.ndarray:
         compared = np.isfinite(self.record.winds) & self.site.network.inside

@@ -54,11 +54,6 @@ class Layout:
         west, width, _, north, _, height = self.geotransform
         return (places.real - west) / width + 1j * ((places.imag - north) / height)
 
-    @property
-    def latitude(self) -> float:
-        """The latitude of the lattice's centre, in degrees."""
-        return float(self.frame.to_degrees(np.array([self.lattice.centre]))[0].imag)
-
     def pixel_places(self) -> np.ndarray:
         """Return every pixel's centre as (rows, columns) of x + iy in the frame."""
         return self.in_frame(self._pixels)

@@ -53,6 +53,7 @@ class ClimateSums:
         if not blowing.any():
             return
         weights = steps.weights[blowing].T
+        chosen = np.s_[:] if blowing.all() else blowing
         batch = max(1, _BATCH_VALUES // blowing.sum())
 
         def add_block(block: slice) -> None:
@@ -61,7 +62,12 @@ class ClimateSums:
                 part = fields[:, start : start + batch]
                 winds = product(part.reshape(-1, len(weights)), weights)
                 cells = slice(block.start + start, block.start + start + part.shape[1])
-                self._add_winds(month, share, cells, *winds.reshape(3, part.shape[1], -1))
+                self._add_winds(
+                    month,
+                    share,
+                    cells,
+                    *steps.in_air(winds.reshape(3, part.shape[1], -1), cells, chosen),
+                )
 
         edges = sorted({0, self._by_sector.start, self._by_sector.stop, len(self._bearings)})
         blocks = [

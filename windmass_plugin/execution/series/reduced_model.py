@@ -20,6 +20,7 @@ from ...flow.matching.exposure import Exposure, find_exposure
 from ...flow.matching.match import is_matched
 from ...flow.matching.trials import CountedSolves
 from ...flow.model import RequestSolver, SolveRequest
+from ...flow.profiles.hourly import AirPoints, HourlyAir
 from ...reading.stations.network import Network
 from .basis import Basis, Extract
 from .reporting import ReportingSensors
@@ -37,6 +38,16 @@ class StepFields(NamedTuple):
     weights: np.ndarray  # (steps, fields)
     fields: list[np.ndarray]  # each is u, v and w as (3, places)
     misfits: np.ndarray  # (steps,) errors of the fit to the sampled first guess
+    air: HourlyAir | None = None  # of these steps; the sums themselves are neutral winds
+    points: AirPoints | None = None  # the probed places
+
+    def in_air(
+        self, winds: np.ndarray, places: slice, steps: slice | np.ndarray = np.s_[:]
+    ) -> np.ndarray:
+        """Scale neutral (3, places, steps) winds, in place, to those in each step's air."""
+        if self.air and self.points and winds.size:
+            winds *= self.air.factors(self.points.part(places))[:, steps]
+        return winds
 
     def stacked(self, places: slice) -> np.ndarray:
         """Return the basis fields at some places, as (3, places, fields)."""
@@ -46,10 +57,10 @@ class StepFields(NamedTuple):
         """Return u, v and w as (3, places, steps)."""
         chosen, weights = self.stacked(places), self.weights[steps]
         winds = product(chosen.reshape(-1, len(self.fields)), weights.T)
-        return winds.reshape(3, chosen.shape[1], len(weights))
+        return self.in_air(winds.reshape(3, chosen.shape[1], len(weights)), places, steps)
 
     def whole(self, step: int) -> np.ndarray:
-        """Return u, v and w of one step at all places, as (3, places)."""
+        """Return the neutral u, v and w of one step at all places, as (3, places)."""
         return sum(map(np.multiply, self.weights[step], self.fields), np.zeros(1))
 
 
@@ -65,11 +76,11 @@ class ReducedModel:
         self._sample = sample_nodes(first_guess.grid, network, first_guess.settings.levels)
         # Each sensor's flat-ground speed and measured speed, summed over the steps.
         self.speeds = np.zeros((2, len(network.names)))
-        self._exposure: Exposure | None = None
+        self.exposure: Exposure | None = None
         if is_matched(first_guess):
-            self._exposure = find_exposure(
-                first_guess, CountedSolves(model, progress.part(0, 0.1))
-            )[0]
+            self.exposure = find_exposure(first_guess, CountedSolves(model, progress.part(0, 0.1)))[
+                0
+            ]
             units = np.eye(2 * network.inside.sum())
             for index, strengths in enumerate(as_complex(units)):
                 part = progress.part(index / len(units), (index + 1) / len(units))
@@ -92,7 +103,7 @@ class ReducedModel:
         scale = np.maximum(self._whole.profile.shape(*self._sample), 0.3)
         for steps in members:
             progress.check()
-            group = ReportingSensors(self._whole, winds[steps], self._exposure)
+            group = ReportingSensors(self._whole, winds[steps], self.exposure)
             sampled = (
                 group.first_guess.sampled(group.flat_ground_winds, *self._sample, progress) / scale
             )
@@ -115,7 +126,7 @@ class ReducedModel:
             self._basis.add(SolveRequest(), progress)
 
         weights, misfits = self._basis.weights(self._selector, rows)
-        if self._exposure is not None:
+        if self.exposure is not None:
             at_sensors = np.array(self._basis.at_sensors)
             uncorrected = as_complex(product(weights, as_pairs(at_sensors)))
             for steps, group in zip(members, groups):

@@ -12,11 +12,15 @@ import numpy as np
 from ...core.choices import Profile, Stability
 from ...core.progress import Progress
 from ...core.settings import Settings
+from ...flow.atmosphere.checks import with_sound_radiation
+from ...flow.atmosphere.record_air import RecordAir, tall_masts
 from ...flow.field import WindField
 from ...flow.guess.first_guess import FirstGuess
-from ...flow.matching.exposure import warn_of_shelter
+from ...flow.matching.exposure import Exposure, find_exposure, warn_of_shelter
 from ...flow.matching.match import is_matched, match_stations
+from ...flow.matching.trials import CountedSolves
 from ...flow.model import FlowModel, RequestSolver, Solution, SolveRequest
+from ...flow.profiles.hourly import AirPoints, HourlyAir
 from ...flow.site import Site
 from ...flow.solvers.interface import Solver
 from ...reading.records.alignment import AlignedRecord
@@ -61,6 +65,8 @@ class SeriesModel:
         *,
         is_tiled: bool = False,
     ) -> None:
+        if settings.profile is Profile.BY_THE_HOUR:
+            record = with_sound_radiation(record, site, progress)
         self.record, self.settings = record, settings
         self._stabilities = _stabilities(record, settings, progress)
         only = None
@@ -74,19 +80,25 @@ class SeriesModel:
         for stability in np.unique(self._stabilities):
             self.first_guess.in_stability(stability)
         self._solver: Solver | None = None
+        self._record_air: RecordAir | None = None
+        self._latest_air: tuple[bytes, HourlyAir] | None = None
 
     def solve_steps(
-        self, groups: Sequence[StepGroup], probe: Probe, progress: Progress
+        self, groups: Sequence[StepGroup], probe: Probe, points: AirPoints, progress: Progress
     ) -> Iterator[StepChunk]:
-        """Yield the probed field of every step, accurate enough for the mean of each group."""
+        """Yield the probed field of every step, accurate enough for the mean of each group.
+
+        `points` are the places that `probe` samples.
+        """
         solver = self._set_up(progress.part(0, 0.03))
 
         def keep(solved: Solution) -> np.ndarray:
             return probe(solved.field).astype(np.float32)
 
-        return self.solve_steps_on(
+        for chunk in self.solve_steps_on(
             partial(FlowModel, solver=solver), groups, keep, progress.part(0.03, 1)
-        )
+        ):
+            yield chunk._replace(steps=chunk.steps._replace(points=points))
 
     def solve_steps_on(
         self,
@@ -95,7 +107,7 @@ class SeriesModel:
         keep: Extract,
         progress: Progress,
     ) -> Iterator[StepChunk]:
-        """Yield the steps as `solved` does, with the model that `model_for` gives each class."""
+        """Yield the steps as `solve_steps` does, with the model that `model_for` gives each class."""
         total, done, solves = sum(len(group.steps) for group in groups), 0, 0
         speeds: np.ndarray = np.zeros((2, len(self.record.stations)))
         for stability in np.unique(self._stabilities):
@@ -110,14 +122,16 @@ class SeriesModel:
                 continue
             part = progress.part(done / total, (done + count) / total)
             first_guess = self.first_guess.in_stability(stability)
-            model = ReducedModel(model_for(first_guess), keep, part.part(0, 0.1))
+            solver = model_for(first_guess)
+            model = ReducedModel(solver, keep, part.part(0, 0.1))
             # The first chunks need most of the solves.
             edges = 0.1 + 0.9 * np.sqrt(np.linspace(0, 1, len(chunks) + 1))
             for (index, indices), start, end in zip(chunks, edges, edges[1:]):
                 steps, muted = groups[index]
                 tolerance = min(_TOLERANCE_OF_MEAN * len(steps) ** 0.5, _MOST_TOLERANCE)
-                winds = np.where(muted, np.nan, self.record.in_frame(indices))
-                solved = model.solve(winds, tolerance, part.part(start, end))
+                air = self._air(solver, model.exposure, muted, indices, progress)
+                winds = self._neutral(indices, muted, air)
+                solved = model.solve(winds, tolerance, part.part(start, end))._replace(air=air)
                 yield StepChunk(Stability(stability), index, indices, solved)
                 part.advance(end)
             done, solves, speeds = done + count, solves + model.size, speeds + model.speeds
@@ -126,14 +140,48 @@ class SeriesModel:
 
     def solve_step(
         self, step: int, progress: Progress, muted: np.ndarray | bool = False
-    ) -> WindField:
-        """Return one step's field as `map_wind` solves it, without the reduced model."""
-        winds = np.where(muted, np.nan, self.record.in_frame(step))
-        first_guess = self.first_guess.in_stability(self._stabilities[step]).with_winds(winds)
-        model = FlowModel(first_guess, self._set_up(progress.part(0, 0.2)))
-        if is_matched(first_guess):
-            return match_stations(model, progress.part(0.2, 1)).solved.field
-        return model.solve(SolveRequest(first_guess.network.winds), progress.part(0.2, 1)).field
+    ) -> tuple[WindField, HourlyAir | None]:
+        """Return one step's neutral field from solves of its own, and the air to scale it by."""
+        solver, steps = self._set_up(progress.part(0, 0.2)), np.array([step])
+        whole = self.first_guess.in_stability(self._stabilities[step])
+        air = self._air(FlowModel(whole, solver), None, muted, steps, progress)
+        model = FlowModel(whole.with_winds(self._neutral(steps, muted, air)[0]), solver)
+        if is_matched(model.first_guess):
+            return match_stations(model, progress.part(0.2, 1)).solved.field, air
+        request = SolveRequest(model.first_guess.network.winds)
+        return model.solve(request, progress.part(0.2, 1)).field, air
+
+    def _air(
+        self,
+        model: RequestSolver,
+        exposure: Exposure | None,
+        muted: np.ndarray | bool,
+        steps: np.ndarray,
+        progress: Progress,
+    ) -> HourlyAir | None:
+        """Return the air of some steps without the `muted` sensors; None if it is neutral."""
+        if self.settings.profile is not Profile.BY_THE_HOUR:
+            return None
+        if self._record_air is None:
+            if exposure is None and tall_masts(self.site.network):
+                exposure = find_exposure(
+                    self.first_guess, CountedSolves(model, progress.part(0, 0))
+                )[0]
+            self._record_air = RecordAir(self.first_guess, self.record, progress, exposure)
+        key = np.asarray(muted).tobytes()
+        if self._latest_air is None or self._latest_air[0] != key:
+            air = self._record_air.without(muted)
+            if self._latest_air is None:
+                progress.log(self._record_air.described(air))
+            self._latest_air = key, air
+        return self._latest_air[1].of_steps(steps)
+
+    def _neutral(
+        self, steps: np.ndarray, muted: np.ndarray | bool, air: HourlyAir | None
+    ) -> np.ndarray:
+        """Return the (steps, sensors) winds as they would be in neutral air."""
+        winds = np.where(muted, np.nan, self.record.in_frame(steps))
+        return winds / air.factors(self.site.sensor_points).T if air else winds
 
     def _set_up(self, progress: Progress) -> Solver:
         if self._solver is None:
@@ -143,6 +191,8 @@ class SeriesModel:
 
 def _stabilities(record: AlignedRecord, settings: Settings, progress: Progress) -> np.ndarray:
     given = record.stabilities != NO_STABILITY
+    if settings.profile is Profile.BY_THE_HOUR:
+        return np.full(len(given), settings.stability, np.int8)
     if given.any() and settings.profile is not Profile.BOUNDARY_LAYER:
         progress.warn(
             "The stability field has no effect with this profile. "

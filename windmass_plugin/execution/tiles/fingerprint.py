@@ -1,7 +1,7 @@
 """The name under which finished tiles are stored: a hash of all that their values depend on.
 
-What is hashed is part of the tiles' format, so it must not follow the names in the source. That
-is how an interrupted run of one release goes on in the next.
+Where today's model still gives the values of release 0.1.0, the hash is that release's too, so an
+interrupted run goes on after an update. Other tiles belong to one version, and are solved anew.
 """
 
 from __future__ import annotations
@@ -12,13 +12,15 @@ from enum import Enum
 
 import numpy as np
 
-from .packing import flattened
+from ...core.choices import Profile
+from ...core.quantities import VERSION
+from ...core.settings import Settings
+from ...flow.site import Site
+from .packing import flattened, own_name
 
 TILE_FORMAT = 1
-# The first release that gives today's values. Change it whenever the model's results change.
-_SAME_VALUES_SINCE = "0.1.0"
-# Each class's name in format 1, and how many of its fields count.
-_STORED_AS = {
+# Each class's name in release 0.1.0, and how many fields it had.
+_FIRST_RELEASE = {
     "Site": (".scene", "Scene", 9),
     "SensorGround": (".scene", "Footing", 5),
     "Background": (".scene", "Background", 3),
@@ -27,16 +29,19 @@ _STORED_AS = {
     "Surface": (".surface.surface", "Surface", 3),
     "Network": (".stations.network", "Network", 7),
     "Relief": (".effects.steepness", "Relief", 3),
-    "Settings": (".settings", "Settings", None),
+    "Settings": (".settings", "Settings", 41),
     "Tiling": (".memory", "Tiling", 6),
     "MapKey": (".resource.summary", "MapKey", 3),
 }
 
 
-def fingerprint(*values: object) -> str:
-    """Return a hash of the values, as twenty hexadecimal digits."""
+def fingerprint(site: Site, settings: Settings, *others: object) -> str:
+    """Return twenty hexadecimal digits, which change with any of the values."""
     arrays: list[np.ndarray] = []
-    tree = flattened([TILE_FORMAT, (_SAME_VALUES_SINCE, *values)], arrays, _stored)
+    version, named = (
+        ("0.1.0", _first_name) if _is_as_at_first(site, settings) else (VERSION, own_name)
+    )
+    tree = flattened([TILE_FORMAT, (version, site, settings, *others)], arrays, named)
     digest = hashlib.sha256(json.dumps(tree).encode())
     for array in arrays:
         digest.update(f"{array.dtype}{array.shape}".encode())
@@ -44,7 +49,14 @@ def fingerprint(*values: object) -> str:
     return digest.hexdigest()[:20]
 
 
-def _stored(kind: type) -> tuple[str, str, int | None]:
+def _is_as_at_first(site: Site, settings: Settings) -> bool:
+    """Return whether none of the physics that came after release 0.1.0 is at work."""
+    is_stratified = settings.profile in (Profile.BY_THE_HOUR, Profile.BOUNDARY_LAYER)
+    is_mended = is_stratified and (settings.has_effects or settings.profile is Profile.BY_THE_HOUR)
+    return not (site.surface.surroundings or is_mended)
+
+
+def _first_name(kind: type) -> tuple[str, str, int | None]:
     if issubclass(kind, Enum):
         return ".choices", kind.__name__, 1
-    return _STORED_AS[kind.__name__]
+    return _FIRST_RELEASE[kind.__name__]

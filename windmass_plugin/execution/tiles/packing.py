@@ -21,7 +21,7 @@ _ENGINE = __name__.rsplit(".", 3)[0]
 def pack(value: object) -> bytes:
     """Return a value, made of the engine's dataclasses, tuples, enums and arrays, as bytes."""
     arrays: list[np.ndarray] = []
-    tree = json.dumps(flattened(value, arrays, _own_name)).encode()
+    tree = json.dumps(flattened(value, arrays, own_name)).encode()
     return archive(
         {"tree": np.frombuffer(tree, np.uint8), **{str(k): a for k, a in enumerate(arrays)}}
     )
@@ -68,7 +68,8 @@ def flattened(
     return {"class": name, "parts": flattened(parts[:count], arrays, named)}
 
 
-def _own_name(kind: type) -> tuple[str, str, None]:
+def own_name(kind: type) -> tuple[str, str, None]:
+    """Return a class's module within the engine and its name, and keep all its fields."""
     return kind.__module__[len(_ENGINE) :], kind.__name__, None
 
 

@@ -21,6 +21,7 @@ class PartModel:
     def __init__(self, part: Part, progress: Progress) -> None:
         self.part, site, settings = part, part.site, part.settings
         first_guess = FirstGuess.over_terrain(site, settings, progress, around=part.around)
+        self.site = first_guess.site
         self._solver = HexahedralSolver(
             site.grid, alpha_of(site, settings), settings.open_boundaries, progress
         )

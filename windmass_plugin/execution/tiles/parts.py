@@ -17,7 +17,7 @@ from ...core.settings import Settings
 from ...flow.effects.shelter import REACH_M
 from ...flow.relief import Relief
 from ...flow.site import Site
-from ...reading.surface.surface import Surface
+from ...reading.surface.surface import RIM_CELLS, Surface, SurfaceMap
 
 
 class Window(NamedTuple):
@@ -58,12 +58,15 @@ class Window(NamedTuple):
         """Return the window's part of a (ny, nx) array."""
         return np.ascontiguousarray(values[self.south : self.north, self.west : self.east])
 
-    def of_grid(self, grid: Grid) -> Grid:
-        """Return the window's part of `grid`."""
-        whole, (ny, nx) = grid.lattice, self.shape
+    def of_lattice(self, whole: Lattice) -> Lattice:
+        """Return the window's part of a lattice."""
         corner = whole.west + self.west * whole.cell, whole.south + self.south * whole.cell
+        return Lattice(*corner, whole.cell, *self.shape[::-1])
+
+    def of_grid(self, grid: Grid) -> Grid:
+        """Return the window's part of a grid."""
         return replace(
-            grid, lattice=Lattice(*corner, whole.cell, nx, ny), ground=self.of_array(grid.ground)
+            grid, lattice=self.of_lattice(grid.lattice), ground=self.of_array(grid.ground)
         )
 
 
@@ -135,6 +138,9 @@ def _on(grid: Grid, site: Site, moved: Callable[[np.ndarray], np.ndarray]) -> Si
             np.append(own(each), each[under]) for each in (surface.roughness, surface.displacement)
         )
         part = Surface(roughness, displacement, means)
+    part = replace(
+        part, surroundings=[_cropped(each, grid.lattice) for each in surface.surroundings]
+    )
     return replace(
         site,
         grid=grid,
@@ -143,5 +149,13 @@ def _on(grid: Grid, site: Site, moved: Callable[[np.ndarray], np.ndarray]) -> Si
             columns=np.where(sensor_ground.columns < 0, sensor_ground.columns, appended)
         ),
         background=background and replace(background, winds=own(background.winds)),
+        fetch=None,
         relief=site.relief and Relief(*map(own, site.relief)),
     )
+
+
+def _cropped(surface: SurfaceMap, lattice: Lattice) -> SurfaceMap:
+    """Return the part of a surface's map that the columns of `lattice` can see."""
+    corners = lattice.places(np.array([0, lattice.size - 1]))
+    window = Window.round(corners, surface.lattice).widened(RIM_CELLS, surface.lattice)
+    return SurfaceMap(window.of_lattice(surface.lattice), *map(window.of_array, surface[1:]))

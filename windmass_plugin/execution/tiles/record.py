@@ -12,7 +12,7 @@ from typing import IO, Callable
 
 import numpy as np
 
-from ...core.choices import Stability
+from ...core.choices import Profile, Stability
 from ...core.progress import Progress
 from ...flow.levels.pixels import Pixels
 from ...flow.model import Solution, SolveRequest
@@ -43,7 +43,9 @@ def map_record_in_tiles(
     `shares` gives, for each month, the fraction of the period that one of its steps stands for.
     """
     record = series.record
-    inputs = record.times, record.winds, record.stabilities, shares, wanted
+    inputs: tuple[object, ...] = record.times, record.winds, record.stabilities, shares, wanted
+    if series.settings.profile is Profile.BY_THE_HOUR:
+        inputs += (record.weather,)
     run = TiledRun(terrain, series.site, series.settings, executor, inputs, progress)
     executor.folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryFile(dir=executor.folder.parent) as file:
@@ -95,7 +97,9 @@ class _CoarseBasis:
             progress.part(0.02, 1),
         ):
             self._fields[stability] = list(map(int, steps.fields))
-            self._months_steps[stability].append(MonthSteps(month, shares[month], steps.weights))
+            self._months_steps[stability].append(
+                MonthSteps(month, shares[month], steps.weights, steps.air)
+            )
 
     def for_tile(self, tile: Tile) -> list[StabilitySteps]:
         """Return the basis of each stability class, with this tile's rims."""

@@ -19,6 +19,7 @@ from ...flow.levels.pixels import Pixels
 from ...flow.levels.values import QUANTITIES, level_values
 from ...flow.matching.strengths import bounded_strengths
 from ...flow.model import SolveRequest
+from ...flow.profiles.hourly import HourlyAir
 from ..series.climate import ClimateSums
 from ..series.reduced_model import StepFields
 from ..series.summary import MapKey, summary_map
@@ -86,6 +87,7 @@ class MonthSteps(NamedTuple):
     month: int
     share: float  # of the whole period, for each step
     weights: np.ndarray
+    air: HourlyAir | None
 
 
 class StabilitySteps(NamedTuple):
@@ -110,14 +112,15 @@ class RecordTask:
     def __call__(self, progress: Progress) -> dict[str, np.ndarray]:
         model, settings, pixels = PartModel(self.part, progress), self.part.settings, self.pixels
         climate = ClimateSums(len(settings.levels) * len(pixels.indices), self.months, None)
+        points = model.site.air_points(*pixels.at_levels(settings.levels))
         for stability, requests, rims, months_steps in self.by_stability:
             fields = []
             for request, rim in zip(requests, rims):
                 field = model.solve(stability, request, rim, progress).field
                 winds = pixels.winds(field, settings.levels, progress)
                 fields.append(winds.reshape(3, -1).astype(np.float32))
-            for month, share, weights in months_steps:
-                steps = StepFields(weights, fields[: weights.shape[1]], np.zeros(0))
+            for month, share, weights, air in months_steps:
+                steps = StepFields(weights, fields[: weights.shape[1]], np.zeros(0), air, points)
                 climate.add(month, share, steps, progress)
         return {str(key): summary_map(climate, pixels, settings, key) for key in self.wanted}
 

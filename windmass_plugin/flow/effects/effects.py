@@ -37,11 +37,6 @@ _TANGENT_M = 30.0
 LocalChange = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-def has_effects(settings: Settings) -> bool:
-    """Return whether the terrain effects apply: they need a 3-D solver and an automatic α."""
-    return settings.terrain_effects and settings.alpha is None and not settings.solver.is_plan_view
-
-
 def representativeness_m(sensor_ground: SensorGround) -> np.ndarray:
     """Return the (sensors,) extra distance in m that lowers the weight of rugged locations."""
     return _REPRESENTATIVENESS_M_PER_SLOPE * sensor_ground.ruggedness
@@ -133,6 +128,7 @@ class TerrainEffects:
     ) -> np.ndarray:
         """Return the (columns, k) change towards the wind `aloft`, above the `highest` sensors."""
         share = share_of_wind_aloft(self.hilliness[columns], highest, heights)
+        share = share * profile.factor(references, columns, heights)
         if profile.aloft is None:
             return share * profile.wind(aloft - references, columns, heights)
         own, wide = (profile.wind(winds, columns, heights) for winds in (references, aloft))

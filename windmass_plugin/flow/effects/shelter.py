@@ -8,8 +8,8 @@ from ...core.algebra import in_precision_of
 from ...core.geometry.grid import Grid
 from ...core.parallel import for_each
 from ...core.progress import Progress
+from ...core.wind import DIRECTIONS, between_directions
 
-DIRECTIONS = 24
 # The slopes of the upwind horizon at which shelter begins, and at which it is complete.
 _ONSET, _FULL = 0.05, 0.15
 # A wake fills in from above and from the sides, so far ground counts less.
@@ -56,12 +56,9 @@ class Shelter:
 
     def __call__(self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """Return the shelter from 0 to 1 as (..., columns, k), for (..., columns) u + iv."""
-        place = np.angle(winds) * (DIRECTIONS / (2 * np.pi)) + DIRECTIONS
-        first = place.astype(int)
-        share = place - first
+        first, second, share = between_directions(winds, DIRECTIONS)
         excess, depth = (
-            table[first % DIRECTIONS, columns] * (1 - share)
-            + table[(first + 1) % DIRECTIONS, columns] * share
+            table[first, columns] * (1 - share) + table[second, columns] * share
             for table in (self._excess, self._depth)
         )
         # The horizon sinks as one climbs.

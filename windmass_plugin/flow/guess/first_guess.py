@@ -14,7 +14,7 @@ from ...core.progress import Progress
 from ...core.settings import Settings
 from ...core.wind import wind_vector
 from ...reading.surface.surface import REGION, Surface
-from ..effects.effects import TerrainEffects, has_effects
+from ..effects.effects import TerrainEffects
 from ..field import NodalChange, WindField, profile_wind
 from ..profiles.profile import STANDARD_HEIGHT_M, choose_profile
 from ..site import Site
@@ -64,6 +64,7 @@ class FirstGuess:
             top = complex(wind_vector(settings.top_speed, settings.top_direction) * site.turn)
         self.profile = choose_profile(settings, site.surface, site.latitude, self._anchor, top)
 
+        self.profile = replace(self.profile, fetch=site.fetch, air=site.air)
         if self.profile.aloft and top is not None:
             # A sensor may disagree with the given top wind; that says nothing about the ground.
             self.network = replace(self.network, floor=self.profile.aloft.atmosphere.anchor)
@@ -89,8 +90,8 @@ class FirstGuess:
 
         `around` is a larger grid that holds the site. `only` limits the effects to some columns.
         """
-        effects = None
-        if has_effects(settings) and site.relief is None:
+        site, effects = site.with_fetch(progress, only), None
+        if settings.has_effects and site.relief is None:
             site = site.with_relief(progress)
         if site.relief and (only is None or len(only)):
             effects = TerrainEffects(
@@ -208,6 +209,9 @@ class FirstGuess:
     def at_masts(self, winds: np.ndarray) -> np.ndarray:
         """Return each mast's reference wind and its departures, as (steps, masts, 1 + knots)."""
         network = self.network
+        winds = winds / self.site.fetch_at_sensors(winds)
+        if self.site.air:
+            winds = winds / self.site.air.factors(self.site.sensor_points).T
         sensors = [np.concatenate([part] * len(winds)) for part in self._sensors]
         own = self.profile.reference_for(winds.ravel(), *sensors).reshape(winds.shape)
         references = np.empty_like(own)
@@ -232,6 +236,8 @@ class FirstGuess:
         heights = np.full(len(winds), self._background_height)
         if self.profile.shape(columns[0], heights[:1, None]).item() < _LEAST_SHAPE:
             raise _too_low("The wind for the area", self._background_height)
+        if self.site.air:
+            winds = winds / self.site.air.of_moment(heights[:1, None], None).item()
         return self.profile.reference_for(winds, columns, np.ones(columns.shape), heights)
 
 

@@ -60,6 +60,10 @@ class Pixels:
         for_each(progress.blocks(len(self.indices)), at_pixels, progress)
         return winds
 
+    def at_levels(self, levels: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+        """Return the place and the height of each pixel at each level, level by level."""
+        return np.tile(self.places, len(levels)), np.repeat(np.array(levels), len(self.places))
+
     def as_map(self, values: np.ndarray) -> np.ndarray:
         """Spread (..., pixels) values to (..., rows, columns), NaN where there is no terrain."""
         spread = np.full((*values.shape[:-1], np.prod(self.shape)), np.nan, dtype=np.float32)

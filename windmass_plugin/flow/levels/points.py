@@ -45,19 +45,19 @@ class SamplePoints:
         ):
             if count:
                 progress.warn(f"{count} of {len(places)} samples {reason}, and get no values.")
-        self._heights = heights[usable]
-        self._places, self._rotations = np.empty((2, len(self._heights)), dtype=complex)
+        self.heights = heights[usable]
+        self.places, self._rotations = np.empty((2, len(self.heights)), dtype=complex)
         given = places[usable]
         for block in progress.blocks(len(given)):
-            self._places[block] = frame.from_map(given[block])
-            self._rotations[block] = frame.rotation(self._places[block], north)
-        self.altitudes = grid.lattice.interpolate(grid.ground, self._places) + self._heights
+            self.places[block] = frame.from_map(given[block])
+            self._rotations[block] = frame.rotation(self.places[block], north)
+        self.altitudes = grid.lattice.interpolate(grid.ground, self.places) + self.heights
 
     def winds(self, field: WindField, progress: Progress) -> np.ndarray:
         """Return u, v and w as (3, usable points), relative to the chosen north."""
-        winds = np.empty((3, len(self._places)))
-        for block in progress.blocks(len(self._places)):
-            wind = field.sample(self._places[block], self._heights[block])
+        winds = np.empty((3, len(self.places)))
+        for block in progress.blocks(len(self.places)):
+            wind = field.sample(self.places[block], self.heights[block])
             winds[:, block] = rotated_from_frame(wind, self._rotations[block])
         return winds
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,41 +9,34 @@ import numpy as np
 
 from ...core.wind import KARMAN
 from ...reading.surface.surface import REGION
+from .drag_law import DRAG_A, DRAG_B, TROPICS_DEG, coriolis_parameter
 from .laws import LogarithmicLaw
-from .stability import stability_term
+from .stability import SIMILARITY_DEPTH_M
 
 _MEAN = np.array([REGION])
-_EARTH_RAD_PER_S = 7.292e-5
-# Nearer the equator than this, the boundary layer would grow without bound.
-_TROPICS_DEG = 10.0
-# The geostrophic drag law's usual constants for neutral air.
-_DRAG_A, _DRAG_B = 1.8, 4.5
 _THINNEST_BOUNDARY_LAYER_M = 100.0
+# A night's jet may pass the wind aloft by about this factor.
+_STRONGEST_JET = 1.2
 
 
 class Aloft(Protocol):
     """The interface of a profile that reaches above the surface layer."""
 
     @property
-    def atmosphere(self) -> Atmosphere: ...
+    def atmosphere(self) -> MeanAir: ...
 
     def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """Return u + iv at (columns, k) heights above ground, for (columns, 1) reference winds."""
 
 
 @dataclass(frozen=True, eq=False)
-class Atmosphere:
+class MeanAir:
     """The air over the area's mean surface, which the profiles aloft have in common."""
 
     law: LogarithmicLaw
     latitude: float  # degrees
     anchor: float  # the height in m up to which the surface law must hold
     top: complex | None  # u + iv aloft; None to estimate it from the drag law
-
-    @property
-    def coriolis(self) -> float:
-        """The size of the Coriolis parameter in 1/s, held constant within the tropics."""
-        return 2 * _EARTH_RAD_PER_S * math.sin(math.radians(max(abs(self.latitude), _TROPICS_DEG)))
 
     @property
     def displacement(self) -> float:
@@ -82,10 +74,10 @@ class Atmosphere:
             return self.top
         friction = self.friction_velocity(reference)
         roughness = self.law.surface.mean_roughness
-        rossby = np.maximum(abs(friction) / (self.coriolis * roughness), 100)
-        along = np.log(rossby) - _DRAG_A - stability_term(surface_layer * self.law.inverse_obukhov)
+        rossby = np.maximum(abs(friction) / (coriolis_parameter(self.latitude) * roughness), 100)
+        along = np.log(rossby) - DRAG_A - self.law.correction(surface_layer)
         # The wind aloft is turned clockwise in the north, and anticlockwise in the south.
-        across = -_DRAG_B * np.clip(self.latitude / _TROPICS_DEG, -1, 1)
+        across = -DRAG_B * np.clip(self.latitude / TROPICS_DEG, -1, 1)
         return friction / KARMAN * (np.maximum(along, 1) + 1j * across)
 
 
@@ -93,28 +85,35 @@ class Atmosphere:
 class BoundaryLayer:
     """The surface law, then a smooth step to the geostrophic wind (Montenegro 2.23 to 2.29)."""
 
-    atmosphere: Atmosphere
+    atmosphere: MeanAir
     gamma: float
     gamma_prime: float
 
     def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         air, law = self.atmosphere, self.atmosphere.law
-        reach = abs(air.friction_velocity(reference)) / air.coriolis
+        reach = abs(air.friction_velocity(reference)) / coriolis_parameter(air.latitude)
         mixing = boundary = self.gamma * reach
         if law.inverse_obukhov > 0:
             mixing = self.gamma_prime * np.sqrt(reach / law.inverse_obukhov)
         surface_layer = np.maximum(air.displacement + mixing / 10, air.foot)
+        if law.is_levelling:
+            surface_layer = np.maximum(surface_layer, air.displacement + SIMILARITY_DEPTH_M)
         boundary = np.maximum(air.displacement + boundary, 2 * surface_layer)
         boundary = np.maximum(boundary, _THINNEST_BOUNDARY_LAYER_M)
         share = np.clip((heights - surface_layer) / (boundary - surface_layer), 0, 1)
-        return air.blended(reference, columns, heights, surface_layer, share**2 * (3 - 2 * share))
+        wind = air.blended(reference, columns, heights, surface_layer, share**2 * (3 - 2 * share))
+        if not law.is_levelling or air.top is None:
+            return wind
+        at_foot = abs(reference) * law.shape(columns, np.full((len(columns), 1), air.foot))
+        most = np.maximum(_STRONGEST_JET * abs(air.top), at_foot)
+        return wind * np.minimum(most / np.maximum(abs(wind), 1e-12), 1)
 
 
 @dataclass(frozen=True, eq=False)
 class StraightLine:
     """A profile linear from the measurements' height to `top_height` (Rangegowda 3.8 and 3.9)."""
 
-    atmosphere: Atmosphere
+    atmosphere: MeanAir
     top_height: float
 
     def wind(self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:

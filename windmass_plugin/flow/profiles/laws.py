@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.algebra import in_precision_of
 from ...reading.surface.surface import REGION, Surface
-from .stability import stability_term
+from .stability import similarity_height, stability_term
 
 # About where the wind stops feeling single patches of land cover. Interpolating here, and not at
 # the stations' height, is what makes rough ground slow the wind below and not speed it up above.
@@ -33,6 +33,7 @@ class LogarithmicLaw:
     surface: Surface
     inverse_obukhov: float = 0.0
     stable_up_to: float = np.inf
+    is_levelling: bool = False  # Φ levels off towards the top of a night's boundary layer
 
     def shape(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         region = np.array([REGION])
@@ -54,6 +55,11 @@ class LogarithmicLaw:
         above = COMMON_HEIGHT_M - self.surface.mean_displacement
         return float(1 / np.log(above / self.surface.mean_roughness))
 
+    def correction(self, heights: np.ndarray) -> np.ndarray:
+        """Return Φ at heights above the displacement height."""
+        felt = similarity_height(heights) if self.is_levelling else heights
+        return stability_term(felt * self.inverse_obukhov)
+
     def _unscaled(self, columns: np.ndarray, heights: np.ndarray, held: np.ndarray) -> np.ndarray:
         roughness, displacement = (
             in_precision_of(part, heights) for part in self.surface.at(columns)
@@ -61,7 +67,7 @@ class LogarithmicLaw:
         logarithm = _logarithm(heights, roughness, displacement)
         if not self.inverse_obukhov:
             return logarithm
-        term = stability_term(np.maximum(held - displacement, 0) * self.inverse_obukhov)
+        term = self.correction(np.maximum(held - displacement, 0))
         return np.where(logarithm > 0, np.maximum(logarithm - term, 0), 0)
 
 

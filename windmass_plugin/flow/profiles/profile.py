@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.algebra import in_precision_of
-from ...core.choices import Profile
+from ...core.choices import Profile, Stability
 from ...core.errors import InputError
 from ...core.settings import Settings
 from ...reading.surface.surface import Surface
-from .aloft import Aloft, Atmosphere, BoundaryLayer, StraightLine
+from .aloft import Aloft, BoundaryLayer, MeanAir, StraightLine
+from .fetch import Fetch
+from .hourly import HourlyAir
 from .laws import Law, LogarithmicLaw, PowerLaw
-from .stability import inverse_obukhov_length
+from .stability import hub_height_inverse_obukhov, inverse_obukhov_length
 
 _INVERSION_STEPS = 40
 # Under 1, so that a wind aloft never asks for the opposite wind at the ground.
@@ -26,11 +28,13 @@ class VerticalProfile:
     """The wind at any height as a function of the reference wind, u + iv at the common height.
 
     `law` is linear in the wind, and also carries the measured departures from the profile upward.
-    `aloft`, if given, makes the profile nonlinear.
+    `aloft`, if given, makes the profile nonlinear. `fetch` and `air` act through `factor` alone.
     """
 
     law: Law
     aloft: Aloft | None = None
+    fetch: Fetch | None = None
+    air: HourlyAir | None = None  # of one moment
 
     @property
     def linear(self) -> VerticalProfile:
@@ -46,6 +50,16 @@ class VerticalProfile:
         if self.aloft is None:
             return in_precision_of(reference, heights)[:, None] * self.shape(columns, heights)
         return self.aloft.wind(reference[:, None], columns, heights)
+
+    def factor(
+        self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray
+    ) -> np.ndarray | float:
+        """Return what the upwind surface and a moment's air multiply the (columns, k) winds by."""
+        factor = self.fetch.factor(reference, columns, heights) if self.fetch else 1.0
+        if self.air:
+            water = self.fetch.water_of(columns)[self.air.sectors[0]] if self.fetch else None
+            factor = factor * self.air.of_moment(heights, water)
+        return factor
 
     def reference_for(
         self, winds: np.ndarray, columns: np.ndarray, weights: np.ndarray, heights: np.ndarray
@@ -88,7 +102,7 @@ def choose_profile(
     if settings.profile is Profile.POWER_LAW:
         return VerticalProfile(PowerLaw(settings.shear))
     law = LogarithmicLaw(surface)
-    if settings.profile is Profile.LOGARITHMIC:
+    if settings.profile in (Profile.LOGARITHMIC, Profile.BY_THE_HOUR):
         return VerticalProfile(law)
     if settings.profile is Profile.LINEAR_TO_TOP:
         if settings.top_height <= anchor:
@@ -96,14 +110,16 @@ def choose_profile(
                 f"The top wind's height, {settings.top_height:g} m, is not above the measurements "
                 f"at {anchor:g} m. Raise TOP_HEIGHT."
             )
-        air = Atmosphere(law, latitude, anchor, top)
+        air = MeanAir(law, latitude, anchor, top)
         return VerticalProfile(law, StraightLine(air, settings.top_height))
     # Up to there the surface law meets ordinary stations; taller sensors are met by inversion.
     anchor = min(anchor, STANDARD_HEIGHT_M)
     roughness = surface.mean_roughness
     law = replace(law, inverse_obukhov=inverse_obukhov_length(settings.stability, roughness))
-    aloft = BoundaryLayer(
-        Atmosphere(law, latitude, anchor, top), settings.gamma, settings.gamma_prime
-    )
+    if settings.stability > Stability.D and settings.has_effects:
+        # The paper's stable surface layer ends near 10 m, and leaves almost no shear above.
+        inverse_obukhov = hub_height_inverse_obukhov(settings.stability, roughness)
+        law = replace(law, inverse_obukhov=inverse_obukhov, is_levelling=True)
+    aloft = BoundaryLayer(MeanAir(law, latitude, anchor, top), settings.gamma, settings.gamma_prime)
     # The stable term grows linearly without end, so it must not carry departures to the lid.
     return VerticalProfile(replace(law, stable_up_to=anchor), aloft)

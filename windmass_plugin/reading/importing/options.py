@@ -41,3 +41,7 @@ class ImportOptions:
     encoding: str | None = None
     sheet: str | None = None
     stability_field: str | None = None
+
+
+# Fields that the importer copies as they are, if it finds them. The weather's are numbers.
+KEPT_AS_TEXT = ("reference", "stability")

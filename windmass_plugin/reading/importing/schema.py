@@ -14,13 +14,13 @@ from ..stations.sensors import LengthReader
 from ..stations.times.clock import zone_named
 from ..stations.times.columns import TimeColumns
 from ..stations.values import text_of
+from ..stations.weather import WeatherReader
 from .channels import find_channels
 from .header import Table
-from .options import ImportOptions
+from .options import KEPT_AS_TEXT, ImportOptions
 from .places import PlaceReader, place_in_notes
 
 _NAME_NOTES = ("site name", "site description", "station name", "station", "site number")
-_KEPT_AS_TEXT = ("reference", "stability")
 _NO_EXTRAS: Mapping[str, object] = {}
 
 
@@ -42,7 +42,7 @@ class Schema:
         self.name = find_column("name", fields.name, names)
         self._extras = {
             name: column
-            for name in _KEPT_AS_TEXT
+            for name in KEPT_AS_TEXT
             for column in reversed(names)
             if has_column(name, [column])
         }
@@ -50,6 +50,7 @@ class Schema:
             self._extras["stability"] = str(
                 find_column("stability", options.stability_field, names)
             )
+        self._weather = WeatherReader(names)
         self.site = next((notes[key] for key in _NAME_NOTES if notes.get(key)), path.stem)
 
         self.time = TimeColumns(names, options.time_field, sample)
@@ -69,9 +70,10 @@ class Schema:
 
     def extras(self, cells: Mapping[str, str]) -> Mapping[str, object]:
         """Return a row's reference mark and stability class, if the table has such columns."""
-        if not self._extras:
+        if not (self._extras or self._weather.columns):
             return _NO_EXTRAS
-        return {name: text_of(cells[column]) or None for name, column in self._extras.items()}
+        texts = {name: text_of(cells[column]) or None for name, column in self._extras.items()}
+        return {**texts, **self._weather.fields(cells)}
 
     def _described(self) -> str:
         parts = [
@@ -82,6 +84,7 @@ class Schema:
             "name": self.name,
             "position": ", ".join(self.place.columns),
             "time": ", ".join(self.time.names),
+            "kept": ", ".join([*self._extras.values(), *self._weather.columns]),
         }
         return "; ".join(parts + [f"{role} '{text}'" for role, text in others.items() if text])
 

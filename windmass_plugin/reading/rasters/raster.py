@@ -207,6 +207,16 @@ class RasterReader:
         geotransform = origin.real, across.real, down.real, origin.imag, across.imag, down.imag
         return Patch(values, geotransform, self.crs, max(spacing[0] * dx, spacing[1] * dy))
 
+    def overlaps(self, layout: Layout) -> bool:
+        """Return whether any of the raster lies under the lattice."""
+        with suppress(InputError):
+            return bool(self._window(layout))
+        return False
+
+    def pixel_size(self, layout: Layout) -> float:
+        """Return the mean side of a pixel under the lattice, in metres."""
+        return float(self._window(layout)[2].mean())
+
     def strip(self, window: tuple[float, ...]) -> np.ndarray:
         """Read a window, given as to GDAL's `ReadAsArray`, with NaN for no data."""
         band = self.band

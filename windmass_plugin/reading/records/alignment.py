@@ -13,6 +13,7 @@ from ...core.errors import InputError
 from ...core.progress import Progress, listed
 from ...core.wind import wind_vector
 from ..stations.station import Station
+from ..stations.weather import WEATHER
 from .omissions import Omissions
 from .readings import HOUR_S, NO_STABILITY, Readings, is_steady, labels_of, time_text
 
@@ -31,6 +32,20 @@ class AlignedRecord:
     stabilities: np.ndarray  # each step's Pasquill class, or NO_STABILITY
     step: int  # seconds
     rotations: np.ndarray | None = None  # turn each sensor's winds into the model's frame
+    weather: np.ndarray | None = None  # (steps, `WEATHER`), NaN where unknown
+
+    @property
+    def is_moment(self) -> bool:
+        """Whether it is one moment that has no time."""
+        return not self.times.any()
+
+    def weather_columns(self) -> np.ndarray:
+        """Return the (`WEATHER`, steps) values, all NaN for a record without any."""
+        return (
+            np.full((len(WEATHER), len(self.times)), np.nan)
+            if self.weather is None
+            else self.weather.T.astype(float)
+        )
 
     def in_frame(self, steps: np.ndarray | slice | int = np.s_[:]) -> np.ndarray:
         """Return the measured u + iv of these steps in the model's frame; NaN for no report."""
@@ -39,7 +54,10 @@ class AlignedRecord:
     def of_steps(self, steps: np.ndarray) -> AlignedRecord:
         """Return the record with only these steps."""
         columns = ("times", "winds", "stabilities")
-        return replace(self, **{name: getattr(self, name)[steps] for name in columns})
+        weather = None if self.weather is None else self.weather[steps]
+        return replace(
+            self, weather=weather, **{name: getattr(self, name)[steps] for name in columns}
+        )
 
     def without_gaps(self) -> AlignedRecord:
         """Return the record without the steps in which no sensor reports."""
@@ -120,12 +138,33 @@ def aligned(
         left_out.add("no steady direction", labels[k], np.isnan(winds[rows[k], k]).sum())
     stabilities = np.where(votes.any(axis=1), votes.argmax(axis=1), NO_STABILITY).astype(np.int8)
     record = AlignedRecord(
-        [sensor.station for sensor in sensors], steps * step, winds, stabilities, step
+        [sensor.station for sensor in sensors],
+        steps * step,
+        winds,
+        stabilities,
+        step,
+        None,
+        _weather(chosen, rows, len(steps)),
     )
     reporting = np.isfinite(winds).sum(axis=0) > 0
     if not reporting.any():
         raise InputError("No reading has a direction. Check the direction field.")
     return record.of_sensors(reporting).without_gaps()
+
+
+def _weather(
+    sensors: Sequence[Readings], rows: Sequence[np.ndarray], steps: int
+) -> np.ndarray | None:
+    """Return each step's `WEATHER`, every part from the first sensor that has it then."""
+    if all(sensor.weather is None for sensor in sensors):
+        return None
+    weather = np.full((steps, len(WEATHER)), np.nan, np.float32)
+    for sensor, own in zip(sensors[::-1], rows[::-1]):
+        if sensor.weather is not None:
+            # The thermometers' heights go with their difference.
+            known = np.isfinite(sensor.weather[:, [0, 1, 2, 2, 2]])
+            weather[own] = np.where(known, sensor.weather, weather[own])
+    return weather
 
 
 def _common_step(sensors: Sequence[Readings]) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Sequence
 
+from ...core.choices import DateOrder
 from ...core.progress import Progress, listed
 from ..stations.sensors import WindReader
 from ..stations.station import Station
@@ -47,3 +48,12 @@ def measuring_times(
             "as undated. Check TIME_FIELD and TIME_ZONE."
         )
     return {station: seconds for station, seconds in found.items() if seconds is not None}
+
+
+def time_of_moment(layer: PointTable, progress: Progress) -> str | None:
+    """Return the latest time of a layer's stations as text, or None if they have none."""
+    rows = list(layer.rows)
+    columns = TimeColumns(layer.names, None, first_values(rows))
+    texts = with_clock_times([columns(cells) for _, cells in rows]) if columns.names else []
+    times = to_utc(texts, range(len(texts)), columns.zone, DateOrder.DETECT, progress.part(0, 0))
+    return max((str(time) for time in times if not isinstance(time, str)), default=None)

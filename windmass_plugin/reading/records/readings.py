@@ -24,11 +24,15 @@ class Readings:
     speeds: np.ndarray  # m/s
     directions: np.ndarray  # NaN where the wind was variable, calm, or the vane failed
     stabilities: np.ndarray  # Pasquill classes, or NO_STABILITY
+    weather: np.ndarray | None = None  # (readings, `WEATHER`), NaN where unknown
 
     def only(self, kept: np.ndarray) -> Readings:
         """Return the readings that a mask or indices select."""
         columns = ("times", "speeds", "directions", "stabilities")
-        return replace(self, **{name: getattr(self, name)[kept] for name in columns})
+        weather = None if self.weather is None else self.weather[kept]
+        return replace(
+            self, weather=weather, **{name: getattr(self, name)[kept] for name in columns}
+        )
 
     @property
     def interval(self) -> int:

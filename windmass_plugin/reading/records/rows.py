@@ -20,6 +20,7 @@ from ..stations.station import MAX_STATIONS, StationFields
 from ..stations.table import PointTable, Row, wind_pair
 from ..stations.times.columns import TimeColumns
 from ..stations.values import text_of
+from ..stations.weather import WeatherReader
 from .positions import SensorKey
 from .readings import NO_STABILITY
 
@@ -46,6 +47,7 @@ class SensorColumns:
     speeds: array[float] = field(default_factory=lambda: array("d"))
     directions: array[float] = field(default_factory=lambda: array("d"))
     stabilities: array[int] = field(default_factory=lambda: array("b"))
+    weather: array[float] = field(default_factory=lambda: array("f"))  # `WEATHER` for each row
 
 
 class RowReader:
@@ -72,12 +74,14 @@ class RowReader:
         self._radius = LengthReader("radius", own(wind.radius), 0, names, progress)
         self.name = find_column("name", (is_joined and fields.key) or own(wind.name), names)
         self._stability = fields.stability and find_column("stability", fields.stability, names)
+        self._weather = WeatherReader(names)
         taken = [
             f"time {' and '.join(repr(name) for name in self.time.names)}",
             self._wind.described,
             *(each.described for each in (self._height, self._radius) if each.column),
             *([f"name '{self.name}'"] if self.name else []),
             *([f"stability '{self._stability}'"] if self._stability else []),
+            *(f"weather '{name}'" for name in self._weather.columns),
         ]
         progress.log(f"Record fields: {', '.join(taken)}.")
 
@@ -104,6 +108,8 @@ class RowReader:
             columns.stabilities.append(
                 _stability_of(cells[self._stability]) if self._stability else NO_STABILITY
             )
+            if self._weather.columns:
+                columns.weather.extend(self._weather(cells))
         _check_size(0, len(collected))
         return collected
 

@@ -13,6 +13,7 @@ from ..stations.station import COLLIDING, DUPLICATE, Station, fault_of
 from ..stations.table import PointTable
 from ..stations.times.clock import to_utc, zone_named
 from ..stations.times.columns import with_clock_times
+from ..stations.weather import WEATHER, overcast_value
 from .omissions import Omissions
 from .positions import joined_stations, stations_at_points
 from .readings import Readings, labels_of
@@ -101,7 +102,9 @@ def _usable(
     left_out.add("an impossible speed", label, (kept & ~possible & ~np.isnan(speeds)).sum())
     directions[~((directions >= 0) & (directions <= 360) & (speeds > 0))] = np.nan
     times = np.nan_to_num(seconds).astype(np.int64)
-    readings = Readings(station, times, speeds, directions, np.array(columns.stabilities))
+    readings = Readings(
+        station, times, speeds, directions, np.array(columns.stabilities), _weather(columns)
+    )
     order = np.argsort(times, kind="stable")
     readings = readings.only(order[(kept & possible)[order]])
 
@@ -110,3 +113,15 @@ def _usable(
     left_out.add(DUPLICATE, label, (repeated & same).sum())
     left_out.add(COLLIDING, label, (repeated & ~same).sum())
     return readings.only(~repeated)
+
+
+def _weather(columns: SensorColumns) -> np.ndarray | None:
+    """Return the sensor's (readings, `WEATHER`), with its cloud as a share of the sky."""
+    weather = np.array(columns.weather).reshape(-1, len(WEATHER))
+    if not np.isfinite(weather).any():
+        return None
+    cloud = weather[:, 0]
+    # A 99 for no value must not make oktas look like per cent.
+    overcast = overcast_value(np.nan_to_num(cloud[cloud != 99]).max(initial=0))
+    weather[:, 0] = np.where(cloud > 1.2 * overcast, np.nan, np.minimum(cloud / overcast, 1))
+    return weather

@@ -8,51 +8,92 @@ import numpy as np
 
 from ...core.choices import LAND_COVER_LABELS
 from ...core.errors import InputError
+from ...core.geometry.layout import Layout
 from ...core.progress import Progress, listed
 from ...core.settings import LIMITS, Settings
 from ..rasters.raster import Patch, Raster, RasterReader
 from ..terrain.dem import Terrain
 from .land_cover import TABLES
-from .surface import Surface
+from .surface import WATER_BELOW_M, Surface
 
 # Wind atlases write 0 for water.
 _WATER_M = 0.0002
 _UNKNOWN_SHARE = 0.05
 
 
-def from_roughness(
-    raster: Raster, terrain: Terrain, settings: Settings, progress: Progress
-) -> Surface:
-    """Return each column's surface from a raster of roughness lengths in metres."""
-    reader = RasterReader(raster, "The roughness raster")
-    patch = reader.read(terrain.layout, progress)
-    highest = LIMITS["roughness"][2]
-    impossible = patch.values[(patch.values < 0) | (patch.values > highest)]
-    if impossible.size:
-        raise InputError(
-            f"{reader.name} holds {impossible[0]:g}, but roughness lengths lie from 0 to "
-            f"{highest:g} m. Give class codes as LAND_COVER, or declare the no-data value."
+class SurfaceRaster:
+    """A raster of roughness lengths in metres, or of land cover codes."""
+
+    def __init__(self, raster: Raster, settings: Settings, *, is_land_cover: bool) -> None:
+        role = "The land cover" if is_land_cover else "The roughness raster"
+        self._reader = RasterReader(raster, role, categorical=is_land_cover)
+        self._settings, self._is_land_cover, self.name = settings, is_land_cover, self._reader.name
+
+    def under(self, terrain: Terrain, progress: Progress) -> Surface:
+        """Return each column's surface, after checking the values under the map."""
+        settings, patch = self._settings, self._reader.read(terrain.layout, progress)
+        (self._check_codes if self._is_land_cover else self._check_lengths)(patch.values, progress)
+        logarithm, displacement, _ = self._averaged(patch, terrain.layout, progress)
+        missing = np.isnan(logarithm)
+        if missing.all():
+            raise InputError(f"{self.name} has no data in the map's area. Check its CRS and band.")
+        uncovered = 1 - patch.coverage(terrain.layout, progress)[terrain.mapped].mean()
+        if uncovered > 0.005:
+            progress.warn(
+                f"{self.name} has no data under {uncovered:.0%} of the map. The roughness length "
+                f"{settings.roughness:g} m (ROUGHNESS) is used there."
+            )
+        return Surface(
+            np.where(missing, settings.roughness, np.exp(logarithm)).ravel(),
+            np.where(missing, settings.displacement, displacement).ravel(),
         )
-    roughness = np.where(patch.values == 0, _WATER_M, patch.values)
-    displacement = np.full(roughness.shape, float(settings.displacement))
-    return _averaged(patch, roughness, displacement, reader.name, terrain, settings, progress)
 
+    def on(self, layout: Layout, progress: Progress) -> np.ndarray:
+        """Return ln z0, the displacement and the share of water as (3, ny, nx); NaN for no data."""
+        if not self._reader.overlaps(layout):
+            return np.full((3, layout.lattice.ny, layout.lattice.nx), np.nan)
+        return self._averaged(self._reader.read(layout, progress), layout, progress)
 
-def from_land_cover(
-    raster: Raster, terrain: Terrain, settings: Settings, progress: Progress
-) -> Surface:
-    """Return each column's surface from a raster of land cover codes."""
-    reader = RasterReader(raster, "The land cover", categorical=True)
-    patch = reader.read(terrain.layout, progress)
-    # None of the tables has a class 0; their files use it for no data.
-    known = np.isfinite(patch.values) & (patch.values != 0)
-    codes, which, counts = np.unique(patch.values[known], return_inverse=True, return_counts=True)
-    table, label = TABLES[settings.land_cover_table], LAND_COVER_LABELS[settings.land_cover_table]
-    covers = np.array([table.get(code, (np.nan, np.nan)) for code in codes]).reshape(-1, 2)
-    unknown = np.isnan(covers[:, 0])
-    if unknown.any():
+    def _averaged(self, patch: Patch, layout: Layout, progress: Progress) -> np.ndarray:
+        """Roughness is averaged by its logarithm, which is how it enters the profile."""
+        roughness, displacement = self._covers(patch.values)
+        water = np.where(np.isnan(roughness), np.nan, roughness < WATER_BELOW_M)
+        return np.array(
+            [
+                replace(patch, values=values).on_lattice(layout, progress, "average")
+                for values in (np.log(roughness), displacement, water)
+            ]
+        )
+
+    def _covers(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each pixel's roughness and displacement; NaN where its value means nothing."""
+        if self._is_land_cover:
+            table, nothing = TABLES[self._settings.land_cover_table], (np.nan, np.nan)
+            codes, which = np.unique(np.nan_to_num(values), return_inverse=True)
+            covers = np.array([table.get(code, nothing) for code in codes])[which.ravel()]
+            return covers[:, 0].reshape(values.shape), covers[:, 1].reshape(values.shape)
+        possible = np.where(_is_impossible(values), np.nan, values)
+        displacement = np.full(values.shape, float(self._settings.displacement))
+        return np.where(values == 0, _WATER_M, possible), displacement
+
+    def _check_lengths(self, values: np.ndarray, _: Progress) -> None:
+        impossible = values[_is_impossible(values)]
+        if impossible.size:
+            raise InputError(
+                f"{self.name} holds {impossible[0]:g}, but roughness lengths lie from 0 to "
+                f"{LIMITS['roughness'][2]:g} m. Give class codes as LAND_COVER, or declare the "
+                "no-data value."
+            )
+
+    def _check_codes(self, values: np.ndarray, progress: Progress) -> None:
+        # None of the tables has a class 0; their files use it for no data.
+        codes, counts = np.unique(values[np.isfinite(values) & (values != 0)], return_counts=True)
+        chosen = self._settings.land_cover_table
+        unknown = ~np.isin(codes, list(TABLES[chosen]))
+        if not unknown.any():
+            return
         strange = listed(f"{code:g}" for code in codes[unknown])
-        complaint = f"{reader.name} has codes that {label} lacks: {strange}."
+        complaint = f"{self.name} has codes that {LAND_COVER_LABELS[chosen]} lacks: {strange}."
         if counts[unknown].sum() > _UNKNOWN_SHARE * counts.sum():
             fitting = [
                 LAND_COVER_LABELS[kind] for kind in TABLES if set(codes) <= set(TABLES[kind])
@@ -60,35 +101,7 @@ def from_land_cover(
             hint = f"; they fit {' and '.join(fitting)}" if fitting else ""
             raise InputError(f"{complaint} Choose the right LAND_COVER_TABLE{hint}.")
         progress.warn(f"{complaint} They are treated as no data.")
-    roughness, displacement = np.full((2, *known.shape), np.nan)
-    roughness[known], displacement[known] = covers[which].T
-    return _averaged(patch, roughness, displacement, reader.name, terrain, settings, progress)
 
 
-def _averaged(
-    patch: Patch,
-    roughness: np.ndarray,
-    displacement: np.ndarray,
-    name: str,
-    terrain: Terrain,
-    settings: Settings,
-    progress: Progress,
-) -> Surface:
-    """Average over each cell; roughness by its logarithm, which is how it enters the profile."""
-    logarithm, displacement = (
-        replace(patch, values=values).on_lattice(terrain.layout, progress, "average").ravel()
-        for values in (np.log(roughness), displacement)
-    )
-    missing = np.isnan(logarithm)
-    if missing.all():
-        raise InputError(f"{name} has no data in the map's area. Check its CRS and band.")
-    uncovered = 1 - patch.coverage(terrain.layout, progress)[terrain.mapped].mean()
-    if uncovered > 0.005:
-        progress.warn(
-            f"{name} has no data under {uncovered:.0%} of the map. The roughness length "
-            f"{settings.roughness:g} m (ROUGHNESS) is used there."
-        )
-    return Surface(
-        np.where(missing, settings.roughness, np.exp(logarithm)),
-        np.where(missing, settings.displacement, displacement),
-    )
+def _is_impossible(lengths: np.ndarray) -> np.ndarray:
+    return (lengths < 0) | (lengths > LIMITS["roughness"][2])

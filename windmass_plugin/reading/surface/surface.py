@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +17,19 @@ from ..stations.network import Network
 REGION = -1
 # The column index of open ground, for a sensor off the grid that is below that mean canopy.
 CLEARING = -2
-_CLEARING_ROUGHNESS_M = 0.1
+CLEARING_ROUGHNESS_M = 0.1
+# Smoother surfaces than this count as water. Snow and ice have 0.001 m.
+WATER_BELOW_M = 0.0009
+# The surface is read this far upwind, and each of its maps reaches so many cells beyond the grid.
+FETCH_REACH_M, RIM_CELLS = 60_000.0, 24
+
+
+class SurfaceMap(NamedTuple):
+    """The surface in and round an area, at one cell size. Arrays are (ny, nx) from the south."""
+
+    lattice: Lattice
+    log_roughness: np.ndarray  # the mean of ln z0, with z0 in metres
+    water: np.ndarray  # the share of each cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +39,8 @@ class Surface:
     roughness: np.ndarray
     displacement: np.ndarray
     means: tuple[float, float] | None = None  # both means of the whole area, if this is a tile
+    # Ever coarser and wider maps round the columns, if the roughness came from a raster.
+    surroundings: Sequence[SurfaceMap] = ()
 
     @classmethod
     def uniform(cls, size: int, roughness: float, displacement: float = 0.0) -> Surface:
@@ -63,7 +79,7 @@ class Surface:
 
     @cached_property
     def _with_region(self) -> tuple[np.ndarray, np.ndarray]:
-        clearing = min(self.mean_roughness, _CLEARING_ROUGHNESS_M)
+        clearing = min(self.mean_roughness, CLEARING_ROUGHNESS_M)
         return (
             np.append(self.roughness, [clearing, self.mean_roughness]),
             np.append(self.displacement, [0, self.mean_displacement]),
@@ -87,11 +103,11 @@ def with_clearings(
         return surface
     roughness, displacement = surface.roughness.copy(), surface.displacement.copy()
     cleared = columns[buried & (columns >= 0)]
-    roughness[cleared] = np.minimum(roughness[cleared], _CLEARING_ROUGHNESS_M)
+    roughness[cleared] = np.minimum(roughness[cleared], CLEARING_ROUGHNESS_M)
     displacement[cleared] = 0
     names = [name for name, under in zip(network.names, buried.any(axis=1)) if under]
     progress.warn(
         f"By the roughness given, {listed(dict.fromkeys(names))} would be among the trees or "
-        f"houses. A clearing with a roughness of {_CLEARING_ROUGHNESS_M} m is assumed there."
+        f"houses. A clearing with a roughness of {CLEARING_ROUGHNESS_M} m is assumed there."
     )
     return Surface(roughness, displacement)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,17 +22,19 @@ from ...core.geometry.layout import Layout
 from ...core.progress import Progress
 from ...core.quantities import VERSION
 from ...core.settings import Settings
+from ...core.wind import DIRECTIONS
+from ...flow.atmosphere.record_air import with_air
 from ...flow.field import NodalChange, WindField
 from ...flow.guess.first_guess import FirstGuess
 from ...flow.site import Site
 from ...flow.site_field import SiteField
 from ...reading.background import Background
 from ...reading.stations.network import Network
-from ...reading.surface.surface import Surface
+from ...reading.surface.surface import Surface, SurfaceMap
 from ...reading.terrain.dem import Terrain
 from .netcdf import NODES, PLAN, put, put_field
 
-FORMAT = 1
+FORMAT = 2
 # scipy writes a variable's size in bytes as a signed 32-bit number.
 MAX_NODES = 500_000_000
 _SIGNATURES = (b"CDF\x01", b"CDF\x02")
@@ -74,6 +77,9 @@ def write_field(path: Path, stored: SiteField, progress: Progress) -> None:
         _put_vectors(file, "departure", ("knot", *PLAN), field.departure.T.reshape(-1, *plan))
         if site.background:
             _put_vectors(file, "background", PLAN, site.background.winds.reshape(plan))
+        for index, (_, *maps) in enumerate(site.surface.surroundings):
+            for name, values in zip(SurfaceMap._fields[1:], maps):
+                put(file, f"upwind{index}_{name}", (f"upwind{index}_y", f"upwind{index}_x"), values)
         progress.advance(0.9)
 
 
@@ -126,6 +132,9 @@ def _header(stored: SiteField) -> dict[str, Any]:
         "frame_turn": [frame.turn.real, frame.turn.imag],
         "lattice": dataclasses.asdict(layout.lattice),
         "lid": terrain.grid.lid,
+        "surroundings": [dataclasses.asdict(m.lattice) for m in stored.site.surface.surroundings],
+        "sensor_fetch": stored.site.sensor_ground.fetch.tolist(),
+        "sensor_water": stored.site.sensor_ground.water.tolist(),
         "stations": list(zip(network.names, *(column.tolist() for column in numbers), radii)),
         "background_height": background.height if background else None,
         "background_at_stations": [
@@ -189,9 +198,16 @@ def _field_of(
     network = Network(names, x + 1j * y, heights, u + 1j * v, lattice.contains(x + 1j * y), radii)
     height = header["background_height"]
     terrain = Terrain(layout, grid, mapped)
+    surroundings = [
+        SurfaceMap(
+            Lattice(**cells),
+            *(arrays[f"upwind{k}_{part}"].astype(np.float32) for part in SurfaceMap._fields[1:]),
+        )
+        for k, cells in enumerate(header.get("surroundings", ()))
+    ]
     site = Site.of(
         terrain,
-        Surface(by_column("roughness")[:, 0], by_column("displacement")[:, 0]),
+        Surface(by_column("roughness")[:, 0], by_column("displacement")[:, 0], None, surroundings),
         network,
         settings,
         Background(
@@ -203,7 +219,16 @@ def _field_of(
         else None,
     )
 
-    first_guess = FirstGuess(site, settings)
+    if "sensor_fetch" in header:
+        fetch, water = (
+            np.reshape(header[f"sensor_{part}"], (-1, DIRECTIONS)) for part in ("fetch", "water")
+        )
+        site = replace(site, sensor_ground=site.sensor_ground._replace(fetch=fetch, water=water))
+        site = with_air(site.with_fetch(progress), settings, progress)
+        first_guess = FirstGuess(site, settings)
+    else:
+        # Format 1 always had the paper's stable profiles, and no fetch.
+        first_guess = FirstGuess(site, dataclasses.replace(settings, terrain_effects=False))
     stored = np.stack([by_column(component) for component in "uvw"])
     profiles = vectors("reference")[:, 0], arrays["knot"].astype(float), vectors("departure")
     field, edits = WindField(grid, first_guess.profile, *profiles), None

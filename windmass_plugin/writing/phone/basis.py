@@ -14,8 +14,8 @@ import numpy as np
 from ...core.algebra import as_complex
 from ...core.log_heights import along_knots
 from ...core.progress import Progress
+from ...core.wind import DIRECTIONS
 from ...flow.effects.effects import share_of_wind_aloft
-from ...flow.effects.shelter import DIRECTIONS
 from ...flow.field import WindField
 from ...flow.guess.first_guess import FirstGuess
 from ...flow.levels.pixels import Pixels
@@ -95,8 +95,8 @@ class Basis:
     points: PagePoints
     modes: Modes
     exposure: Exposure | None
-    uniform: np.ndarray  # for unit winds towards x and towards y, without shelter
-    shelter: np.ndarray  # for winds towards even steps of direction, anticlockwise from x
+    uniform: np.ndarray  # for unit winds towards x and towards y, without shelter or fetch
+    shelter: np.ndarray  # what those two add, for unit winds towards each of the `DIRECTIONS`
     patterns: np.ndarray  # for each mode, plain and turned by 90°, less `PagePoints.estimate`
     eddies: np.ndarray  # for unit corrections along x and y at each sensor inside the grid
 
@@ -108,10 +108,14 @@ class Basis:
         modes = Modes.of(first_guess, points.sample.columns, progress)
         effects = first_guess.effects
         matched = is_matched(first_guess)
+        is_directional = effects or first_guess.site.fetch
         linear = FirstGuess(
-            first_guess.site, first_guess.settings, None, effects and effects.without_shelter()
+            replace(first_guess.site, fetch=None),
+            first_guess.settings,
+            None,
+            effects and effects.without_shelter(),
         )
-        turns = np.exp(2j * np.pi * np.arange(DIRECTIONS if effects else 0) / DIRECTIONS)
+        turns = np.exp(2j * np.pi * np.arange(DIRECTIONS if is_directional else 0) / DIRECTIONS)
         strengths = as_complex(np.eye(2 * first_guess.network.inside.sum() * matched))
         total = 2 + len(turns) + 2 * len(modes.patterns) + len(strengths)
         done = 0

@@ -115,7 +115,11 @@ def _masts(first_guess: FirstGuess, interpolation: Interpolation) -> list[dict[s
 
 def _sensors(basis: Basis, first_guess: FirstGuess) -> list[dict[str, Any]]:
     network, count = first_guess.network, len(first_guess.network.names)
-    in_calm, *each_alone = first_guess.at_masts(np.eye(count + 1, count, -1, dtype=complex))
+    fetch = first_guess.site.sensor_ground.fetch
+    # The page divides out the upwind surface by itself.
+    in_calm, *each_alone = first_guess.at_masts(
+        np.eye(count + 1, count, -1, dtype=complex) * fetch[:, 0]
+    )
     turns = np.exp(2j * np.pi * np.arange(_GAIN_DIRECTIONS) / _GAIN_DIRECTIONS)[:, None] * np.ones(
         count
     )
@@ -130,6 +134,7 @@ def _sensors(basis: Basis, first_guess: FirstGuess) -> list[dict[str, Any]]:
             "corners": basis.points.sensor_weights[k].tolist(),
             "inverse": basis.exposure.inverses[k].ravel().tolist() if basis.exposure else None,
             "gains": gains[:, k].round(4).tolist(),
+            "fetch": fetch[k].round(4).tolist(),
         }
         for k, mast in enumerate(network.mast_labels)
     ]

@@ -26,11 +26,16 @@ function betweenDirections(u, v, count) {
   return [Math.floor(place) % count, place % 1];
 }
 
+// The value of a table of directions for a wind.
+function inDirectionOf(wind, table) {
+  const [first, share] = betweenDirections(...wind, table.length);
+  return table[first] * (1 - share) + table[(first + 1) % table.length] * share;
+}
+
 // The wind that a sensor would measure over flat ground.
 function flatGroundWind(model, { inverse: [a, b, c, d], gains }, wind) {
   const flat = [a * wind[0] + b * wind[1], c * wind[0] + d * wind[1]];
-  const [first, share] = betweenDirections(...flat, gains.length);
-  const gain = gains[first] * (1 - share) + gains[(first + 1) % gains.length] * share;
+  const gain = inDirectionOf(flat, gains);
   const most = Math.max(speedOf(wind) / Math.max(model.leastExposure * speedOf(flat), 1e-12), 1);
   return scaled(flat, Math.min(gain, Math.sqrt(gain), most));
 }

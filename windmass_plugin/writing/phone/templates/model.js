@@ -44,10 +44,11 @@ class Model {
   atMasts(winds) {
     const { sites: masts, sensors } = this.numbers;
     const tables = masts.map(() => null);
-    sensors.forEach(({ site: mast, toSite: toMast }, k) => {
+    sensors.forEach(({ site: mast, toSite: toMast, fetch }, k) => {
       if (!winds[k]) return;
+      const wind = scaled(winds[k], 1 / inDirectionOf(winds[k], fetch));
       const table = tables[mast] ?? toMast.map((_, row) => (row ? [0, 0] : masts[mast].inCalm));
-      tables[mast] = table.map((sum, row) => sum.map((part, axis) => part + toMast[row] * winds[k][axis]));
+      tables[mast] = table.map((sum, row) => sum.map((part, axis) => part + toMast[row] * wind[axis]));
     });
     return tables;
   }

@@ -1,0 +1,1 @@
+"""Finding each time step's stratification and shear from what a record holds."""
