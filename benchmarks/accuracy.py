@@ -6,6 +6,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import hub_height
 import numpy as np
 from campaigns import Campaigns, Compared, rms
 from headless import running_qgis, scratch_profile
@@ -68,6 +69,7 @@ def main() -> None:
             campaigns = Campaigns(Path(scratch), {"RESOLUTION": cell, **settings})
             results[cell], profiles[cell] = run_cases(campaigns), campaigns.hilltop_profile()
     print_table(results, profiles)
+    hub_height.print_tables()
     if arguments.figure:
         draw(results[arguments.cells[0]], profiles[arguments.cells[0]], arguments.figure)
 

@@ -11,7 +11,7 @@ from windmass.windmass_plugin.reading.records.marks import references_among
 from windmass.windmass_plugin.reading.stations.station import StationFields
 from windmass.windmass_plugin.reading.stations.table import PointTable, Row
 
-COARSE = Settings(levels=(10,), resolution=200, layers=10)
+COARSE = Settings(levels=(10,), resolution=200, layers=10, profile="logarithmic")
 # On cell centres, with their rows and columns in the map.
 SITES = {-1500 + 100j: (9, 2), 300 - 100j: (10, 11), 1100 + 1300j: (3, 15), -500 - 1500j: (17, 7)}
 STATIONS = [station(f"S{k}", place) for k, place in enumerate(SITES)]

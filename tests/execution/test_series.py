@@ -7,14 +7,14 @@ import pytest
 from landscapes import QUIET, UNIFORM, Log, flat, mountains, station, write_dem
 from weather import HOUR, assessed, random_winds, record_of, seconds, speed_and_direction
 
-from windmass.windmass_plugin import CancelledError, Profile, Settings, map_wind
+from windmass.windmass_plugin import CancelledError, Settings, map_wind
 from windmass.windmass_plugin.core.blas import product
 from windmass.windmass_plugin.core.progress import Progress
 from windmass.windmass_plugin.execution.series import reduced_model as model
 from windmass.windmass_plugin.execution.series.snapshots import SnapshotSelector
 from windmass.windmass_plugin.execution.series.summary import MapKey, level_cells
 
-COARSE = Settings(levels=(10, 80), resolution=200, layers=10)
+COARSE = Settings(levels=(10, 80), resolution=200, layers=10, profile="logarithmic")
 STATIONS = [
     station("plain", -1450 + 50j),
     station("ridge", 230 - 90j, height=6),
@@ -45,7 +45,7 @@ def powers_of(resource, month=None):
 @pytest.mark.parametrize(
     "options",
     [
-        *({"profile": profile} for profile in Profile),
+        *({"profile": profile} for profile in range(4)),
         {"match_stations": False, "radius": 1500, "epsilon": 0.5},
         {"profile": 2, "top_speed": 14, "top_direction": 250, "north": 1},
         {"horizontal_smoothing": 2, "vertical_smoothing": 1, "w_from_continuity": True},

@@ -117,9 +117,10 @@ def test_stations_are_matched_and_progress_is_reported(tmp_path, solver):
 @pytest.mark.parametrize("solver", OTHERS)
 def test_a_record_gives_the_mean_of_its_steps(tmp_path, solver):
     dem, record = write_dem(tmp_path / "dem.tif"), record_of(STATIONS, random_winds(4, 2))
-    resource = assessed(dem, record, coarse(solver)).detail
-    run = SeriesModel(*on_site(dem, record, coarse(solver))[1:3], coarse(solver), QUIET)
-    steps = [resource.pixels.winds(run.solve_step(k, QUIET), (10, 80), QUIET) for k in range(4)]
+    settings = coarse(solver).for_moment()
+    resource = assessed(dem, record, settings).detail
+    run = SeriesModel(*on_site(dem, record, settings)[1:3], settings, QUIET)
+    steps = [resource.pixels.winds(run.solve_step(k, QUIET)[0], (10, 80), QUIET) for k in range(4)]
     cubes = (np.linalg.norm(steps, axis=1) ** 3).mean(axis=0).ravel()
     np.testing.assert_allclose(resource.climate.moments(None, np.s_[:])[1], cubes, rtol=0.01)
 

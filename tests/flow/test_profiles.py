@@ -53,13 +53,30 @@ def test_gamma_sets_the_thickness():
     assert column([347.44], gamma=0.15, **TOP) == pytest.approx([7.0012 / 2 + 6j], abs=1e-3)
 
 
-def test_stable_boundary_layer():
+def test_the_published_stable_boundary_layer():
     # L = 61.646, u* = 2 / (4.60517 + 0.81108) = 0.36926, 1074.2 m thick. The mixing height is
     # γ′ × 469.83 m, so the surface layer is 18.793 m for γ′ = 0.4, and 37.586 m for 0.8.
-    assert column([15, 546.5], stability=4, **TOP) == pytest.approx(
+    assert column([15, 546.5], stability=4, terrain_effects=False, **TOP) == pytest.approx(
         [5.7487, 6.2408 / 2 + 6j], abs=2e-3
     )
-    assert column([30], stability=4, gamma_prime=0.8, **TOP) == pytest.approx([7.5117], abs=1e-3)
+    assert column(
+        [30], stability=4, terrain_effects=False, gamma_prime=0.8, **TOP
+    ) == pytest.approx([7.5117], abs=1e-3)
+
+
+@pytest.mark.parametrize(("stability", "lowest", "highest"), [(4, 0.25, 0.35), (5, 0.35, 0.55)])
+@pytest.mark.parametrize("roughness", [0.03, 0.1])
+def test_stable_classes_keep_their_shear_up_to_hub_height(stability, lowest, highest, roughness):
+    # The ranges are those that dispersion models use for open country.
+    low, hub = abs(np.array(column([10, 100], profile=2, stability=stability, roughness=roughness)))
+    assert low == pytest.approx(5)
+    assert lowest < np.log10(hub / low) < highest
+
+
+def test_a_night_jet_does_not_run_away_from_a_given_top_wind():
+    speeds = abs(np.array(column([10, 100, 150, 300, 3000], stability=5, **TOP)))
+    assert speeds[[0, -1]] == pytest.approx([5, 12])
+    assert speeds.max() == pytest.approx(1.2 * 12)
 
 
 def test_unstable_boundary_layer():

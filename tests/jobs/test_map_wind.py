@@ -99,7 +99,27 @@ def test_levels_as_people_type_them(text):
 def test_missoula(data):
     log = Log()
     stations = read_stations(data / "missoula" / "stations.csv")
-    maps = map_wind(data / "missoula" / "dem.tif", stations, Settings(resolution=300), callback=log)
+    maps = map_wind(
+        data / "missoula" / "dem.tif",
+        stations,
+        Settings(resolution=300, roughness=0.05),
+        callback=log,
+    )
     assert log.text.count("misfit 0.00") == 4
     assert not log.warnings
     assert 2 < maps.speed.max() < 5
+
+
+@pytest.mark.parametrize(
+    ("height", "settings", "warns"),
+    [
+        (10, {}, True),
+        (10, {"roughness": 0.1}, False),
+        (10, {"levels": [10, 20]}, False),
+        (60, {}, False),
+    ],
+)
+def test_a_hub_height_map_on_the_default_roughness_is_warned_of(dem, height, settings, warns):
+    log = Log()
+    map_wind(dem, [station(height=height)], Settings(resolution=500, **settings), callback=log)
+    assert ("47% higher. Set ROUGHNESS" in log.warnings) == warns

@@ -323,3 +323,15 @@ def test_refusals_name_their_cause(site, tmp_path, change, message):
     with pytest.raises(QgsProcessingException, match=message):
         run("fieldmap", site | change | {"OUTPUT": str(tmp_path / "map.html")})
     assert not list(tmp_path.iterdir())
+
+
+def test_the_page_follows_the_fetch_at_a_coast(chromium, site, tmp_path):
+    coast = write_dem(tmp_path / "z0.tif", lambda p: np.where(p.real < -1600, 0, 0.3), 20_000)
+    own = site | {"ROUGHNESS_RASTER": coast}
+    run("fieldmap", own | {"OUTPUT": str(tmp_path / "map.html")})
+    chromium.open(tmp_path / "map.html")
+    assert_as_windfield(chromium, own, SENSORS, tmp_path)
+    tap_station(chromium, 0)
+    chromium.type(speed=5, direction=80)
+    chromium.press("#apply")
+    assert_as_windfield(chromium, own, [("A", 10, 5, 80), *SENSORS[1:]], tmp_path)

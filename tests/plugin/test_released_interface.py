@@ -10,6 +10,11 @@ RELEASES = {
     path.stem: json.loads(path.read_text("utf-8"))
     for path in (Path(__file__).parent.parent / "files").glob("interface_*.json")
 }
+# The one default that was changed on purpose: a record is now mapped by the hour.
+for parts in (each for name, each in RELEASES.items() if name.endswith("0.1.0")):
+    for name in ("windresource", "validate", "calibrate"):
+        parts["algorithms"][f"windmass:{name}"]["parameters"]["PROFILE"]["default"] = 4
+    parts["python"]["Settings"]["defaults"]["profile"] = "4"
 
 
 def released(part):

@@ -26,7 +26,17 @@ def first_guess(inputs):
 
 @pytest.mark.parametrize(
     "case",
-    ["plain", "unmatched", "boundary layer", "mast", "land cover", "area", "gridded", "degrees"],
+    [
+        "plain",
+        "unmatched",
+        "boundary layer",
+        "mast",
+        "land cover",
+        "area",
+        "gridded",
+        "degrees",
+        "night",
+    ],
 )
 def test_the_steps_give_the_same_maps_as_the_main_job(inputs, tmp_path, case):
     mast = [(STATIONS[1][0], {**STATIONS[1][1], "height_m": 90.0, "speed_ms": 9.0})]
@@ -66,6 +76,7 @@ def test_the_steps_give_the_same_maps_as_the_main_job(inputs, tmp_path, case):
                 "V_RASTER": write_dem(tmp_path / "v.tif", flat),
                 "RADIUS": 1500,
             },
+            "night": {"PROFILE": 4, "TIME": "2021-07-01 23:00", "LAND_COVER": cover},
             "degrees": {"DEM": str(tmp_path / "degrees.tif")},
         }[case]
     )
@@ -89,7 +100,7 @@ def test_xarray_opens_the_field_as_cf(inputs):
         "AREA_DIRECTION": 270,
     }
     with xarray.open_dataset(step("windfield", parameters | {"PROFILE": 1, "SHEAR": 0})) as field:
-        assert (field.Conventions, field.windmass_format) == ("CF-1.8", 1)
+        assert (field.Conventions, field.windmass_format) == ("CF-1.8", 2)
         assert field.u.dims == ("level", "y", "x")
         assert (field.w.standard_name, field.w.units) == ("upward_air_velocity", "m s-1")
         assert field[field.u.grid_mapping].grid_mapping_name == "transverse_mercator"
@@ -137,7 +148,7 @@ def test_a_file_of_format_1_opens():
         (lambda data: b"x,y\n1,2\n", "not one of WindMass's"),
         (
             lambda data: data.replace(
-                b"format\0\0\0\0\4\0\0\0\1\0\0\0\1", b"format\0\0\0\0\4\0\0\0\1\0\0\0\7"
+                b"format\0\0\0\0\4\0\0\0\1\0\0\0\2", b"format\0\0\0\0\4\0\0\0\1\0\0\0\7"
             ),
             "format 7.*Update the plugin",
         ),

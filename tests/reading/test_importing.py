@@ -10,11 +10,13 @@ from osgeo import gdal
 from windmass.windmass_plugin import InputError, StationFields
 from windmass.windmass_plugin.core.choices import DateOrder
 from windmass.windmass_plugin.core.progress import Progress
+from windmass.windmass_plugin.jobs.records import import_stations
 from windmass.windmass_plugin.reading.importing import files
 from windmass.windmass_plugin.reading.importing.importer import import_readings, station_files
 from windmass.windmass_plugin.reading.importing.options import ImportOptions, Position
 from windmass.windmass_plugin.reading.importing.places import degrees_of
 from windmass.windmass_plugin.reading.stations.times.dates import parse_time
+from windmass.windmass_plugin.reading.stations.weather import WeatherReader
 
 HEADER = "name,lon,lat,height_m,speed_ms,direction_deg,time_utc\n"
 ROWS = "Süd,-9.5,45.25,10,2.5,290,2018-06-21 14:30\nB,-9.75,45.5,6.5,12,22.5,2018-06-02 03:00\n"
@@ -401,3 +403,34 @@ def test_doubtful_times_are_asked_about(tmp_path):
 )
 def test_coordinate_columns(tmp_path, header, cells, options):
     assert imported(tmp_path, f"{header},ws,wd\n{cells},5,0", **options)[0][1] == -9.5 + 45.25j
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        (
+            "Cloud cover (%),GHI (W/m2),Temp (F)",
+            "50,400,50",
+            {"cloud": 0.5, "solar_wm2": 400, "temp_c": 10},
+        ),
+        (
+            "skyc1,T_2m,T_40m,dew point",
+            "OVC,283.15,12,3",
+            {"cloud": 1, "temp_2m_c": 10, "temp_40m_c": 12},
+        ),
+        ("cloud base,net radiation,PTemp_C,temp_max", "900,20,30,14", {}),
+        (
+            "oktas,solar radiation,AirTC_Avg",
+            "9,-999,NAN",
+            {"cloud": 1, "solar_wm2": None, "temp_c": None},
+        ),
+    ],
+)
+def test_the_weather_is_kept_under_names_that_a_record_knows(tmp_path, header, cells, expected):
+    path = tmp_path / "mast.csv"
+    path.write_text(
+        f"time_utc,lon,lat,speed_ms,dir,{header}\n2021-01-01 10:00,9,45,5,270,{cells}\n"
+    )
+    (reading,) = import_stations(path, ImportOptions()).readings
+    assert reading.extras == pytest.approx(expected)
+    assert WeatherReader(list(expected)).fields(reading.extras) == pytest.approx(expected)

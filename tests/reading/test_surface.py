@@ -6,6 +6,7 @@ from landscapes import CENTRE, QUIET, Log, flat, horizontal, station, write_dem
 from osgeo import gdal
 
 from windmass.windmass_plugin import InputError, LandCover, Settings, UniformWind, map_wind
+from windmass.windmass_plugin.flow.guess.first_guess import FirstGuess
 from windmass.windmass_plugin.jobs.sites import read_site
 from windmass.windmass_plugin.jobs.steps import interpolate_field
 from windmass.windmass_plugin.reading.inputs import Inputs
@@ -35,14 +36,15 @@ def test_a_uniform_raster_is_the_same_as_its_number(dem, tmp_path):
 )
 def test_forest_slows_and_displaces_the_wind(dem, tmp_path, table, grass, forest):
     cover = Raster(halves(tmp_path / "cover.tif", grass, forest))
-    run = interpolate_field(
-        Inputs(Raster(dem), [station()], land_cover=cover), Settings(land_cover_table=table)
-    )
-    # 5 m/s at 10 m over 0.03 m is 7.5785 at 200 m; down from there by ln((z - 10) / 1) / ln 190.
-    speeds = abs(horizontal(run.field, [CENTRE + 1500] * 4, [5, 30, 100, 200]))
-    assert speeds == pytest.approx([0.5678, 4.3269, 6.4993, 7.5785], abs=1e-3)
-    aloft = abs(horizontal(run.field, CENTRE + np.array([-1500, 1500]), 600))
-    assert aloft[0] == pytest.approx(aloft[1])
+    site = read_site(
+        Inputs(Raster(dem), [station()], land_cover=cover), Settings(land_cover_table=table), QUIET
+    )[1]
+    covers = np.column_stack([site.surface.roughness, site.surface.displacement])
+    assert covers[[0, -1]] == pytest.approx(np.array([[0.03, 0], [1, 10]]))
+    field = FirstGuess(site, Settings()).build(site.network.winds, QUIET)
+    within, above, aloft = abs(horizontal(field, [CENTRE + 1500] * 3, [5, 20, 1600]))
+    assert within / above == pytest.approx(5 / (10 + np.e) / np.log(10), rel=0.02)
+    assert aloft == pytest.approx(abs(horizontal(field, CENTRE - 1500, 1600)).item())
 
 
 def test_a_cell_takes_the_logarithmic_mean_and_not_a_mean_of_codes(dem, tmp_path):
@@ -102,15 +104,13 @@ def test_a_sensor_inside_a_canopy_given_as_numbers_is_refused(dem):
 
 
 @pytest.mark.parametrize(("profile", "stability"), [(2, 0), (2, 3), (2, 5), (3, 3)])
-def test_roughness_fades_out_at_the_common_height_with_every_profile(
-    dem, tmp_path, profile, stability
-):
+def test_roughness_fades_out_aloft_with_every_profile(dem, tmp_path, profile, stability):
     inputs = Inputs(
         Raster(dem), [station()], land_cover=Raster(halves(tmp_path / "cover.tif", 80, 10))
     )
     field = interpolate_field(inputs, Settings(profile=profile, stability=stability)).field
     water, forest = (
-        abs(horizontal(field, [CENTRE + x] * 3, [30, 200, 300])) for x in (-1500, 1500)
+        abs(horizontal(field, [CENTRE + x] * 3, [30, 1600, 3000])) for x in (-1500, 1500)
     )
     assert forest[0] < 0.9 * water[0]
     assert forest[1:] == pytest.approx(water[1:])

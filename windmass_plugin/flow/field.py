@@ -33,6 +33,7 @@ class WindField:
     knots: np.ndarray  # ascending heights in m at which `departure` is given
     departure: np.ndarray  # (columns, knots), added to `reference`; constant beyond the ends
     changes: tuple[NodalChange, ...] = ()
+    corrections: np.ndarray | None = None  # like `departure`, but free of the profile's factor
 
     def changed_by(self, change: NodalChange) -> WindField:
         """Return this field with `change` added at its nodes."""
@@ -75,7 +76,11 @@ class WindField:
     def from_profile(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """Return u + iv at (columns, k) heights, without the nodal changes."""
         tables = self.reference[columns], self.knots, of_columns(self.departure, columns)
-        return profile_wind(self.profile, *tables, columns, heights)
+        wind = profile_wind(self.profile, *tables, columns, heights)
+        if self.corrections is None:
+            return wind
+        corrections = along_knots(self.knots, of_columns(self.corrections, columns), heights)
+        return wind + corrections * self.profile.shape(columns, heights)
 
 
 def profile_wind(

@@ -70,7 +70,7 @@ def map_for_phone(
         check_feed(feed[0])
         _check_names(inputs.stations)
     terrain, site, _ = read_site(inputs, settings, progress.part(0, 0.02))
-    warn_of_guessed_roughness(inputs, settings, progress)
+    warn_of_guessed_roughness(site, settings, progress)
     check_levels(terrain.grid, settings, progress.muted())
     first_guess = FirstGuess.over_terrain(site, settings, progress)
     pixels = Pixels.of(terrain, settings.north, progress)

@@ -84,7 +84,7 @@ def map_resource(
     terrain, site, tiling = read_site(
         inputs, settings, progress.part(0.05, 0.06), budget, len(steps.times)
     )
-    warn_of_guessed_roughness(inputs, settings, progress)
+    warn_of_guessed_roughness(site, settings, progress)
     steps = record_on_site(steps, terrain, site, settings, progress)
     sector_level = (wrg_level or settings.levels[-1]) if "wrg" in files.paths else None
     if sector_level:

@@ -108,11 +108,13 @@ def record_on_site(
     return replace(record, rotations=layout.frame.rotation(network.places, settings.north))
 
 
-def warn_of_guessed_roughness(inputs: Inputs, settings: Settings, progress: Progress) -> None:
+def warn_of_guessed_roughness(site: Site, settings: Settings, progress: Progress) -> None:
     """Warn where a map at hub height rests on the default roughness and on low measurements."""
-    heights = [each.height for each in (*inputs.stations, inputs.background) if each]
-    is_default = settings.roughness == Settings.roughness and not (
-        inputs.roughness or inputs.land_cover
+    heights = [*site.network.heights, *([site.background.height] if site.background else [])]
+    is_default = (
+        settings.roughness == Settings.roughness
+        and not site.surface.surroundings
+        and site.surface.is_uniform
     )
     level = settings.levels[-1]
     if (

@@ -59,7 +59,7 @@ def map_wind(
     files = OutputFiles(outputs, [*MAP_OUTPUTS, "field"], sources, host)
     budget = files.budget(memory, scheduler, "a field file" if "field" in files.paths else "")
     terrain, site, tiling = read_site(inputs, settings, progress.part(0, 0.03), budget)
-    warn_of_guessed_roughness(inputs, settings, progress)
+    warn_of_guessed_roughness(site, settings, progress)
     check_levels(terrain.grid, settings, Progress())
     with tile_executor(tiling, budget, progress) as executor:
         if executor:

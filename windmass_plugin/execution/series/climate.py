@@ -53,7 +53,6 @@ class ClimateSums:
         if not blowing.any():
             return
         weights = steps.weights[blowing].T
-        chosen = np.s_[:] if blowing.all() else blowing
         batch = max(1, _BATCH_VALUES // blowing.sum())
 
         def add_block(block: slice) -> None:
@@ -66,7 +65,7 @@ class ClimateSums:
                     month,
                     share,
                     cells,
-                    *steps.in_air(winds.reshape(3, part.shape[1], -1), cells, chosen),
+                    *steps.in_air(winds.reshape(3, part.shape[1], -1), cells, np.asarray(blowing)),
                 )
 
         edges = sorted({0, self._by_sector.start, self._by_sector.stop, len(self._bearings)})

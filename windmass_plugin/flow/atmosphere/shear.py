@@ -111,9 +111,11 @@ def _log_ratio(
         _kernel(DIRECTIONS, _DIRECTION_WIDTH_DEG / 360),
     )
     hourly = shrunk(low.sum(axis=0) @ by_hour, high.sum(axis=0) @ by_hour, pooled)
-    low, high = by_direction @ low, by_direction @ high
-    sectoral = shrunk(low.sum(axis=1), high.sum(axis=1), pooled)
-    return shrunk(low @ by_hour, high @ by_hour, hourly + sectoral[:, None] - pooled).ravel()[cells]
+    below, above = by_direction @ low, by_direction @ high
+    sectoral = shrunk(below.sum(axis=1), above.sum(axis=1), pooled)
+    return shrunk(below @ by_hour, above @ by_hour, hourly + sectoral[:, None] - pooled).ravel()[
+        cells
+    ]
 
 
 def _kernel(count: int, width: float) -> np.ndarray:

@@ -62,13 +62,17 @@ class Eddies:
         self._amounts, self._local = amounts, local
 
     def added_to(self, guess: WindField, strengths: np.ndarray, progress: Progress) -> WindField:
-        """Return `guess` plus the eddies of `strengths`, one for each sensor inside the grid."""
+        """Return `guess` with the eddies of these (inside sensors,) u + iv strengths added."""
         alone = self.alone(strengths, progress)
-        departure = alone.departure.copy()
+        # Apart, the eddies stay the same in all winds. Merged, they are quicker to evaluate.
+        is_apart = bool(guess.profile.fetch or guess.profile.air)
+        departure = alone.departure * (not is_apart)
         for block in progress.blocks(len(departure) if guess.departure.any() else 0):
             knots = np.tile(self._knots, (block.stop - block.start, 1))
             departure[block] += along_knots(guess.knots, guess.departure[block], knots)
-        return replace(guess, knots=self._knots, departure=departure).changed_by(*alone.changes)
+        corrections = alone.departure if is_apart else None
+        added = replace(guess, knots=self._knots, departure=departure, corrections=corrections)
+        return added.changed_by(*alone.changes)
 
     def alone(self, strengths: np.ndarray, progress: Progress) -> WindField:
         """Return the field of the eddies alone, with the w that makes them follow the ground."""

@@ -19,7 +19,7 @@ from ...core.parallel import for_each
 from ...core.progress import Progress
 from ...core.wind import DIRECTIONS, between_directions
 from ...reading.surface.surface import FETCH_REACH_M, RIM_CELLS, Surface
-from .drag_law import typical_friction, wide_surface_wind
+from .drag_law import TROPICS_DEG, typical_friction, wide_surface_wind
 from .laws import COMMON_HEIGHT_M, LogarithmicLaw
 
 # The heights of the table. The last is above the boundary layer, where the surface is not felt.
@@ -27,10 +27,12 @@ _HEIGHTS_M = COMMON_HEIGHT_M * 2.0 ** np.arange(-6, 4)
 _STEP_RATIO = 1.5
 # Each sample is a mean over a patch with this standard deviation, as a share of its distance.
 _BLUR = 0.13
-# A change this far upwind has mostly given way to a new balance with the wind aloft.
-_BALANCE_M = 10_000.0
-# Air takes an hour or two of travel to take on the stratification of a new surface.
-_THERMAL_MEMORY_M = 30_000.0
+# The boundary layer takes an hour or two of travel to come into balance with a new surface, both in
+# its friction and in its stratification.
+_MEMORY_M = 40_000.0
+# Air from far upwind has come with the wind aloft, which friction has not turned. That wind blows
+# this many degrees further clockwise in the north, and takes over within this distance.
+_VEER_DEG, _VEER_WITHIN_M = 25.0, 3000.0
 _LAYER_GROWTH = 0.9
 # As shares of the layer's height: the wind is the new surface's below one, and the old above two.
 _ADJUSTED_BELOW, _UNTOUCHED_ABOVE = 0.09, 0.3
@@ -165,13 +167,19 @@ class UpwindSurface:
         for fetch, end, (distance, lattice, logarithms, shares) in zip(
             self._fetches, beyond, self._samples
         ):
-            at = np.array(lattice.indices(places - distance * towards)[::-1])
+            at = np.array(lattice.indices(places - distance * towards * self._veer(distance))[::-1])
             here, wet = (
                 map_coordinates(values, at, order=1, mode="nearest")
                 for values in (logarithms, shares)
             )
             # A far change counts less, since the drag law has already taken over from it.
-            felt.append(felt[-1] + (here - before) * math.exp(-fetch / _BALANCE_M))
-            remaining = math.exp(-end / _THERMAL_MEMORY_M)
+            felt.append(felt[-1] + (here - before) * math.exp(-fetch / _MEMORY_M))
+            remaining = math.exp(-end / _MEMORY_M)
             before, water, weight = here, water + (weight - remaining) * wet, remaining
         return felt, water
+
+    def _veer(self, distance: float) -> complex:
+        """Return the turn from the surface wind to the path that the air took from `distance`."""
+        hemisphere = min(max(self._latitude / TROPICS_DEG, -1), 1)
+        degrees = _VEER_DEG * hemisphere * -math.expm1(-distance / _VEER_WITHIN_M)
+        return complex(np.exp(-1j * math.radians(degrees)))

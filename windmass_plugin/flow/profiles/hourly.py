@@ -20,7 +20,7 @@ AIR_HEIGHTS_M = 100 * 2.0 ** (np.arange(-12, 8) / 2)
 # Stratification dies out between these heights, which puts a light night's jet near 200 m.
 _FADE_FROM_M, _FADE_TO_M = 100.0, 1000.0
 # The sea has no daily cycle. It is slightly stable in the mean, which adds to its shear exponent.
-_WATER_EXPONENT, _WATER_UNCHANGED_AT_M = 0.01, 50.0
+_WATER_EXPONENT, _WATER_UNCHANGED_AT_M = 0.01, 10.0
 # A mast's shear tells about the land and the weather within about this distance.
 _SHEAR_REACH_M = 30_000.0
 
@@ -72,7 +72,8 @@ class HourlyAir:
         def at_heights(table: np.ndarray) -> np.ndarray:
             return table[below] * (1 - share) + table[below + 1] * share
 
-        logs, water = at_heights(self.land), np.full((1, 1), self.water, np.float32)
+        logs = at_heights(self.land)
+        water: np.ndarray = np.full((1, 1), self.water, np.float32)
         if points.water is not None and points.water.any():
             water = points.water.T.astype(np.float32)[:, self.sectors]
         logs = logs + water * (at_heights(self._over_water[:, None]) - logs)

@@ -21,7 +21,7 @@ CLEARING_ROUGHNESS_M = 0.1
 # Smoother surfaces than this count as water. Snow and ice have 0.001 m.
 WATER_BELOW_M = 0.0009
 # The surface is read this far upwind, and each of its maps reaches so many cells beyond the grid.
-FETCH_REACH_M, RIM_CELLS = 60_000.0, 24
+FETCH_REACH_M, RIM_CELLS = 100_000.0, 24
 
 
 class SurfaceMap(NamedTuple):

@@ -75,6 +75,10 @@ def write_field(path: Path, stored: SiteField, progress: Progress) -> None:
         put(file, "knot", ("knot",), field.knots, long_name="height of a departure", units="m")
         _put_vectors(file, "reference", PLAN, field.reference.reshape(plan))
         _put_vectors(file, "departure", ("knot", *PLAN), field.departure.T.reshape(-1, *plan))
+        if field.corrections is not None:
+            _put_vectors(
+                file, "correction", ("knot", *PLAN), field.corrections.T.reshape(-1, *plan)
+            )
         if site.background:
             _put_vectors(file, "background", PLAN, site.background.winds.reshape(plan))
         for index, (_, *maps) in enumerate(site.surface.surroundings):
@@ -231,7 +235,8 @@ def _field_of(
         first_guess = FirstGuess(site, dataclasses.replace(settings, terrain_effects=False))
     stored = np.stack([by_column(component) for component in "uvw"])
     profiles = vectors("reference")[:, 0], arrays["knot"].astype(float), vectors("departure")
-    field, edits = WindField(grid, first_guess.profile, *profiles), None
+    corrections = vectors("correction") if "correction_u" in arrays else None
+    field, edits = WindField(grid, first_guess.profile, *profiles, (), corrections), None
     if not header["adjusted"]:
         edits = _difference(stored, first_guess.build(network.winds, progress), progress)
     field = field.changed_by(_difference(stored, field, progress))

@@ -49,10 +49,14 @@ def _redrawn(basis: Basis, whole: FirstGuess, winds: np.ndarray, progress: Progr
     result = points.estimate(basis.uniform, values, highest)
     result += np.einsum("f,fap->ap", as_pairs(basis.modes.weights(values)), basis.patterns)
     if count := len(basis.shelter):
-        first, share = np.divmod(np.angle(points.of_columns(values[0])) * count / (2 * np.pi), 1)
+        angles = np.angle(points.of_columns(values[0]))
+        first, share = np.divmod(angles * count / (2 * np.pi), 1)
+        # The reference wind picks the fields, and they scale and turn with the point's own wind.
+        own = local * np.exp(-1j * angles)
         for step, part in enumerate((1 - share, share)):
             fields = basis.shelter[(first.astype(int) + step) % count, :, np.arange(len(local))]
-            result += fields.T * part * abs(local)
+            turned = (fields[:, 0] + 1j * fields[:, 1]) * own
+            result += part * np.array([turned.real, turned.imag, fields[:, 2] * own.real])
     if basis.exposure:
         strengths = reporting.strengths(
             points.at_sensors(result)[None], points.at_sensors(basis.eddies), progress

@@ -78,6 +78,11 @@ class Model {
     const add = ({ step, counts }, point, weight) => {
       for (let k = point; k < wind.length; k += count) wind[k] += weight * step * counts[k];
     };
+    const addTurned = (field, point, along, across) => {
+      add(field, point, along);
+      wind[point] -= across * field.step * field.counts[count + point];
+      wind[count + point] += across * field.step * field.counts[point];
+    };
     for (let point = 0, place = offset; point < count; point++, place++) {
       const faded = hilliness[place] * (1 - Math.exp(Math.min(above.highest[place] - heights[point], 0) / surfaceLayer));
       let u = reference.u[place] + faded * (above.u[place] - reference.u[place]);
@@ -92,9 +97,12 @@ class Model {
       add(fields[1], point, v);
       if (directions) {
         const [first, share] = betweenDirections(reference.u[place], reference.v[place], directions);
-        const speed = Math.sqrt(u * u + v * v);
-        add(fields[2 + first], point, speed * (1 - share));
-        add(fields[2 + ((first + 1) % directions)], point, speed * share);
+        // The reference wind picks the fields, and they scale and turn with the point's own wind.
+        const speed = Math.hypot(reference.u[place], reference.v[place]);
+        const cos = speed ? reference.u[place] / speed : 1, sin = speed ? reference.v[place] / speed : 0;
+        const along = u * cos + v * sin, across = v * cos - u * sin;
+        addTurned(fields[2 + first], point, along * (1 - share), across * (1 - share));
+        addTurned(fields[2 + ((first + 1) % directions)], point, along * share, across * share);
       }
     }
     const rest = fields.slice(this.firstPattern);

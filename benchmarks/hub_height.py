@@ -1,0 +1,99 @@
+"""The errors at tall masts and on the Dutch coast, with default settings."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+import engine  # noqa: F401 (makes the engine importable)
+import numpy as np
+from campaigns import read, rms
+from process import site_folder
+
+from windmass_plugin import Raster, Settings, map_resource, read_record
+
+# Longitude and latitude.
+MASTS = {"kincaid": (-89.489, 39.592), "boulder": (-105.22, 39.91)}
+# The mast, the roughness, the given heights and the wanted one.
+CASES = (
+    ("kincaid", 0.1, (10,), 100),
+    ("boulder", 0.01, (10,), 87),
+    ("kincaid", Settings.roughness, (10, 30, 50), 100),
+    ("boulder", 0.01, (10, 38), 87),
+    ("kincaid", 0.1, (50,), 100),
+    ("boulder", 0.01, (38,), 87),
+)
+COAST_EXTENT = 55e3, 425e3, 180e3, 560e3
+
+
+def tall_mast(
+    name: str, roughness: float, given: Sequence[int], wanted: int, **settings: Any
+) -> str:
+    """A row of errors, over the hours in which the wanted height was measured."""
+    rows, (x, y) = read("tall_masts", f"{name}.csv"), MASTS[name]
+    times = np.array([row["time_utc"][:-1] for row in rows], "datetime64[s]")
+
+    def columns(kind: str, heights: Sequence[int]) -> np.ndarray:
+        return np.array([[row[f"{kind}_{z}m"] or "nan" for z in heights] for row in rows], float)
+
+    winds = {"speed": columns("ws", given), "direction": columns("wd", given)}
+    record = read_record({"time_utc": times, "height": given, **winds}, location=(x, y))
+    flat = Raster.from_array(
+        np.zeros((20, 20)), (x - 0.02, 0.002, 0, y + 0.02, 0, -0.002), "EPSG:4326"
+    )
+    chosen = Settings(levels=(wanted,), roughness=roughness, **settings)
+    series = map_resource(flat, record, chosen, points=[(x, y)]).series
+    measured = columns("ws", [wanted])[np.searchsorted(times, series.times), 0]
+    both = np.isfinite(measured)
+    speeds = np.array([series.speed[0, both], measured[both]])
+    hours = (series.times[both].astype(int) / 3600 + x / 15) % 24
+    night, day = (
+        speeds[:, part].mean(axis=1)
+        for part in ((hours >= 22) | (hours < 4), (hours >= 10) & (hours < 16))
+    )
+    speed, power = (np.divide(*(speeds**k).mean(axis=1)) - 1 for k in (1, 3))
+    return (
+        f"| {name.title()}, {', '.join(map(str, given))} m to {wanted} m | {roughness:g} | "
+        f"{100 * speed:+.1f} % | {100 * power:+.1f} % | {night[0] / day[0]:.2f} | {night[1] / day[1]:.2f} |"
+    )
+
+
+def coast(cell: float, **settings: Any) -> dict[str, float]:
+    """Each check station's relative error of the mean speed, given Schiphol's 2021."""
+    stations, folder = read("dutch_coast", "stations.csv"), site_folder("dutch_coast")
+    rows = [r for r in read("dutch_coast", "schiphol_2018-2023.csv") if r["time_utc"][:4] == "2021"]
+    place = {axis: float(stations[0][axis]) for axis in "xy"}
+    record = read_record({name: [row[name] for row in rows] for name in rows[0]} | place)
+    checks = [station for station in stations if station["role"] == "check"]
+    series = map_resource(
+        folder / "dem.tif",
+        record,
+        Settings(levels=(10,), resolution=cell, margin=0, **settings),
+        roughness=folder / "roughness.tif",
+        extent=COAST_EXTENT,
+        points=[(float(each["x"]), float(each["y"])) for each in checks],
+    ).series
+    return {
+        each["name"]: speeds.mean() / float(each["mean_2021_ms"]) - 1
+        for each, speeds in zip(checks, series.speed)
+    }
+
+
+def print_tables(cells: Sequence[float] = (1000,), **settings: Any) -> None:
+    print("\n| Case | Roughness (m) | Mean speed | Mean power | Night ÷ day | Measured |")
+    print("|---" * 6 + "|")
+    for case in CASES:
+        print(tall_mast(*case, **settings), flush=True)
+    for cell in cells:
+        errors = coast(cell, **settings)
+        print(f"\nThe Dutch coast at {cell:g} m cells: {rms(list(errors.values())):.1%} RMS.")
+        print(", ".join(f"{name} {error:+.0%}" for name, error in errors.items()), flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cells", type=float, nargs="+", default=[500, 1000, 2000])
+    parser.add_argument("--profile", default="by the hour")
+    arguments = parser.parse_args()
+    print_tables(arguments.cells, profile=arguments.profile)
