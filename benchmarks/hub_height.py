@@ -55,7 +55,8 @@ def tall_mast(
     speed, power = (np.divide(*(speeds**k).mean(axis=1)) - 1 for k in (1, 3))
     return (
         f"| {name.title()}, {', '.join(map(str, given))} m to {wanted} m | {roughness:g} | "
-        f"{100 * speed:+.1f} % | {100 * power:+.1f} % | {night[0] / day[0]:.2f} | {night[1] / day[1]:.2f} |"
+        f"{100 * speed:+.1f} % | {100 * power:+.1f} % | "
+        f"{night[0] / day[0]:.2f} | {night[1] / day[1]:.2f} |"
     )
 
 

@@ -133,9 +133,10 @@ def test_a_first_guess_edited_with_xarray_is_honoured(inputs, tmp_path):
     )
 
 
-def test_a_file_of_format_1_opens():
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_file_of_every_format_opens(version):
     """Made from `hill` at 500 m cells with four layers, by a two-height mast and land cover."""
-    stored = read_field(Path(__file__).parent.parent / "files" / "field_format_1.nc", QUIET)
+    stored = read_field(Path(__file__).parents[1] / "files" / f"field_format_{version}.nc", QUIET)
     winds = horizontal(stored.field, [CENTRE - 1450 + 950j] * 2, [10, 60])
     assert winds == pytest.approx([5, 7], abs=0.01)
     assert stored.site.network.names == ("Måst", "Måst")

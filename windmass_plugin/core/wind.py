@@ -43,5 +43,5 @@ def between_directions(winds: np.ndarray, count: int) -> tuple[np.ndarray, np.nd
 
 
 def nearest_direction(winds: np.ndarray) -> np.ndarray:
-    """Return the nearest of the `DIRECTIONS` to each u + iv, as `between_directions` counts them."""
+    """Return the index of the nearest of the `DIRECTIONS` to each u + iv."""
     return np.rint(np.angle(winds) * (DIRECTIONS / (2 * np.pi))).astype(int) % DIRECTIONS

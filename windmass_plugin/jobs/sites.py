@@ -128,9 +128,10 @@ def warn_of_guessed_roughness(site: Site, settings: Settings, progress: Progress
             for z0 in (0.2, Settings.roughness)
         )
         progress.warn(
-            f"The map at {level:g} m rests on winds from {max(heights):g} m or lower, and on the default "
-            f"roughness of {Settings.roughness:g} m (open grass). Among hedges or scattered trees its power "
-            f"would be {(rough / smooth) ** 3 - 1:.0%} higher. Set ROUGHNESS, or give LAND_COVER."
+            f"The map at {level:g} m rests on winds from {max(heights):g} m or lower, and on "
+            f"the default roughness of {Settings.roughness:g} m (open grass). Among hedges or "
+            f"scattered trees its power would be {(rough / smooth) ** 3 - 1:.0%} higher. "
+            "Set ROUGHNESS, or give LAND_COVER."
         )
 
 

@@ -129,7 +129,7 @@ class Holdout:
         return self.record.in_frame()
 
     def thinned(self, most: int) -> Holdout:
-        """A copy that compares at most `most` steps, spread evenly over those that can be compared."""
+        """A copy that compares at most `most` steps, spread evenly over the comparable ones."""
         steps = np.unique(np.concatenate([steps for steps, _ in self.folds()]))
         # Not a fixed stride, which could meet the same hour of every day.
         picks = (np.arange(most) + np.random.default_rng(0).random(most)) * len(steps) / most

@@ -107,7 +107,7 @@ class SeriesModel:
         keep: Extract,
         progress: Progress,
     ) -> Iterator[StepChunk]:
-        """Yield the steps as `solve_steps` does, with the model that `model_for` gives each class."""
+        """Yield the steps as `solve_steps` does, with `model_for` giving each class's model."""
         total, done, solves = sum(len(group.steps) for group in groups), 0, 0
         speeds: np.ndarray = np.zeros((2, len(self.record.stations)))
         for stability in np.unique(self._stabilities):

@@ -20,7 +20,7 @@ _CLEAR_NIGHT_THETA_K = 0.09  # the temperature scale θ*, which is nearly consta
 
 
 def clear_sky_radiation(sun: np.ndarray) -> np.ndarray:
-    """Return the global radiation in W/m² under a clear sky, for the sine of the sun's elevation."""
+    """Return a clear sky's global radiation in W/m², for the sine of the sun's elevation."""
     return np.maximum(990 * sun - 30, 0)
 
 
@@ -70,7 +70,7 @@ def from_temperatures(
     lower: np.ndarray,
     upper: np.ndarray,
 ) -> np.ndarray:
-    """Return 1 / L by the profile method. The air at `upper` m is `rise` K warmer than at `lower`."""
+    """Return 1 / L by the profile method, with `upper` m being `rise` K warmer than `lower`."""
     potential = rise + _ADIABATIC_K_PER_M * (upper - lower)
     neutral_friction = KARMAN * speeds / np.log(height / roughness)
 
@@ -88,7 +88,7 @@ def from_temperatures(
 def _root(
     rising: Callable[[np.ndarray], np.ndarray], extreme: np.ndarray, halvings: int
 ) -> np.ndarray:
-    """Bisect between 0 and `extreme`. A last secant step keeps the result continuous in the data."""
+    """Bisect between 0 and `extreme`. A last secant step keeps the result continuous."""
     low, high = np.minimum(extreme, 0), np.maximum(extreme, 0)
     for _ in range(halvings):
         middle = (low + high) / 2

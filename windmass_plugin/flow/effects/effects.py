@@ -125,14 +125,17 @@ class TerrainEffects:
         highest: np.ndarray,
         columns: np.ndarray,
         heights: np.ndarray,
-    ) -> np.ndarray:
-        """Return the (columns, k) change towards the wind `aloft`, above the `highest` sensors."""
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return what is lost of the local wind, and gained of that `aloft`, as (columns, k).
+
+        The two stay apart, because each has the fetch and the shelter of its own direction.
+        """
         share = share_of_wind_aloft(self.hilliness[columns], highest, heights)
-        share = share * profile.factor(references, columns, heights)
-        if profile.aloft is None:
-            return share * profile.wind(aloft - references, columns, heights)
-        own, wide = (profile.wind(winds, columns, heights) for winds in (references, aloft))
-        return share * (wide - own)
+        lost, gained = (
+            share * profile.wind(winds, columns, heights) * profile.factor(winds, columns, heights)
+            for winds in (references, aloft)
+        )
+        return lost, gained
 
     def nodal_change(
         self, field: WindField, aloft: np.ndarray, highest: np.ndarray, progress: Progress
@@ -150,9 +153,11 @@ class TerrainEffects:
         def fill(block: slice) -> None:
             columns, references = np.arange(block.start, block.stop), field.reference[block]
             heights = grid.heights(block, np.float32)
-            change = self.fading(
-                field.profile, references, aloft[block], highest[block], columns, heights
-            )
+            lost = gained = np.zeros(heights.shape, np.complex64)
+            if fades := not np.array_equal(references, aloft[block]):
+                lost, gained = self.fading(
+                    field.profile, references, aloft[block], highest[block], columns, heights
+                )
             winds = field.from_profile(columns, heights[:, :low])
             if field.changes:  # an edited first guess may blow another way than its reference
                 u, v, _ = field.in_columns(columns, heights[:, :low])
@@ -160,7 +165,10 @@ class TerrainEffects:
                 common = np.full((len(columns), 1), COMMON_HEIGHT_M)
                 edits = field.in_columns(columns, common) - plain.in_columns(columns, common)
                 references = references + edits[0, :, 0] + 1j * edits[1, :, 0]
-            near = self.at(columns, heights[:, :low])(winds + change[:, :low], references)
+            local, change = self.at(columns, heights[:, :low]), gained - lost
+            near = local(winds - lost[:, :low], references)
+            if fades:
+                near += local(gained[:, :low], aloft[block])
             change[:, :low] += near
             kept[:2, block] = change.real, change.imag
             kept[2, block, :low] = (near * in_precision_of(self._slopes[block], near).conj()).real

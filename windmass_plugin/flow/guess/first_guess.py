@@ -187,13 +187,17 @@ class FirstGuess:
             rows, shape = table.reshape(-1, 1 + len(knots)), (len(table), *heights.shape)
             nodes = np.tile(columns, len(table)), np.tile(heights, (len(table), 1))
             wind = profile_wind(self.profile, rows[:, 0], knots, rows[:, 1:], *nodes)
-            if self.effects:
-                wind += self.effects.fading(
-                    self.profile, rows[:, 0], aloft.ravel(), np.tile(highest, len(table)), *nodes
-                )
-            result[block] = wind.reshape(shape)
-            if local:
-                result[block] += local(result[block], table[..., 0])
+            result[block] = wind = wind.reshape(shape)
+            if self.effects and local:
+                if not np.array_equal(aloft, table[..., 0]):
+                    tops = np.tile(highest, len(table))
+                    parts = self.effects.fading(
+                        self.profile, rows[:, 0], aloft.ravel(), tops, *nodes
+                    )
+                    lost, gained = (part.reshape(shape) for part in parts)
+                    wind = wind - lost
+                    result[block] = wind + gained + local(gained, aloft)
+                result[block] += local(wind, table[..., 0])
         return result
 
     def effect_at_sensors(self, winds: np.ndarray) -> np.ndarray:

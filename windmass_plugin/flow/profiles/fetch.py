@@ -11,7 +11,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter, map_coordinates
+from scipy.ndimage import gaussian_filter
 
 from ...core.geometry.lattice import Lattice
 from ...core.log_heights import along_knots
@@ -79,7 +79,7 @@ class Fetch:
                 )
                 gains[direction, block] = (winds / by_law - 1) * reach
 
-        for_each(progress.blocks(len(columns), 2048), fill, progress)
+        for_each(progress.blocks(len(columns), 8192), fill, progress)
         return cls(gains, water, only)
 
     def factor(self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
@@ -98,7 +98,7 @@ class Fetch:
 
 
 def reference_scale(surface: Surface, latitude: float) -> float:
-    """Return the reference wind in m/s over the area's mean surface, under the typical wind aloft."""
+    """Return the reference wind in m/s over the mean surface, under the typical wind aloft."""
     above = COMMON_HEIGHT_M - surface.mean_displacement
     return float(wide_surface_wind(math.log(surface.mean_roughness), above, latitude))
 
@@ -122,7 +122,7 @@ class UpwindSurface:
         self._surface, self._lattice, self._latitude = surface, lattice, latitude
         count = max(math.ceil(math.log(2 * FETCH_REACH_M / lattice.cell, _STEP_RATIO)), 1)
         self._fetches = (lattice.cell / 2 * _STEP_RATIO ** np.arange(count)).tolist()
-        self._samples: list[tuple[float, Lattice, np.ndarray, np.ndarray]] = []
+        self._samples: list[tuple[float, Lattice, np.ndarray]] = []
         maps = surface.surroundings
         for fetch in self._fetches:
             progress.check()
@@ -130,15 +130,17 @@ class UpwindSurface:
             own = next((m for m in maps if distance < 0.75 * RIM_CELLS * m.lattice.cell), maps[-1])
             # Sampling between cells blurs too.
             blur = math.sqrt(max((_BLUR * distance / own.lattice.cell) ** 2 - 0.2, 0))
-            blurred = (gaussian_filter(values, blur, mode="nearest") for values in own[1:])
-            self._samples.append((distance, own.lattice, next(blurred), next(blurred)))
+            logs, wet = (gaussian_filter(values, blur, mode="nearest") for values in own[1:])
+            # As one complex map, the two are sampled at the cost of one.
+            both = np.pad(logs + 1j * wet, (0, 1), "edge").astype(np.complex64)
+            self._samples.append((distance, own.lattice, both))
 
     def winds(
         self, columns: np.ndarray, heights: np.ndarray, direction: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the wind in m/s under the typical wind aloft, and the share of water upwind.
 
-        `heights` are (columns, k) above the displacement height.
+        `heights` are (columns, k) above the displacement height, and ascend in each column.
         """
         log_roughness, water = self._along(columns, direction)
         logs = np.log(heights.T.astype(np.float32, order="C"))
@@ -151,7 +153,7 @@ class UpwindSurface:
             # The two profiles meet at the layer's top.
             friction = friction * (layer - old) / (layer - new)
             top = layer + math.log(_UNTOUCHED_ABOVE)
-            reached = lowest < top.max()
+            reached = slice(np.searchsorted(lowest, top.max()))
             within = np.clip((top - logs[reached]) / blend, 0, 1)
             winds[reached] += within * (
                 friction * np.maximum(logs[reached] - new, 1) - winds[reached]
@@ -162,16 +164,14 @@ class UpwindSurface:
         """Return ln z0 under the columns and after each step upwind, and the share of water."""
         places, towards = self._lattice.places(columns), np.exp(2j * np.pi * direction / DIRECTIONS)
         before = np.log(self._surface.roughness[columns]).astype(np.float32)
-        felt, water, weight = [before], np.zeros(len(columns)), 1.0
+        felt, weight = [before], 1.0
+        water: np.ndarray = np.zeros(len(columns))
         beyond = [*self._fetches[1:], math.inf]
-        for fetch, end, (distance, lattice, logarithms, shares) in zip(
-            self._fetches, beyond, self._samples
-        ):
-            at = np.array(lattice.indices(places - distance * towards * self._veer(distance))[::-1])
-            here, wet = (
-                map_coordinates(values, at, order=1, mode="nearest")
-                for values in (logarithms, shares)
+        for fetch, end, (distance, lattice, surface) in zip(self._fetches, beyond, self._samples):
+            sampled = _bilinear(
+                lattice, surface, places - distance * towards * self._veer(distance)
             )
+            here, wet = sampled.real, sampled.imag
             # A far change counts less, since the drag law has already taken over from it.
             felt.append(felt[-1] + (here - before) * math.exp(-fetch / _MEMORY_M))
             remaining = math.exp(-end / _MEMORY_M)
@@ -183,3 +183,14 @@ class UpwindSurface:
         hemisphere = min(max(self._latitude / TROPICS_DEG, -1), 1)
         degrees = _VEER_DEG * hemisphere * -math.expm1(-distance / _VEER_WITHIN_M)
         return complex(np.exp(-1j * math.radians(degrees)))
+
+
+def _bilinear(lattice: Lattice, padded: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Sample a map whose last row and column are repeated. This is twice as quick as scipy."""
+    x, y = lattice.indices(places)
+    x, y = np.clip(x, 0, lattice.nx - 1), np.clip(y, 0, lattice.ny - 1)
+    i, j, width = x.astype(int), y.astype(int), lattice.nx + 1
+    east, north, first = (x - i).astype(np.float32), (y - j).astype(np.float32), j * width + i
+    a, b, c, d = (padded.take(first + step) for step in (0, 1, width, width + 1))
+    lower, upper = a + east * (b - a), c + east * (d - c)
+    return lower + north * (upper - lower)

@@ -83,7 +83,7 @@ class HourlyAir:
         return np.exp(logs)
 
     def of_moment(self, heights: np.ndarray, water: np.ndarray | None) -> np.ndarray:
-        """Return the first step's factors at (columns, k) heights, with (columns,) shares of water."""
+        """Return the first step's factors at (columns, k) heights, for (columns,) water shares."""
         share = np.full(len(heights), self.water) if water is None else water.astype(np.float32)
         logs = self.land[:, 0] + share[:, None] * (self._over_water - self.land[:, 0])
         return np.exp(along_knots(self.heights, logs, heights))

@@ -19,10 +19,12 @@ _CLOUD = re.compile(r"\b(clouds?|cloudcover|cloudiness|tcc|oktas?|skyc|bew(ö|oe
 _NOT_CLOUD = re.compile(r"\b(base|height|ceiling|type|low|mid|high|top|[2-4])\b")
 _SUN = re.compile(r"\b(ghi|solar|radiation|irradiance|shortwave|swdown|srad|slr|globalstrahlung)\b")
 _NOT_SUN = re.compile(
-    r"\b(direct|diffuse|dni|dhi|net|long\w*|up\w*|uv|tilted|clear\w*|zenith|azimuth|elevation|angle|time|[km]?j|k ?wh?|wh|ly|tot)\b"
+    r"\b(direct|diffuse|dni|dhi|net|long\w*|up\w*|uv|tilted|clear\w*|zenith|azimuth"
+    r"|elevation|angle|time|[km]?j|k ?wh?|wh|ly|tot)\b"
 )
 _TEMPERATURE = re.compile(
-    r"^(air )?(t|ta|tair|tmp[cf]?|tc|temp|temperature?)( air)?( (at|avg|mean|deg\w*|[cfk]|celsius|fahrenheit|kelvin))*$"
+    r"^(air )?(t|ta|tair|tmp[cf]?|tc|temp|temperature?)( air)?"
+    r"( (at|avg|mean|deg\w*|[cfk]|celsius|fahrenheit|kelvin))*$"
 )
 _OTHER_STATISTIC = re.compile(r"\b(st ?d\w*|sd|max\w*|min\w*|flag|qc|quality)\b")
 _CLOUD_SCALES = {r"%|percent|pct": 100, r"okta|eighth": 8, r"tenth": 10}

@@ -68,13 +68,13 @@ class PagePoints:
         return (corners * self.sensor_weights).sum(axis=-1)
 
     def local(self, channels: np.ndarray, highest: np.ndarray) -> np.ndarray:
-        """The reference wind for each point's height as u + iv, from (channels, columns) winds."""
+        """Each point's shares of its own wind and of that aloft, as (2, points) u + iv."""
         reference, aloft, *departures = map(self.of_columns, channels)
         shares = share_of_wind_aloft(
             self._hilliness, self.of_columns(highest), self.heights[:, None]
         )[:, 0]
         of_masts = sum(map(np.multiply, departures, self.hats))
-        return reference + shares * (aloft - reference) + of_masts
+        return np.array([(1 - shares) * reference + of_masts, shares * aloft])
 
     def estimate(
         self, uniform: np.ndarray, channels: np.ndarray, highest: np.ndarray
@@ -85,7 +85,7 @@ class PagePoints:
         flat = self.sample.flat_adjustment(deep[self.sample.columns])
         flat = self.sample.lattice.interpolate(flat, self._places)
         change = np.array([flat.real, flat.imag, 0 * flat.real])
-        return _response(uniform, self.local(channels, highest)) + change
+        return _response(uniform, self.local(channels, highest).sum(axis=0)) + change
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,13 +45,13 @@ def _redrawn(basis: Basis, whole: FirstGuess, winds: np.ndarray, progress: Progr
     values, highest = channels(
         whole, flat_ground_winds, np.arange(whole.grid.lattice.size), progress
     )
-    local = points.local(values, highest)
     result = points.estimate(basis.uniform, values, highest)
     result += np.einsum("f,fap->ap", as_pairs(basis.modes.weights(values)), basis.patterns)
-    if count := len(basis.shelter):
-        angles = np.angle(points.of_columns(values[0]))
+    count = len(basis.shelter)
+    for steering, local in zip(values, points.local(values, highest) if count else ()):
+        angles = np.angle(points.of_columns(steering))
         first, share = np.divmod(angles * count / (2 * np.pi), 1)
-        # The reference wind picks the fields, and they scale and turn with the point's own wind.
+        # Each wind picks its fields, and they scale and turn with its share at the point.
         own = local * np.exp(-1j * angles)
         for step, part in enumerate((1 - share, share)):
             fields = basis.shelter[(first.astype(int) + step) % count, :, np.arange(len(local))]

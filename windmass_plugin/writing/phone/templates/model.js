@@ -83,27 +83,29 @@ class Model {
       wind[point] -= across * field.step * field.counts[count + point];
       wind[count + point] += across * field.step * field.counts[point];
     };
+    // The wind `steering` picks the directional fields, which scale and turn with (u, v).
+    const addWind = (steering, place, point, u, v) => {
+      add(fields[0], point, u);
+      add(fields[1], point, v);
+      if (!directions) return;
+      const [first, share] = betweenDirections(steering.u[place], steering.v[place], directions);
+      const speed = Math.hypot(steering.u[place], steering.v[place]);
+      const cos = speed ? steering.u[place] / speed : 1, sin = speed ? steering.v[place] / speed : 0;
+      const along = u * cos + v * sin, across = v * cos - u * sin;
+      addTurned(fields[2 + first], point, along * (1 - share), across * (1 - share));
+      addTurned(fields[2 + ((first + 1) % directions)], point, along * share, across * share);
+    };
     for (let point = 0, place = offset; point < count; point++, place++) {
       const faded = hilliness[place] * (1 - Math.exp(Math.min(above.highest[place] - heights[point], 0) / surfaceLayer));
-      let u = reference.u[place] + faded * (above.u[place] - reference.u[place]);
-      let v = reference.v[place] + faded * (above.v[place] - reference.v[place]);
+      let u = (1 - faded) * reference.u[place], v = (1 - faded) * reference.v[place];
       departures.forEach((departure, knot) => {
         u += hats[knot][point] * departure.u[place];
         v += hats[knot][point] * departure.v[place];
       });
       wind[point] = changes[0][place];
       wind[count + point] = changes[1][place];
-      add(fields[0], point, u);
-      add(fields[1], point, v);
-      if (directions) {
-        const [first, share] = betweenDirections(reference.u[place], reference.v[place], directions);
-        // The reference wind picks the fields, and they scale and turn with the point's own wind.
-        const speed = Math.hypot(reference.u[place], reference.v[place]);
-        const cos = speed ? reference.u[place] / speed : 1, sin = speed ? reference.v[place] / speed : 0;
-        const along = u * cos + v * sin, across = v * cos - u * sin;
-        addTurned(fields[2 + first], point, along * (1 - share), across * (1 - share));
-        addTurned(fields[2 + ((first + 1) % directions)], point, along * share, across * share);
-      }
+      addWind(reference, place, point, u, v);
+      if (faded) addWind(above, place, point, faded * above.u[place], faded * above.v[place]);
     }
     const rest = fields.slice(this.firstPattern);
     return weightedSum(rest.map(({ counts }) => counts), weights.map((weight, k) => weight * rest[k].step), wind);
