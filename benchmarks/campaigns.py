@@ -11,7 +11,7 @@ import numpy as np
 from process import site_folder
 from qgis.core import QgsVectorLayer
 
-CRS = {"askervein": "EPSG:27700", "big_southern_butte": "EPSG:32612"}
+CRS = {"askervein": "EPSG:27700", "big_southern_butte": "EPSG:32612", "perdigao": "EPSG:32629"}
 TWELVE_HOURS = {f"{np.datetime64('2010-08-01T00') + 78 * k}:00:00Z" for k in range(12)}
 LEAST_HOURS = 1900
 _COLUMNS = ("name", "x", "y", "height_m", "speed_ms", "direction_deg", "role")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
@@ -13,9 +13,11 @@ from ..declare import POINTS, Definition, features_output
 from ..parameters.field import FILE_FILTER
 from .files import file_output, raster_output
 from .mesh import OUTPUT_MESH, mesh_features
+from .rim import OUTPUT_RIM, rim_features, rim_output
 from .sinks import Features, Results, field, point
 
 if TYPE_CHECKING:
+    from ...windmass_plugin import WindMaps
     from ...windmass_plugin.jobs.steps import MomentResult
 
 # Parameter: (the engine's name for it, quantity, help).
@@ -33,7 +35,7 @@ _VECTORS, _FIELD = "OUTPUT_VECTORS", "OUTPUT_FIELD"
 
 
 def map_outputs() -> Iterator[Definition]:
-    """Declare the rasters of speed, direction, power density and class, and the vector points."""
+    """Declare the rasters of speed, direction, power density and class, the vectors and the rim."""
     for name, (_, quantity, meaning) in _RASTERS.items():
         yield raster_output(
             name, quantity.title, f"{meaning} A GeoTIFF with a band for each level."
@@ -44,6 +46,7 @@ def map_outputs() -> Iterator[Definition]:
         POINTS,
         "Points with u, v, w, speed, direction and height_m, for all levels in one layer.",
     )
+    yield rim_output()
 
 
 def field_output(label: str, *, by_default: bool) -> Definition:
@@ -60,6 +63,7 @@ def moment_results(call: Call) -> Results:
     results.file(_FIELD, "field", "FileOutput")
     results.layer(_VECTORS, _vector_features, "vectors")
     results.layer(OUTPUT_MESH, mesh_features)
+    results.layer(OUTPUT_RIM, _rim_features)
     return results
 
 
@@ -72,6 +76,7 @@ def show_moment(
     paths, bands = results.finish(), [quantities.Band(height) for height in levels]
     shown = {name: Shown(quantity, bands) for name, (_, quantity, _) in _RASTERS.items()}
     shown |= {_VECTORS: Shown(quantities.VECTORS, bands), OUTPUT_MESH: Shown(quantities.MESH)}
+    shown[OUTPUT_RIM] = Shown(quantities.RIM)
     load_as_group(
         call.context, {paths[name]: shown[name] for name in shown if name in paths}, metadata
     )
@@ -86,3 +91,8 @@ def _vector_features(result: MomentResult) -> Features:
         QgsCoordinateReferenceSystem.fromWkt(points.crs),
         lambda progress: ((point(place), cells) for place, cells in points.rows(progress)),
     )
+
+
+def _rim_features(result: MomentResult) -> Features:
+    maps = cast("WindMaps", result.maps)
+    return rim_features(maps.metadata, maps.crs)

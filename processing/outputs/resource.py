@@ -18,6 +18,7 @@ from ..declare import POINTS, Definition, features_output, number, text_input
 from ..parameters import clock
 from ..parameters.own_points import OwnPoints
 from . import files
+from .rim import OUTPUT_RIM, rim_features, rim_output
 from .sinks import Features, Results, Row, field, point, utc
 
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ _WHOLE = {
     _RESOURCE: quantities.RESOURCE,
     _ANIMATION: quantities.ANIMATION,
     _SERIES: quantities.SERIES,
+    OUTPUT_RIM: quantities.RIM,
 }
 _SERIES_FIELDS = ("height_m", "u", "v", "w", "speed", "direction", "power")
 
@@ -109,6 +111,7 @@ def resource_outputs() -> Iterator[Definition]:
         "A row for each of your points and each step, with u, v, w, speed, direction and power.",
         by_default=False,
     )
+    yield rim_output()
 
 
 def resource_results(
@@ -127,6 +130,7 @@ def resource_results(
         progress.warn(f"The points are not used. Ask for their time series ({_SERIES}).")
     for name, role in _MAPS.items():
         results.file(name, role)
+    results.layer(OUTPUT_RIM, lambda resource: rim_features(resource.metadata, resource.crs))
     results.file(_RESOURCE, "resource")
     results.file(_WRG, "wrg", "FileOutput")
     results.file(_ANIMATION, "animation", "FileOutput")

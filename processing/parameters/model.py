@@ -64,7 +64,7 @@ def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
     yield switch_setting(
         "TERRAIN_EFFECTS",
         "Terrain effects",
-        "On, with α empty: adds shelter in the lee, speed-up near the ground and a limit on steep "
+        "On, with α empty: adds the speed-up on hills, shelter in their lee and a limit on steep "
         "ridges. Off, or with a given α: the published model exactly, with an empty α taken as 1.",
     )
     yield choice_setting(

@@ -1,4 +1,4 @@
-"""Fills for the polygons of the wind classes."""
+"""Fills for the polygons of the wind classes, and for the uncertain rim."""
 
 from __future__ import annotations
 
@@ -23,3 +23,9 @@ def style_areas(layer: QgsVectorLayer, height: float) -> None:
         }
         renderer.addCategory(QgsRendererCategory(number, QgsFillSymbol.createSimple(fill), label))
     layer.setRenderer(renderer)
+
+
+def style_rim(layer: QgsVectorLayer) -> None:
+    """Hatch the rim, so that the map still shows through it."""
+    hatching = {"style": "b_diagonal", "color": "40,40,40,150", "outline_color": "40,40,40,150"}
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple(hatching))

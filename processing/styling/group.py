@@ -11,7 +11,7 @@ from ...windmass_plugin.core import quantities
 from ...windmass_plugin.core.quantities import Band, Quantity
 from ...windmass_plugin.core.settings import MAX_LEVELS
 from .animation import style_animation
-from .areas import style_areas
+from .areas import style_areas, style_rim
 from .arrows import style_arrows
 from .errors import style_errors
 from .loading import after_loading
@@ -26,6 +26,7 @@ _MARKS = (
     quantities.SERIES,
     quantities.VECTORS,
     quantities.MESH,
+    quantities.RIM,
 )
 _OVERLAYS = (*_MARKS, quantities.ANIMATION)
 _TOP_TO_BOTTOM = (*_OVERLAYS, quantities.CLASS_AREAS, *quantities.RASTERS)
@@ -132,6 +133,8 @@ def _style_whole(layer: QgsMapLayer, quantity: Quantity) -> None:
         style_errors(layer)
     elif quantity is quantities.MESH:
         style_mesh(layer)
+    elif quantity is quantities.RIM:
+        style_rim(layer)
     elif quantity is quantities.SERIES:
         show_at_its_time(layer, "time_utc")
     elif quantity is quantities.RESOURCE:

@@ -1,5 +1,7 @@
 """Tiles that an interrupted run of an earlier release left behind keep their names."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from windmass.windmass_plugin import Settings
@@ -8,7 +10,6 @@ from windmass.windmass_plugin.core.geometry.lattice import Lattice
 from windmass.windmass_plugin.execution.memory import Tiling
 from windmass.windmass_plugin.execution.series.summary import MapKey
 from windmass.windmass_plugin.execution.tiles.fingerprint import fingerprint
-from windmass.windmass_plugin.flow.relief import Relief
 from windmass.windmass_plugin.flow.site import SensorGround, Site
 from windmass.windmass_plugin.reading.background import Background
 from windmass.windmass_plugin.reading.stations.network import Network
@@ -24,11 +25,12 @@ def test_the_fingerprint_is_that_of_release_0_1():
         Network(("A",), one + 0j, one, one * 1j, one > 0, one),
         SensorGround(four[None], four[None], one, one, one, one, one),
         Background(four + 0j, one + 0j, 10.0),
-        Relief(four, four, four),
+        None,
         lattice,
         45.0,
         1 + 0j,
     )
     others = Tiling(24, 24, 2.0, 1, 100), ("wkt", (0.0, 1.0), four > 1), [MapKey("speed", 0)]
-    assert fingerprint(site, Settings(profile=0), *others) == "38bf87e5f72585d11d74"
-    assert fingerprint(site, Settings(profile=0, layers=21), *others) != "38bf87e5f72585d11d74"
+    papers, released = Settings(profile=0, terrain_effects=False), "a6778cde6eb7a86cd4d8"
+    assert fingerprint(site, papers, *others) == released
+    assert fingerprint(site, replace(papers, layers=21), *others) != released

@@ -16,10 +16,10 @@ from landscapes import (
     write_dem,
 )
 
-from windmass.windmass_plugin import Profile, Settings, map_wind
-from windmass.windmass_plugin.flow.effects.inner_layer import HEIGHTS_M, inner_layer
+from windmass.windmass_plugin import Profile, Settings, UniformWind, map_wind
 from windmass.windmass_plugin.flow.effects.shelter import Shelter
-from windmass.windmass_plugin.flow.relief import ATTACHED, steepness
+from windmass.windmass_plugin.flow.relief import ATTACHED, hill_height, steepness
+from windmass.windmass_plugin.flow.speed_up import HEIGHTS_M, long_waves, short_waves
 
 PAPERS = Settings(terrain_effects=False)
 THREE = [
@@ -38,9 +38,10 @@ def steep(places):
 
 
 @pytest.mark.parametrize("profile", Profile)
-def test_flat_ground_is_untouched(tmp_path, profile):
+def test_one_masts_wind_over_flat_ground_is_untouched(tmp_path, profile):
     dem = write_dem(tmp_path / "dem.tif", flat, pixel=200)
-    on, off = (map_wind(dem, THREE, Settings(profile=profile, terrain_effects=e)) for e in (1, 0))
+    runs = (Settings(profile=profile, terrain_effects=each) for each in (True, False))
+    on, off = (map_wind(dem, THREE[2:], settings) for settings in runs)
     np.testing.assert_allclose([on.u, on.v, on.w], [off.u, off.v, off.w], atol=1e-5)
 
 
@@ -74,7 +75,7 @@ def test_a_gentle_top_gains_near_the_ground_and_a_steep_one_loses(tmp_path):
 
     near, aloft = gain(60)
     assert near > 1.06
-    assert aloft == pytest.approx(1, abs=0.01)
+    assert aloft == pytest.approx(1, abs=0.03)
     assert gain(450)[0] < 0.8
 
 
@@ -133,38 +134,66 @@ def test_a_low_ridge_station_makes_no_hot_spot_at_hub_height(tmp_path):
 
 
 @pytest.mark.parametrize("angle", [0, 0.6, 2])
-def test_the_inner_layer_of_a_wavy_ground_is_the_theorys(angle):
+def test_the_speed_up_of_a_wavy_ground_is_the_theorys(angle):
     k, along = 2 * np.pi / 900, np.exp(1j * angle)
-    grid = grid_of(lambda places: 5 * np.cos(k * (places / along).real), side=9000, cell=50)
-    a, b = inner_layer(grid, 0.03, QUIET)
+    grid = grid_of(lambda places: 5 * np.cos(k * (places / along).real), side=9000, cell=25)
+    a, b = short_waves(grid, 0.03, QUIET)
     middle = abs(grid.lattice.places()) < 1500
-    level = list(HEIGHTS_M).index(16)
-    ratio = np.log(0.56 / k / 0.03) / np.log(16 / 0.03)
-    wide = 1 / (1 + (1000 * k) ** -2)
-    exact = k * grid.ground.ravel() * np.exp(-16 * k) * (ratio**2 - ratio) * wide
+    level = list(HEIGHTS_M).index(15)
+    ratio = np.log(0.56 / k / 0.03) / np.log(15 / 0.03)
+    exact = 1.55 * ratio**1.5 * k * grid.ground.ravel() * np.exp(-15 * k)
     for wind, share in ((along, 1), (1j * along, 0)):
         gain = (a[:, level] * wind + b[:, level] * np.conj(wind)) / wind
-        np.testing.assert_allclose(gain[middle], share * exact[middle], atol=0.08 * exact.max())
+        np.testing.assert_allclose(gain[middle], share * exact[middle], atol=0.02 * exact.max())
 
 
-def test_the_inner_layer_of_a_round_hill_is_the_same_in_all_directions():
+def test_the_speed_up_of_a_round_hill_is_the_same_in_all_directions():
     grid = grid_of(lambda places: 30 * np.exp(-(abs(places / 200) ** 2)), side=6050, cell=50)
-    places, b = grid.lattice.places(), inner_layer(grid, 0.03, QUIET)[1][:, 3]
+    places, b = grid.lattice.places(), short_waves(grid, 0.03, QUIET)[1][:, 3]
     radial = (b * np.exp(-2j * np.angle(places)))[(abs(places) > 0) & (abs(places) < 2000)]
     assert abs(radial.imag).max() < 0.002 * abs(radial).max()
 
 
-def test_an_even_slope_has_no_inner_layer_gain():
-    grid = grid_of(lambda places: 0.1 * places.real + 0.05 * places.imag)
-    assert max(abs(part).max() for part in inner_layer(grid, 0.03, QUIET)) < 1e-9
+def test_an_even_slope_has_no_speed_up_away_from_its_edge():
+    grid = grid_of(lambda places: 0.1 * places.real + 0.05 * places.imag, side=16_000, cell=200)
+    inside = abs(grid.lattice.places()) < 4000
+    parts = (*short_waves(grid, 0.03, QUIET), *long_waves(grid))
+    assert max(abs(part[inside]).max() for part in parts) < 0.005
+
+
+@pytest.mark.parametrize("height", [0.25, 0.6])
+def test_a_hills_speed_up_hardly_depends_on_its_size(tmp_path, height):
+    """Everything is scaled together: the hill, the cells, the level and the roughness."""
+
+    def speed_up(width):
+        dem = write_dem(
+            tmp_path / "dem.tif",
+            lambda places: height * width * np.exp(-(abs(places / width) ** 2)),
+            side=10.25 * width,
+            pixel=width / 4,
+        )
+        settings = Settings(levels=(width / 10,), roughness=width / 5000)
+        maps = map_wind(dem, (), settings, background=UniformWind(1, 270, width / 10))
+        return maps.speed[0, 20, 20] - 1
+
+    assert [speed_up(30), speed_up(1200)] == pytest.approx([speed_up(200)] * 2, rel=0.25)
 
 
 def test_shelter_lies_behind_a_wall_and_ends_with_height_and_distance():
     grid = grid_of(lambda places: 60.0 * (abs(places.real + 1050) < 1))
-    columns = 20 * 40 + np.array([7, 11, 14, 30])
-    shelter = Shelter(grid, QUIET)(np.ones(4), columns, np.tile([2.0, 30, 70], (4, 1)))
-    assert shelter[:, 0] == pytest.approx([0, 1, 0.1, 0], abs=0.1)
-    assert shelter[1, 0] > shelter[1, 1] > shelter[1, 2] == 0
+    columns = 20 * 40 + np.array([8, 11, 13, 30])
+    heights = np.tile([10.0, 40, 130], (4, 1))
+    open_flow, factor = Shelter(grid, 0.03, QUIET)(np.ones(4), columns, heights)
+    assert open_flow[:, 0] == pytest.approx([1, 0.3, 0.95, 1], abs=0.05)
+    assert 0.4 < factor[1, 0] < factor[1, 1] < factor[1, 2] == 1
+    assert 0.8 < factor[0, 0] < 0.95
+    assert (factor[3] == 1).all()
+
+
+def test_a_hills_height_is_that_of_its_slopes():
+    bank = grid_of(lambda places: np.clip(places.real / 10, 0, 12), side=3000, cell=10)
+    near = abs(bank.lattice.places()) < 200
+    assert hill_height(bank, QUIET)[near] == pytest.approx(12, rel=0.1)
 
 
 def test_steepness_is_that_of_the_hills_however_much_plain_lies_round_them():

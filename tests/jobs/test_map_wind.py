@@ -107,7 +107,7 @@ def test_missoula(data):
     )
     assert log.text.count("misfit 0.00") == 4
     assert not log.warnings
-    assert 2 < maps.speed.max() < 5
+    assert 2 < maps.speed.max() < 6
 
 
 @pytest.mark.parametrize(

@@ -37,11 +37,11 @@ def given(tmp_path, rows, **dem):
 
 def test_leaving_one_out_gives_styled_points_and_a_page(tmp_path, project):
     outputs = {"OUTPUT": str(tmp_path / "e.gpkg"), "OUTPUT_REPORT": str(tmp_path / "e.html")}
-    results = run("validate", given(tmp_path, sparse_rows([5, 7.4, 5])) | outputs, load=True)
+    results = run("validate", given(tmp_path, sparse_rows([5, 8.4, 5])) | outputs, load=True)
     [layer] = project.mapLayersByName("Errors at the stations")
     assert layer.renderer().classAttribute() == "speed_bias"
     summit = list(layer.getFeatures())[1]
-    assert summit["p_spd_bias"] == pytest.approx(-2.4, abs=0.01)
+    assert summit["p_spd_bias"] == pytest.approx(-3.4, abs=0.01)
     assert summit["modelled"] - summit["measured"] == pytest.approx(summit["speed_bias"])
     assert results["SPEED_RMS"] < 0.5 * results["PLAIN_SPEED_RMS"]
     page = Path(outputs["OUTPUT_REPORT"]).read_text()

@@ -91,7 +91,7 @@ def shown(phone, level=0):
     return speeds * np.exp(1j * np.radians(directions))
 
 
-def assert_as_windfield(phone, parameters, sensors, folder, within=0.02):
+def assert_as_windfield(phone, parameters, sensors, folder):
     outputs = {f"OUTPUT_{name}": str(folder / f"{name}.tif") for name in ("SPEED", "DIRECTION")}
     stations = write_stations(folder / f"{len(list(folder.iterdir()))}.gpkg", sensors)
     run("windfield", parameters | outputs | {"STATIONS": stations})
@@ -99,7 +99,7 @@ def assert_as_windfield(phone, parameters, sensors, folder, within=0.02):
     for level, fresh in enumerate(speeds * np.exp(1j * np.radians(directions))):
         own = shown(phone, level)
         assert (np.isnan(own) == np.isnan(speeds[level].ravel())).all()
-        assert np.nanmean(abs(own - fresh.ravel()) ** 2) < within**2 * np.nanmean(abs(fresh) ** 2)
+        assert np.nanmean(abs(own - fresh.ravel()) ** 2) < 0.02**2 * np.nanmean(abs(fresh) ** 2)
 
 
 def tap_station(phone, sensor):
@@ -335,8 +335,7 @@ def test_the_page_follows_the_fetch_at_a_coast(chromium, site, tmp_path):
     chromium.type(speed=5, direction=340)
     chromium.press("#apply")
     assert_as_windfield(chromium, own, [("A", 10, 5, 340), *SENSORS[1:]], tmp_path)
-    # Where an offshore wind meets an onshore one, the stored fields are known to fit less well.
     tap_station(chromium, 0)
     chromium.type(speed=5, direction=80)
     chromium.press("#apply")
-    assert_as_windfield(chromium, own, [("A", 10, 5, 80), *SENSORS[1:]], tmp_path, within=0.04)
+    assert_as_windfield(chromium, own, [("A", 10, 5, 80), *SENSORS[1:]], tmp_path)

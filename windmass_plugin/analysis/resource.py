@@ -90,6 +90,7 @@ def assess(
     else:
         detail = _sum_steps(terrain, series, months, shares, requested, progress)
         maps = partial(summary_map, detail.climate, detail.pixels, settings)
+    series.sensor_means.report(settings.match_stations, progress)
     return Assessment(terrain, settings, record, months, requested, maps, detail)
 
 

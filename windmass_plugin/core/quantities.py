@@ -54,6 +54,7 @@ SERIES = Quantity("Wind at the points", "")
 ANIMATION = Quantity("Wind animation", "")
 TURBINES = Quantity("Gross yield of the turbines", "")
 ERRORS = Quantity("Errors at the stations", "")
+RIM = Quantity("Uncertain rim", "")
 MESH = Quantity("Solver's mesh", "")
 RASTERS = (
     ENERGY,

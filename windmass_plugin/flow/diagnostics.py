@@ -44,14 +44,14 @@ def report_misfits(modelled: np.ndarray, first_guess: FirstGuess, progress: Prog
             )
         )
     cell = first_guess.grid.lattice.cell
-    _warn_of_contradictions(network, cell, (misfits > MATCHED_MS) & matched, progress)
+    warn_of_contradictions(network, network.winds, cell, (misfits > MATCHED_MS) & matched, progress)
 
 
-def _warn_of_contradictions(
-    network: Network, cell: float, missed: np.ndarray, progress: Progress
+def warn_of_contradictions(
+    network: Network, winds: np.ndarray, cell: float, missed: np.ndarray, progress: Progress
 ) -> None:
+    """Warn of neighbours whose (sensors,) `winds` clash, and of those that the map has `missed`."""
     a, b = pairs = network.neighbour_pairs(max(_NEAR_CELLS * cell, _NEAR_M))
-    winds = network.winds
     faster = np.maximum(abs(winds[a]), abs(winds[b]))
     clash = abs(winds[a] - winds[b]) > np.maximum(faster / 2, _NOTABLE_MS)
     pairs = pairs[:, clash | (missed[a] & missed[b])]

@@ -99,7 +99,7 @@ class FlowModel:
         winds, strengths, uniform, _ = request
         if winds is None:
             return (
-                self.first_guess.uniform(uniform)
+                self.first_guess.uniform(uniform, progress)
                 if strengths is None
                 else self._eddies.alone(strengths, progress)
             )

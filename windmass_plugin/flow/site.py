@@ -99,9 +99,11 @@ class Site:
         """Return the site with the steepness of its ground, which the terrain effects need."""
         relief, lattice, network = Relief.of(self.grid, progress), self.grid.lattice, self.network
         at_sensors = {
-            name: lattice.interpolate(getattr(relief, name), network.places) * network.inside
+            name: lattice.interpolate(getattr(relief, name), network.places)
             for name in ("ruggedness", "hilliness")
         }
+        for k in np.flatnonzero(~network.inside):
+            at_sensors["ruggedness"][k] = relief.ruggedness_near(network.places[k], lattice)
         return replace(self, relief=relief, sensor_ground=self.sensor_ground._replace(**at_sensors))
 
     def with_fetch(self, progress: Progress, only: np.ndarray | None = None) -> Site:

@@ -18,6 +18,7 @@ from ..core.settings import Settings
 from ..execution.series.series import SeriesModel
 from ..execution.tiles.executor import tile_executor
 from ..flow.levels.points import SamplePoints, places_and_heights
+from ..flow.levels.rim import rim_notes
 from ..flow.levels.values import QUANTITIES, wind_quantities
 from ..flow.solvers.selection import alpha_text
 from ..reading.inputs import Inputs
@@ -105,6 +106,7 @@ def map_resource(
         notes = (
             input_notes(inputs, site.grid)
             | record_notes(steps)
+            | rim_notes(terrain, progress)
             | {
                 "alpha": alpha_text(series.site, settings),
                 "weight_months": str(weight_months).lower(),

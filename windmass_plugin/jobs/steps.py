@@ -20,6 +20,7 @@ from ..flow.adjustment import adjust
 from ..flow.guess.first_guess import FirstGuess
 from ..flow.levels.maps import WindMaps, check_levels, extract_levels
 from ..flow.levels.points import places_and_heights, sample_points
+from ..flow.levels.rim import rim_notes
 from ..flow.levels.vectors import VectorPoints, vector_points, vector_stride
 from ..flow.site import Site
 from ..flow.site_field import SiteField
@@ -176,7 +177,9 @@ def mapped(field: SiteField, settings: Settings, progress: Progress) -> WindMaps
     if not field.adjusted:
         progress.warn("This field is only the first guess. Adjust it to see the terrain's effect.")
     return with_metadata(
-        extract_levels(field.field, field.terrain, settings, progress), field.notes, progress
+        extract_levels(field.field, field.terrain, settings, progress),
+        field.notes | rim_notes(field.terrain, progress),
+        progress,
     )
 
 

@@ -11,6 +11,7 @@ from ..core.progress import Callback, Progress
 from ..core.settings import Settings
 from ..execution.tiles.executor import tile_executor
 from ..flow.levels.maps import WindMaps, check_levels, in_memory
+from ..flow.levels.rim import rim_notes
 from ..reading.area_wind import GriddedWind, UniformWind
 from ..reading.inputs import Inputs
 from ..reading.rasters.raster import Raster
@@ -69,7 +70,8 @@ def map_wind(
             maps, alpha = map_moment_in_tiles(
                 terrain, site, settings, executor, progress.part(0.03, 0.92)
             )
-            maps = with_metadata(maps, input_notes(inputs, site.grid) | {"alpha": alpha}, progress)
+            notes = input_notes(inputs, site.grid) | {"alpha": alpha} | rim_notes(terrain, progress)
+            maps = with_metadata(maps, notes, progress)
             # A host reads what it needs while saving, so a region need not fit the memory.
             maps = maps if host else in_memory(maps)
         else:

@@ -20,7 +20,7 @@ from .snapshots import SnapshotSelector
 Extract = Callable[[Solution], np.ndarray]
 
 # If the full solves need more iterations than this, quick solves are too inaccurate.
-_MOST_ITERATIONS = 6
+_MOST_ITERATIONS = 7
 
 
 class Basis:

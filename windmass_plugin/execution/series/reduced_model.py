@@ -38,6 +38,7 @@ class StepFields(NamedTuple):
     weights: np.ndarray  # (steps, fields)
     fields: list[np.ndarray]  # each is u, v and w as (3, places)
     misfits: np.ndarray  # (steps,) errors of the fit to the sampled first guess
+    at_sensors: np.ndarray | None = None  # (2, steps, sensors) u + iv; matched, and before that
     air: HourlyAir | None = None  # of these steps; the sums themselves are neutral winds
     points: AirPoints | None = None  # the probed places
 
@@ -126,14 +127,15 @@ class ReducedModel:
             self._basis.add(SolveRequest(), progress)
 
         weights, misfits = self._basis.weights(self._selector, rows)
+        at_sensors = np.array(self._basis.at_sensors)
+        uncorrected = as_complex(product(weights, as_pairs(at_sensors)))
         if self.exposure is not None:
-            at_sensors = np.array(self._basis.at_sensors)
-            uncorrected = as_complex(product(weights, as_pairs(at_sensors)))
             for steps, group in zip(members, groups):
                 weights[steps, : self._eddy_count] = group.strengths(
                     uncorrected[steps], at_sensors[: self._eddy_count], progress
                 )
-        return StepFields(weights.astype(np.float32), list(self._basis.fields), misfits)
+        both = np.array([as_complex(product(weights, as_pairs(at_sensors))), uncorrected])
+        return StepFields(weights.astype(np.float32), list(self._basis.fields), misfits, both)
 
 
 def sample_nodes(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Callable, NamedTuple
+from typing import Callable, NamedTuple, cast
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from ...reading.records.alignment import AlignedRecord
 from ...reading.records.readings import NO_STABILITY
 from .basis import Extract
 from .reduced_model import ReducedModel, StepFields, sample_nodes
+from .sensor_means import SensorMeans
 
 # Samples a field, and returns u, v and w as (3, places). It must be linear in the field.
 Probe = Callable[[WindField], np.ndarray]
@@ -79,6 +80,7 @@ class SeriesModel:
         # Refuses sensors that the profile cannot use, before anything is solved.
         for stability in np.unique(self._stabilities):
             self.first_guess.in_stability(stability)
+        self.sensor_means = SensorMeans(self.site)
         self._solver: Solver | None = None
         self._record_air: RecordAir | None = None
         self._latest_air: tuple[bytes, HourlyAir] | None = None
@@ -132,6 +134,10 @@ class SeriesModel:
                 air = self._air(solver, model.exposure, muted, indices, progress)
                 winds = self._neutral(indices, muted, air)
                 solved = model.solve(winds, tolerance, part.part(start, end))._replace(air=air)
+                factors = air.factors(self.site.sensor_points).T if air else 1.0
+                self.sensor_means.add(
+                    winds * factors, cast(np.ndarray, solved.at_sensors) * factors
+                )
                 yield StepChunk(Stability(stability), index, indices, solved)
                 part.advance(end)
             done, solves, speeds = done + count, solves + model.size, speeds + model.speeds

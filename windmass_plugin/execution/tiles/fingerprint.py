@@ -28,7 +28,6 @@ _FIRST_RELEASE = {
     "Lattice": (".terrain.lattice", "Lattice", 5),
     "Surface": (".surface.surface", "Surface", 3),
     "Network": (".stations.network", "Network", 7),
-    "Relief": (".effects.steepness", "Relief", 3),
     "Settings": (".settings", "Settings", 41),
     "Tiling": (".memory", "Tiling", 6),
     "MapKey": (".resource.summary", "MapKey", 3),
@@ -51,9 +50,8 @@ def fingerprint(site: Site, settings: Settings, *others: object) -> str:
 
 def _is_as_at_first(site: Site, settings: Settings) -> bool:
     """Return whether none of the physics that came after release 0.1.0 is at work."""
-    is_stratified = settings.profile in (Profile.BY_THE_HOUR, Profile.BOUNDARY_LAYER)
-    is_mended = is_stratified and (settings.has_effects or settings.profile is Profile.BY_THE_HOUR)
-    return not (site.surface.surroundings or is_mended)
+    is_hourly = settings.profile is Profile.BY_THE_HOUR
+    return not (site.surface.surroundings or settings.has_effects or is_hourly)
 
 
 def _first_name(kind: type) -> tuple[str, str, int | None]:

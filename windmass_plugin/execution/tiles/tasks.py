@@ -120,7 +120,9 @@ class RecordTask:
                 winds = pixels.winds(field, settings.levels, progress)
                 fields.append(winds.reshape(3, -1).astype(np.float32))
             for month, share, weights, air in months_steps:
-                steps = StepFields(weights, fields[: weights.shape[1]], np.zeros(0), air, points)
+                steps = StepFields(
+                    weights, fields[: weights.shape[1]], np.zeros(0), None, air, points
+                )
                 climate.add(month, share, steps, progress)
         return {str(key): summary_map(climate, pixels, settings, key) for key in self.wanted}
 

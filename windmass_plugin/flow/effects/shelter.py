@@ -1,6 +1,8 @@
-"""Shelter behind higher ground, from the upwind horizon as in Winstral's Sx."""
+"""Shelter behind and ahead of higher ground, from the horizon as in Winstral's Sx."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
@@ -8,12 +10,20 @@ from ...core.algebra import in_precision_of
 from ...core.geometry.grid import Grid
 from ...core.parallel import for_each
 from ...core.progress import Progress
-from ...core.wind import DIRECTIONS, between_directions
+from ...core.wind import DIRECTIONS, KARMAN, between_directions
 
-# The slopes of the upwind horizon at which shelter begins, and at which it is complete.
-_ONSET, _FULL = 0.05, 0.15
+# The slope of the horizon at which shelter begins, and how much more makes it 76 % complete.
+_ONSET, _WIDTH = 0.085, 0.11
+# A wake's mixing layer reaches above the crest, so a height above ground counts only this much.
+_SINKING = 0.47
+# The air in a wake is well mixed. It moves with this share of the free wind at the wake's top.
+_MIXED_SHARE = 0.36
+# Very near the ground, that would be more than the free wind there.
+_MOST_LEFT = 0.8
+# Ahead of a slope, the wind loses this many times the horizon's slope × the drag coefficient.
+_BLOCKING, _DRAG_AT_M = 120.0, 100.0
 # A wake fills in from above and from the sides, so far ground counts less.
-_RECOVERY_M = 800.0
+_RECOVERY_M = 1200.0
 REACH_M = 3 * _RECOVERY_M
 _DISTANCE_RATIO = 1.3
 
@@ -24,8 +34,12 @@ class Shelter:
     The tables' directions are those that the wind blows towards, anticlockwise from x.
     """
 
-    def __init__(self, grid: Grid, progress: Progress, kept: np.ndarray | None = None) -> None:
-        """With `kept`, only those columns are stored, and they are indexed in that order."""
+    def __init__(
+        self, grid: Grid, roughness: float, progress: Progress, kept: np.ndarray | None = None
+    ) -> None:
+        """`roughness` is z0 in m. With `kept`, only those columns are stored, in that order."""
+        self._roughness = roughness
+        self._blocking = _BLOCKING * (KARMAN / math.log(_DRAG_AT_M / roughness)) ** 2
         cell, ground = grid.lattice.cell, grid.ground.astype(np.float32)
         farthest = max(min(REACH_M / cell, max(ground.shape)), 1)
         steps = np.geomspace(1, farthest, int(np.log(farthest) / np.log(_DISTANCE_RATIO)) + 1)
@@ -52,22 +66,36 @@ class Shelter:
             for own, after in zip(table, [*table[1:], first]):
                 before, own[:] = own.copy(), (2 * own + before + after) / 4
         self._excess, self._depth = tables
-        self.deepest = float(self._depth.max(initial=0))
 
-    def __call__(self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
-        """Return the shelter from 0 to 1 as (..., columns, k), for (..., columns) u + iv."""
+    def __call__(
+        self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the share of the open flow that is left, and the factor on the speed.
+
+        Both are (..., columns, k), for (..., columns) u + iv. In a wake the hills' speed-up no
+        longer counts, since the flow has left the ground.
+        """
+        behind, depth = self._horizon(winds, columns, heights)
+        ahead = self._horizon(-winds, columns, heights)[0]
+        wake = np.tanh(behind / _WIDTH)
+        here, top = (
+            np.log(np.maximum(z / self._roughness, np.e)) for z in (heights, heights + depth)
+        )
+        left = np.minimum(_MIXED_SHARE * top / here, _MOST_LEFT)
+        return 1 - wake, np.exp(self._blocking * ahead * (wake - 1)) * (1 - wake * (1 - left))
+
+    def _horizon(
+        self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the upwind horizon's slope beyond the onset, and its (..., columns, 1) height."""
         first, second, share = between_directions(winds, DIRECTIONS)
         excess, depth = (
-            table[first, columns] * (1 - share) + table[second, columns] * share
+            in_precision_of(
+                table[first, columns] * (1 - share) + table[second, columns] * share, heights
+            )[..., None]
             for table in (self._excess, self._depth)
         )
-        # The horizon sinks as one climbs.
-        sinking = excess / np.maximum(depth, 1e-9)
-        left = (
-            in_precision_of(excess, heights)[..., None]
-            - in_precision_of(sinking, heights)[..., None] * heights
-        )
-        return np.clip(left / (_FULL - _ONSET), 0, 1)
+        return np.maximum(excess - _SINKING * excess / np.maximum(depth, 1e-9) * heights, 0), depth
 
 
 def _shifted(padded: np.ndarray, offset: complex, shape: tuple[int, ...]) -> np.ndarray:

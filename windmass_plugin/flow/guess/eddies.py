@@ -16,7 +16,7 @@ from ...core.blas import product
 from ...core.geometry.grid import of_columns
 from ...core.log_heights import along_knots
 from ...core.progress import Progress
-from ..effects.effects import SURFACE_LAYER_M, localness
+from ..effects.reach import localness, share_of_wind_aloft
 from ..field import WindField
 from .first_guess import FirstGuess
 
@@ -24,8 +24,10 @@ _BLOCK_PAIRS = 100_000
 _REACH_OF_DIAGONAL = 1 / 8
 _LEAST_REACH_CELLS = 4
 # On rugged ground a misfit is local: it reaches as far as the sensor feels the ground.
-_FOOTPRINT_HEIGHTS, _LEAST_FOOTPRINT_CELLS, _DEPTH_OF_REACH = 10.0, 0.3, 0.3
-_FADING_KNOTS_M = 10 * 3.0 ** np.arange(6)
+_FOOTPRINT_HEIGHTS, _LEAST_FOOTPRINT_CELLS = 10.0, 0.3
+# It ends within three times the mast's height, so that it makes no hot spot higher up.
+_KNOT_RATIO, _LOCAL_KNOTS = 3 ** (1 / 5), 4
+_FADING_KNOTS_M = np.array([50.0, 200, 2000])
 
 
 class Eddies:
@@ -34,7 +36,7 @@ class Eddies:
     A strength s is u + iv at the sensor's own height. It adds the curl of (s × r) f(r), where f
     falls logarithmically from 1 within a cell to 0 beyond an eighth of the grid's diagonal. With
     all those scales in equal parts, near neighbours can differ without moving the wind far away.
-    With the terrain effects, it shrinks on rugged ground to a shallow patch around the sensor.
+    With the terrain effects, it fades above the mast, and shrinks on rugged ground to a patch.
     """
 
     def __init__(self, first_guess: FirstGuess) -> None:
@@ -47,17 +49,20 @@ class Eddies:
         cell, inside = whole.cell, network.inside
         amounts = (network.shares / first_guess.sensor_shapes[:, None])[inside]
         tops = network.tops[network.mast_labels][inside]
-        local, hilly = localness(sensor_ground)[inside], sensor_ground.hilliness[inside]
+        local = localness(sensor_ground)[inside]
         footprint = np.maximum(_FOOTPRINT_HEIGHTS * tops, _LEAST_FOOTPRINT_CELLS * cell)
         diagonal = np.hypot(whole.nx, whole.ny)
         wide = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * cell
         reach = wide * np.minimum(footprint / wide, 1) ** local
         self._core_squared, self._reach_squared = np.minimum(cell, reach / 2) ** 2, reach**2
-        rates = np.maximum(local / (_DEPTH_OF_REACH * reach), hilly / SURFACE_LAYER_M)
-        if rates.any():
-            self._knots = np.union1d(network.knots, _FADING_KNOTS_M)
+        if first_guess.site.relief:
+            # Each fading needs a knot at its start and its end. Masts of similar height share them.
+            steps = np.ceil(np.log(tops) / np.log(_KNOT_RATIO))
+            starts, ends = (_KNOT_RATIO ** (steps + more) for more in (0, _LOCAL_KNOTS))
+            self._knots = np.union1d(network.knots, [*starts, *ends, *_FADING_KNOTS_M])
             knots = np.tile(self._knots, (len(amounts), 1))
-            fading = np.exp(-rates[:, None] * np.maximum(knots - tops[:, None], 0))
+            gone = np.clip(np.log(knots / starts[:, None]) / np.log(ends / starts)[:, None], 0, 1)
+            fading = (1 - share_of_wind_aloft(starts, knots)) * (1 - local[:, None] * gone)
             amounts = along_knots(network.knots, amounts, knots) * fading
         self._amounts, self._local = amounts, local
 

@@ -15,6 +15,7 @@ from ...core.settings import Settings
 from ...core.wind import wind_vector
 from ...reading.surface.surface import REGION, Surface
 from ..effects.effects import TerrainEffects
+from ..effects.reach import ThreeWinds
 from ..field import NodalChange, WindField, profile_wind
 from ..profiles.profile import STANDARD_HEIGHT_M, choose_profile
 from ..site import Site
@@ -25,6 +26,8 @@ from .smoothing import five_point, three_point
 _BLOCK_WEIGHTS = 200_000
 # A sensor that the law gives less than this share of the reference wind tells nothing about it.
 _LEAST_SHAPE = 0.05
+# A sheltered station may raise the wind of its surroundings by at most the inverse of this.
+LEAST_EXPOSURE = 0.5
 
 
 class ColumnWinds(NamedTuple):
@@ -33,6 +36,7 @@ class ColumnWinds(NamedTuple):
     table: np.ndarray
     aloft: np.ndarray
     highest: np.ndarray
+    regional: complex | None = None  # as `Interpolation.regional` gives it
 
 
 class FirstGuess:
@@ -135,19 +139,22 @@ class FirstGuess:
         if self._background:
             for block in progress.blocks(len(columns)):
                 table[block, 0] = self.background_reference(self._background.winds[columns[block]])
+        regional = None
         if len(winds):
             at_masts = self.at_masts(winds[None])
             interpolation = Interpolation(self.site, self.settings)
+            if (mean := interpolation.regional(at_masts)) is not None:
+                regional = complex(mean[0])
             for block in progress.blocks(len(columns), _BLOCK_WEIGHTS // at_masts.shape[1] + 1):
                 (values,), (aloft,), highest[block] = interpolation(at_masts, columns[block])
                 table[block] += values
                 to_aloft[block] = aloft - values[:, 0]
-        return ColumnWinds(table, table[:, 0] + to_aloft, highest)
+        return ColumnWinds(table, table[:, 0] + to_aloft, highest, regional)
 
     def extended_upward(self, winds: ColumnWinds, progress: Progress) -> WindField:
         """Return the 3-D field for the winds of all columns, with smoothing, edits and effects."""
         settings = self.settings
-        table, aloft, highest = winds
+        table, aloft, highest, regional = winds
         table = five_point(
             table, self.grid.lattice, self.network, settings.horizontal_smoothing, progress
         )
@@ -161,14 +168,22 @@ class FirstGuess:
         if self._edits:
             field = field.changed_by(self._edits)
         if self.effects:
-            field = field.changed_by(self.effects.nodal_change(field, aloft, highest, progress))
+            three = ThreeWinds(field.reference, field.reference, field.reference, highest)
+            if regional is not None:
+                three = three._replace(aloft=aloft, regional=np.broadcast_to(regional, aloft.shape))
+            field = field.changed_by(self.effects.nodal_change(field, three, progress))
         return field
 
-    def uniform(self, wind: complex) -> WindField:
-        """Return the field of one reference wind everywhere, under the profile's linear part."""
+    def uniform(self, wind: complex, progress: Progress) -> WindField:
+        """Return the field of one reference wind everywhere, with all that is linear in it."""
         size = self.grid.lattice.size
         departure = np.zeros((size, 1), dtype=complex)
-        return WindField(self.grid, self.profile.linear, np.full(size, wind), np.ones(1), departure)
+        winds = np.full(size, complex(wind))
+        field = WindField(self.grid, self.profile.linear, winds, np.ones(1), departure)
+        if self.effects is None:
+            return field
+        three = ThreeWinds(winds, winds, winds, np.zeros(size))
+        return field.changed_by(self.effects.without_shelter().nodal_change(field, three, progress))
 
     def of_sensors(self, kept: np.ndarray) -> FirstGuess:
         """Return the first guess with only the sensors in the mask `kept`."""
@@ -181,34 +196,42 @@ class FirstGuess:
         interpolation, at_masts = Interpolation(self.site, self.settings), self.at_masts(winds)
         local = self.effects.at(columns, heights) if self.effects else None
         result = np.empty((len(winds), *heights.shape), np.result_type(heights, np.complex64))
-        knots = self.network.knots
+        knots, regional = self.network.knots, interpolation.regional(at_masts)
         for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // heights.size + 1):
             table, aloft, highest = interpolation(at_masts[block], columns)
             rows, shape = table.reshape(-1, 1 + len(knots)), (len(table), *heights.shape)
             nodes = np.tile(columns, len(table)), np.tile(heights, (len(table), 1))
             wind = profile_wind(self.profile, rows[:, 0], knots, rows[:, 1:], *nodes)
             result[block] = wind = wind.reshape(shape)
-            if self.effects and local:
-                if not np.array_equal(aloft, table[..., 0]):
-                    tops = np.tile(highest, len(table))
-                    parts = self.effects.fading(
-                        self.profile, rows[:, 0], aloft.ravel(), tops, *nodes
+            if local:
+                if regional is not None:
+                    means, tops = (
+                        np.repeat(regional[block], len(columns)),
+                        np.tile(highest, len(table)),
                     )
-                    lost, gained = (part.reshape(shape) for part in parts)
+                    three = ThreeWinds(rows[:, 0], aloft.ravel(), means, tops)
+                    lost, gained = (
+                        part.reshape(shape) for part in three.fading(self.profile, *nodes)
+                    )
                     wind = wind - lost
                     result[block] = wind + gained + local(gained, aloft)
                 result[block] += local(wind, table[..., 0])
         return result
 
-    def effect_at_sensors(self, winds: np.ndarray) -> np.ndarray:
-        """Return what the terrain effects would add to (..., sensors) winds at the sensors."""
+    def shelter_at_sensors(self, winds: np.ndarray) -> np.ndarray:
+        """Return the speed over what `uniform` gives, for (..., sensors) u + iv."""
         if self.effects is None:
-            return np.zeros(winds.shape)
+            return np.ones(winds.shape)
         columns, weights = self.grid.lattice.corners(self.network.places)
-        effects = self.effects.at(columns.ravel(), np.repeat(self.network.heights, 4)[:, None])
-        at_corners = np.repeat(winds, 4, axis=-1)
-        change = effects(at_corners[..., None], at_corners).reshape(*winds.shape, 4)
-        return (change * weights).sum(axis=-1) * self.network.inside
+        nodes = columns.ravel(), np.repeat(self.network.heights, 4)[:, None]
+        units = np.repeat(np.exp(1j * np.angle(winds)), 4, axis=-1)
+
+        def speeds(effects: TerrainEffects) -> np.ndarray:
+            at_corners = units + effects.at(*nodes)(units[..., None], units)[..., 0]
+            return abs((at_corners.reshape(*winds.shape, 4) * weights).sum(axis=-1))
+
+        linear = np.maximum(speeds(self.effects.without_shelter()), LEAST_EXPOSURE)
+        return np.where(self.network.inside, speeds(self.effects) / linear, 1)
 
     def at_masts(self, winds: np.ndarray) -> np.ndarray:
         """Return each mast's reference wind and its departures, as (steps, masts, 1 + knots)."""

@@ -9,14 +9,12 @@ import numpy as np
 from ...core.algebra import as_complex, as_pairs
 from ...core.blas import product
 from ...core.settings import Settings
-from ..effects.effects import representativeness_m
+from ..effects.reach import representativeness_m, weather_m
 from ..site import Site
 from .weights import Weights
 
 # The largest factor by which a lost speed is restored, so that opposing winds still leave a calm.
 MOST_RESTORED = 4.0
-# Weather systems are wider than this; differences over less are due to hills, and shallow.
-_WEATHER_M = 10_000.0
 
 
 class Interpolated(NamedTuple):
@@ -24,7 +22,7 @@ class Interpolated(NamedTuple):
 
     table: np.ndarray  # (steps, columns, 1 + knots): the reference wind, then the departures
     aloft: np.ndarray  # (steps, columns): the reference wind without its local differences
-    highest: np.ndarray  # (columns,): the weighted mean height of the masts' tops, in m
+    highest: np.ndarray  # (columns,): the weighted geometric mean of the masts' tops, in m
 
 
 class Interpolation:
@@ -36,14 +34,19 @@ class Interpolation:
     def __init__(self, site: Site, settings: Settings) -> None:
         extra_m = representativeness_m(site.sensor_ground)
         self.near = Weights(site, settings, extra_m)
-        self.wide = Weights(site, settings, np.hypot(extra_m, _WEATHER_M))
         self._corrects, self._tops = site.background is not None, site.network.tops
+        # A taller mast knows more of the wind aloft.
+        self.wide = Weights(
+            site, settings, np.hypot(extra_m, weather_m(site.sensor_ground)), self._tops
+        )
+        self._whole = site.whole
         self.relief = site.relief if len(self._tops) > 1 and not self._corrects else None
 
     def __call__(self, at_masts: np.ndarray, columns: np.ndarray | slice) -> Interpolated:
         """Interpolate `at_masts`, which is (steps, masts, 1 + knots), to `columns`."""
         weights, nearness = self.near(columns)
-        table, highest = _weighted(weights, at_masts), np.einsum("cs,s->c", weights, self._tops)
+        table = _weighted(weights, at_masts)
+        highest = np.exp(np.einsum("cs,s->c", weights, np.log(self._tops)))
         if self._corrects:
             table *= nearness[:, None]
         if self.relief is None:
@@ -56,6 +59,12 @@ class Interpolation:
             lost = np.minimum(speeds / np.maximum(abs(winds), 1e-12), MOST_RESTORED) - 1
             winds *= 1 + self.relief.hilliness[columns] * lost
         return Interpolated(table, aloft, highest)
+
+    def regional(self, at_masts: np.ndarray) -> np.ndarray | None:
+        """Return the (steps,) mean reference wind of the whole area, if differences fade aloft."""
+        if self.relief is None:
+            return None
+        return np.einsum("sm,m->s", at_masts[..., 0], self.wide.over_area(self._whole))
 
 
 def _weighted(weights: np.ndarray, at_masts: np.ndarray) -> np.ndarray:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...core.geometry.lattice import Lattice
 from ...core.settings import Settings
+from ..effects.reach import OWN_HILL_M, localness
 from ..site import Site
 
 # Floors, so that a column at a mast's own place or altitude does not divide by zero.
@@ -19,8 +21,17 @@ class Weights:
     difference in ground height (Montenegro 2.22).
     """
 
-    def __init__(self, site: Site, settings: Settings, representativeness_m: np.ndarray) -> None:
-        """`representativeness_m` is added in quadrature to each sensor's distance."""
+    def __init__(
+        self,
+        site: Site,
+        settings: Settings,
+        representativeness_m: np.ndarray,
+        trust: np.ndarray | float = 1.0,
+    ) -> None:
+        """`representativeness_m` is added in quadrature to each sensor's distance.
+
+        `trust` multiplies each mast's weight.
+        """
         self._grid, network = site.grid, site.network
         self._exponent = settings.distance_exponent
         self._epsilon = settings.epsilon
@@ -29,6 +40,10 @@ class Weights:
         self.places = np.array([network.places[mast].mean() for mast in masts])
         self.radii = np.array([radii[mast].max() for mast in masts])
         self.representativeness_m = np.array([representativeness_m[mast].mean() for mast in masts])
+        local = localness(site.sensor_ground)
+        # The weight is also divided by 1 + this × the squared distance.
+        self.decay = np.array([local[mast].mean() for mast in masts]) / OWN_HILL_M**2
+        self._trust = trust
         self.altitudes = np.array([site.sensor_ground.altitudes[mast].mean() for mast in masts])
         # The ground's height is known only over the grid.
         self.has_altitude = np.array([network.inside[mast].any() for mast in masts])
@@ -39,16 +54,13 @@ class Weights:
         Beyond every radius all masts count. Nearness is 1 at a mast or without radii, and falls
         smoothly to 0 at the radius.
         """
-        offsets = self._grid.lattice.places(columns)[:, None] - self.places
-        squares = np.maximum(offsets.real**2 + offsets.imag**2, _LEAST_DISTANCE_M**2)
+        squares = self._squared_distances(self._grid.lattice.places(columns))
         counted, closest = np.ones((1, len(self.places)), dtype=bool), np.zeros(len(squares))
         if np.isfinite(self.radii).any():
             reach = squares / self.radii**2
             closest = reach.min(axis=1)
             counted = (reach <= 1) | (closest[:, None] > 1)
-        weights = _normalised(
-            counted * (squares + self.representativeness_m**2) ** (-self._exponent / 2)
-        )
+        weights = _normalised(counted * self._by_distance(squares))
         if self._epsilon < 1:
             rises = abs(self._grid.ground.ravel()[columns, None] - self.altitudes)
             by_height = (counted & self.has_altitude) / np.maximum(rises, _LEAST_RISE_M)
@@ -57,6 +69,20 @@ class Weights:
             )
             weights = self._epsilon * weights + (1 - self._epsilon) * by_height
         return weights, (1 - np.minimum(closest, 1)) ** 2
+
+    def over_area(self, area: Lattice) -> np.ndarray:
+        """Return the (masts,) mean of the weights by distance over an area."""
+        x, y = (np.linspace(axis[0], axis[-1], 17)[1::2] for axis in (area.x, area.y))
+        squares = self._squared_distances((x + 1j * y[:, None]).ravel())
+        return _normalised(self._by_distance(squares)).mean(axis=0)
+
+    def _squared_distances(self, places: np.ndarray) -> np.ndarray:
+        offsets = places[:, None] - self.places
+        return np.maximum(offsets.real**2 + offsets.imag**2, _LEAST_DISTANCE_M**2)
+
+    def _by_distance(self, squares: np.ndarray) -> np.ndarray:
+        weights = (squares + self.representativeness_m**2) ** (-self._exponent / 2)
+        return weights * (self._trust / (1 + self.decay * squares))
 
 
 def _normalised(weights: np.ndarray) -> np.ndarray:

@@ -9,12 +9,10 @@ import numpy as np
 from ...core.algebra import as_complex, as_pairs
 from ...core.progress import Progress, listed
 from ...reading.stations.network import Network
-from ..guess.first_guess import FirstGuess
+from ..guess.first_guess import LEAST_EXPOSURE, FirstGuess
 from ..model import Solution, SolveRequest
 from .trials import ROUGH_TOLERANCE, CountedSolves
 
-# A sheltered station may raise the wind of its surroundings by at most the inverse of this.
-LEAST_EXPOSURE = 0.5
 _NOTABLE_GAIN = 1.35
 
 
@@ -33,9 +31,8 @@ class Exposure:
         if first_guess.effects is None:
             return flat
         # The effects scale the speed only: a sheltered vane says little about the wind above.
-        expected = abs(flat + first_guess.effect_at_sensors(flat))
         most = np.maximum(abs(winds) / np.maximum(LEAST_EXPOSURE * abs(flat), 1e-12), 1)
-        gain = abs(flat) / np.maximum(expected, 1e-12)
+        gain = 1 / first_guess.shelter_at_sensors(flat)
         # Shelter turns on a few degrees of direction, so only half of it is trusted.
         return flat * np.minimum(np.minimum(gain, np.sqrt(gain)), most)
 

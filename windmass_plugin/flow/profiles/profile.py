@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,6 +51,18 @@ class VerticalProfile:
         if self.aloft is None:
             return in_precision_of(reference, heights)[:, None] * self.shape(columns, heights)
         return self.aloft.wind(reference[:, None], columns, heights)
+
+    def full_winds(
+        self, references: Sequence[np.ndarray], columns: np.ndarray, heights: np.ndarray
+    ) -> list[np.ndarray]:
+        """Return `wind` × `factor` for each of several (columns,) reference winds."""
+        if self.aloft or self.fetch or self.air:
+            return [
+                self.wind(each, columns, heights) * self.factor(each, columns, heights)
+                for each in references
+            ]
+        shape = self.shape(columns, heights)
+        return [in_precision_of(each, heights)[:, None] * shape for each in references]
 
     def factor(
         self, reference: np.ndarray, columns: np.ndarray, heights: np.ndarray

@@ -12,19 +12,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.algebra import as_complex
-from ...core.log_heights import along_knots
+from ...core.log_heights import along_knots, log_place
 from ...core.progress import Progress
 from ...core.wind import DIRECTIONS
-from ...flow.effects.effects import share_of_wind_aloft
+from ...flow.effects.reach import FADING_EXPONENT, share_of_wind_aloft
 from ...flow.field import WindField
 from ...flow.guess.first_guess import FirstGuess
+from ...flow.guess.interpolation import Interpolation
 from ...flow.levels.pixels import Pixels
 from ...flow.matching.exposure import Exposure, find_exposure
 from ...flow.matching.match import is_matched
 from ...flow.matching.trials import CountedSolves
 from ...flow.model import FlowModel, SolveRequest
+from ...flow.solvers.selection import alpha_of
 from .modes import Modes, as_column_winds
 from .sample import Sample
+
+# The depths through which the wind aloft and the local wind hold, if they fade. The second is in
+# metres for sensors 1 m high. Both are integrals of the fadings in `flow/effects/reach.py`.
+ALOFT_DEPTH_M, LOCAL_DEPTH = 900.0, 19.0
 
 
 class PagePoints:
@@ -43,9 +49,15 @@ class PagePoints:
             network.winds, np.arange(lattice.size), progress
         ).highest
         heights = np.append(np.repeat(self.levels, len(pixels.places)), self._sensor_heights)
-        relief, knots, self.heights = first_guess.site.relief, network.knots, heights
-        self._hilliness = self.of_columns(relief.hilliness) if relief else 0 * heights
+        knots = network.knots
+        self.fades = Interpolation(first_guess.site, first_guess.settings).relief is not None
+        # The model fades the wind at its nodes: (3, points) the two round each, and its share.
+        nodes = first_guess.grid.sigma * first_guess.grid.depths(np.arange(lattice.size)).mean()
+        below, share = log_place(nodes, heights)
+        self.between_nodes = np.array([nodes[below], nodes[below + 1], share])
         self.sample = Sample.of(lattice)
+        alpha = float(np.mean(alpha_of(first_guess.site, first_guess.settings)))
+        self.shallow_response = self.sample.shallow_response(alpha, nodes[-1])
         self._places = self.of_columns(lattice.places())
         # (knots, points): each departure's share of the wind.
         self.hats = along_knots(knots, np.eye(len(knots)), np.tile(heights, (len(knots), 1)))
@@ -70,9 +82,8 @@ class PagePoints:
     def local(self, channels: np.ndarray, highest: np.ndarray) -> np.ndarray:
         """Each point's shares of its own wind and of that aloft, as (2, points) u + iv."""
         reference, aloft, *departures = map(self.of_columns, channels)
-        shares = share_of_wind_aloft(
-            self._hilliness, self.of_columns(highest), self.heights[:, None]
-        )[:, 0]
+        lower, upper = share_of_wind_aloft(self.of_columns(highest), self.between_nodes[:2].T).T
+        shares = lower + self.between_nodes[2] * (upper - lower)
         of_masts = sum(map(np.multiply, departures, self.hats))
         return np.array([(1 - shares) * reference + of_masts, shares * aloft])
 
@@ -80,9 +91,12 @@ class PagePoints:
         self, uniform: np.ndarray, channels: np.ndarray, highest: np.ndarray
     ) -> np.ndarray:
         """The (3, points) wind from the uniform response and the flat-ground adjustment alone."""
+        reference, aloft, *departures = channels[:, self.sample.columns]
         # The masts' highest departure holds up to the lid.
-        deep = channels[1] + channels[2:][-1:].sum(axis=0)
-        flat = self.sample.flat_adjustment(deep[self.sample.columns])
+        deep = aloft * (not self.fades) + sum(departures[-1:])
+        own_depth = LOCAL_DEPTH * highest[self.sample.columns] ** FADING_EXPONENT
+        shallow = (aloft * ALOFT_DEPTH_M + (reference - aloft) * own_depth) * self.fades
+        flat = self.sample.flat_adjustment(deep, shallow, self.shallow_response)
         flat = self.sample.lattice.interpolate(flat, self._places)
         change = np.array([flat.real, flat.imag, 0 * flat.real])
         return _response(uniform, self.local(channels, highest).sum(axis=0)) + change
@@ -128,7 +142,9 @@ class Basis:
             return points.winds(guess.changed_by(solver.adjust(guess, quiet).change), quiet)
 
         def solved_from(guess: FirstGuess, values: np.ndarray) -> np.ndarray:
-            return solved(guess.extended_upward(as_column_winds(values, points.highest), quiet))
+            return solved(
+                guess.extended_upward(as_column_winds(values, points.highest, points.fades), quiet)
+            )
 
         def stacked(fields: list[np.ndarray]) -> np.ndarray:
             return np.array(fields, np.float32).reshape(len(fields), *uniform.shape[1:])

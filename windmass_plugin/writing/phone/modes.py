@@ -35,17 +35,22 @@ def channels(
     """
     on, knots = np.isfinite(flat_ground_winds), whole.network.knots
     first_guess = whole.of_sensors(on)
-    table, aloft, highest = first_guess.interpolate(flat_ground_winds[on], columns, progress)
+    table, aloft, highest, _ = first_guess.interpolate(flat_ground_winds[on], columns, progress)
     departures = along_knots(
         first_guess.network.knots, table[:, 1:], np.tile(knots, (len(columns), 1))
     )
     return np.vstack([table[:, 0], aloft, *(departures.T if len(knots) > 1 else [])]), highest
 
 
-def as_column_winds(values: np.ndarray, highest: np.ndarray) -> ColumnWinds:
+def as_column_winds(values: np.ndarray, highest: np.ndarray, fades: bool) -> ColumnWinds:
     """(channels, columns) winds in the form that the first guess extends upward."""
     departures = values[2:] if len(values) > 2 else 0 * values[:1]
-    return ColumnWinds(np.vstack([values[0], departures]).T, values[1], highest)
+    return ColumnWinds(
+        np.vstack([values[0], departures]).T,
+        values[1],
+        highest,
+        values[1].mean() if fades else None,
+    )
 
 
 def edited(first_guess: FirstGuess, rng: np.random.Generator) -> np.ndarray:

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...core.progress import Progress
-from ...flow.effects.effects import SURFACE_LAYER_M
-from ...flow.guess.first_guess import FirstGuess
+from ...flow.effects.reach import FADING_EXPONENT
+from ...flow.guess.first_guess import LEAST_EXPOSURE, FirstGuess
 from ...flow.guess.interpolation import MOST_RESTORED, Interpolation
 from ...flow.levels.pixels import Pixels
-from ...flow.matching.exposure import LEAST_EXPOSURE
 from ...flow.matching.neighbours import NEAR_CELLS
 from ...flow.matching.strengths import STRENGTH_LIMIT
-from .basis import Basis
+from .basis import ALOFT_DEPTH_M, LOCAL_DEPTH, Basis
 from .encoding import encoded, exact
 
 # As shares of the wind. Rounding to a step adds 0.3 of it to the RMS error.
@@ -43,7 +42,9 @@ def model_numbers(
         progress.check()
         return {
             "fields": encoded(fields[:, :, own].reshape(len(fields), -1), fineness * steps),
-            "shares": encoded(np.vstack([points.heights[own], points.hats[:, own]]), 0.001),
+            "shares": encoded(
+                np.vstack([points.between_nodes[:, own], points.hats[:, own]]), 0.001
+            ),
         }
 
     count, interpolation = len(pixels.places), Interpolation(first_guess.site, settings)
@@ -67,7 +68,9 @@ def model_numbers(
         "matched": basis.exposure is not None,
         "corrects": first_guess.site.background is not None,
         "restores": interpolation.relief is not None,
-        "surfaceLayer": SURFACE_LAYER_M,
+        "fading": FADING_EXPONENT,
+        "fadedDepths": [ALOFT_DEPTH_M, LOCAL_DEPTH],
+        "shallowResponse": exact(np.pad(points.shallow_response, 1).ravel()),
         "mostRestored": MOST_RESTORED,
         "leastExposure": LEAST_EXPOSURE,
         "pullLimit": STRENGTH_LIMIT,
@@ -106,6 +109,7 @@ def _masts(first_guess: FirstGuess, interpolation: Interpolation) -> list[dict[s
             "radius": near.radii[k] if np.isfinite(near.radii[k]) else None,
             "doubts": [near.representativeness_m[k], interpolation.wide.representativeness_m[k]],
             "altitude": near.altitudes[k] if near.has_altitude[k] else None,
+            "decay": near.decay[k],
             "top": first_guess.network.tops[k],
             "inCalm": _pair(reference),
         }
@@ -123,7 +127,7 @@ def _sensors(basis: Basis, first_guess: FirstGuess) -> list[dict[str, Any]]:
     turns = np.exp(2j * np.pi * np.arange(_GAIN_DIRECTIONS) / _GAIN_DIRECTIONS)[:, None] * np.ones(
         count
     )
-    gains = 1 / np.maximum(abs(turns + first_guess.effect_at_sensors(turns)), 1e-6)
+    gains = 1 / first_guess.shelter_at_sensors(turns)
     return [
         {
             "site": int(mast),

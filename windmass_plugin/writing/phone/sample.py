@@ -11,6 +11,8 @@ from scipy import fft
 from ...core.geometry.lattice import Lattice
 
 _USUAL_COLUMNS, _LEAST_ACROSS = 2500, 4
+# The mean height of the flux that the differences between stations carry.
+_FLUX_HEIGHT_M = 300.0
 
 
 class Sample(NamedTuple):
@@ -29,13 +31,30 @@ class Sample(NamedTuple):
         corner = whole.x[i[0]] - cell / 2, whole.y[j[0]] - cell / 2
         return cls(Lattice(*corner, cell, len(i), len(j)), (j[:, None] * whole.nx + i).ravel())
 
-    def flat_adjustment(self, winds: np.ndarray) -> np.ndarray:
-        """The (ny, nx) change that makes a deep u + iv mass-consistent over flat ground.
+    def flat_adjustment(
+        self, deep: np.ndarray, shallow: np.ndarray, response: np.ndarray
+    ) -> np.ndarray:
+        """The (ny, nx) change that makes a wind mass-consistent over flat ground.
 
-        `adjustment.js` does the same on the page.
+        `deep` is u + iv up to the lid, and `shallow` a flux near the ground in m²/s, with its
+        `shallow_response`. `adjustment.js` does the same on the page.
         """
-        plan = winds.reshape(self.lattice.ny, self.lattice.nx)
-        divergence = (np.gradient(plan.real, axis=1) + np.gradient(plan.imag, axis=0))[1:-1, 1:-1]
-        y, x = (2 - 2 * np.cos(np.pi * np.arange(1, n - 1) / (n - 1)) for n in plan.shape)
-        multiplier = np.pad(fft.idstn(fft.dstn(divergence, 1) / (y[:, None] + x), 1), 1)
+        plans = (each.reshape(self.lattice.ny, self.lattice.nx) for each in (deep, shallow))
+        of_deep, of_shallow = (
+            fft.dstn((np.gradient(p.real, axis=1) + np.gradient(p.imag, axis=0))[1:-1, 1:-1], 1)
+            for p in plans
+        )
+        amplitudes = (of_deep + of_shallow * response) / self._stiffness
+        multiplier = np.pad(fft.idstn(amplitudes, 1), 1)
         return np.gradient(multiplier, axis=1) + 1j * np.gradient(multiplier, axis=0)
+
+    def shallow_response(self, alpha: float, depth: float) -> np.ndarray:
+        """For each sine wave, the deep wind that is adjusted like a shallow flux of 1 m²/s."""
+        decay = np.sqrt(self._stiffness) / (self.lattice.cell * alpha)
+        return decay / np.tanh(decay * depth) / (1 + decay * _FLUX_HEIGHT_M)
+
+    @property
+    def _stiffness(self) -> np.ndarray:
+        counts = self.lattice.ny, self.lattice.nx
+        y, x = (2 - 2 * np.cos(np.pi * np.arange(1, n - 1) / (n - 1)) for n in counts)
+        return y[:, None] + x

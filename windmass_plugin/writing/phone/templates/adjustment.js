@@ -2,20 +2,28 @@
 
 class FlatAdjustment {
   // The sample's columns are the last of `places`.
-  constructor({ nx, ny, cell }, places) {
+  constructor(numbers, places, response) {
+    const { nx, ny, cell } = numbers.sample;
     const first = places.x.length - nx * ny;
     const index = (values, count) => values.map((own) => Math.min(Math.max((own - values[first]) / cell, 0), count - 1.0001));
-    Object.assign(this, { nx, ny, first, i: index(places.x, nx), j: index(places.y, ny) });
+    Object.assign(this, { numbers, response, nx, ny, first, i: index(places.x, nx), j: index(places.y, ny) });
   }
 
-  // The change of u and of v at all places, for the sum of some channels.
-  changes(channels) {
-    const summed = (axis) => weightedSum(channels.map((channel) => channel[axis].subarray(this.first)), channels.map(() => 1));
-    const { nx, ny } = this, alongY = this.slopes(summed("v"), nx, ny);
-    const divergence = this.slopes(summed("u"), 1, nx).map((part, k) => part + alongY[k]);
+  // The change of u and of v at all places, for the channels of the interpolated wind.
+  changes([reference, aloft, ...departures]) {
+    const { nx, ny, first, response } = this, { restores: fades, fading, fadedDepths: [depth, ownDepth] } = this.numbers;
+    const amplitudes = (wind) => {
+      const [u, v] = ["u", "v"].map((axis) => response.map((_, k) => wind(axis, first + k)));
+      const alongY = this.slopes(v, nx, ny);
+      return this.sines(this.slopes(u, 1, nx).map((part, k) => part + alongY[k]));
+    };
+    const top = departures[departures.length - 1];
+    const deep = amplitudes((axis, k) => (fades ? 0 : aloft[axis][k]) + (top ? top[axis][k] : 0));
+    const shallow = fades && amplitudes((axis, k) =>
+      depth * aloft[axis][k] + ownDepth * aloft.highest[k] ** fading * (reference[axis][k] - aloft[axis][k]));
     const stiffness = (wave, count) => 2 - 2 * Math.cos((Math.PI * wave) / (count - 1));
-    const multiplier = this.sines(this.sines(divergence).map((amplitude, k) =>
-      k && amplitude / (stiffness(k % nx, nx) + stiffness(Math.floor(k / nx), ny))));
+    const multiplier = this.sines(deep.map((amplitude, k) =>
+      k && (amplitude + (fades ? shallow[k] * response[k] : 0)) / (stiffness(k % nx, nx) + stiffness(Math.floor(k / nx), ny))));
     return [this.slopes(multiplier, 1, nx), this.slopes(multiplier, nx, ny)].map((own) => this.atPlaces(own));
   }
 

@@ -3,14 +3,15 @@
 class Interpolation {
   constructor(model, places) {
     Object.assign(this, { model, places, count: places.x.length });
-    this.masts = model.sites.map(({ place: [x, y], radius, doubts: representativeness, altitude, top }) => {
+    this.masts = model.sites.map(({ place: [x, y], radius, doubts: representativeness, altitude, top, decay }) => {
       const distances = places.x.map((own, k) => Math.max(Math.hypot(own - x, places.y[k] - y), 1e-3));
       const rises = places.ground.map((ground) => Math.max(Math.abs(ground - altitude), 1));
       return {
         top,
         reach: distances.map((distance) => distance / (radius ?? Infinity)),
-        byDistance: representativeness.map((metres) =>
-          Float64Array.from(distances, (distance) => Math.hypot(distance, metres) ** -model.exponent)),
+        byDistance: representativeness.map((metres, isWide) =>
+          Float64Array.from(distances, (distance) =>
+            ((isWide ? top : 1) * Math.hypot(distance, metres) ** -model.exponent) / (1 + decay * distance ** 2))),
         byHeight: rises.map((rise) => (altitude === null ? 0 : 1 / rise)),
       };
     });
@@ -47,7 +48,8 @@ class Interpolation {
       for (const { reach } of masts) for (let k = 0; k < reach.length; k++) closest[k] = Math.min(closest[k], reach[k]);
       const [near, wide] = [0, 1].map((kind) => this.weights(masts, kind, closest));
       const nearness = closest.map((reach) => (this.model.corrects ? (1 - Math.min(reach, 1) ** 2) ** 2 : 1));
-      this.latest = { key: String(isOn), near, wide, nearness, highest: weightedSum(near, masts.map(({ top }) => top)) };
+      const highest = weightedSum(near, masts.map(({ top }) => Math.log(top))).map(Math.exp);
+      this.latest = { key: String(isOn), near, wide, nearness, highest };
     }
     return this.latest;
   }

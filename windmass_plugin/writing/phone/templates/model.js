@@ -7,7 +7,7 @@ class Model {
     const model = Object.assign(new Model(), {
       numbers,
       interpolation: new Interpolation(numbers, places),
-      flat: new FlatAdjustment(numbers.sample, places),
+      flat: new FlatAdjustment(numbers, places, await exactNumbers(numbers.shallowResponse)),
       modes: await numberRows(numbers.modes),
       nearSensors: await Model.points(numbers.nearSensors),
     });
@@ -17,8 +17,8 @@ class Model {
   }
 
   static async points({ fields, shares }) {
-    const [heights, ...hats] = await numberRows(shares);
-    return { fields: await countedRows(fields), heights, hats };
+    const [lower, upper, between, ...hats] = await numberRows(shares);
+    return { fields: await countedRows(fields), lower, upper, between, hats };
   }
 
   // One level at a time is unpacked, to spare a phone's memory.
@@ -33,9 +33,10 @@ class Model {
     const flatGroundWinds = measured.map((wind, k) =>
       wind && numbers.matched ? flatGroundWind(numbers, numbers.sensors[k], wind) : wind);
     const channels = this.interpolation.channels(this.atMasts(flatGroundWinds));
-    const changes = this.flat.changes([channels[1], ...channels.slice(2).slice(-1)]), weights = this.patternWeights(channels);
+    const changes = this.flat.changes(channels);
+    const weights = this.patternWeights(channels);
     if (numbers.matched) {
-      const uncorrected = this.atSensors(this.summed(this.nearSensors, level.heights.length, channels, changes, weights));
+      const uncorrected = this.atSensors(this.summed(this.nearSensors, level.lower.length, channels, changes, weights));
       weights.push(...this.correctionStrengths(winds, measured, uncorrected));
     }
     return this.summed(level, 0, channels, changes, weights);
@@ -70,9 +71,8 @@ class Model {
 
   // u, v and w at some points, whose places begin at `offset`.
   // `weights` are those of the patterns, then of the eddies.
-  summed({ fields, heights, hats }, offset, channels, changes, weights) {
-    const count = heights.length, { directions, surfaceLayer } = this.numbers;
-    const { hilliness } = this.interpolation.places;
+  summed({ fields, lower, upper, between, hats }, offset, channels, changes, weights) {
+    const count = lower.length, { directions, fading } = this.numbers;
     const [reference, above, ...departures] = channels;
     const wind = new Float32Array(3 * count);
     const add = ({ step, counts }, point, weight) => {
@@ -95,8 +95,12 @@ class Model {
       addTurned(fields[2 + first], point, along * (1 - share), across * (1 - share));
       addTurned(fields[2 + ((first + 1) % directions)], point, along * share, across * share);
     };
+    // The share of the local wind that is left at a multiple of the sensors' height.
+    const keptAt = (ratio) => (ratio > 1 ? (1 + (ratio - 1) ** 2) ** (-fading / 2) : 1);
     for (let point = 0, place = offset; point < count; point++, place++) {
-      const faded = hilliness[place] * (1 - Math.exp(Math.min(above.highest[place] - heights[point], 0) / surfaceLayer));
+      const top = Math.max(above.highest[place], 0.1);
+      const below = keptAt(lower[point] / top);
+      const faded = 1 - below - between[point] * (keptAt(upper[point] / top) - below);
       let u = (1 - faded) * reference.u[place], v = (1 - faded) * reference.v[place];
       departures.forEach((departure, knot) => {
         u += hats[knot][point] * departure.u[place];
