@@ -97,11 +97,12 @@ def main() -> None:
     settings = dict(text.split("=", 1) for text in arguments.set)
     with tempfile.TemporaryDirectory() as scratch, running_qgis(scratch_profile(Path(scratch))):
         results = {scale: run_cases(Path(scratch), scale, settings) for scale in arguments.scales}
-    print_table(results)
+        print_table(results)
+        # QGIS takes GDAL's drivers with it when it ends.
+        hub_height.print_tables()
+        artefacts.print_table()
     if arguments.figure:
         draw(*results[arguments.scales[0]][:2], arguments.figure)
-    hub_height.print_tables()
-    artefacts.print_table()
 
 
 if __name__ == "__main__":

@@ -1,3 +1,4 @@
+import csv
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from landscapes import (
     write_dem,
 )
 
-from windmass.windmass_plugin import Profile, Settings, UniformWind, map_wind
+from windmass.windmass_plugin import Profile, Settings, Station, UniformWind, map_wind
 from windmass.windmass_plugin.flow.effects.shelter import Shelter
 from windmass.windmass_plugin.flow.relief import ATTACHED, hill_height, steepness
 from windmass.windmass_plugin.flow.speed_up import HEIGHTS_M, long_waves, short_waves
@@ -211,3 +212,27 @@ def test_alpha_acts_column_by_column():
         near = abs(grid.lattice.places() - centre) < 900
         np.testing.assert_allclose(mixed[:, near], result[:, near], atol=0.02)
     assert abs(even[0] - even[1]).max() > 0.5
+
+
+def test_perdigaos_ridges_and_valley_at_hub_height(data):
+    def rows(name):
+        with (data / "perdigao" / name).open() as file:
+            return [row for row in csv.DictReader(file) if row["case"] == "northeast_neutral_tse13"]
+
+    keys = "x", "y", "speed_ms", "direction_deg", "height_m"
+    given = Station("ridge", *(float(rows("cases_input.csv")[0][key]) for key in keys))
+    masts = [row for row in rows("cases_measured.csv") if float(row["height_m"]) > 50]
+    levels = sorted({float(mast["height_m"]) for mast in masts})
+    settings = Settings(levels=levels, resolution=60, roughness=0.5, north="grid")
+    maps = map_wind(data / "perdigao" / "dem.tif", [given], settings)
+    west, width, _, north, _, height = maps.geotransform
+    errors = [
+        maps.speed[
+            levels.index(float(mast["height_m"])),
+            int((float(mast["y"]) - north) / height),
+            int((float(mast["x"]) - west) / width),
+        ]
+        - float(mast["speed_ms"])
+        for mast in masts
+    ]
+    assert np.sqrt(np.mean(np.square(errors))) < 0.135 * given.speed
