@@ -50,10 +50,16 @@ def number(
 
 
 def enumeration(
-    name: str, label: str, options: Sequence[str], help_text: str, *, advanced: bool = True
+    name: str,
+    label: str,
+    options: Sequence[str],
+    help_text: str,
+    *,
+    advanced: bool = True,
+    optional: bool = False,
 ) -> Definition:
     """Declare a choice whose default is the first option."""
-    definition = QgsProcessingParameterEnum(name, label, list(options), False, 0)
+    definition = QgsProcessingParameterEnum(name, label, list(options), False, 0, optional)
     return described(definition, help_text, advanced=advanced)
 
 

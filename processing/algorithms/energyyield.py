@@ -16,12 +16,14 @@ from ...windmass_plugin.core.quantities import (
     TURBINES,
     Band,
 )
+from ...windmass_plugin.reading.stations.units import SPEED_UNITS
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import (
     POINTS,
     Definition,
     described,
+    enumeration,
     features_input,
     features_output,
     field_of,
@@ -36,6 +38,7 @@ from ..parameters.own_points import OwnPoints
 _RASTERS = {"OUTPUT": ("energy", ENERGY), "OUTPUT_CAPACITY": ("capacity_factor", CAPACITY)}
 _POINTS = "OUTPUT_POINTS"
 _FIELDS = ("height_m", "energy_mwh", "capacity_factor", "speed_ms", "air_density")
+_CURVE_UNITS = {"speed": [unit.label for unit in SPEED_UNITS], "power": ["W", "kW", "MW"]}
 
 
 class EnergyYieldAlgorithm(WindMassAlgorithm):
@@ -51,7 +54,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         density there. Turbine points get their values in a layer.
 
         The resource is the output 'Wind resource' of 'Wind resource from records'. The power curve
-        is a CSV file with columns such as 'Wind speed (m/s)' and 'Power (kW)'.
+        is WAsP's .wtg, or a table with columns such as 'Wind speed (m/s)' and 'Power (kW)'.
 
         <b>{GROSS_ENERGY_CAUTION}</b> Nor is the record corrected to the long-term wind.
     """
@@ -67,10 +70,10 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             QgsProcessingParameterFile(
                 "POWER_CURVE",
                 "Power curve",
-                fileFilter="Tables (*.csv *.txt *.xlsx);;All files (*.*)",
+                fileFilter="Power curves (*.csv *.txt *.xlsx *.wtg);;All files (*.*)",
             ),
-            "A table of wind speed and power, in kW unless its heading says W or MW. The turbine "
-            "stops above the last speed that has power.",
+            "WAsP's .wtg, or a table of wind speed and power, in kW unless its heading says W or "
+            "MW. The turbine stops above the last speed that has power.",
             advanced=False,
         )
         yield number(
@@ -93,10 +96,19 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         yield number(
             "CURVE_DENSITY",
             "Air density of the power curve (kg/m³)",
-            f"The density that the curve is for. Left empty, it is {STANDARD_DENSITY}.",
+            f"The density that the curve is for. Left empty, it is {STANDARD_DENSITY}. Of a "
+            ".wtg file, the curve that is nearest to it is taken.",
             lowest=0.5,
             highest=1.6,
         )
+        for quantity, units in _CURVE_UNITS.items():
+            yield enumeration(
+                f"CURVE_{quantity.upper()}_UNIT",
+                f"Unit of the power curve's {quantity}",
+                ["As its heading says", *units],
+                "Needed only where the table's heading gives no unit, or a wrong one.",
+                optional=True,
+            )
         yield files.raster_output("OUTPUT", ENERGY.title, "MWh in a year, without wakes or losses.")
         yield files.raster_output(
             "OUTPUT_CAPACITY",
@@ -129,7 +141,9 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             results.files,
             progress,
             turbines=points.coordinates if points and call.given(_POINTS) else None,
-            curve_density=call.number("CURVE_DENSITY") or STANDARD_DENSITY,
+            curve_density=call.number("CURVE_DENSITY"),
+            curve_speed_unit=_curve_unit(call, "speed"),
+            curve_power_unit=_curve_unit(call, "power"),
             host=results.host(),
         )
         paths, bands = results.finish(), [Band(result.hub_height)]
@@ -139,3 +153,8 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         }
         load_as_group(call.context, shown, result.metadata)
         return paths
+
+
+def _curve_unit(call: Call, quantity: str) -> str | None:
+    units = dict(enumerate([None, *_CURVE_UNITS[quantity]]))
+    return units.get(int(call.number(f"CURVE_{quantity.upper()}_UNIT") or 0))

@@ -14,7 +14,7 @@ from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
 from ..outputs.sinks import Features, Results, Row, field, point, utc
-from ..parameters.importing import import_parameters, read_options
+from ..parameters.importing import import_parameters, read_files, read_options
 
 if TYPE_CHECKING:
     from ...windmass_plugin.reading.importing.readings import Reading
@@ -28,12 +28,15 @@ class ImportStationsAlgorithm(WindMassAlgorithm):
     GROUP = ToolboxGroup.STATIONS
     SUMMARY = "Turns a table or a logger's export into points with speed, direction and time."
     HELP = """
-        Reads CSV and text in any usual encoding and separator, spreadsheets, WindNinja's station
-        files and lists, Campbell TOA5, NRG SymphoniePRO text and Windographer exports.
+        Reads the downloads of the weather services as they come, also in gzip and zip files: NOAA,
+        the Iowa Mesonet, Synoptic, RAWS, DWD, KNMI, Météo-France, Environment Canada, BoM,
+        Open-Meteo, NASA POWER, PVGIS and NREL, and typical years as TMY3 and EPW. It also reads any
+        other CSV, text or spreadsheet with named columns, WindNinja's station files, and the
+        exports of Campbell, NRG and Windographer.
 
         The result has a point for each reading, with name, height_m, speed_ms, direction_deg and,
         where the file has times, time_utc. Cloud, radiation, temperatures, stability classes and
-        marks of reference stations are kept too. Columns and units are recognised by their names.
+        marks of reference stations are kept too. A speed without a direction is kept.
 
         If the file lacks positions, give a location for one mast, or a table of positions for
         several stations. If its times are local, give the time zone.
@@ -52,7 +55,7 @@ class ImportStationsAlgorithm(WindMassAlgorithm):
 
         options, results = read_options(call), Results(call)
         results.layer("OUTPUT", lambda imported: _as_features(*imported))
-        import_stations(call.read("File", "INPUT"), options, progress, host=results.host())
+        import_stations(read_files(call), options, progress, host=results.host())
         return results.finish()
 
 

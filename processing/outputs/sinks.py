@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Callable, NamedTuple
 
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsFeature,
     QgsFeatureSink,
     QgsField,
@@ -21,6 +23,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingUtils,
     QgsProviderRegistry,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDateTime, QMetaType, QTimeZone, QVariant
 
@@ -36,6 +39,7 @@ if TYPE_CHECKING:
 
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]+$)")
 _OTHER_EXTENSIONS = ("xlsx", "ods", "kml", "gml", "sqlite")
+_WITHOUT_GEOMETRY = (".csv", ".xlsx", ".ods")
 
 Row = tuple[Any, Sequence[object]]  # a QgsGeometry and its attributes
 
@@ -170,12 +174,45 @@ class Results:
 
 
 def _write_file(path: str, features: Features, call: Call, progress: Progress) -> None:
+    if path.lower().endswith(_WITHOUT_GEOMETRY):
+        features = _with_coordinates(features, call)
     sink, _ = QgsProcessingUtils.createFeatureSink(path, call.context, *_layout(features))
     rows = features.rows(progress)
     try:
         _fill(sink, features, map(_as_text, rows) if path.lower().endswith(".csv") else rows)
     finally:
         del sink
+
+
+def _with_coordinates(features: Features, call: Call) -> Features:
+    """Add the points' coordinates as fields, for a format that would drop them."""
+    if QgsWkbTypes.geometryType(features.geometry_type) != QgsWkbTypes.GeometryType.PointGeometry:
+        return features
+    taken = {column.name().lower() for column in features.fields}
+    wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
+    # A table cannot name its CRS, so longitude and latitude are given beside any x and y.
+    systems = {("longitude", "latitude"): wgs84} | (
+        {} if features.crs == wgs84 else {("x", "y"): features.crs}
+    )
+    transforms = {
+        names: QgsCoordinateTransform(features.crs, crs, call.context.transformContext())
+        for names, crs in systems.items()
+        if not taken & set(names)
+    }
+
+    @lru_cache(maxsize=4096)
+    def coordinates(x: float, y: float) -> list[float]:
+        moved = [transform.transform(QgsPointXY(x, y)) for transform in transforms.values()]
+        return [value for each in moved for value in (each.x(), each.y())]
+
+    def rows(progress: Progress) -> Iterator[Row]:
+        for geometry, cells in features.rows(progress):
+            first = next(iter(geometry.vertices()), None)
+            own = coordinates(first.x(), first.y()) if first else [None] * 2 * len(transforms)
+            yield geometry, [*cells, *own]
+
+    added = [field(name, float) for names in transforms for name in names]
+    return features._replace(fields=[*features.fields, *added], rows=rows)
 
 
 def _layout(features: Features) -> tuple[QgsFields, object, QgsCoordinateReferenceSystem]:

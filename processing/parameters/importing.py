@@ -6,14 +6,21 @@ from collections.abc import Iterator
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsProcessing,
     QgsProcessingParameterCrs,
     QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterPoint,
     QgsWkbTypes,
 )
 
 from ...windmass_plugin.core.errors import InputError
-from ...windmass_plugin.reading.importing.options import TABLE_EXTENSIONS, ImportOptions, Position
+from ...windmass_plugin.reading.importing.options import (
+    ARCHIVE_EXTENSIONS,
+    TABLE_EXTENSIONS,
+    ImportOptions,
+    Position,
+)
 from ...windmass_plugin.reading.importing.places import WGS84
 from ...windmass_plugin.reading.stations.table import PointTable, Row
 from ..call import Call
@@ -25,12 +32,20 @@ from .sources import cells_of, feature_source, placed_features
 
 def import_parameters() -> Iterator[Definition]:
     """Declare the station file and the options for reading it."""
-    tables = " ".join(f"*.{extension}" for extension in TABLE_EXTENSIONS)
+    tables = " ".join(f"*.{extension}" for extension in (*TABLE_EXTENSIONS, *ARCHIVE_EXTENSIONS))
     yield described(
         QgsProcessingParameterFile(
             "INPUT", "Station file", fileFilter=f"Tables ({tables});;All files (*.*)"
         ),
-        "A table of wind readings, a logger's export, or WindNinja's list of station files.",
+        "A weather service's download, a table of wind readings, a logger's export, or "
+        "WindNinja's list of station files. It may be a gzip or zip file.",
+        advanced=False,
+    )
+    yield described(
+        QgsProcessingParameterMultipleLayers(
+            "MORE_FILES", "More files", QgsProcessing.SourceType.TypeFile, optional=True
+        ),
+        "Other years of the same station, or other stations. Readings that overlap are taken once.",
         advanced=False,
     )
     yield described(
@@ -77,6 +92,12 @@ def import_parameters() -> Iterator[Definition]:
     yield text_input(
         "SHEET", "Sheet", "The sheet to read, if several of a spreadsheet's hold wind data."
     )
+
+
+def read_files(call: Call) -> list[str]:
+    """Return the paths of the station files."""
+    more = call.read("FileList", "MORE_FILES") if call.given("MORE_FILES") else []
+    return [call.read("File", "INPUT"), *more]
 
 
 def read_options(call: Call) -> ImportOptions:

@@ -7,12 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterEnum, QgsProcessingParameterNumber
 
-from ...windmass_plugin.core.search import (
-    COUNT_LIMITS,
-    SEARCHABLE,
-    USUAL_STEPS,
-    Search,
-)
+from ...windmass_plugin.core.search import COUNT_LIMITS, SEARCHABLE, USUAL_STEPS, Search
 from ...windmass_plugin.core.settings import LIMITS
 from ..call import Call
 from ..declare import Definition, described, number

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterNumber, QgsWkbTypes
 
-from ...windmass_plugin.core.choices import HeightUnit, SpeedUnit, choice
+from ...windmass_plugin.core.choices import DirectionUnit, HeightUnit, SpeedUnit, choice
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.reading.stations.station import Station, StationFields
 from ...windmass_plugin.reading.stations.table import PointTable, Row, stations_in
@@ -64,7 +64,22 @@ def fields(*, main: bool) -> Iterator[Definition]:
 
 
 def conventions() -> Iterator[Definition]:
-    """Declare whether directions are from or towards, and the unit of the height field."""
+    """Declare how the directions are written, and the unit of the height field."""
+    yield enumeration(
+        "DIRECTION_UNIT",
+        "Unit of the directions",
+        [
+            "As the field's name says, or degrees",
+            "Degrees",
+            "Tens of degrees",
+            "Radians",
+            "Compass points, with O for east (German, Dutch)",
+            "Compass points, with O for west (French, Spanish, Italian)",
+        ],
+        "Needed where the directions are all small numbers, or have an O and the other fields' "
+        "names do not tell the language.",
+        optional=True,
+    )
     yield enumeration(
         "DIRECTION_CONVENTION",
         "Directions say where the wind",
@@ -104,6 +119,7 @@ def read_fields(call: Call) -> StationFields:
         default_height=call.number("HEIGHT") or StationFields.default_height,
         speed_unit=read_speed_unit(call),
         height_unit=choice(HeightUnit, call.number("HEIGHT_UNIT")),
+        direction_unit=choice(DirectionUnit, call.number("DIRECTION_UNIT") or 0),
         towards=bool(call.number("DIRECTION_CONVENTION")),
     )
 

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from landscapes import QUIET, Log
+from landscapes import QUIET
 from matplotlib.figure import Figure
 from scipy import stats
 from weather import readings_of
@@ -11,9 +11,8 @@ from windmass.windmass_plugin import InputError, Settings
 from windmass.windmass_plugin.analysis.energy.distribution import at_hub, level_weights
 from windmass.windmass_plugin.analysis.station_climates import summarise
 from windmass.windmass_plugin.core import weibull
-from windmass.windmass_plugin.core.progress import Progress
-from windmass.windmass_plugin.reading.power_curve import PowerCurve, read_power_curve
 from windmass.windmass_plugin.reading.resource_file import Distribution
+from windmass.windmass_plugin.reading.turbines.power_curve import PowerCurve
 from windmass.windmass_plugin.writing.files.tab import tab_names, write_tab
 from windmass.windmass_plugin.writing.pages.climate_chart import draw_rose
 
@@ -138,44 +137,3 @@ def test_a_hub_between_levels_follows_the_logarithmic_profile():
     )
     with pytest.raises(InputError, match="among its LEVELS"):
         level_weights((10, 50, 100), 120)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Wind Speed [m/s],Power [kW],Cp [-]\n3,0,0\n8,500,.4\n12,1500,.3\n25,1500,.1",
-        "Acme 1500\n\nPower coefficient;Leistung "
-        "(MW);v\n0;0;3\n0,4;0,5;8\n0,3;1,5;12\n0,1;1,5;25\n",
-        "speed\tpower\nkm/h\tW\n90\t1500000\n10.8\t-200\n28.8\t500000\n43.2\t1500000",
-        "3,0\n8,500\n12,1500\n25,1500",
-    ],
-)
-def test_power_curves_as_people_write_them(tmp_path, text):
-    (tmp_path / "curve.csv").write_text(text)
-    curve = read_power_curve(tmp_path / "curve.csv", QUIET)
-    np.testing.assert_allclose(curve, [[3, 8, 12, 25], [0, 500, 1500, 1500]])
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("speed,Cp\n3,0\n8,.4\n12,.3", "no columns of wind speed and power"),
-        ("speed,power\n3,0\n8,500000\n12,1500000", "Say its unit"),
-        ("speed,power\n3,0\n8,5\n8,6\n12,9", "8 m/s twice"),
-        ("speed,power\n11,0\n29,500\n43,1500", "as no turbine does"),
-        ("speed,power\n3,0\n8,5OO\n9,700\n12,1500", "not a number"),
-        ("speed;power\n3;0\n8;500\n12;1,500\n25;1,500", "thousands marks"),
-        ("speed,power a,power b\n3,0,0\n8,5,4\n12,9,8", "several columns"),
-    ],
-)
-def test_bad_power_curves_are_refused(tmp_path, text, message):
-    (tmp_path / "curve.csv").write_text(text)
-    with pytest.raises(InputError, match=message):
-        read_power_curve(tmp_path / "curve.csv", QUIET)
-
-
-def test_a_curve_that_stops_at_rated_power_is_pointed_out(tmp_path):
-    (tmp_path / "curve.csv").write_text("speed,kW\n3,0\n8,500\n12,1500")
-    log = Log()
-    read_power_curve(tmp_path / "curve.csv", Progress(log))
-    assert "cut-out" in log.warnings

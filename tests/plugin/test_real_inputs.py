@@ -1,5 +1,7 @@
 """Layers as QGIS offers them, and the importer in Processing."""
 
+import gzip
+
 import numpy as np
 import pytest
 from in_qgis import STATIONS, Feedback, run, write_points
@@ -147,3 +149,29 @@ def test_positions_are_joined_by_their_name_field(tmp_path):
     parameters = {"INPUT": str(tmp_path / "data.csv"), "POSITIONS": str(tmp_path / "sites.csv")}
     (feature,) = run("importstations", {**parameters, "OUTPUT": "memory:"})["OUTPUT"].getFeatures()
     assert list(feature.geometry().asPoint()) == [12, 48]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_several_files_become_one_table_that_keeps_its_coordinates_and_roles(tmp_path, ending):
+    for year in (2018, 2019):
+        (tmp_path / f"{year}.csv.gz").write_bytes(
+            gzip.compress(
+                f"x,y,time_utc,ws,wd,role\n500000,5000000,{year}-07-05 10:00,45,27,check".encode()
+            )
+        )
+    parameters = {
+        "INPUT": str(tmp_path / "2018.csv.gz"),
+        "MORE_FILES": [str(tmp_path / "2019.csv.gz")],
+        "CRS": "EPSG:32632",
+        "SPEED_UNIT": 6,
+        "DIRECTION_UNIT": 2,
+        "OUTPUT": str(tmp_path / f"all.{ending}"),
+    }
+    saved = run("importstations", parameters)["OUTPUT"]
+    again = run("importstations", {"INPUT": saved, "OUTPUT": "memory:"})["OUTPUT"]
+    assert [
+        (f["speed_ms"], f["direction_deg"], f["role"], f["time_utc"].toUTC().toString("yyyy hh"))
+        for f in again.getFeatures()
+    ] == [(4.5, 270, "check", "2018 10"), (4.5, 270, "check", "2019 10")]
+    assert again.extent().center().x() == pytest.approx(9)
+    assert again.extent().center().y() == pytest.approx(45.1535, abs=1e-4)

@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 from landscapes import Log
 from osgeo import gdal
+from station_files import HERE, imported
 
 from windmass.windmass_plugin import InputError, StationFields
 from windmass.windmass_plugin.core.choices import DateOrder
-from windmass.windmass_plugin.core.progress import Progress
 from windmass.windmass_plugin.jobs.records import import_stations
-from windmass.windmass_plugin.reading.importing import files
-from windmass.windmass_plugin.reading.importing.importer import import_readings, station_files
+from windmass.windmass_plugin.reading.importing import documents
 from windmass.windmass_plugin.reading.importing.options import ImportOptions, Position
 from windmass.windmass_plugin.reading.importing.places import degrees_of
 from windmass.windmass_plugin.reading.stations.times.dates import parse_time
@@ -25,26 +24,6 @@ EXPECTED = [
     ("Süd", -9.5 + 45.25j, 10, 2.5, 290, "2018-06-21 14:30"),
     ("B", -9.75 + 45.5j, 6.5, 12, 22.5, "2018-06-02 03:00"),
 ]
-HERE = Position(9 + 45j, "EPSG:4326")
-
-
-def imported(path, content=None, log=None, **options):
-    if content is not None:
-        path = path / "stations.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    options = ImportOptions(**options)
-    readings, _ = import_readings(station_files(path, options), options, Progress(log))
-    return [
-        (
-            r.name,
-            complex(np.round(r.position.place, 6)),
-            round(r.height, 4),
-            round(r.speed, 4),
-            r.direction,
-            r.time and f"{r.time:%Y-%m-%d %H:%M}",
-        )
-        for r in readings
-    ]
 
 
 SAVED_AS = {
@@ -138,20 +117,19 @@ def test_what_cannot_be_read_gets_its_cause(tmp_path, content, message):
 def test_a_file_beyond_the_limits_is_refused_unread(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="over 5,000,000 readings"):
         imported(tmp_path, "ws_10m,ws_20m,ws_30m,wd\n" + "1,2,3,4\n" * 1_700_000, location=HERE)
-    monkeypatch.setattr(files, "MAX_FILE_BYTES", 50)
+    monkeypatch.setattr(documents, "MAX_FILE_BYTES", 50)
     with pytest.raises(InputError, match="Split it"):
         imported(tmp_path, CLEAN)
 
 
-def test_sentinels_are_counted_and_a_variable_wind_keeps_its_speed(tmp_path):
+def test_sentinels_are_counted_and_a_wind_without_direction_keeps_its_speed(tmp_path):
     log = Log()
     found = imported(
         tmp_path, "speed,dir\n-999,5\n9999,5\n4,\n3,VRB\ncalm,\n", log, location=HERE, height=2
     )
-    assert [(row[3], row[4]) for row in found] == [(3, None), (0, None)]
-    assert (
-        "2 with an impossible speed (line 2, line 3); 1 with no direction (line 4)" in log.warnings
-    )
+    assert [(row[3], row[4]) for row in found] == [(4, None), (3, None), (0, None)]
+    assert "2 with an impossible speed (line 2, line 3)" in log.warnings
+    assert "Some winds have no direction " in log.warnings
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from weather import HOUR, breezes, readings_of, seconds
 
 from windmass.windmass_plugin import InputError, SpeedUnit, StationFields
 from windmass.windmass_plugin.core.progress import Progress
+from windmass.windmass_plugin.core.wind import wind_vector
 from windmass.windmass_plugin.reading.records.alignment import aligned, evenly_spaced
 from windmass.windmass_plugin.reading.records.months import (
     coverage_warnings,
@@ -40,7 +41,7 @@ def screen(*sensors, log=None):
 
 
 def align(*sensors, step=None):
-    return aligned(sensors, step, Omissions(), QUIET)
+    return aligned(sensors, step, QUIET)
 
 
 def test_rows_are_sorted_and_each_fault_is_counted():
@@ -176,10 +177,37 @@ def test_scattered_hours_stay_apart_and_a_chosen_step_is_kept():
     assert len(align(readings_of(breezes(57), interval=600), step=HOUR).times) == 10
 
 
-def test_a_wind_without_direction_counts_only_where_no_other_station_reports():
+def test_a_wind_without_direction_takes_that_of_another_vane_or_its_own_nearest():
     variable = readings_of([4, 2, 3, 0], [270, np.nan, np.nan, np.nan])
-    winds = align(variable, readings_of([5, 5], 270, name="B")).winds
-    np.testing.assert_allclose(winds, [[4, 5], [np.nan, 5], [3, np.nan], [0, np.nan]], atol=1e-5)
+    winds = align(variable, readings_of([5, 5], [270, 180], name="B")).winds
+    np.testing.assert_allclose(winds, [[4, 5], [2j, 5j], [3j, np.nan], [0, np.nan]], atol=1e-5)
+
+
+def test_a_dead_vane_follows_the_likest_vane_with_their_usual_difference():
+    random = np.random.default_rng(1)
+    directions, speeds = random.uniform(0, 360, 300), 1 + breezes(300)
+    dead = readings_of(speeds, np.where(np.arange(300) < 100, directions, np.nan))
+    unrelated = readings_of(speeds, random.uniform(0, 360, 300), name="B")
+    record = align(dead, unrelated, readings_of(speeds, (directions + 40) % 360, name="C"))
+    np.testing.assert_allclose(record.winds[:, 0], wind_vector(speeds, directions), atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lone_dead_vane_keeps_the_mean_and_the_rose(seed):
+    speeds, log = 2 * breezes(4000, seed), Log()
+    # The strong winds are westerly, and the vane fails in the windier half of the record.
+    speeds[2000:] *= 1.2
+    directions = np.where(speeds > 9, 270.0, 90.0)
+    sensor = readings_of(speeds, np.where(np.arange(4000) < 2000, directions, np.nan))
+    winds = aligned([sensor], None, Progress(log)).winds[:, 0]
+    np.testing.assert_allclose(abs(winds), speeds, rtol=1e-5)
+    assert ((winds.real > 0) == (directions == 270)).mean() > 0.97
+    assert "No vane worked in many steps of A (50%)" in log.warnings
+
+
+def test_a_record_with_no_direction_at_all_is_not_mapped_from_its_calms():
+    with pytest.raises(InputError, match="No wind of the record has a direction"):
+        align(readings_of([4, 0, 3], np.nan))
 
 
 def hours(first, last):
@@ -257,3 +285,11 @@ def test_weighting_gives_months_their_days_but_not_a_stray_hour():
     assert march + april + may == pytest.approx(1)
     assert april / march == pytest.approx(30 / 31)
     assert may < 0.01
+
+
+def test_a_typical_year_has_whole_months():
+    # Each month ends with the midnight that belongs to the next.
+    times = np.r_[hours("2010-01-01", "2010-02-01"), hours("2020-02-01", "2020-03-01")] + HOUR
+    january, february, _ = sorted(months_of(times), key=lambda month: month.number)
+    assert (january.label, february.label) == ("January 2010", "February 2020")
+    assert min(january.coverage, february.coverage) > 0.99

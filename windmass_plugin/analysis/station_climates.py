@@ -98,6 +98,9 @@ def summarise(
         mast = [sensors[other] for other in np.flatnonzero(abs(degrees - degrees[k]) < _MAST_DEG)]
         span = np.ptp(sensor.times) + sensor.interval
         whole = min(len(np.unique(sensor.times // sensor.interval)) * sensor.interval / span, 1)
+        if len(months) == 12 and all(month.years[0] == month.years[1] for month in months):
+            # A typical year has no gaps between the years that its months come from.
+            whole = max(whole, float(np.mean([month.coverage for month in months])))
         periods: list[tuple[str, int | None, Readings, float]] = [
             (_WHOLE_RECORD, None, sensor, whole)
         ]

@@ -52,6 +52,28 @@ class SpeedUnit(IntEnum):
     KILOMETRES_PER_HOUR = 1
     MILES_PER_HOUR = 2
     KNOTS = 3
+    FEET_PER_SECOND = 4
+    CENTIMETRES_PER_SECOND = 5
+    TENTHS_OF_METRES_PER_SECOND = 6
+
+
+class DirectionUnit(IntEnum):
+    """How a table writes its directions. Compass points in English are always understood."""
+
+    DETECT = 0
+    DEGREES = 1
+    TENS_OF_DEGREES = 2
+    RADIANS = 3
+    O_IS_EAST = 4
+    O_IS_WEST = 5
+
+
+class PowerUnit(IntEnum):
+    """The unit of a power curve's power."""
+
+    WATTS = 0
+    KILOWATTS = 1
+    MEGAWATTS = 2
 
 
 class HeightUnit(IntEnum):
@@ -134,6 +156,12 @@ _ALIASES = {
     "km/h": "kilometres per hour",
     "mph": "miles per hour",
     "kt": "knots",
+    "ft/s": "feet per second",
+    "cm/s": "centimetres per second",
+    "0.1 m/s": "tenths of metres per second",
+    "w": "watts",
+    "kw": "kilowatts",
+    "mw": "megawatts",
     "m": "metres",
     "ft": "feet",
     "hourly": "by the hour",

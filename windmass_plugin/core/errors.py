@@ -23,3 +23,7 @@ class OutputError(WindMassError):
 
 class CancelledError(WindMassError):
     """The callback asked to stop."""
+
+
+class NoTableError(InputError):
+    """A file holds no table of winds. Among several files, it may describe the others."""

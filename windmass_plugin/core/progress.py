@@ -73,6 +73,11 @@ class Progress:
         self.warnings.append(message)
         self._send(message, True)
 
+    def warn_once(self, message: str) -> None:
+        """Report a warning, unless this run has already given the same one."""
+        if message not in self.warnings:
+            self.warn(message)
+
     def blocks(self, count: int, size: int = BLOCK_COLUMNS) -> Iterator[slice]:
         """Yield slices that cover `range(count)`, with a chance to cancel before each."""
         for start in range(0, count, size):

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis.energy.yields import Turbine, hub_heights, yield_maps, yields_at
 from ..core.blas import one_blas_thread
+from ..core.choices import PowerUnit, SpeedUnit, choice
 from ..core.datasets import Variable, dataset, map_axes
 from ..core.errors import InputError
 from ..core.formats import FilePath
@@ -28,9 +29,10 @@ from ..core.quantities import (
     as_metadata,
 )
 from ..flow.levels.points import places_and_heights
-from ..reading.power_curve import power_curve_from, read_power_curve
 from ..reading.rasters.raster import Raster
 from ..reading.resource_file import ResourceReader
+from ..reading.turbines.curve_file import CurveOptions, read_power_curve
+from ..reading.turbines.power_curve import power_curve_from
 from ..writing.files.geotiff import Georeference, whole_bands, write_bands
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from .wind_resource import WindResource
@@ -87,24 +89,33 @@ def energy_yield(
     callback: Callback | Progress | None = None,
     *,
     turbines: ArrayLike | None = None,
-    curve_density: float = STANDARD_DENSITY,
+    curve_density: float | None = None,
+    curve_speed_unit: SpeedUnit | str | None = None,
+    curve_power_unit: PowerUnit | str | None = None,
     host: HostOutputs | None = None,
 ) -> EnergyYield:
     """The gross annual energy of one turbine in every cell of a resource, and at `turbines`.
 
-    `power_curve` is a table's path, or its speeds in m/s and its power in kW, for air of
-    `curve_density` kg/m³. `hub_height` is by default the highest level. `turbines` are rows of x
-    and y in the resource's CRS, with or without a hub height of their own.
+    `power_curve` is the path of a table or a .wtg file, or its speeds in m/s and its power in kW,
+    for air of `curve_density` kg/m³, by default 1.225. The units are for a table whose headings
+    lack them. `hub_height` is by default the highest level. `turbines` are rows of x and y in the
+    resource's CRS, with or without a hub height of their own.
     """
     progress = Progress.of(callback)
-    if not 0.5 <= curve_density <= 1.6:
+    if curve_density is not None and not 0.5 <= curve_density <= 1.6:
         raise InputError(
             f"The curve's air density is {curve_density:g} kg/m³. Give one from 0.5 to 1.6."
         )
     if isinstance(power_curve, (str, os.PathLike)):
-        sources, curve = [Path(power_curve)], read_power_curve(Path(power_curve), progress)
+        options = CurveOptions(
+            None if curve_speed_unit is None else choice(SpeedUnit, curve_speed_unit),
+            None if curve_power_unit is None else choice(PowerUnit, curve_power_unit),
+            curve_density,
+        )
+        sources, curve = [Path(power_curve)], read_power_curve(Path(power_curve), options, progress)
     else:
         sources, curve = [], power_curve_from(*power_curve)
+    curve_density = curve.density or curve_density or STANDARD_DENSITY
     with TemporaryDirectory() as scratch:
         raster = Raster.of(
             resource._as_file(scratch, progress.part(0, 0))

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, cast
 
-from ..core.choices import DateOrder, choice
+from ..core.choices import DateOrder, DirectionUnit, choice
 from ..core.errors import InputError
 from ..core.formats import FilePath
 from ..core.progress import Callback, Progress
-from ..reading.importing.importer import import_readings, station_files
+from ..reading.importing.documents import station_files
+from ..reading.importing.importer import import_readings
 from ..reading.importing.options import ImportOptions, Position
 from ..reading.importing.places import WGS84
 from ..reading.importing.readings import Reading
@@ -33,6 +34,8 @@ from ..reading.tables import (
 )
 from ..writing.outputs import HostOutputs, OutputFiles
 
+_IMPORTED = StationFields(direction_unit=DirectionUnit.DEGREES)
+
 
 class ImportedReadings(NamedTuple):
     """The readings of a station file, and the CRS of their places."""
@@ -42,15 +45,15 @@ class ImportedReadings(NamedTuple):
 
 
 def import_stations(
-    path: FilePath,
+    source: FilePath | Sequence[FilePath],
     options: ImportOptions,
     callback: Callback | Progress | None = None,
     *,
     host: HostOutputs | None = None,
 ) -> ImportedReadings:
-    """Read a text file, a spreadsheet or a logger's export, in whatever layout it has."""
-    progress, paths = Progress.of(callback), station_files(path, options)
-    files = OutputFiles(None, [], [path, *paths], host)
+    """Read text files, spreadsheets or loggers' exports, in whatever layout they have."""
+    progress, paths = Progress.of(callback), station_files(source)
+    files = OutputFiles(None, [], [*paths, *files_among(source)], host)
     readings, crs = import_readings(paths, options, progress.part(0, 0.5))
     if crs is None:
         raise InputError("The file's x and y do not say which CRS they are in. Set CRS.")
@@ -78,7 +81,7 @@ def moment_table(
     """The rows of one moment's stations, and the fields by which to read them."""
     if is_text_or_sheet(source):
         options = ImportOptions(fields, fields.default_height)
-        return imported_table(source, options, progress), StationFields()
+        return imported_table(source, options, progress), _IMPORTED
     return point_table(source, most=MAX_STATIONS + 1), fields
 
 
@@ -97,7 +100,7 @@ def read_record(
     stability_field: str | None = None,
     screen: bool = True,
 ) -> Record:
-    """Read time-stamped winds from a file, or from a dictionary of columns.
+    """Read time-stamped winds from a file, a list or folder of files, or a dictionary of columns.
 
     Readings that do not say where they were taken need `stations`, which are joined to them by
     name, or the `location` of their one mast. `crs` is that of x and y; without it they are in the
@@ -127,7 +130,9 @@ def read_record(
         )
         table = imported_table(source, options, progress.part(0, 0.5))
         points, joined, part = table, None, progress.part(0.5, 1)
-        by_name = RecordFields(time="time_utc", stability=stability_field and "stability")
+        by_name = RecordFields(
+            _IMPORTED, time="time_utc", stability=stability_field and "stability"
+        )
     else:
         table = point_table(source, crs)
         if mast:
@@ -152,8 +157,10 @@ def read_record(
 
 
 def files_among(*sources: object) -> list[FilePath]:
-    """Those of the sources that are paths, which no output may replace."""
-    return [cast(FilePath, source) for source in sources if is_path(source)]
+    """The files that the sources stand for, which no output may replace."""
+    tables = [cast(FilePath, source) for source in sources if is_text_or_sheet(source)]
+    paths = [cast(FilePath, source) for source in sources if is_path(source)]
+    return [*paths, *(file for table in tables for file in station_files(table))]
 
 
 def as_record(record: Record | TableSource, progress: Progress) -> Record:
@@ -168,7 +175,4 @@ def on_common_steps(record: Record, minutes: float | None, progress: Progress) -
     """The record aligned on steps of `minutes`, by default its slowest sensor's interval."""
     if minutes is not None and not 1 <= minutes <= 180:
         raise InputError(f"The time step is {minutes:g} minutes. Give one from 1 to 180.")
-    left_out = Omissions()
-    steps = aligned(record.sensors, round(60 * minutes) if minutes else None, left_out, progress)
-    left_out.report(progress)
-    return steps
+    return aligned(record.sensors, round(60 * minutes) if minutes else None, progress)

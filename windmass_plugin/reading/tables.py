@@ -18,8 +18,9 @@ from ..core.formats import FilePath
 from ..core.gdal_calls import gdal_failures
 from ..core.geometry.crs import as_wkt, spatial_reference
 from ..core.progress import Progress
-from .importing.importer import import_readings, station_files
-from .importing.options import TABLE_EXTENSIONS, ImportOptions, Position
+from .importing.documents import station_files
+from .importing.importer import import_readings
+from .importing.options import ARCHIVE_EXTENSIONS, TABLE_EXTENSIONS, ImportOptions, Position
 from .importing.places import PlaceReader
 from .importing.readings import Reading
 from .stations.columns import find_column, has_column, is_time_name
@@ -29,7 +30,7 @@ from .stations.table import PointTable, Row
 from .stations.values import text_of
 
 Columns = Mapping[str, ArrayLike]
-TableSource = Union[FilePath, Columns, Sequence[Station], PointTable]
+TableSource = Union[FilePath, Sequence[FilePath], Columns, Sequence[Station], PointTable]
 
 _IMPORTED = ("name", "height_m", "speed_ms", "direction_deg", "radius_m", "time_utc")
 
@@ -40,13 +41,27 @@ def is_path(source: object) -> bool:
 
 
 def is_text_or_sheet(source: Any) -> bool:
-    """Return whether `source` is the path of a text file or spreadsheet for the importer."""
-    return is_path(source) and Path(source).suffix.lower()[1:] in TABLE_EXTENSIONS
+    """Return whether `source` is for the importer: a table, an archive or a folder, or several."""
+    if not is_path(source):
+        return isinstance(source, Sequence) and bool(source) and all(map(is_path, source))
+    path = Path(source)
+    if path.is_dir():
+        return path.suffix != ".gdb" and not any(path.glob("*.shp"))
+    if path.suffix.lower()[1:] in TABLE_EXTENSIONS:
+        return True
+    # NOAA's raw files have no ending, and a zip file may hold either kind.
+    return path.is_file() and not _is_layer(path)
+
+
+def _is_layer(path: Path) -> bool:
+    if path.suffix.lower()[1:] in ARCHIVE_EXTENSIONS:
+        return path.stem.lower().endswith((".shp", ".gpkg", ".gdb", ".gml"))
+    return bool(path.suffix)
 
 
 def imported_table(path: Any, options: ImportOptions, progress: Progress) -> PointTable:
     """Import a text file or spreadsheet as a table with a row for each reading."""
-    readings, crs = import_readings(station_files(path, options), options, progress)
+    readings, crs = import_readings(station_files(path), options, progress)
 
     def row(r: Reading) -> Row:
         cells = r.name, r.height, r.speed, r.direction, r.radius, r.time
@@ -88,17 +103,18 @@ def positions_in(table: PointTable) -> dict[str, Position]:
     if all(place is NOWHERE for place, _ in table.rows):
         raise InputError("The stations' table has neither points nor coordinates. Check POSITIONS.")
     read_height = LengthReader("height", None, 0, table.names, Progress())
+    marks = next((name for name in table.names if has_column("reference", [name])), "")
     rows = [
-        (cells, Position(place, table.crs, height if math.isfinite(height) else None))
+        (cells, Position(place, table.crs, height if math.isfinite(height) else None, role or None))
         for place, cells in table.rows
-        for height in [read_height(cells)]
+        for height, role in [(read_height(cells), text_of(cells.get(marks)))]
     ]
     positions: dict[str, Position] = {}
     # Any field whose values are all different may hold the names, but one called so wins.
     called = find_column("name", None, table.names)
     for name in sorted(table.names, key=lambda n: (n != called, not has_column("name", [n]))):
         keys = [text_of(cells[name]).casefold() for cells, _ in rows]
-        if name != "fid" and len(set(keys)) == len(keys):
+        if name not in ("fid", marks) and len(set(keys)) == len(keys):
             positions = {key: position for key, (_, position) in zip(keys, rows)} | positions
     return positions
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.quantities import CLASS_WIDTH_MS, SPEED_CLASSES
-from ...reading.power_curve import PowerCurve
 from ...reading.resource_file import Distribution
+from ...reading.turbines.power_curve import PowerCurve
 
 HOURS_PER_YEAR = 8766.0
 _EDGES = CLASS_WIDTH_MS * np.arange(SPEED_CLASSES + 1)

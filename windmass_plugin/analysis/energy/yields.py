@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.geometry.lattice import Lattice
 from ...core.progress import Progress
-from ...reading.power_curve import PowerCurve
 from ...reading.resource_file import Distribution, ResourceReader
+from ...reading.turbines.power_curve import PowerCurve
 from .distribution import HOURS_PER_YEAR, at_hub, level_weights
 
 _YIELDS = ("energy_mwh", "capacity_factor", "speed_ms", "air_density")

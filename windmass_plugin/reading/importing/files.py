@@ -6,11 +6,11 @@ import codecs
 import csv
 import io
 import re
+import uuid
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Callable
 
 from osgeo import gdal
@@ -18,12 +18,12 @@ from osgeo import gdal
 from ...core.errors import InputError
 from ...core.gdal_calls import gdal_failures
 from ...core.progress import Progress
-from .options import MAX_FILE_BYTES, MAX_SPREADSHEET_BYTES, ImportOptions
+from .documents import Document
+from .options import ImportOptions
 
 Lines = Iterator[tuple[int, list[str]]]  # line numbers and cells
 
 _SEPARATORS = {"tabs": "\t", "semicolons": ";", "commas": ",", "bars": "|", "spaces": " "}
-_SPREADSHEET_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,40 +34,26 @@ _MARKED_ENCODINGS = (
 
 
 def ways_to_read(
-    path: Path, options: ImportOptions, progress: Progress
+    document: Document, options: ImportOptions, progress: Progress
 ) -> dict[str, Callable[[], Lines]]:
     """Return the ways to split a file into cells, keyed by a description for the log."""
-    try:
-        with path.open("rb") as stream:
-            is_spreadsheet = stream.read(4) in _SPREADSHEET_SIGNATURES
-        size = path.stat().st_size
-        most = MAX_SPREADSHEET_BYTES if is_spreadsheet else MAX_FILE_BYTES
-        if not 0 < size <= most:
-            raise InputError(
-                f"'{path.name}' is empty. Export it again."
-                if size == 0
-                else f"'{path.name}' has {size / 1e6:,.0f} MB; the most is {most / 1e6:,.0f} MB. "
-                "Split it."
-            )
-        if is_spreadsheet:
-            _refuse_1904_dates(path)
-            return _sheets(path, options.sheet)
-        text = _decoded(path.read_bytes(), path.name, options.encoding, progress)
-    except OSError as error:
-        raise InputError(f"'{path}' cannot be opened: {error.strerror}. Check the path.") from error
+    if document.is_spreadsheet:
+        _refuse_1904_dates(document)
+        return _sheets(document, options.sheet)
+    return ways_to_split(decoded(document, options.encoding, progress), progress)
+
+
+def ways_to_split(text: str, progress: Progress) -> dict[str, Callable[[], Lines]]:
+    """Return `ways_to_read` for a text."""
     return {
-        f"separated by {name}": partial(_split, text, mark, progress)
+        f"separated by {name}": partial(split, text, mark, progress)
         for name, mark in _SEPARATORS.items()
     }
 
 
-def line_count(path: Path) -> int:
-    """Count a text file's lines quickly. A spreadsheet gives 0: its size is limited instead."""
-    data = path.read_bytes()
-    return 0 if data[:4] in _SPREADSHEET_SIGNATURES else max(data.count(b"\n"), data.count(b"\r"))
-
-
-def _decoded(data: bytes, name: str, chosen: str | None, progress: Progress) -> str:
+def decoded(document: Document, chosen: str | None, progress: Progress) -> str:
+    """Return a file's text, in the encoding that it marks, the `chosen` one, or a likely one."""
+    data, name = document.data, document.name
     encoding = next(
         (encoding for mark, encoding in _MARKED_ENCODINGS if data.startswith(mark)), chosen
     )
@@ -100,7 +86,9 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-def _split(text: str, separator: str, progress: Progress) -> Lines:
+def split(text: str, separator: str, progress: Progress) -> Lines:
+    """Yield each line's number and cells."""
+
     def lines() -> Iterator[str]:
         done = 0
         for number, line in enumerate(io.StringIO(text, newline=None)):
@@ -120,45 +108,50 @@ def _split(text: str, separator: str, progress: Progress) -> Lines:
         ) from None
 
 
-def _refuse_1904_dates(path: Path) -> None:
+def _refuse_1904_dates(document: Document) -> None:
     """Refuse a workbook that counts dates from 1904; GDAL would read them four years early."""
     with (
         suppress(zipfile.BadZipFile, KeyError),
-        zipfile.ZipFile(path) as book,
+        zipfile.ZipFile(io.BytesIO(document.data)) as book,
         book.open("xl/workbook.xml") as part,
     ):
         if re.search(rb'date1904="(1|true)"', part.read(1_000_000)):
             raise InputError(
-                f"'{path.name}' counts its dates from 1904, as old Macs did. Save it as CSV."
+                f"'{document.name}' counts its dates from 1904, as old Macs did. Save it as CSV."
             )
 
 
-def _sheets(path: Path, chosen: str | None) -> dict[str, Callable[[], Lines]]:
+def _sheets(document: Document, chosen: str | None) -> dict[str, Callable[[], Lines]]:
     settings = {
         f"OGR_{driver}_{key}": value
         for driver in ("XLSX", "ODS", "XLS")
         for key, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
     }
     sheets = {}
+    path = f"/vsimem/{uuid.uuid4().hex}/{document.name}"
+    gdal.FileFromMemBuffer(path, document.data)
     for key, value in settings.items():
         gdal.SetThreadLocalConfigOption(key, value)
     try:
         with gdal_failures(
-            InputError, f"'{path.name}' cannot be read as a spreadsheet. Save it as xlsx or CSV."
+            InputError,
+            f"'{document.name}' cannot be read as a spreadsheet. Save it as xlsx or CSV.",
         ):
             flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR
-            book = gdal.OpenEx(str(path), flags, allowed_drivers=["XLSX", "ODS", "XLS"])
+            book = gdal.OpenEx(path, flags, allowed_drivers=["XLSX", "ODS", "XLS"])
             for sheet in map(book.GetLayer, range(book.GetLayerCount())):
                 sheets[sheet.GetName()] = [
                     (row.GetFID(), [row.GetFieldAsString(k) for k in range(row.GetFieldCount())])
                     for row in sheet
                 ]
     finally:
+        book = None
+        gdal.Unlink(path)
         for key in settings:
             gdal.SetThreadLocalConfigOption(key, None)
     if chosen and chosen not in sheets:
         raise InputError(
-            f"'{path.name}' has no sheet '{chosen}'. Choose from: {', '.join(sheets)}."
+            f"'{document.name}' has no sheet '{chosen}'. Choose from: {', '.join(sheets)}."
         )
     return {
         f"sheet '{name}'": rows.__iter__ for name, rows in sheets.items() if chosen in (None, name)

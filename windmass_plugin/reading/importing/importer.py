@@ -2,61 +2,135 @@
 
 from __future__ import annotations
 
-import os
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
 
-from ...core.errors import InputError
+from ...core.errors import InputError, NoTableError
 from ...core.geometry.crs import spatial_reference, transform
 from ...core.progress import Progress, listed
+from ..stations.sense import UnitDoubts
 from ..stations.station import COLLIDING, DUPLICATE
 from ..stations.tally import SkippedRows
-from ..stations.units import words
-from ..stations.values import text_of
-from .files import ways_to_read
+from .checks import check_readings
+from .dialects.known import DESCRIPTIONS, known_table
+from .dialects.text import Text
+from .documents import Document, documents_in
+from .files import ways_to_read, ways_to_split
+from .guessing.header import find_table
 from .options import MAX_READINGS, ImportOptions, Position
 from .readings import FileReader, Reading
+from .schema import Schema
+from .table import WindTable
+from .timing import timed
 
-
-def station_files(path: str | os.PathLike[str], options: ImportOptions) -> list[Path]:
-    """Return the file itself, or the files that it names if it is a WindNinja station list."""
-    path = Path(path)
-    if path.is_file() and path.stat().st_size < 1_000_000:
-        commas = ways_to_read(path, options, Progress()).get("separated by commas")
-        lines = commas() if commas else iter(())
-        if words("".join(next(lines, (0, []))[1])) in (
-            "station file list",
-            "recent station file list",
-        ):
-            return [
-                path.parent / text_of(cells[0]) for _, cells in lines if cells and cells[0].strip()
-            ]
-    return [path]
+# A station's reports give its position with differing precision, and after small moves.
+_SAME_STATION_DEGREES = 0.03
 
 
 def import_readings(
     files: list[Path], options: ImportOptions, progress: Progress
 ) -> tuple[list[Reading], str | None]:
     """Return the files' readings, all in one CRS, and that CRS; None if it is unknown."""
-    readings: list[Reading] = []
-    left_out = SkippedRows()
-    for index, path in enumerate(files):
-        part = progress.part(index / len(files), (index + 1) / len(files))
-        readings += FileReader(path, options, left_out, part).read(MAX_READINGS - len(readings))
-    readings = _without_duplicates(readings, left_out, progress)
+    loaders = [load for path in files for load in documents_in(path)]
+    found, passed_over = _Import(options), []
+    for index, load in enumerate(loaders):
+        try:
+            found.add(
+                load(),
+                progress.part(index / len(loaders), (index + 1) / len(loaders)),
+                len(loaders) > 1,
+            )
+        except NoTableError as error:
+            passed_over.append(error)
+    if passed_over and not found.schemas:
+        raise passed_over[0]
+    for reason in passed_over:
+        progress.warn(f"A file is passed over. {reason}")
+    _one_place_each(found.of_services)
+    readings, left_out = (
+        _without_duplicates(found.readings, found.left_out, progress),
+        found.left_out,
+    )
     if not readings:
         raise InputError(
             f"There is no usable reading: {left_out or 'the table has no rows'}. Check the file."
         )
     if left_out:
         progress.warn(f"Readings left out: {left_out}.")
-    variable = sum(reading.direction is None and reading.speed > 0 for reading in readings)
+    doubts = [channel.read.units for schema in found.schemas for channel in schema.channels]
+    check_readings(readings, UnitDoubts(*map(any, zip(*doubts))), progress)
     progress.log(
-        f"Imported {len(readings):,} readings of {listed(dict.fromkeys(r.name for r in readings))}"
-        + (f"; {variable:,} have a variable wind, and no direction." if variable else ".")
+        f"Imported {len(readings):,} readings of {listed(dict.fromkeys(r.name for r in readings))}."
     )
     return readings, _in_one_crs(readings, options.crs)
+
+
+class _Import:
+    """The readings of the files so far."""
+
+    def __init__(self, options: ImportOptions) -> None:
+        self._options = options
+        self.readings: list[Reading] = []
+        self.of_services: list[Reading] = []
+        self.schemas: list[Schema] = []
+        self.left_out = SkippedRows()
+        self._sites: dict[Position, str] = {}
+        self._names: dict[Position, dict[str, None]] = defaultdict(dict)
+
+    def add(self, document: Document, progress: Progress, is_one_of_many: bool) -> None:
+        if is_one_of_many and DESCRIPTIONS.search(document.name):
+            return
+        options = self._options
+        table = _table_in(document, options, progress.part(0, 0.7))
+        schema = Schema(document.name, table, options, progress)
+        sensors = len({(channel.station, channel.height) for channel in schema.channels})
+        if len(self.readings) + sensors * document.line_count > MAX_READINGS:
+            raise InputError(
+                f"There are over {MAX_READINGS:,} readings. Split the file by year or by station."
+            )
+        site = table.notes.site or Path(document.name).stem
+        if schema.location and not table.notes.site and site.casefold() not in options.positions:
+            # Files without a name at one place are the parts of one record.
+            site = self._sites.setdefault(schema.location, site)
+        readings, texts = FileReader(schema, site, options, self.left_out, progress).read()
+        if schema.location:
+            self._check_one_mast(schema.location, readings)
+        readings = timed(readings, texts, schema, options, self.left_out, progress.part(0.7, 1))
+        self.readings += readings
+        self.of_services += readings if table.layout else []
+        self.schemas.append(schema)
+
+    def _check_one_mast(self, location: Position, readings: list[Reading]) -> None:
+        names = self._names[location] if location is self._options.location else {}
+        names.update((reading.name, None) for reading in readings if reading.position is location)
+        if len(names) > 1:
+            raise InputError(
+                f"There are several stations ({listed(names)}), but only one position. Give "
+                "POSITIONS, a table of their names and places."
+            )
+
+
+def _table_in(document: Document, options: ImportOptions, progress: Progress) -> WindTable:
+    if document.is_spreadsheet:
+        return find_table(
+            document.name, ways_to_read(document, options, progress), options, progress
+        )
+    text = Text(document, options.encoding, progress)
+    return known_table(text, options, progress) or find_table(
+        document.name, ways_to_split(text.content, progress), options, progress
+    )
+
+
+def _one_place_each(readings: list[Reading]) -> None:
+    """Give each station its most frequent position, in place of any that lie close to it."""
+    counts = Counter((reading.name, reading.position) for reading in readings)
+    usual = {name: position for (name, position), _ in reversed(counts.most_common())}
+    for reading in readings if len(counts) > len(usual) else ():
+        own, other = reading.position, usual[reading.name]
+        if own.crs == other.crs and abs(own.place - other.place) < _SAME_STATION_DEGREES:
+            reading.position = other
 
 
 def _without_duplicates(

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ...core.choices import DateOrder
 from ..stations.station import StationFields
 
-TABLE_EXTENSIONS = ("csv", "txt", "tsv", "dat", "xlsx", "xls", "ods")
+TABLE_EXTENSIONS = ("csv", "txt", "tsv", "dat", "xlsx", "xls", "ods", "psv", "epw", "srw", "fw13")
+ARCHIVE_EXTENSIONS = ("gz", "zip")
 MAX_FILE_BYTES = 500_000_000
 MAX_SPREADSHEET_BYTES = 50_000_000
 MAX_READINGS = 5_000_000
@@ -21,6 +22,7 @@ class Position(NamedTuple):
     place: complex
     crs: str | None  # None where nobody said
     height: float | None = None
+    role: str | None = None  # its mark for validation, in a table of positions
 
 
 @dataclass(frozen=True)
@@ -44,4 +46,4 @@ class ImportOptions:
 
 
 # Fields that the importer copies as they are, if it finds them. The weather's are numbers.
-KEPT_AS_TEXT = ("reference", "stability")
+KEPT_AS_TEXT = ("reference", "role", "stability")

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from ...core.errors import InputError
+from ...core.geometry.crs import spatial_reference, transform
 from ..stations.columns import find_column
 from ..stations.sensors import Cells
 from ..stations.units import words
@@ -83,7 +86,7 @@ class PlaceReader:
         """Return the row's position: NaN if it has none, and None if the table has none."""
         if len(self.columns) < 2:
             return None
-        x, y = (str(cells[column] or "") for column in self.columns)
+        x, y = ("" if cells[column] is None else str(cells[column]) for column in self.columns)
         projected = text_of(cells.get(self._system)).upper() == "PROJCS"
         if projected or not (self._in_degrees or self._crs_is_geographic):
             return Position(complex(number(x), number(y)), self._projected_crs)
@@ -102,13 +105,16 @@ class PlaceReader:
         return Position(complex(longitude, latitude), crs)
 
 
-def place_in_notes(notes: Mapping[str, str]) -> Position | None:
-    """Return the position in a logger file's preamble, if any. Loggers write 0, 0 for none."""
-    place = complex(
-        degrees_of(notes.get("longitude", ""), "EW"), degrees_of(notes.get("latitude", ""), "NS")
-    )
-    return (
-        Position(place, WGS84)
-        if place and abs(place.imag) <= 90 and abs(place.real) <= 360
-        else None
-    )
+def longitude_of(position: Position) -> float:
+    """Return a position's longitude; NaN if its CRS is unknown."""
+    if position.crs is None:
+        return math.nan
+    crs = spatial_reference(position.crs)
+    return float(transform(np.array([position.place]), crs, spatial_reference(WGS84))[0].real)
+
+
+def position_at(longitude: float, latitude: float) -> Position | None:
+    """Return the position in WGS 84; None for no such place, or for a logger's unset 0, 0."""
+    if not (abs(latitude) <= 90 and abs(longitude) <= 360) or latitude == longitude == 0:
+        return None
+    return Position(complex(longitude - 360 * (longitude > 180), latitude), WGS84)

@@ -3,76 +3,71 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from itertools import chain, islice
+from typing import Callable
 
 from ...core.errors import InputError
 from ...core.geometry.crs import spatial_reference
-from ...core.progress import Progress, listed
+from ...core.progress import Progress
 from ..stations.columns import find_column, has_column, wind_column
-from ..stations.sensors import LengthReader
-from ..stations.times.clock import zone_named
+from ..stations.sensors import LengthReader, WindReader
 from ..stations.times.columns import TimeColumns
-from ..stations.values import text_of
+from ..stations.units import words
+from ..stations.values import number, text_of
 from ..stations.weather import WeatherReader
-from .channels import find_channels
-from .header import Table
-from .options import KEPT_AS_TEXT, ImportOptions
-from .places import PlaceReader, place_in_notes
+from .channel import Channel
+from .guessing.channels import find_channels
+from .options import ImportOptions
+from .places import PlaceReader
+from .table import ServiceLayout, TextCells, WindTable
 
-_NAME_NOTES = ("site name", "site description", "station name", "station", "site number")
+_SAMPLE_ROWS = 50
 _NO_EXTRAS: Mapping[str, object] = {}
 
 
 class Schema:
-    """The role of each column of a table. `sample` holds an early value of each column."""
+    """The role of each column of a table: as its service documents it, or else by its name."""
 
     def __init__(
-        self,
-        path: Path,
-        table: Table,
-        sample: dict[str, str],
-        options: ImportOptions,
-        progress: Progress,
+        self, name: str, table: WindTable, options: ImportOptions, progress: Progress
     ) -> None:
-        names, notes, fields = table.names, table.notes, options.fields
-        self.channels = find_channels(names, options, progress)
+        names, layout, fields = table.names, table.layout, options.fields
+        first = list(islice(table.rows, _SAMPLE_ROWS))
+        self.rows, self.layout, self.notes = chain(first, table.rows), layout, table.notes
+        sample = {n: next((row[n] for _, row in first if row[n].strip()), "") for n in names}
         self.height = LengthReader("height", fields.height, fields.height_unit, names, progress)
         self.radius = LengthReader("radius", fields.radius, 0, names, progress)
-        self.name = find_column("name", fields.name, names)
-        self._extras = {
-            name: column
-            for name in KEPT_AS_TEXT
-            for column in reversed(names)
-            if has_column(name, [column])
-        }
-        if options.stability_field:
-            self._extras["stability"] = str(
-                find_column("stability", options.stability_field, names)
-            )
+        self.name = find_column("name", fields.name or (layout.name if layout else None), names)
+        self._texts = _kept_as_text(names, [row for _, row in first], options.stability_field)
         self._weather = WeatherReader(names)
-        self.site = next((notes[key] for key in _NAME_NOTES if notes.get(key)), path.stem)
 
-        self.time = TimeColumns(names, options.time_field, sample)
-        zone = options.time_zone or notes.get("time zone")
-        self.zone = self.time.zone or (zone_named(zone) if zone else None)
+        self.columns_of_time = None if layout else TimeColumns(names, options.time_field, sample)
+        self.time: Callable[[TextCells], str] | None = layout.time if layout else None
+        if self.columns_of_time and self.columns_of_time.names:
+            self.time = self.columns_of_time
+        self.channels = (
+            _documented(layout, options, progress)
+            if layout
+            else find_channels(names, options, progress)
+        )
 
         geographic = bool(options.crs and spatial_reference(options.crs).IsGeographic())
         self.place = PlaceReader(names, options.crs, geographic, (options.x_field, options.y_field))
-        self.location = options.location or place_in_notes(notes)
+        self.location = options.location or table.notes.location
         if len(self.place.columns) < 2 and not self.location and not options.positions:
             raise InputError(
-                f"'{path.name}' does not say where it was measured: it has no longitude and "
+                f"'{name}' does not say where it was measured: it has no longitude and "
                 "latitude, or x and y. Give LOCATION for one mast, or POSITIONS for several."
             )
         progress.log(f"Columns: {self._described()}.")
-        self._warn_of_guesses(path, sample, progress)
+        self._warn_of_guesses(name, sample, progress)
 
-    def extras(self, cells: Mapping[str, str]) -> Mapping[str, object]:
-        """Return a row's reference mark and stability class, if the table has such columns."""
-        if not (self._extras or self._weather.columns):
+    def extras(self, cells: TextCells) -> Mapping[str, object]:
+        """Return a row's marks, stability class and weather, if the table has such columns."""
+        if not (self._texts or self._weather.columns):
             return _NO_EXTRAS
-        texts = {name: text_of(cells[column]) or None for name, column in self._extras.items()}
+        texts = {name: text_of(cells[column]) or None for name, column in self._texts.items()}
         return {**texts, **self._weather.fields(cells)}
 
     def _described(self) -> str:
@@ -80,24 +75,63 @@ class Schema:
             c.read.described + (f" at {c.height:g} m" if c.height else "") for c in self.channels
         ]
         parts += [reader.described for reader in (self.height, self.radius) if reader.column]
+        noted = self.notes.location
         others = {
             "name": self.name,
             "position": ", ".join(self.place.columns),
-            "time": ", ".join(self.time.names),
-            "kept": ", ".join([*self._extras.values(), *self._weather.columns]),
+            "position from the notes": f"{noted.place.real:g}, {noted.place.imag:g}"
+            if noted and noted is self.location
+            else "",
+            "time": ", ".join(self.columns_of_time.names) if self.columns_of_time else "",
+            "kept": ", ".join([*self._texts.values(), *self._weather.columns]),
         }
         return "; ".join(parts + [f"{role} '{text}'" for role, text in others.items() if text])
 
-    def _warn_of_guesses(self, path: Path, sample: dict[str, str], progress: Progress) -> None:
-        winds = " ".join(text.lower() for name, text in sample.items() if wind_column(name))
+    def _warn_of_guesses(self, name: str, sample: TextCells, progress: Progress) -> None:
+        winds = " ".join(text.lower() for column, text in sample.items() if wind_column(column))
         unit_is_typed = re.search(r"\d ?[kmf]", winds)
-        if any(channel.read.assumes_unit for channel in self.channels) and not unit_is_typed:
+        if (
+            any(channel.read.units.speed_is_assumed for channel in self.channels)
+            and not unit_is_typed
+        ):
             progress.warn(
-                f"'{path.name}' names no unit of speed, so m/s is assumed. "
-                "Set SPEED_UNIT if that is wrong."
+                f"'{name}' names no unit of speed, so m/s is assumed. Set SPEED_UNIT if that "
+                "is wrong."
             )
-        if self.time.passed_over:
-            progress.warn(
-                f"No time can be read from {listed(self.time.passed_over)}. "
-                "Set TIME_FIELD, or check its form."
-            )
+        if self.columns_of_time:
+            self.columns_of_time.warn_of_unused(progress)
+
+
+def _documented(layout: ServiceLayout, options: ImportOptions, progress: Progress) -> list[Channel]:
+    return [
+        Channel(
+            WindReader(
+                (each.speed, each.direction),
+                False,
+                [],
+                options.fields,
+                progress,
+                (each.unit, each.angle),
+            ),
+            each.height,
+            None,
+            each.flags,
+        )
+        for each in layout.anemometers
+    ]
+
+
+def _kept_as_text(
+    names: Sequence[str], rows: Sequence[TextCells], stability: str | None
+) -> dict[str, str]:
+    """Return the column of each field of `KEPT_AS_TEXT` that the table has."""
+    kept = {}
+    for column in reversed(names):
+        # A lidar's "Reference" counts its rows.
+        if has_column("reference", [column]) and not any(number(row[column]) > 1 for row in rows):
+            kept["role" if words(column) == "role" else "reference"] = column
+        elif has_column("stability", [column]):
+            kept["stability"] = column
+    if stability:
+        kept["stability"] = str(find_column("stability", stability, names))
+    return dict(sorted(kept.items()))

@@ -9,17 +9,16 @@ from itertools import compress
 import numpy as np
 
 from ...core.choices import Stability
-from ...core.errors import InputError
 from ...core.progress import Progress, listed
 from ...core.wind import wind_vector
 from ..stations.station import Station
 from ..stations.weather import WEATHER
-from .omissions import Omissions
+from .directions import with_all_directions
 from .readings import HOUR_S, NO_STABILITY, Readings, is_steady, labels_of, time_text
 
 _ROUND_STEPS_S = 60 * np.array([1, 2, 5, 10, 15, 20, 30, 60])
 _LOW_AVAILABILITY, _LEAST_HOURS_OF_DAY = 0.7, 4
-_BORROWED_WITHIN_S = _HELD_S = 3 * HOUR_S
+_HELD_S = 3 * HOUR_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,9 +101,7 @@ def one_moment(stations: Sequence[Station]) -> AlignedRecord:
     return AlignedRecord(stations, np.zeros(1, dtype=int), winds, np.full(1, NO_STABILITY), HOUR_S)
 
 
-def aligned(
-    sensors: Sequence[Readings], step: int | None, left_out: Omissions, progress: Progress
-) -> AlignedRecord:
+def aligned(sensors: Sequence[Readings], step: int | None, progress: Progress) -> AlignedRecord:
     """Put the sensors on common steps of `step` seconds; None follows the slowest sensor.
 
     Each step takes each sensor's nearest reading. An average would lose the power in the gusts.
@@ -117,27 +114,21 @@ def aligned(
         progress.log(f"{between:,} readings lie between the steps, and are not used.")
     steps = np.unique(np.concatenate([own for own, _ in nearest]))
     slots, chosen = zip(*(_held(*each, steps, step) for each in nearest))
-    winds = np.full((len(steps), len(sensors)), np.nan, dtype=np.complex64)
+    speeds, directions = np.full((2, len(steps), len(sensors)), np.nan, dtype=np.float32)
     votes = np.zeros((len(steps), len(Stability)), dtype=np.int16)
     rows = [np.searchsorted(steps, own) for own in slots]
     for k, taken in enumerate(chosen):
         progress.check()
-        winds[rows[k], k] = np.where(
-            taken.speeds > 0, wind_vector(taken.speeds, taken.directions), 0
-        )
+        speeds[rows[k], k], directions[rows[k], k] = taken.speeds, taken.directions
         known = taken.stabilities != NO_STABILITY
         votes[rows[k][known], taken.stabilities[known]] += 1
-
-    empty = np.isfinite(winds).sum(axis=1) == 0
     labels = labels_of([sensor.station for sensor in sensors])
-    for k, (sensor, taken) in enumerate(zip(sensors, chosen)):
-        # Winds without a direction are light, so losing their steps would raise the mean.
-        needed = empty[rows[k]]
-        directions = _borrowed_directions(sensor, taken.times[needed])
-        winds[rows[k][needed], k] = wind_vector(taken.speeds[needed], directions)
-        left_out.add("no steady direction", labels[k], np.isnan(winds[rows[k], k]).sum())
+    directions = with_all_directions(steps * step, speeds, directions, labels, progress)
+    winds = np.where(
+        speeds == 0, 0, wind_vector(speeds.astype(float), directions.astype(float))
+    ).astype(np.complex64)
     stabilities = np.where(votes.any(axis=1), votes.argmax(axis=1), NO_STABILITY).astype(np.int8)
-    record = AlignedRecord(
+    return AlignedRecord(
         [sensor.station for sensor in sensors],
         steps * step,
         winds,
@@ -146,10 +137,6 @@ def aligned(
         None,
         _weather(chosen, rows, len(steps)),
     )
-    reporting = np.isfinite(winds).sum(axis=0) > 0
-    if not reporting.any():
-        raise InputError("No reading has a direction. Check the direction field.")
-    return record.of_sensors(reporting).without_gaps()
 
 
 def _weather(
@@ -208,13 +195,3 @@ def _nearest(sensor: Readings, step: int, offset: float) -> tuple[np.ndarray, Re
     order = np.lexsort((abs(places - slots), slots))
     slots, first = np.unique(slots[order], return_index=True)
     return slots, sensor.only(order[first])
-
-
-def _borrowed_directions(sensor: Readings, times: np.ndarray) -> np.ndarray:
-    """The sensor's own direction that is nearest in time; NaN if none is near."""
-    known = sensor.only(np.isfinite(sensor.directions))
-    if not len(known.times):
-        return np.full(len(times), np.nan)
-    nearest = np.rint(np.interp(times, known.times, np.arange(len(known.times)))).astype(int)
-    near = abs(known.times[nearest] - times) <= _BORROWED_WITHIN_S
-    return np.where(near, known.directions[nearest], np.nan)

@@ -53,15 +53,16 @@ def months_of(times: np.ndarray) -> list[Month]:
     months = []
     for number in np.unique(numbers).tolist():
         members = np.flatnonzero(numbers == number)
-        each = np.arange(stamps[members[0]], stamps[members[-1]] + 1, 12)
+        each, counts = np.unique(stamps[members], return_counts=True)
+        # A local month begins a few hours before or after that of UTC, and a typical year takes
+        # its months from different years. Neither leaves a gap.
+        each = each[counts >= _STRAY_SHARE * counts.max()]
         starts, ends = (edge.astype("datetime64[s]").astype(int) for edge in (each, each + 1))
-        # A record that begins and ends in this month has no gap in it for that.
+        # Nor does a record that begins and ends in this month.
         spanned = np.minimum(ends, times[-1] + interval) - np.maximum(starts, times[0])
         seconds = max(spanned.sum(), (ends - starts)[spanned.argmax()])
         coverage = min(len(np.unique(times[members] // interval)) * interval / seconds, 1.0)
-        years, counts = np.unique(stamps[members].astype(int) // 12 + 1970, return_counts=True)
-        # A local year begins a few hours before or after that of UTC.
-        years = years[counts >= _STRAY_SHARE * counts.max()].tolist()
+        years = (each.astype(int) // 12 + 1970).tolist()
         months.append(Month(number, (years[0], years[-1]), members, coverage))
     return sorted(months, key=lambda month: (month.years[0], month.number))
 

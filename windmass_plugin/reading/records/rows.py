@@ -63,6 +63,7 @@ class RowReader:
         pair, are_components = wind_pair(names, wind)
         self.time = _time_columns(names, fields.time, sample)
         self._wind = WindReader(pair, are_components, names, wind, progress)
+        self.units = self._wind.units
         self._named_height = height_in(pair[0])
         self.default_height = self._named_height or wind.default_height
 
@@ -84,6 +85,7 @@ class RowReader:
             *(f"weather '{name}'" for name in self._weather.columns),
         ]
         progress.log(f"Record fields: {', '.join(taken)}.")
+        self.time.warn_of_unused(progress)
 
     def collect(self, progress: Progress) -> dict[SensorKey, SensorColumns]:
         """Read all rows, and return them grouped by sensor."""

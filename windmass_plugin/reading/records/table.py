@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.progress import Progress, listed
+from ..stations.sense import check_directions, check_mean_speed
 from ..stations.station import COLLIDING, DUPLICATE, Station, fault_of
 from ..stations.table import PointTable
 from ..stations.times.clock import to_utc, zone_named
@@ -88,6 +89,10 @@ def read_readings(
             f"There is no usable reading: {'; '.join(left_out.lines()) or 'there are no rows'}. "
             "Check the fields, and the layer's filter and selection."
         )
+    for each, label in zip(readings, labels_of([each.station for each in readings])):
+        check_directions(label, each.speeds, each.directions, reader.units, progress)
+        span, height = np.ptp(each.times), each.station.height
+        check_mean_speed(label, each.speeds, span, height, reader.units, progress)
     return readings
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...core.errors import InputError
 from ...core.settings import FOOT_M
-from .units import without_units, words
+from .units import ANGLE_UNITS, SPEED_UNITS, unit_in, without_units, words
 
 # For each quantity its spellings without unit or spaces, the surest first.
 _SPELLINGS = {
@@ -38,26 +38,37 @@ _SPELLINGS = {
     "y": ("y|ycoord(inate)?|pointy|utm(y|n|northing)|northing|hochwert",),
 }
 _WIND_WORDS = {
-    "speed": "(wind|w)?(speed|spd|geschwindigkeit)|ws|anem|velocity|vel|ff|vitesse|velocidad",
-    "direction": "(wind)?(direction|dir|richtung)|wdir|wd|drct|vane|dd|direcci[oó]n",
+    "speed": "([wv]ind|w)?(speed|spd|geschwindigkeit|snelheid|hastighe[td])|ws|anem|velocity|vel|ff"
+    "|vitesse|velocidade?|velocit[aà]",
+    "direction": "([wv]ind)?(direction|dir|richtung|richting|riktning|retning)|wdir|wd|drct|vane|dd"
+    "|direcci[oó]n|direzione|dire[cç]+[aã]o",
     "u": "u|uwnd|uwind|ugrd|eastward",
     "v": "v|vwnd|vwind|vgrd|northward",
 }
 # Beside a wind word these mean something other than the mean wind.
 _OTHER_STATISTIC = re.compile(
     r"\b(st ?d\w*|sd\d?|sdev|dev|sigma|max\w*|min|minimum|gusts?|peak|ti|flag|qc|quality|units?|"
-    r"count|gst|wpd|turb\w*|avail\w*|vertical|vert|err\w*|current|wave|swell|cloud|sound)\b"
+    r"count|gst|wpd|turb\w*|avail\w*|vertical|vert|err\w*|current|wave|swell|cloud|sound|"
+    r"tm[xn]|unused|radiation|b[öo]e?en|rafales?|racha|raffica)\b"
 )
 _TIME_WORDS = re.compile(
-    r"\b(time|timestamp|date|datetime|datum|zeit|uhrzeit|tid|valid|utc|yyyymmdd|fecha|hora|heure)\b"
+    r"\b(time|timestamp|date|datetime|datum|zeit|uhrzeit|tid|valid|utc|fecha|hora|heure|ora|"
+    r"tijd|dato|yyyymmdd\w*|aaaammjj\w*|hhmm(ss)?|hrmn)\b"
 )
 # An averaging period, a range or a scale: numbers that are neither a height nor a label.
 _ASIDE = re.compile(
-    r"\d+[ _-]?min(ute)?s?(?![a-z])|avg\d+m|0[ _]?(to|-)[ _]?360|0[.,]1|1/10|10s ", re.IGNORECASE
+    r"\d+[ _-]?min(ute)?s?(?![a-z])|avg\d+m|0[ _]?(to|-)[ _]?360|0[.,]1|1/10|10'?s |tens of",
+    re.IGNORECASE,
 )
 _FILLER = re.compile(
-    r"wind|avg|average|mean|of|at|in|from|true|to|towards?|component|agl|wvc|wvt|horizontal"
+    r"wind|avg|average|mean|of|at|in|from|true|to|towards?|component|agl|wvc|wvt|horizontal|smp"
+    r"|d[eou]|del|vi?ento?|moyenne|media|mittel|mittlere"
 )
+# What Campbell's wind vector adds to a name. Only the mean speed and the directions are wanted.
+_WIND_VECTOR = re.compile(r"_(S|U|D1|DU|SD1|SDU)_WVT|_WVc\(\d\)", re.IGNORECASE)
+# As in "M(m/s)" and "D(deg)", where only the unit says what the letter stands for.
+_LETTER_AND_UNIT = re.compile(r"([MFSD])\s*[(\[](.+)[)\]]")
+_MONTH = r"mm|mo|mon|month"
 _HEIGHT = re.compile(
     r"(?<!avg)(?<!\d)(\d+(?:[.,]\d+)?)[ _]?(m|ft)(?:et(?:er|re)s?)?(?!/|ph|ps|p/|ax|in|ean| s-1)",
     re.IGNORECASE,
@@ -84,8 +95,14 @@ def without_height(name: str) -> str:
 @lru_cache(maxsize=4096)
 def wind_column(name: str) -> WindColumn | None:
     """Parse a name such as "Spd80mN" or "wind_kts"; None if it is not that of a mean wind."""
-    text = without_units(_ASIDE.sub(" ", without_height(name)))
-    if _OTHER_STATISTIC.search(text):
+    vector, letter = _WIND_VECTOR.search(name), _LETTER_AND_UNIT.fullmatch(name)
+    if letter and unit_in(letter[2], ANGLE_UNITS if letter[1] == "D" else SPEED_UNITS):
+        return WindColumn(name, "direction" if letter[1] == "D" else "speed", None, "")
+    plain = _ASIDE.sub(" ", without_height(_WIND_VECTOR.sub("", name)))
+    if vector and (vector[1] or "").upper() in ("U", "SD1", "SDU"):
+        return None
+    text = without_units(plain)
+    if _OTHER_STATISTIC.search(text) or re.search(r"\bw m 2\b", words(name)):
         return None
     tokens = text.split()
     kinds = {
@@ -100,6 +117,9 @@ def wind_column(name: str) -> WindColumn | None:
     found = set(kinds.values()) or ({"speed"} if "wind" in tokens and not label else set())
     if found in ({"speed", "u"}, {"speed", "v"}):
         found.remove("speed")
+    if vector and "direction" in found:
+        # A wind vector's parts are all named after its speed.
+        found = {"direction"}
     if len(found) != 1:
         return None
     height = _typed_height(name)
@@ -107,6 +127,17 @@ def wind_column(name: str) -> WindColumn | None:
     if height is None and label.isdigit() and 10 <= int(label) <= 300:
         height, label = float(label), ""
     return WindColumn(name, found.pop(), height, label)
+
+
+def wind_columns(names: Sequence[str]) -> list[WindColumn]:
+    """Return a table's columns of mean wind."""
+    # DD is a direction to some weather services, and after a month it is the day.
+    days = [
+        name
+        for before, name, after in zip(["", *names], names, [*names[1:], ""])
+        if words(name) == "dd" and any(re.fullmatch(_MONTH, words(n)) for n in (before, after))
+    ]
+    return [column for column in map(wind_column, names) if column and column.name not in days]
 
 
 def height_in(name: str) -> float | None:
@@ -160,14 +191,8 @@ def has_column(quantity: str, names: Sequence[str]) -> bool:
 
 def _candidates(quantity: str, names: Sequence[str]) -> list[list[str]]:
     if quantity in _WIND_WORDS:
-        columns = [
-            column for column in map(wind_column, names) if column and column.kind == quantity
-        ]
-        # DD is a direction to some weather services, and the day to others.
-        sure = [column for column in columns if words(column.name) != "dd"]
-        return [
-            [c.name for c in each] for each in ([c for c in sure if not c.label], sure, columns)
-        ]
+        columns = [column for column in wind_columns(names) if column.kind == quantity]
+        return [[c.name for c in columns if not c.label], [c.name for c in columns]]
     stems = {
         name: re.sub(
             r"(?<=.)(agl|aboveground|wgs84|dms|dd|decimal)$",

@@ -6,9 +6,12 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
+from ...core.choices import DirectionUnit
 from ...core.errors import InputError
 from ...core.progress import Progress
 from .columns import find_column, without_height
+from .compass import Compass
+from .sense import UnitDoubts
 from .station import StationFields
 from .units import (
     ANGLE_UNITS,
@@ -37,15 +40,17 @@ class _Units:
         units: tuple[Unit, ...],
         chosen: int,
         progress: Progress,
+        documented: Unit | None = None,
     ) -> None:
         self._unit_column, self._units = unit_column, units
         self._seen: dict[object, Unit] = {}
         named = unit_in(without_height(column) if units is SPEED_UNITS else column, units)
+        named, source = (documented, "the service") if documented else (named, "its name")
         # The first unit is also the default, so it yields to the name; another was really chosen.
         self._unit = named if named and not chosen else units[chosen]
-        if named and named != units[chosen]:
+        if named and named.si != units[chosen].si and (chosen or not documented):
             why = (
-                f"as you chose, although its name says {named.label}"
+                f"as you chose, although {source} says {named.label}"
                 if chosen
                 else "as its name says"
             )
@@ -67,7 +72,11 @@ class _Units:
 
 
 class WindReader:
-    """Reads a row's wind from a `pair` of columns: speed and direction, or u and v."""
+    """Reads a row's wind from a `pair` of columns: speed and direction, or u and v.
+
+    `documented` are the units of speed and direction where a service's layout settles them. Such a
+    layout may have no direction, whose name is then empty.
+    """
 
     def __init__(
         self,
@@ -76,36 +85,48 @@ class WindReader:
         names: Sequence[str],
         fields: StationFields,
         progress: Progress,
+        documented: tuple[Unit, Unit] | None = None,
     ) -> None:
-        first, second = self._pair = pair
+        first, second = pair
+        self.speed, self.direction = pair
         if re.search(r"\b(bft|beaufort)\b", words(first)):
             raise InputError(
                 f"'{first}' is on the Beaufort scale. Give speeds, such as m/s or knots."
             )
         self._are_components = are_components
-        unit_column = find_column("speed unit", None, names)
-        self._unit = _Units(first, unit_column, SPEED_UNITS, fields.speed_unit, progress)
-        self.assumes_unit = self._unit.is_assumed
-        self._angle = unit_in(second, ANGLE_UNITS) or ANGLE_UNITS[0]
+        unit, angle = documented or (None, unit_in(second, ANGLE_UNITS))
+        unit_column = None if documented else find_column("speed unit", None, names)
+        self._unit = _Units(first, unit_column, SPEED_UNITS, fields.speed_unit, progress, unit)
+        is_chosen = DirectionUnit.DEGREES <= fields.direction_unit <= DirectionUnit.RADIANS
+        self._angle = (
+            ANGLE_UNITS[fields.direction_unit - 1] if is_chosen else angle or ANGLE_UNITS[0]
+        )
+        self._compass = Compass(names, fields.direction_unit)
+        self.units = UnitDoubts(
+            self._unit.is_assumed,
+            not (is_chosen or angle or are_components),
+            not (fields.direction_unit or are_components),
+        )
         self._towards = fields.towards or bool(_TOWARDS.search(without_units(second)))
         self.described = (
             f"u '{first}', v '{second}' ({self._unit.label})"
             if are_components
-            else f"speed '{first}' ({self._unit.label}), direction '{second}'"
+            else f"speed '{first}' ({self._unit.label}), "
+            + (f"direction '{second}'" if second else "no direction")
             + (f" ({self._angle.label})" if self._angle.si != 1 else "")
             + (" (where the wind goes)" if self._towards else "")
         )
 
     def __call__(self, cells: Cells) -> tuple[float, float]:
         """Return m/s and the degrees that the wind comes from; either may be NaN or invalid."""
-        first, second, unit = cells[self._pair[0]], cells[self._pair[1]], self._unit(cells)
+        first, second, unit = cells[self.speed], cells.get(self.direction), self._unit(cells)
         speed = speed_of(first, unit)
         if self._are_components:
             v = speed_of(second, unit)
             return math.hypot(speed, v), math.degrees(math.atan2(-speed, -v)) % 360
         if is_calm(second) and not speed > 0.5:
             return 0.0, math.nan
-        direction = direction_of(second, self._angle)
+        direction = direction_of(second, self._angle, self._compass)
         if 0 <= direction <= 360:
             direction = (direction + 180 * self._towards) % 360
         return speed, direction

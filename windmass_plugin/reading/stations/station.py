@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...core.choices import HeightUnit, SpeedUnit, choice
+from ...core.choices import DirectionUnit, HeightUnit, SpeedUnit, choice
 from ...core.errors import InputError
 from .values import VARIABLE
 
@@ -91,10 +91,12 @@ class StationFields:
     v: str | None = None
     towards: bool = False
     height_unit: HeightUnit = HeightUnit.METRES
+    direction_unit: DirectionUnit = DirectionUnit.DETECT
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "speed_unit", choice(SpeedUnit, self.speed_unit))
         object.__setattr__(self, "height_unit", choice(HeightUnit, self.height_unit))
+        object.__setattr__(self, "direction_unit", choice(DirectionUnit, self.direction_unit))
 
 
 def is_station_list(source: object) -> bool:

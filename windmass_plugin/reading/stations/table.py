@@ -7,10 +7,13 @@ from datetime import timedelta, timezone
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.choices import DateOrder
 from ...core.errors import InputError, SeveralTimesError
 from ...core.progress import Progress, listed
 from .columns import find_column, has_column, height_in, is_time_name
+from .sense import check_directions, check_mean_speed
 from .sensors import Cells, LengthReader, WindReader
 from .station import DUPLICATE, MAX_STATIONS, Station, StationFields, fault_of, radius_of
 from .tally import SkippedRows
@@ -84,6 +87,11 @@ def stations_in(table: PointTable, fields: StationFields, progress: Progress) ->
     if left_out:
         progress.warn(f"Stations left out: {left_out}.")
     moments.warn_if_apart(progress)
+    speeds, directions, heights = np.array(
+        [(s.speed, s.direction, s.height) for s in stations.values()]
+    ).T
+    check_directions("the stations", speeds, directions, read_wind.units, progress)
+    check_mean_speed("the stations", speeds, 0, heights.max(), read_wind.units, progress)
     if no_height:
         progress.warn(
             f"No height is given for {listed(no_height)}; {default_height:g} m is assumed."

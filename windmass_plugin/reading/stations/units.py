@@ -20,7 +20,7 @@ class Unit(NamedTuple):
 
 _METRE, _PER = "m|met(?:er|re)s?", "(?: per)? "
 _SECOND, _HOUR = "(?:s|sec|second)(?: 1)?", "(?:h|hr|hour)(?: 1)?"
-# The first four are in the order of `SpeedUnit`.
+# In the order of `SpeedUnit`.
 SPEED_UNITS = (
     Unit("m/s", 1.0, f"(?:{_METRE}){_PER}{_SECOND}|ms(?: 1)?|mps"),
     Unit("km/h", 1 / 3.6, f"(?:km|kilomet(?:er|re)s?){_PER}{_HOUR}|kmh|kph|kmph|kmhr"),
@@ -28,6 +28,7 @@ SPEED_UNITS = (
     Unit("knots", 1852 / 3600, "kts?|kn|knts?|knots?|knoten|nudos|noeuds|nœuds|nodi"),
     Unit("ft/s", FOOT_M, f"(?:ft|feet){_PER}{_SECOND}|fps"),
     Unit("cm/s", 0.01, f"cm{_PER}{_SECOND}"),
+    Unit("0.1 m/s", 0.1, f"dm{_PER}{_SECOND}"),
 )
 # The first two are in the order of `HeightUnit`.
 LENGTH_UNITS = (
@@ -37,11 +38,13 @@ LENGTH_UNITS = (
     Unit("miles", 1609.344, "mi|miles?"),
     Unit("cm", 0.01, "cm"),
 )
+# In the order of `DirectionUnit`, from its second member.
 ANGLE_UNITS = (
-    Unit("degrees", 1.0, "deg|degs|degrees?|grad"),
+    Unit("degrees", 1.0, "deg|degs|degrees?|grad|graden|degr[eé]s|grados|gradi|graus"),
+    Unit("tens of degrees", 10.0, "de[ck]a ?(?:deg|degrees?|grad)|zehnergrad"),
     Unit("radians", 57.29577951308232, "rad|radians?"),
 )
-_SCALES = {0.1: "0 1|1 10|tenths?", 10: "10 s|tens"}
+_SCALES = {0.1: "0 1|1 10|tenths?|zehntel|dixi[eè]mes?", 10: "10 s|tens|dizaines?|decenas"}
 
 
 @lru_cache(maxsize=4096)
@@ -64,9 +67,10 @@ def unit_in(text: str, units: tuple[Unit, ...]) -> Unit | None:
     )
     for scale, spelling in _SCALES.items():
         if found and re.search(
-            rf"\b(?:{spelling}) (?:of )?(?:an? )?(?:{found.spellings})\b", words(text)
+            rf"\b(?:{spelling}) (?:of |de )?(?:an? )?(?:{found.spellings})\b", words(text)
         ):
-            return found._replace(label=f"{scale:g} {found.label}", si=scale * found.si)
+            label = f"tens of {found.label}" if scale == 10 else f"{scale:g} {found.label}"
+            return found._replace(label=label, si=scale * found.si)
     return found
 
 

@@ -8,14 +8,15 @@ import unicodedata
 from functools import lru_cache
 
 from ...core.errors import InputError
+from .compass import Compass
 from .units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, Unit, unit_in, unit_named
 
 # The direction of a variable wind, which blew from no steady quarter.
 VARIABLE = -math.inf
 
 _NUMBER = re.compile(r"([+-]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:e[+-]?\d+)?)\s*(.*)", re.DOTALL)
-_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
-_COMPASS = {point.lower(): 22.5 * k for k, point in enumerate(_POINTS.split())}
+_VARIABLE_WINDS = ("vrb", "var", "variable", "variabel", "umlaufend")
+_CALMS = ("calm", "clm", "calme", "calma", "windstill", "windstille", "windstil")
 # Within the range of real values, but only ever written for a missing one.
 _NO_DATA_SPEEDS, _NO_DATA_LENGTHS = (99.9, 99.99), (999.9, 9999, 9999.9)
 
@@ -73,8 +74,8 @@ def _measure(
 
 
 def is_calm(cell: object) -> bool:
-    """Return whether a cell says "calm" or "CLM"."""
-    return _parts(cell)[1] in ("calm", "clm")
+    """Return whether a cell says "calm", in one of the usual ways."""
+    return _parts(cell)[1] in _CALMS
 
 
 def speed_of(cell: object, unit: Unit) -> float:
@@ -82,15 +83,12 @@ def speed_of(cell: object, unit: Unit) -> float:
     return 0.0 if is_calm(cell) else _measure(cell, unit, SPEED_UNITS, _NO_DATA_SPEEDS)
 
 
-def direction_of(cell: object, unit: Unit) -> float:
+def direction_of(cell: object, unit: Unit, compass: Compass) -> float:
     """Return degrees from a number or a compass point, or else `VARIABLE` or NaN."""
     value, rest = _parts(cell)
     if not math.isnan(value):
         return _measure(cell, unit, ANGLE_UNITS, ())
-    if rest in ("vrb", "var", "variable"):
-        return VARIABLE
-    initials = re.sub(r"(?<=n)orth|(?<=s)outh|(?<=e)ast|(?<=w)est|erly|[ .-]", "", rest)
-    return _COMPASS.get(initials, math.nan)
+    return VARIABLE if rest in _VARIABLE_WINDS else compass.degrees(rest)
 
 
 def length_of(cell: object, unit: Unit) -> float:

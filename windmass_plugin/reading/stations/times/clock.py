@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from datetime import datetime, timezone, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ....core.choices import DateOrder
@@ -36,6 +36,12 @@ def zone_named(name: str) -> tzinfo:
     return zone
 
 
+def standard_time(zone: tzinfo, year: int) -> tzinfo:
+    """Return a zone as it would be in that year without daylight saving."""
+    offsets = (datetime(year, month, 15, tzinfo=zone).utcoffset() for month in (1, 7))
+    return timezone(min(offset or timedelta() for offset in offsets))
+
+
 def to_utc(
     texts: Sequence[str],
     series: Sequence[Hashable],
@@ -62,7 +68,7 @@ def to_utc(
                 _candidates(time, zone or timezone.utc, label) if time else "an unreadable time"
             )
     if assumed:
-        progress.warn(
+        progress.warn_once(
             "The times have no time zone, and are taken as UTC. If they are local, set "
             "TIME_ZONE, such as Europe/Berlin, or UTC+1 for a logger that ignores daylight saving."
         )

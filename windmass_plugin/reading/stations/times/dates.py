@@ -12,12 +12,22 @@ from ....core.choices import DateOrder
 from ....core.errors import InputError
 from ..values import number, text_of
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# How the months' names begin in the languages of western Europe.
+_MONTHS = (
+    "jan|ene|gen", "f[eé][bv]", "m[aä]r|mrz|mrt|maa", "a[pbv]r", "ma[yig]|mei", "jun|juin|giu",
+    "jul|juil|lug", "aug|ao[uû]|ago", "se[pt]", "o[cktu]t", "nov", "d[eéi][cz]",
+)  # fmt: skip
 _CLOCK = re.compile(
-    r"(.*?)[\sT_,]+(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m?\.?(?![a-z]))?\s*(\S*(?:\s*[+-][\d:]+)?)",
+    r"(.*?)[\sT_,]+(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m?\.?(?![a-z]))?\s*(\S*(?:\s*[+-][\d:]+)?)",
     re.IGNORECASE,
 )
-_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[T _]?(\d\d)?:?(\d\d)?(\d\d)?(Z?)")
+_COMPACT = re.compile(
+    r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _:-]?(\d\d)(?::?(\d\d)(?::?(\d\d))?)?)?(Z?)"
+)
+# A date with a bare hour, or with hours and minutes in four digits.
+_BARE_CLOCK = re.compile(
+    r"(\d{1,4}[./-]\d\d?[./-]\d{1,4})[T _,]+(?:(\d\d?)|(\d\d)\.?(\d\d)) ?(?:h|Uhr)? ?(Z|UTC|)"
+)
 _NUMERIC = re.compile(r"(\d{1,2})[./\- ]+(\d{1,2})[./\- ]+(\d{4}|\d\d)(?!\d)")
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([+\-−])\s*(\d{1,2})(?::?(\d\d))?)?", re.IGNORECASE)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
@@ -30,6 +40,12 @@ def fixed_zone(text: str) -> timezone | None:
         return None
     offset = timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0))
     return timezone(offset if match[1] == "+" else -offset)
+
+
+def offset_text(hours: float) -> str:
+    """Return an offset from UTC as in "+09:30"."""
+    whole, minutes = divmod(round(abs(hours) * 60), 60)
+    return f"{'-' if hours < 0 else '+'}{whole:02}:{minutes:02}"
 
 
 def date_order(texts: Iterable[str], order: DateOrder) -> DateOrder:
@@ -80,7 +96,10 @@ def parse_time(cell: str, order: DateOrder) -> tuple[datetime | None, str]:
             return start + _since_midnight(hour, minute, second), ""
         if ":" not in text and math.isfinite(number(text)):
             return _from_number(number(text)), ""
-        clock = _CLOCK.fullmatch(text)
+        bare = _BARE_CLOCK.fullmatch(text)
+        clock = _CLOCK.fullmatch(
+            f"{bare[1]} {bare[2] or bare[3]}:{bare[4] or '00'} {bare[5]}".strip() if bare else text
+        )
         if clock is None:
             return _date(text, order), ""
         hour = int(clock[2])
@@ -115,14 +134,16 @@ def _from_number(value: float) -> datetime | None:
 def _date(text: str, order: DateOrder) -> datetime:
     numbers = re.findall(r"\d+", text)
     named = [
-        _MONTHS.index(word[:3]) + 1
-        for word in re.findall("[a-z]+", text.lower())
-        if word[:3] in _MONTHS
+        month
+        for word in re.findall(r"[^\W\d_]+", text.lower())
+        for month, start in enumerate(_MONTHS, 1)
+        if re.match(start, word)
     ]
     if len(numbers) == 1 and len(numbers[0]) == 8:
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
     if named and len(numbers) == 2:
-        numbers.insert(1, str(named[0]))
+        # A weekday such as mardi comes before the month.
+        numbers.insert(1, str(named[-1]))
     elif len(numbers) == 3 and len(numbers[0]) < 4 and order is DateOrder.MONTH_FIRST:
         numbers = [numbers[1], numbers[0], numbers[2]]
     year_first = order is DateOrder.YEAR_FIRST or (numbers and len(numbers[0]) == 4)

@@ -4,25 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from ...core.errors import InputError
-from ...core.progress import Progress, listed
-from ..stations.columns import WindColumn, find_column, height_in, wind_column
-from ..stations.sensors import WindReader
-from ..stations.table import wind_pair
-from ..stations.units import words
-from .options import ImportOptions
+from ....core.errors import InputError
+from ....core.progress import Progress, listed
+from ...stations.columns import WindColumn, find_column, height_in, wind_column, wind_columns
+from ...stations.sensors import WindReader
+from ...stations.table import wind_pair
+from ...stations.units import words
+from ..channel import Channel
+from ..options import ImportOptions
 
 _SENSOR_LABEL = re.compile(r"[a-z]|[nsew]{2,3}|\d+|ch|north|south|east|west|boom|top")
-
-
-class Channel(NamedTuple):
-    """One sensor's columns: their reader, and any height (m) or station that their names give."""
-
-    read: WindReader
-    height: float | None
-    station: str | None  # where the column's name says which station it is of
 
 
 def find_channels(
@@ -30,7 +22,7 @@ def find_channels(
 ) -> list[Channel]:
     """Return the wind sensors that a table with these column names holds."""
     fields = options.fields
-    columns = [column for column in map(wind_column, names) if column]
+    columns = wind_columns(names)
     of_kind = {
         kind: [c for c in columns if c.kind == kind] for kind in ("speed", "direction", "u", "v")
     }
@@ -40,7 +32,6 @@ def find_channels(
     firsts, seconds = (
         (of_kind["u"], of_kind["v"]) if are_components else (speeds, of_kind["direction"])
     )
-    seconds = [column for column in seconds if words(column.name) != "dd"] or seconds
     if fields.direction:
         chosen = str(find_column("direction", fields.direction, names))
         seconds = [WindColumn(chosen, "direction", None, "")]
@@ -128,6 +119,10 @@ def _are_stations(
 
 def _partner(first: WindColumn, seconds: list[WindColumn]) -> WindColumn:
     """Return the direction or v column that is nearest in height to a speed or u column."""
+    # As on a lidar, whose own weather station has a vane but no stated height.
+    alike = [second for second in seconds if (second.height is None) == (first.height is None)]
+    if first.height or [second.label for second in alike] == [first.label]:
+        seconds = alike or seconds
     if len(seconds) > 1 and (first.height is None or not all(second.height for second in seconds)):
         raise InputError(
             f"Several columns could go with '{first.name}': {listed(c.name for c in seconds)}. "

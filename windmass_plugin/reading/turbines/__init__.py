@@ -1,0 +1,1 @@
+"""Turbines' power curves, from tables and from WAsP's files."""

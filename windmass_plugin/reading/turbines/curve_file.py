@@ -1,0 +1,41 @@
+"""Reading a power curve from a file of any kind."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple
+
+from ...core.choices import PowerUnit, SpeedUnit
+from ...core.progress import Progress
+from ...core.quantities import STANDARD_DENSITY
+from ..importing.documents import read_document
+from .curve_table import curve_in_table
+from .power_curve import PowerCurve
+from .wtg import curve_in_wtg, is_wtg
+
+
+class CurveOptions(NamedTuple):
+    """What the user says of a curve's file. What is None is taken from the file."""
+
+    speed_unit: SpeedUnit | None = None
+    power_unit: PowerUnit | None = None
+    density: float | None = None
+
+
+def read_power_curve(path: Path, options: CurveOptions, progress: Progress) -> PowerCurve:
+    """Read and check a power curve from a text file, a spreadsheet or WAsP's .wtg."""
+    name, document = f"The power curve '{path.name}'", read_document(path)
+    if is_wtg(document):
+        curve = curve_in_wtg(document, options.density or STANDARD_DENSITY, name, progress)
+    else:
+        curve = curve_in_table(document, options.speed_unit, options.power_unit, name, progress)
+    progress.log(
+        f"Power curve: {len(curve.speeds)} points, rated {curve.rated:,.6g} kW, cut-out at "
+        f"{curve.cut_out:.3g} m/s."
+    )
+    if curve.cut_out < 18 and curve.kilowatts[-1] > 0:
+        progress.warn(
+            f"{name} ends at {curve.cut_out:.3g} m/s, so the turbine is taken to stop there. "
+            "If it runs on, add a row at its cut-out speed."
+        )
+    return curve
