@@ -18,7 +18,8 @@ from ..core.formats import (
 )
 from ..core.progress import Progress, listed
 from ..execution.memory import Budget
-from .staging import Stage, check_extension, check_targets, staged
+from .staging import FileHolder, Stage, check_extension, check_replaceable, check_targets, staged
+from .staging_folder import clear_dead_runs
 
 Writer = Callable[[Path, Progress], None]
 
@@ -65,6 +66,7 @@ class HostOutputs(NamedTuple):
     files: Sequence[FilePath] = ()
     inputs: Sequence[FilePath] = ()  # further files that no output may replace
     untiled_output: str = ""  # the name of a wanted output that tiles cannot give
+    holder: FileHolder = FileHolder()
 
 
 class OutputFiles:
@@ -88,6 +90,8 @@ class OutputFiles:
         for name, path in self.paths.items():
             check_extension(path, _EXTENSIONS.get(name, RASTER_EXTENSIONS))
         self._host, self._inputs = host, [*inputs, *(host.inputs if host else ())]
+        self._holder = host.holder if host else FileHolder()
+        self._restored: set[Path] = set()
         self._check()
 
     def into_folder(self, names: Sequence[str]) -> None:
@@ -112,7 +116,11 @@ class OutputFiles:
     def save(self, writers: Mapping[str, Writer], result: object, progress: Progress) -> None:
         """Write each wanted file with the writer of its name, and hand `result` to the host."""
         count = len(self.paths) + 1
-        with staged() as stage:
+        for folder in sorted(self._restored):
+            progress.log(
+                f"A killed run had moved earlier outputs aside. They were put in '{folder}'."
+            )
+        with staged(self._holder) as stage:
             for index, (name, path) in enumerate(self.paths.items()):
                 writers[name](stage(path), progress.part(index / count, (index + 1) / count))
             if self._host:
@@ -120,6 +128,8 @@ class OutputFiles:
             progress.advance(1)
 
     def _check(self) -> None:
-        check_targets(
-            [*self.paths.values(), *(self._host.files if self._host else ())], self._inputs
-        )
+        targets = [*self.paths.values(), *(self._host.files if self._host else ())]
+        check_targets(targets, self._inputs)
+        for folder in {Path(target).resolve().parent for target in targets}:
+            self._restored |= clear_dead_runs(folder)
+        check_replaceable(targets, self._holder)

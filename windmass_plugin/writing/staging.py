@@ -3,21 +3,34 @@
 from __future__ import annotations
 
 import os
-import shutil
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Callable
 
 from ..core.errors import OutputError
+from ..core.file_locks import is_held_open
 from ..core.formats import FilePath
+from .staging_folder import StagingFolder
 
 Stage = Callable[[FilePath], Path]
 
 # Files beside an output that describe its old contents.
 _APPENDED = (".aux.xml", ".ovr", ".msk", "-wal", "-shm")
-_SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".qpj")
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".qix", ".sbn", ".sbx", ".qpj")
+
+
+class FileHolder:
+    """A calling program that may have earlier outputs open. This one has none."""
+
+    def will_release(self, target: Path) -> bool:
+        """Return whether it has this file open, and closes it in `released`."""
+        return False
+
+    @contextmanager
+    def released(self, targets: Sequence[Path]) -> Iterator[None]:
+        """Close these files for as long as the block takes to replace them."""
+        yield
 
 
 def check_extension(path: FilePath, extensions: Iterable[str]) -> None:
@@ -43,51 +56,77 @@ def check_targets(targets: Iterable[FilePath], inputs: Iterable[FilePath]) -> No
             raise OutputError(f"'{path}' cannot be written. Choose a file in a writable folder.")
 
 
+def check_replaceable(targets: Iterable[FilePath], holder: FileHolder) -> None:
+    """Refuse, before any work, outputs that are open in a program which will not let go of them."""
+    for target in (Path(target).resolve() for target in targets):
+        if not holder.will_release(target):
+            for path in (target, *_companions(target)):
+                if path.is_file() and is_held_open(path):
+                    raise OutputError(
+                        f"'{path}' is open in another program, so it cannot be replaced. Close it "
+                        "there, or choose another file."
+                    )
+
+
 @contextmanager
-def staged() -> Iterator[Stage]:
+def staged(holder: FileHolder | None = None) -> Iterator[Stage]:
     """Yield a function that gives the temporary path to write in place of a target.
 
     The files replace their targets only if the block succeeds.
     """
-    folders: dict[Path, Path] = {}
+    folders: dict[Path, StagingFolder] = {}
+    targets: list[Path] = []
 
     def stage(target: FilePath) -> Path:
         path = Path(target).resolve()
-        path.parent.mkdir(parents=True, exist_ok=True)
-        # Beside the target, since a rename is atomic only within one file system.
-        folders[path] = Path(tempfile.mkdtemp(prefix=".windmass-", dir=path.parent))
-        return folders[path] / path.name
+        targets.append(path)
+        if path.parent not in folders:
+            folders[path.parent] = StagingFolder.create(path.parent)
+        return folders[path.parent].new / path.name
 
     try:
         yield stage
-        _move_in(folders)
+        with (holder or FileHolder()).released(targets):
+            _swap(folders, targets)
     except OSError as error:
         raise OutputError(
             f"'{error.filename or 'An output'}' cannot be written: {error.strerror}. Free some "
-            "space, remove the file from the project if it is open there, or choose another."
+            "space, or choose another folder."
         ) from error
     finally:
         for folder in folders.values():
-            shutil.rmtree(folder, ignore_errors=True)
+            folder.close()
 
 
-def _move_in(folders: dict[Path, Path]) -> None:
-    """Move each folder's files to their target, and put the old ones back if a move fails."""
-    moves = []
-    for target, folder in folders.items():
-        written = list(folder.iterdir())
-        outdated = {target.with_name(file.name) for file in written}
-        outdated.update(target.with_name(target.name + ending) for ending in _APPENDED)
-        if target.suffix.lower() == ".shp":
-            outdated.update(target.with_suffix(ending) for ending in _SHAPEFILE_PARTS)
-        moves += [(old, folder / f"{old.name}.old") for old in sorted(outdated) if old.is_file()]
-        moves += [(file, target.with_name(file.name)) for file in written]
-    done = []
+def _companions(target: Path) -> list[Path]:
+    """The files beside a target that belong to its old contents."""
+    parts = _SHAPEFILE_PARTS if target.suffix.lower() == ".shp" else ()
+    return [*(Path(f"{target}{ending}") for ending in _APPENDED), *map(target.with_suffix, parts)]
+
+
+def _swap(folders: dict[Path, StagingFolder], targets: Sequence[Path]) -> None:
+    """Replace the targets. If that fails, put them back, and keep the new files beside them."""
     try:
-        for source, destination in moves:
-            os.replace(source, destination)
-            done.append((source, destination))
-    except BaseException:
-        for source, destination in reversed(done):
-            os.replace(destination, source)
-        raise
+        for parent, folder in folders.items():
+            folder.move_earlier_aside(
+                path for each in targets if each.parent == parent for path in _companions(each)
+            )
+        for folder in folders.values():
+            folder.move_new_in()
+    except BaseException as error:
+        earlier = "The earlier outputs are unchanged."
+        for folder in folders.values():
+            try:
+                folder.undo_swap()
+            except OSError:
+                earlier = f"Earlier outputs wait in '{folder.path}'; the next run puts them back."
+        if not isinstance(error, OSError):
+            raise
+        kept = " and ".join(f"'{folder.keep_new()}'" for folder in folders.values())
+        raise OutputError(
+            f"'{Path(error.filename or 'An output').name}' cannot be replaced: {error.strerror}. "
+            f"The result is saved in {kept} instead. {earlier} Use the result from there, or "
+            "close the file in the program that has it open, and move the new files over the old."
+        ) from error
+    for folder in folders.values():
+        folder.end_swap()
