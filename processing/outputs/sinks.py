@@ -29,6 +29,7 @@ from ...windmass_plugin.core.formats import POINT_DRIVERS
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.writing.staging import Stage, check_extension
 from ..call import Call
+from .project_layers import ProjectLayers
 
 if TYPE_CHECKING:
     from ...windmass_plugin import Outputs
@@ -138,7 +139,8 @@ class Results:
         from ...windmass_plugin.writing.outputs import HostOutputs
 
         files = [destination.file for destination, _ in self._layers if destination.file]
-        return HostOutputs(self._save, files, self._call.input_files, untiled_output)
+        holder = ProjectLayers(self._call.context.project())
+        return HostOutputs(self._save, files, self._call.input_files, untiled_output, holder)
 
     def finish(self) -> dict[str, str]:
         """Write the database tables, and return all outputs' paths by parameter name.

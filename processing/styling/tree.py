@@ -65,11 +65,7 @@ def drop_earlier_run(project: QgsProject, layer: QgsMapLayer, destination: str) 
     """
     for other in list(project.mapLayers().values()):
         if other is not layer and other.customProperty(_OUTPUT) == destination:
-            node = project.layerTreeRoot().findLayer(other.id())
-            identifier = other.id()
-            if node is not None:
-                _remove_node(node)
-            project.removeMapLayer(identifier)
+            remove_layer(project, other)
     if layer.providerType() in ("gdal", "ogr", "mdal"):
         # QGIS hands back any layer that the project had of this path, open on the old file.
         layer.reload()
@@ -77,6 +73,20 @@ def drop_earlier_run(project: QgsProject, layer: QgsMapLayer, destination: str) 
         if isinstance(layer, QgsVectorLayer):
             layer.setSubsetString("")
     layer.setCustomProperty(_OUTPUT, destination)
+
+
+def is_styled_output(layer: QgsMapLayer) -> bool:
+    """Return whether a run of ours added and named this layer."""
+    return bool(layer.customProperty(_OUTPUT))
+
+
+def remove_layer(project: QgsProject, layer: QgsMapLayer) -> None:
+    """Remove a layer from the project, with the groups of ours that this leaves empty."""
+    identifier = layer.id()
+    node = project.layerTreeRoot().findLayer(identifier)
+    if node is not None:
+        _remove_node(node)
+    project.removeMapLayer(identifier)
 
 
 def _insert(parent: QgsLayerTreeGroup, node: QgsLayerTreeNode, rank: int) -> QgsLayerTreeNode:
