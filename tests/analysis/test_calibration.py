@@ -12,6 +12,10 @@ from windmass.windmass_plugin.analysis.calibration.calibrate import search_setti
 from windmass.windmass_plugin.analysis.calibration.findings import caveats, summary
 from windmass.windmass_plugin.analysis.calibration.genetic import cross, evolve, mutate, select
 from windmass.windmass_plugin.analysis.calibration.search import relative_errors
+from windmass.windmass_plugin.analysis.calibration.surrogate import (
+    cubic_interpolant,
+    latin_hypercube,
+)
 from windmass.windmass_plugin.core.parallel import map_each_cancellable
 from windmass.windmass_plugin.core.progress import Progress
 from windmass.windmass_plugin.core.search import (
@@ -95,6 +99,19 @@ def test_an_empty_alpha_is_a_candidate_too(tmp_path):
     holdout, start = twin(tmp_path, replace(START, epsilon=0.2), lambda places: 2 * hill(places))
     result = search_settings(holdout, start, Search(), QUIET)
     assert (result.settings.alpha, result.settings.epsilon) == (None, pytest.approx(0.2, abs=0.02))
+
+
+def test_the_surrogate_meets_its_points_and_is_exact_for_a_plane():
+    rng = np.random.default_rng(1)
+    points, others = latin_hypercube(40, 2, rng), 0.1 + 0.8 * rng.random((50, 2))
+    assert (np.arange(40) == np.sort((40 * points).astype(int), axis=0).T).all()
+
+    def truth(at):
+        return np.column_stack([2 + at[:, 0] - 3 * at[:, 1], np.sin(3 * at[:, 0]) * at[:, 1]])
+
+    estimate = cubic_interpolant(points, truth(points))
+    assert estimate(points) == pytest.approx(truth(points), abs=1e-8)
+    assert (abs(estimate(others) - truth(others)).max(axis=0) < [1e-8, 0.02]).all()
 
 
 def test_the_relative_error_is_guarded_for_calms():

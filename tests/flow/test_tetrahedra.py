@@ -82,7 +82,7 @@ def test_the_vertical_spacing_has_the_asked_first_and_last_step():
 )
 def test_the_transient_types(edges, count):
     pairs = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)]
-    points = np.vstack([REGULAR, REGULAR[pairs].mean(axis=1)])
+    points = np.vstack([REGULAR, REGULAR[np.array(pairs)].mean(axis=1)])
     nodes = np.array([[0, 1, 2, 3, *(4 + k if k in edges else -1 for k in range(6))]])
     volumes = Mesh(points, _with_transients(nodes, points)[0]).oriented().volumes
     assert len(volumes) == count

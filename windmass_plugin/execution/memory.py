@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -166,6 +167,9 @@ def _too_large(need: MemoryNeed, most: float, may_tile: bool, untiled_output: st
 def available_bytes() -> int:
     """Return the installed memory, less what is in use if the system reports that."""
     limits = [int(gdal.GetUsablePhysicalRAM())] if hasattr(gdal, "GetUsablePhysicalRAM") else []
+    # The GDAL of QGIS for macOS cannot tell.
+    if hasattr(os, "sysconf") and "SC_PHYS_PAGES" in os.sysconf_names:
+        limits.append(max(os.sysconf("SC_PHYS_PAGES"), 0) * os.sysconf("SC_PAGE_SIZE"))
     meminfo = Path("/proc/meminfo")
     if meminfo.exists():
         lines = [line.split() for line in meminfo.read_text().splitlines()]

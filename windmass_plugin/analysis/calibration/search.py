@@ -9,14 +9,13 @@ from __future__ import annotations
 from typing import Callable
 
 import numpy as np
-from scipy.interpolate import RBFInterpolator
 from scipy.optimize import differential_evolution
-from scipy.stats import qmc
 
 from ...core.algebra import as_complex, as_pairs
 from ...core.progress import Progress
 from ...core.search import Optimiser, Search
 from .genetic import Objective, evolve
+from .surrogate import cubic_interpolant, latin_hypercube
 
 # (points, unknowns) to (points, comparisons) u + iv; NaN where the model has no result.
 Model = Callable[[np.ndarray, Progress], np.ndarray]
@@ -68,7 +67,7 @@ class Runs:
 
         It interpolates the winds and not the error, which has a kink at its minimum.
         """
-        smooth = RBFInterpolator(self.points, as_pairs(self.winds), kernel="cubic", smoothing=1e-12)
+        smooth = cubic_interpolant(self.points, as_pairs(self.winds))
         return lambda points: relative_errors(as_complex(smooth(points)), self._measured).mean(
             axis=1
         )
@@ -77,7 +76,8 @@ class Runs:
 def explore(runs: Runs, search: Search, progress: Progress) -> None:
     """Add runs on a Latin hypercube, and then round the best point until the error settles."""
     rng, unknowns = np.random.default_rng(search.seed), runs.points.shape[1]
-    first = qmc.LatinHypercube(unknowns, seed=search.seed).random(_FIRST_RUNS_EACH * unknowns + 4)
+    count = _FIRST_RUNS_EACH * unknowns + 4
+    first = latin_hypercube(count, unknowns, np.random.default_rng(search.seed))
     # Stretched to the cube's faces, since an interpolant is poor beyond its points.
     runs.add((first - first.min(axis=0)) / np.ptp(first, axis=0), progress.part(0, 0.5))
     if len(runs.points) <= unknowns + 1:
@@ -101,15 +101,16 @@ def minimise(
     """The point of the unit cube with the least objective, by the optimiser of `search`."""
     if search.optimiser is Optimiser.GENETIC:
         return evolve(objective, start, search, rng)
+    population = latin_hypercube(max(search.population, 5 * len(start)), len(start), rng)
+    population[0] = start
     return differential_evolution(
         lambda point: objective(point[None])[0],
         [(0, 1)] * len(start),
         maxiter=search.generations,
-        popsize=max(search.population // len(start), 5),
         tol=1e-4,
         atol=1e-6,
         seed=int(rng.integers(2**31)),
-        x0=np.clip(start, 1e-9, 1 - 1e-9),
+        init=population,
         polish=False,
         updating="deferred",
         workers=lambda _, points: objective(np.array(list(points))),

@@ -107,7 +107,7 @@ class ClimateSums:
         best = np.arange(len(shares)), windows.argmax(axis=1)
         with np.errstate(invalid="ignore"):
             offset = (after[best] - before[best]) / windows[best]
-        return np.round((best[1] + offset) * (360 / _BEARINGS), 3) % 360
+            return np.round((best[1] + offset) * (360 / _BEARINGS), 3) % 360
 
     def sectors(self) -> np.ndarray:
         """Return each sector's frequency, mean speed and mean cube, as (3, cells, sectors).

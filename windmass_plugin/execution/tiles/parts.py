@@ -111,6 +111,8 @@ def coarsened(site: Site, settings: Settings, factor: float, progress: Progress)
     )
 
     def averaged(values: np.ndarray) -> np.ndarray:
+        if np.iscomplexobj(values):  # scipy filters complex numbers from 1.6 only
+            return averaged(values.real) + 1j * averaged(values.imag)
         progress.check()
         smooth = uniform_filter(values, 2 * round(factor / 2) + 1, mode="nearest")
         return map_coordinates(smooth, at, order=1, mode="nearest")
