@@ -15,6 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from ..windmass_plugin.core.errors import InputError
+from .raster_layers import sparing_archives, with_implied_crs
 
 
 def without_null(value: Any) -> Any:
@@ -61,7 +62,9 @@ class Call:
     def read(self, kind: str, name: str, *more: Any) -> Any:
         """Return the value as QGIS's `parameterAs<kind>` converts it."""
         method = getattr(self.algorithm, f"parameterAs{kind}")
-        return method(self.parameters, name, self.context, *more)
+        with sparing_archives([self.parameters.get(name)]):
+            value = method(self.parameters, name, self.context, *more)
+        return with_implied_crs(value) if kind == "RasterLayer" else value
 
     def number(self, name: str) -> float | None:
         """Return the number, or the default if empty. Unlike QGIS, refuse unreadable text."""

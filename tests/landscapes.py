@@ -2,6 +2,7 @@
 
 import numpy as np
 from osgeo import gdal, gdal_array, osr
+from scipy.io import netcdf_file
 
 from windmass.windmass_plugin import Settings, Station
 from windmass.windmass_plugin.core.geometry.frame import Frame
@@ -137,6 +138,20 @@ def write_dem(path, surface=hill, side=4000, pixel=100, centre=CENTRE, **options
     values = surface(along + 1j * along[::-1, None]).astype(np.float32)
     geotransform = centre.real - side / 2, pixel, 0, centre.imag + side / 2, 0, -pixel
     return write_raster(path, values, geotransform, **options)
+
+
+def write_netcdf(path, variables, latitudes, longitudes, units=None, order=("lat", "lon")):
+    """CF NetCDF that states no CRS. Each variable is (latitudes, longitudes)."""
+    with netcdf_file(path, "w") as file:
+        file.Conventions = "CF-1.6"
+        axes = zip(("lat", "lon"), (latitudes, longitudes), units or ("degrees_north", "degrees_E"))
+        for name, values, unit in axes:
+            file.createDimension(name, len(values))
+            axis = file.createVariable(name, "d", [name])
+            axis[:], axis.units = values, unit
+        for name, values in variables.items():
+            file.createVariable(name, "f", order)[:] = values if order[0] == "lat" else values.T
+    return str(path)
 
 
 def station(name="A", offset=-1450 + 50j, speed=5.0, direction=270.0, height=10.0, centre=CENTRE):

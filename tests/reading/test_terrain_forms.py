@@ -91,7 +91,7 @@ def test_each_form_gives_the_clean_map(tmp_path, clean, form):
     assert abs(probed(maps) - clean).max() < 0.1
     source = Raster.of(dem)
     expected = reference(source.crs or gdal.Open(source.path).GetProjection())
-    expected.StripVertical()
+    expected.DemoteTo2D(None)
     assert reference(maps.crs).IsSame(expected)
 
 
@@ -245,6 +245,14 @@ def test_a_filler_that_scaling_makes_look_like_a_height(tmp_path, clean, code, f
     )
     assert np.isnan(maps.speed).sum() == 48
     assert abs(probed(maps) - clean).max() < 0.02
+
+
+def test_cells_that_jut_out_of_the_dem_are_mapped(tmp_path):
+    log = Log()
+    maps = mapped(stored(tmp_path / "dem.tif"), log, resolution=520)
+    assert maps.speed.shape[1] * 520 > 6200
+    assert np.isfinite(maps.speed).all()
+    assert "no data" not in log.warnings
 
 
 def test_longitudes_past_180(tmp_path):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from typing import Callable
 
@@ -10,6 +11,11 @@ from osgeo import gdal, ogr, osr
 
 from .errors import CancelledError, WindMassError
 from .progress import Progress
+
+# As 3060200 for 3.6.2.
+GDAL_VERSION = int(gdal.VersionInfo())
+
+_shared_options = threading.RLock()
 
 
 @contextmanager
@@ -40,6 +46,26 @@ def gdal_failures(kind: type[WindMassError], message: str) -> Iterator[None]:
 
 
 @contextmanager
+def gdal_options(options: Mapping[str, str]) -> Iterator[None]:
+    """Set GDAL's configuration options for the block, and then restore their earlier values.
+
+    They hold for this thread alone, except on GDAL 3.3, whose bindings can only set them for all.
+    """
+    is_local = hasattr(gdal, "GetThreadLocalConfigOption")
+    read = gdal.GetThreadLocalConfigOption if is_local else gdal.GetConfigOption
+    write = gdal.SetThreadLocalConfigOption if is_local else gdal.SetConfigOption
+    with nullcontext() if is_local else _shared_options:
+        earlier = {key: read(key, None) for key in options}
+        try:
+            for key, value in options.items():
+                write(key, value)
+            yield
+        finally:
+            for key, value in earlier.items():
+                write(key, value)
+
+
+@contextmanager
 def cancellable(progress: Progress) -> Iterator[Callable[..., int]]:
     """Yield a GDAL progress function that stops the call, and raise, if the user cancels."""
 
@@ -60,5 +86,5 @@ def cancellable(progress: Progress) -> Iterator[Callable[..., int]]:
 
 def scratch_layers() -> gdal.Dataset:
     """Return an empty vector dataset in memory."""
-    driver = "MEM" if int(gdal.VersionInfo()) >= 3110000 else "Memory"
+    driver = "MEM" if GDAL_VERSION >= 3110000 else "Memory"
     return gdal.GetDriverByName(driver).Create("", 0, 0, 0, gdal.GDT_Unknown)

@@ -28,6 +28,7 @@ from ..reading.surface.surface import Surface, with_clearings
 from ..reading.surface.surroundings import surface_round, with_surroundings
 from ..reading.terrain.dem import Terrain, read_terrain
 from ..reading.terrain.obstacles import with_obstacles
+from ..reading.terrain.position import warn_of_wrong_crs
 
 _NOTABLY_ABSENT = 0.05
 # Sensors under the first height are low ones, and levels from the second up are hub heights.
@@ -49,6 +50,7 @@ def read_site(
     _warn_of_unused(settings, progress)
     warn_of_unused_by_solver(settings, progress)
     dem = RasterReader(inputs.dem, "The DEM")
+    warn_of_wrong_crs(dem, progress)
     layout = layout_of(dem, inputs, settings)
     network = place_stations(inputs.stations, layout, settings.north, progress)
     knots = len(network.knots if settings.top_speed is None else set(network.heights))

@@ -21,7 +21,7 @@ def spatial_reference(text: str) -> osr.SpatialReference:
         if reference.SetFromUserInput(text):
             raise RuntimeError("no such CRS")
         if reference.IsCompound():
-            reference.StripVertical()
+            reference.DemoteTo2D(None)
         reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     return reference
 

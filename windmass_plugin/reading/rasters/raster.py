@@ -18,13 +18,17 @@ from numpy.typing import ArrayLike
 from osgeo import gdal, gdal_array, osr
 
 from ...core.errors import InputError
-from ...core.gdal_calls import cancellable, gdal_failures
+from ...core.gdal_calls import GDAL_VERSION, cancellable, gdal_failures
 from ...core.geometry.crs import as_wkt, spatial_reference, transform
 from ...core.geometry.layout import GeoTransform, Layout, bounds, outline
-from ...core.progress import Progress
+from ...core.progress import Progress, listed
+from .netcdf_axes import implied_crs
+from .opening import open_raster, unreadable
 
 # More samples than this along a cell's side no longer change its mean.
 _SAMPLES_PER_CELL = 4
+# Reading leaves under twice as many, and a diagonal is √2 sides.
+_CELL_DIAGONAL_PIXELS = 3 * _SAMPLES_PER_CELL
 _STRIP_PIXELS = 4_000_000
 
 
@@ -51,12 +55,7 @@ class Raster:
     def files(self) -> list[str]:
         """Return the raster's own file and those that it is made of, such as a VRT's tiles."""
         with suppress(InputError), gdal_failures(InputError, "Reported when it is read."):
-            return (
-                gdal.OpenEx(
-                    os.fspath(self.path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
-                ).GetFileList()
-                or []
-            )
+            return open_raster(os.fspath(self.path), "A raster").GetFileList() or []
         return []
 
     @classmethod
@@ -122,14 +121,26 @@ class Patch:
         method: str,
         progress: Progress,
     ) -> np.ndarray:
-        result = np.full(shape, np.nan)
+        result, position = np.full(shape, np.nan), self.geotransform
+        if method == "average" and GDAL_VERSION < 3060000:
+            values, position = self._with_empty_border(values)
         with gdal_failures(InputError, "A raster cannot be resampled. Check its CRS."):
-            source = in_memory(values, self.geotransform, self.crs)
+            source = in_memory(values, position, self.crs)
             target = in_memory(result, geotransform, crs)
             with cancellable(progress) as callback:
                 gdal.Warp(target, source, resampleAlg=method, errorThreshold=0, callback=callback)
             target.FlushCache()
         return result
+
+    def _with_empty_border(self, values: np.ndarray) -> tuple[np.ndarray, GeoTransform]:
+        """Older GDAL gives no mean for a cell that juts out of the raster, so let none jut out."""
+        x, across_x, down_x, y, across_y, down_y = self.geotransform
+        rows = columns = _CELL_DIAGONAL_PIXELS
+        if self.crs.IsGeographic() and (values.shape[1] + 2 * columns) * abs(across_x) > 360:
+            columns = 0  # GDAL wraps the longitudes only of a raster that spans at most 360°.
+        x, y = x - columns * across_x - rows * down_x, y - columns * across_y - rows * down_y
+        bordered = np.pad(values, [(rows, rows), (columns, columns)], constant_values=np.nan)
+        return bordered, (x, across_x, down_x, y, across_y, down_y)
 
 
 def in_memory(
@@ -151,15 +162,20 @@ class RasterReader:
     ) -> None:
         self._raster = raster
         self.name = f"{role} '{os.path.basename(raster.path)}'"
-        self._unreadable = f"{self.name} cannot be read. Check the file, or save it as a GeoTIFF."
+        self._unreadable = unreadable(self.name)
         # Overviews may have been built by averaging, which invents codes.
-        options = ["OVERVIEW_LEVEL=NONE"] if categorical else []
+        options = ("OVERVIEW_LEVEL=NONE",) if categorical else ()
+        self.dataset = open_raster(os.fspath(raster.path), self.name, options)
         with gdal_failures(InputError, self._unreadable):
-            flags = gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
-            self.dataset = gdal.OpenEx(os.fspath(raster.path), flags, open_options=options)
             count = self.dataset.RasterCount
             geotransform = self.dataset.GetGeoTransform(can_return_null=True)
-            self.wkt: str = raster.crs or self.dataset.GetProjection()
+            self.wkt: str = raster.crs or self.dataset.GetProjection() or implied_crs(self.dataset)
+            parts = [] if count else [path for path, _ in self.dataset.GetSubDatasets()]
+        if parts:
+            raise InputError(
+                f"{self.name} holds several variables. Add the right one to the project and "
+                f"choose that layer, or give one of: {listed(parts, 4)}."
+            )
         if not 1 <= raster.band <= count:
             raise InputError(f"{self.name} has {count} bands, and no band {raster.band}.")
         if needs_crs and self.crs and geotransform is None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from osgeo import gdal
+from scipy.ndimage import uniform_filter
 
 from ...core.errors import InputError
 from ...core.gdal_calls import cancellable, gdal_failures
@@ -15,6 +16,9 @@ from ...core.progress import Progress
 from ...core.settings import Settings
 from ..rasters.raster import RasterReader, in_memory
 from .heights import heights_in_metres
+from .pictures import warn_of_picture
+
+_SMOOTHING_PASSES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,7 @@ def read_terrain(
 ) -> Terrain:
     """Resample the DEM to the lattice, fill its holes, and build the grid over it."""
     patch = dem.read(layout, progress.part(0, 0.7))
+    warn_of_picture(patch.values, dem, progress)
     patch = replace(patch, values=heights_in_metres(patch.values, dem, settings, progress))
     ground, mapped = patch.on_lattice(layout, progress), patch.coverage(layout, progress)
     if not mapped.any() or np.isnan(ground).all():
@@ -74,6 +79,10 @@ def fill_holes(values: np.ndarray, layout: Layout, progress: Progress) -> np.nda
         )
         with cancellable(progress) as callback:
             bands = target.GetRasterBand(1), mask.GetRasterBand(1)
-            gdal.FillNodata(*bands, sum(filled.shape), 10, ["TEMP_FILE_DRIVER=MEM"], callback)
+            gdal.FillNodata(*bands, sum(filled.shape), 0, ["TEMP_FILE_DRIVER=MEM"], callback)
         target.FlushCache()
+    # GDAL can smooth the filling too, but its versions 3.3 and 3.4 then leave NaN.
+    for _ in range(_SMOOTHING_PASSES):
+        progress.check()
+        np.copyto(filled, uniform_filter(filled, 3, mode="nearest"), where=~known)
     return filled
