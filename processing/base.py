@@ -20,6 +20,7 @@ from ..windmass_plugin.core.errors import CancelledError, WindMassError
 from ..windmass_plugin.core.progress import Callback, Progress, Report
 from .call import Call
 from .parameters.model import read_settings
+from .raster_layers import sparing_archives
 from .resources import ICON
 
 
@@ -96,7 +97,8 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
             read_settings(Call(self, parameters, context))
         except WindMassError as error:
             return False, str(error)
-        return super().checkParameterValues(parameters, context)
+        with sparing_archives(parameters.values()):
+            return super().checkParameterValues(parameters, context)
 
     def processAlgorithm(
         self,
@@ -115,13 +117,25 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
             message = str(error)
         except MemoryError:
             message = "The memory ran out. Use larger cells, or map a smaller area."
-        except ModuleNotFoundError as error:
-            message = (
-                f"WindMass needs the Python package '{error.name}'. Install it for QGIS's Python "
-                f"(on Debian and Ubuntu: apt install python3-{error.name}), and restart QGIS."
-            )
+        except ImportError as error:
+            message = _import_advice(error)
         context.setLayersToLoadOnCompletion(to_load)
         raise QgsProcessingException(message)
+
+
+def _import_advice(error: ImportError) -> str:
+    package = (error.name or "").partition(".")[0]
+    if isinstance(error, ModuleNotFoundError) and package and package == error.name:
+        debian = "gdal" if package == "osgeo" else package.lower()
+        return (
+            f"WindMass needs the Python package '{package}'. Install it for QGIS's Python "
+            f"(on Debian and Ubuntu: apt install python3-{debian}), and restart QGIS."
+        )
+    which = f"The Python package '{package}'" if package else "A Python package"
+    return (
+        f"{which} is too old or damaged, so WindMass cannot run ({str(error).strip()}). Update or "
+        "reinstall it, or QGIS itself, and restart QGIS."
+    )
 
 
 def _reporting_to(feedback: QgsProcessingFeedback) -> Callback:

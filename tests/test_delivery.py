@@ -1,5 +1,6 @@
 """Every way of getting the plugin or its engine gives one that works."""
 
+import ast
 import configparser
 import os
 import shutil
@@ -85,6 +86,19 @@ def test_the_engine_installs_by_pip_and_runs_without_qgis(repository, tmp_path, 
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
     assert call(sys.executable, "-c", WITHOUT_QGIS, cwd=tmp_path, env=environment) == "5.0\n"
     assert (tmp_path / "speed.tif").exists()
+
+
+@pytest.mark.parametrize(
+    "statement", ["import windmass; windmass.classFactory(None)", "import windmass.windmass_plugin"]
+)
+def test_an_old_python_is_told_why_nothing_loads(profile_environment, statement):
+    for entry in ("__init__.py", "windmass_plugin/__init__.py"):
+        source = (ROOT / entry).read_text()
+        ast.parse(source, feature_version=(3, 6))
+        assert "__future__" not in source
+    script = f"import sys; sys.version_info = 3, 8, 10; {statement}"
+    with pytest.raises(AssertionError, match=r"ImportError: WindMass needs Python 3\.9 or later"):
+        call(sys.executable, "-c", script, cwd=profile_environment["QGIS_PLUGINPATH"])
 
 
 def test_the_engine_never_imports_qgis():

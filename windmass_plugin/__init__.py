@@ -4,11 +4,18 @@ The names in `__all__` are the public interface; see docs/python.md. Those that 
 imported on first use, so that loading the plugin does not slow QGIS's start.
 """
 
-from __future__ import annotations
-
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
+
+# This file must parse on any Python 3, and check before it imports others that do not.
+if sys.version_info < (3, 9):  # noqa: UP036
+    raise ImportError(
+        "WindMass needs Python 3.9 or later, and this is Python "
+        + sys.version.split()[0]
+        + ". Install a QGIS, or a system, that comes with a newer Python."
+    )
 
 from .core.choices import (
     Boundary,
