@@ -2,13 +2,14 @@
 PYTHON ?= /usr/bin/python3
 DATA ?= ../shared/data
 FORKY ?= build/forky
+PYTHON39 ?= $(firstword $(wildcard $(HOME)/.pyenv/versions/3.9.*/bin/python) python3.9)
 LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.2.6 bandit==1.9.4 import-linter==2.7
 TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed chromium python3-pytest python3-pytest-xdist python3-pip python3-venv python3-setuptools python3-wheel
 
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))
 
-.PHONY: demo sample test test-3.44 lint validate bench zip install setup clean
+.PHONY: demo sample test test-3.44 test-oldest lint validate bench zip install setup clean
 
 demo: setup
 	$(PYTHON) tools/demo.py build/demo
@@ -22,6 +23,10 @@ test:
 
 test-3.44:
 	sh tools/in_forky.sh "$(abspath $(FORKY))" "$(WINDMASS_DATA)" make test DATA=/data ARGS='$(ARGS)'
+
+test-oldest: build/oldest/.complete
+	cd tests && ../build/oldest/bin/python -m pytest -n 2 --dist loadfile \
+		--ignore plugin --ignore test_delivery.py $(ARGS)
 
 lint: .venv/linters
 	.venv/bin/ruff check .
@@ -55,6 +60,10 @@ setup:
 
 clean:
 	rm -rf build dist .venv
+
+build/oldest/.complete: tools/oldest.sh
+	sh tools/oldest.sh build/oldest "$(PYTHON39)"
+	touch $@
 
 .venv/linters: Makefile
 	@sh tools/setup.sh python3-venv
