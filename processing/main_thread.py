@@ -50,6 +50,8 @@ class _Errand(QObject):
 
     @pyqtSlot()
     def _run(self) -> None:
+        # Qt deletes it once this call has returned, whichever thread lets go of it last.
+        self.deleteLater()
         _waiting.discard(self)
         if self.done.set_running_or_notify_cancel():
             try:

@@ -1,4 +1,4 @@
-"""Amends to how QGIS opens a raster parameter's file as a layer."""
+"""Corrections to how QGIS opens a raster parameter's file as a layer."""
 
 from __future__ import annotations
 

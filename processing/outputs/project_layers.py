@@ -10,6 +10,7 @@ from pathlib import Path
 from qgis.core import (
     QgsMapLayer,
     QgsMapLayerStyle,
+    QgsMeshLayer,
     QgsProject,
     QgsProviderRegistry,
     QgsRasterLayer,
@@ -19,8 +20,10 @@ from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtWidgets import QApplication
 
 from ...windmass_plugin.core.errors import OutputError
+from ...windmass_plugin.core.file_locks import is_held_open
 from ...windmass_plugin.writing.staging import FileHolder
 from ..main_thread import is_main_thread, on_main_thread
+from ..resources import ICON
 from ..styling.tree import is_styled_output, remove_layer
 
 
@@ -38,6 +41,8 @@ class ProjectLayers(FileHolder):
                     f"The layer '{layer.name()}' is being edited, so its file '{target}' cannot be "
                     "replaced. Stop editing it, or choose another file."
                 )
+        if not layers and target.suffix.lower() == ".nc" and is_held_open(target):
+            on_main_thread(_forget_last_mesh, even_if_late=False)
         return bool(layers)
 
     @contextmanager
@@ -49,7 +54,9 @@ class ProjectLayers(FileHolder):
             # All are noted first, since closing one layer may change what another can read.
             closed.extend([_ClosedLayer(self._project, layer) for layer in layers])
             for layer in layers:
-                layer.setDataSource("", layer.name(), layer.providerType())
+                # A mesh layer would ignore an empty source.
+                nothing = ICON if isinstance(layer, QgsMeshLayer) else ""
+                layer.setDataSource(nothing, layer.name(), layer.providerType())
 
         def reopen(is_replaced: bool) -> None:
             for layer in closed:
@@ -116,6 +123,11 @@ def _levels_shown(layer: QgsMapLayer) -> object:
     if isinstance(layer, QgsVectorLayer) and layer.subsetString():
         return layer.uniqueValues(layer.fields().lookupField("height_m"))
     return None
+
+
+def _forget_last_mesh() -> None:
+    """Show the mesh library another file. An older one keeps the last open, even with no layer."""
+    QgsMeshLayer(ICON, "", "mdal")
 
 
 def _finish_drawing() -> None:

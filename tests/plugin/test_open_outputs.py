@@ -119,6 +119,40 @@ def test_the_users_own_layers_keep_their_names_styles_and_filters(first, project
     assert [layer.name() for layer in rasters] == ["mine"]
 
 
+@pytest.mark.parametrize("load", [True, False])
+def test_a_resource_with_its_months_and_animation(inputs, project, tmp_path, monkeypatch, load):
+    follow_windows_rule(monkeypatch)
+    rows = [
+        (STATIONS[0][0], STATIONS[0][1] | {"time_utc": f"2021-01-01T0{hour}:00:00Z"})
+        for hour in range(4)
+    ]
+    parameters = inputs | {
+        "STATIONS": write_points(tmp_path / "record.gpkg", rows),
+        "RESOLUTION": 400,
+        "LEVELS": "50",
+        "OUTPUT_MONTHLY_SPEED": str(tmp_path / "months.tif"),
+        "OUTPUT_ANIMATION": str(tmp_path / "hours.nc"),
+    }
+
+    def layers():
+        return sorted(
+            (layer.name(), layer.isValid(), layer.temporalProperties().isActive())
+            for layer in project.mapLayers().values()
+        )
+
+    run("windresource", parameters, load=True)
+    before, old = layers(), (tmp_path / "hours.nc").stat().st_ino
+    assert [state for _, *state in before] == [[True, True]] * 2
+    run("windresource", parameters, load=load)
+    assert layers() == before
+    assert (tmp_path / "hours.nc").stat().st_ino != old
+    (mesh,) = (layer for layer in project.mapLayers().values() if layer.providerType() == "mdal")
+    assert mesh.datasetGroupCount() == mesh.dataProvider().datasetGroupCount() > 0
+    assert mesh.rendererSettings().activeVectorDatasetGroup() >= 0
+    project.clear()
+    run("windresource", parameters)
+
+
 def test_a_file_that_another_program_holds_too(first, doubled, project, tmp_path, monkeypatch):
     monkeypatch.setattr(file_locks, "_PAUSES_S", ())
     before, speeds = shown(project), read_bands(first["OUTPUT_SPEED"])
