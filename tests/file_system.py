@@ -25,7 +25,7 @@ def follow_windows_rule(monkeypatch):
     def guarded(function):
         def call(*paths, **options):
             folder = f"/proc/self/fd/{options['dir_fd']}" if options.get("dir_fd") else ""
-            for path in (Path(folder, path).resolve() for path in paths):
+            for path in (Path(folder, os.fsdecode(path)).resolve() for path in paths):
                 if any(path == file or path in file.parents for file in open_files()):
                     raise PermissionError(errno.EACCES, "It is in use", str(paths[0]))
             return function(*paths, **options)
