@@ -144,8 +144,8 @@ def write_netcdf(path, variables, latitudes, longitudes, units=None, order=("lat
     """CF NetCDF that states no CRS. Each variable is (latitudes, longitudes)."""
     with netcdf_file(path, "w") as file:
         file.Conventions = "CF-1.6"
-        axes = zip(("lat", "lon"), (latitudes, longitudes), units or ("degrees_north", "degrees_E"))
-        for name, values, unit in axes:
+        units = units or ("degrees_north", "degrees_east")
+        for name, values, unit in zip(("lat", "lon"), (latitudes, longitudes), units):
             file.createDimension(name, len(values))
             axis = file.createVariable(name, "d", [name])
             axis[:], axis.units = values, unit

@@ -36,7 +36,8 @@ def test_rasters_have_a_described_band_for_each_level_and_their_settings(dem, ou
 def test_classes_have_a_colour_table_and_labels(dem, outputs, levels):
     map_wind(dem, [station()], Settings(levels=levels), outputs)
     dataset = gdal.Open(str(outputs.wind_class))
-    # Older GDAL does not look for a TIFF's colours in the .aux.xml file.
+    # Older GDAL reads the .aux.xml file only once asked for the position, and never its colours.
+    dataset.GetGeoTransform()
     if len(levels) == 1 or int(gdal.VersionInfo()) >= 3060000:
         table = dataset.GetRasterBand(1).GetColorTable()
         assert len({table.GetColorEntry(k) for k in range(1, 8)}) == 7

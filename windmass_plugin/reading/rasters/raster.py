@@ -161,7 +161,9 @@ class RasterReader:
         self, raster: Raster, role: str, *, categorical: bool = False, needs_crs: bool = True
     ) -> None:
         self._raster = raster
-        self.name = f"{role} '{os.path.basename(raster.path)}'"
+        # A NetCDF variable's path ends in file.nc":variable.
+        file = os.path.basename(raster.path).replace('":', ":")
+        self.name = f"{role} '{file}'"
         self._unreadable = unreadable(self.name)
         # Overviews may have been built by averaging, which invents codes.
         options = ("OVERVIEW_LEVEL=NONE",) if categorical else ()
