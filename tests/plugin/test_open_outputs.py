@@ -44,7 +44,7 @@ def shown(project, height=50):
         project.mapLayersByName(f"Wind {kind} {height} m") for kind in ("speed", "vectors")
     )
     place = QgsPointXY(CENTRE.real + 50, CENTRE.imag - 50)
-    speed, _ = raster.dataProvider().sample(place, raster.renderer().band())
+    speed, _ = raster.dataProvider().sample(place, raster.renderer().usesBands()[0])
     assert {feature["height_m"] for feature in arrows.getFeatures()} == {height}
     return speed, max(feature["speed"] for feature in arrows.getFeatures())
 

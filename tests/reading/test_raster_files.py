@@ -114,6 +114,14 @@ def test_the_real_files_that_were_refused(data):
     assert (maps.speed[0].mean(), maps.direction[0].mean()) == pytest.approx((5, 216.9), abs=0.05)
 
 
+def test_every_gdal_gives_the_same_mean_for_a_cell_that_juts_out(tmp_path):
+    """Five cells of 5 pixels over 23: the edge's pixel counts for the one that is missing."""
+    heights = 300 + 10 * np.arange(23.0) + np.zeros((23, 1))
+    dem = write_raster(tmp_path / "dem.tif", heights, (5e5, 100, 0, 5e6, 0, -100))
+    ground = terrain_of(dem, resolution=500).grid.ground
+    assert ground == pytest.approx(np.tile([312, 360, 410, 460, 508], (5, 1)))
+
+
 def shaded(folder, surface, **options):
     dem = write_dem(
         folder / "dem.tif", surface, side=4000 if surface is hill else 30_000, pixel=200

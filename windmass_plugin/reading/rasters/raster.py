@@ -121,26 +121,34 @@ class Patch:
         method: str,
         progress: Progress,
     ) -> np.ndarray:
-        result, position = np.full(shape, np.nan), self.geotransform
-        if method == "average" and GDAL_VERSION < 3060000:
-            values, position = self._with_empty_border(values)
-        with gdal_failures(InputError, "A raster cannot be resampled. Check its CRS."):
-            source = in_memory(values, position, self.crs)
-            target = in_memory(result, geotransform, crs)
-            with cancellable(progress) as callback:
-                gdal.Warp(target, source, resampleAlg=method, errorThreshold=0, callback=callback)
-            target.FlushCache()
-        return result
+        def warp(cells: np.ndarray, position: GeoTransform) -> np.ndarray:
+            result = np.full(shape, np.nan)
+            with gdal_failures(InputError, "A raster cannot be resampled. Check its CRS."):
+                source = in_memory(cells, position, self.crs)
+                target = in_memory(result, geotransform, crs)
+                with cancellable(progress) as callback:
+                    gdal.Warp(
+                        target, source, resampleAlg=method, errorThreshold=0, callback=callback
+                    )
+                target.FlushCache()
+            return result
 
-    def _with_empty_border(self, values: np.ndarray) -> tuple[np.ndarray, GeoTransform]:
-        """Older GDAL gives no mean for a cell that juts out of the raster, so let none jut out."""
+        if method != "average" or GDAL_VERSION >= 3060000:
+            return warp(values, self.geotransform)
+        # Older GDAL gives no mean for a cell that juts out of the raster. Newer GDAL lets the
+        # edge's pixels stand for what is missing, so do the same.
+        border, position = self._border()
+        is_outside = np.isnan(warp(np.pad(values, border, constant_values=np.nan), position))
+        return np.where(is_outside, np.nan, warp(np.pad(values, border, "edge"), position))
+
+    def _border(self) -> tuple[list[tuple[int, int]], GeoTransform]:
+        """The widths of a border beyond which no cell juts out, and the geotransform with it."""
         x, across_x, down_x, y, across_y, down_y = self.geotransform
         rows = columns = _CELL_DIAGONAL_PIXELS
-        if self.crs.IsGeographic() and (values.shape[1] + 2 * columns) * abs(across_x) > 360:
+        if self.crs.IsGeographic() and (self.values.shape[1] + 2 * columns) * abs(across_x) > 360:
             columns = 0  # GDAL wraps the longitudes only of a raster that spans at most 360°.
         x, y = x - columns * across_x - rows * down_x, y - columns * across_y - rows * down_y
-        bordered = np.pad(values, [(rows, rows), (columns, columns)], constant_values=np.nan)
-        return bordered, (x, across_x, down_x, y, across_y, down_y)
+        return [(rows, rows), (columns, columns)], (x, across_x, down_x, y, across_y, down_y)
 
 
 def in_memory(
