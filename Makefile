@@ -2,7 +2,9 @@
 PYTHON ?= /usr/bin/python3
 DATA ?= ../shared/data
 FORKY ?= build/forky
-PYTHON39 ?= $(firstword $(wildcard $(HOME)/.pyenv/versions/3.9.*/bin/python) python3.9)
+CONDA ?= micromamba
+# As near to the libraries of QGIS 3 for macOS as conda-forge has them for Python 3.9.
+OLDEST = python=3.9 gdal=3.3.2 numpy=1.20.1 scipy=1.5 matplotlib-base=3.3 pyproj=3.2 xarray=0.19 pandas=1.3 distributed=2022.12 pytest pytest-xdist
 LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.2.6 bandit==1.9.4 import-linter==2.7
 TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed chromium python3-pytest python3-pytest-xdist python3-pip python3-venv python3-setuptools python3-wheel
 
@@ -25,7 +27,7 @@ test-3.44:
 	sh tools/in_forky.sh "$(abspath $(FORKY))" "$(WINDMASS_DATA)" make test DATA=/data ARGS='$(ARGS)'
 
 test-oldest: build/oldest/.complete
-	cd tests && ../build/oldest/bin/python -m pytest -n 2 --dist loadfile \
+	cd tests && $(CONDA) run -p $(CURDIR)/build/oldest python -m pytest -n 2 --dist loadfile \
 		--ignore plugin --ignore test_delivery.py $(ARGS)
 
 lint: .venv/linters
@@ -61,8 +63,8 @@ setup:
 clean:
 	rm -rf build dist .venv
 
-build/oldest/.complete: tools/oldest.sh
-	sh tools/oldest.sh build/oldest "$(PYTHON39)"
+build/oldest/.complete:
+	$(CONDA) create --quiet --yes -p $(CURDIR)/build/oldest --override-channels -c conda-forge $(OLDEST)
 	touch $@
 
 .venv/linters: Makefile

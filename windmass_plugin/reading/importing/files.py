@@ -16,7 +16,7 @@ from typing import Callable
 from osgeo import gdal
 
 from ...core.errors import InputError
-from ...core.gdal_calls import gdal_failures
+from ...core.gdal_calls import gdal_failures, gdal_options
 from ...core.progress import Progress
 from .documents import Document
 from .options import ImportOptions
@@ -130,13 +130,9 @@ def _sheets(document: Document, chosen: str | None) -> dict[str, Callable[[], Li
     sheets = {}
     path = f"/vsimem/{uuid.uuid4().hex}/{document.name}"
     gdal.FileFromMemBuffer(path, document.data)
-    for key, value in settings.items():
-        gdal.SetThreadLocalConfigOption(key, value)
+    unreadable = f"'{document.name}' cannot be read as a spreadsheet. Save it as xlsx or CSV."
     try:
-        with gdal_failures(
-            InputError,
-            f"'{document.name}' cannot be read as a spreadsheet. Save it as xlsx or CSV.",
-        ):
+        with gdal_options(settings), gdal_failures(InputError, unreadable):
             flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR
             book = gdal.OpenEx(path, flags, allowed_drivers=["XLSX", "ODS", "XLS"])
             for sheet in map(book.GetLayer, range(book.GetLayerCount())):
@@ -147,8 +143,6 @@ def _sheets(document: Document, chosen: str | None) -> dict[str, Callable[[], Li
     finally:
         book = None
         gdal.Unlink(path)
-        for key in settings:
-            gdal.SetThreadLocalConfigOption(key, None)
     if chosen and chosen not in sheets:
         raise InputError(
             f"'{document.name}' has no sheet '{chosen}'. Choose from: {', '.join(sheets)}."
