@@ -1,0 +1,1 @@
+"""Winds of reanalyses and forecasts, from NetCDF and GRIB."""
