@@ -27,6 +27,7 @@ class SolveRequest(NamedTuple):
     correction_strengths: np.ndarray | None = None  # for each sensor inside the grid
     uniform: complex = 0
     is_quick: bool = False  # solve with the tolerance `QUICK`
+    gridded: np.ndarray | None = None  # with `winds`: (heights, nodes), if not the site's own
 
 
 class Solution(NamedTuple):
@@ -96,7 +97,7 @@ class FlowModel:
 
     def guess(self, request: SolveRequest, progress: Progress) -> WindField:
         """Return the request's first guess. That of the latest `winds` is cached."""
-        winds, strengths, uniform, _ = request
+        winds, strengths, uniform, _, gridded = request
         if winds is None:
             return (
                 self.first_guess.uniform(uniform, progress)
@@ -106,7 +107,7 @@ class FlowModel:
         if self._latest is None or self._latest[0] is not winds:
             present = np.isfinite(winds)
             reporting = self.first_guess if present.all() else self.first_guess.of_sensors(present)
-            self._latest = winds, reporting.build(winds[present], progress)
+            self._latest = winds, reporting.build(winds[present], progress, gridded)
         guess = self._latest[1]
         return guess if strengths is None else self._eddies.added_to(guess, strengths, progress)
 

@@ -18,7 +18,8 @@ from ..core.settings import Settings
 from ..core.wind import DIRECTIONS, between_directions
 from ..reading.background import Background
 from ..reading.stations.network import Network
-from ..reading.surface.surface import WATER_BELOW_M, Surface
+from ..reading.surface.surface import Surface
+from .nodes import ModelNodes
 from .profiles.fetch import Fetch, UpwindSurface, reference_scale
 from .profiles.hourly import AirPoints, HourlyAir
 from .profiles.laws import LogarithmicLaw
@@ -57,6 +58,7 @@ class Site:
     longitude: float = 0.0
     fetch: Fetch | None = None  # only where the surface has a map
     air: HourlyAir | None = None  # only for one moment that has a time
+    nodes: ModelNodes | None = None  # of a gridded series
 
     @classmethod
     def of(
@@ -73,7 +75,7 @@ class Site:
         altitudes = lattice.interpolate(grid.ground, network.places)
         flat = np.zeros(len(network.names))
         ones = np.ones((len(flat), DIRECTIONS))
-        water = ones * (surface.mean_roughness < WATER_BELOW_M)
+        water = ones * (surface.is_water)
         ground = SensorGround(
             *surface.sensor_columns(network, lattice), altitudes, flat, flat, ones, water
         )
@@ -168,15 +170,20 @@ class Site:
     def with_surface(self, surface: Surface) -> Site:
         """Return the site with other roughness lengths and displacement heights."""
         columns, weights = surface.sensor_columns(self.network, self.grid.lattice)
-        water = np.full(
-            self.sensor_ground.water.shape, float(surface.mean_roughness < WATER_BELOW_M)
-        )
+        water = np.full(self.sensor_ground.water.shape, float(surface.is_water))
         ground = self.sensor_ground._replace(columns=columns, weights=weights, water=water)
         return replace(self, surface=surface, sensor_ground=ground)
 
-    def with_winds(self, winds: np.ndarray) -> Site:
-        """Return the site with other measurements, given as (sensors,) u + iv in the frame."""
-        return replace(self, network=replace(self.network, winds=winds))
+    def with_nodes(self, nodes: ModelNodes) -> Site:
+        """Return the site with a weather model's nodes, whose winds the stations then correct."""
+        return replace(self, nodes=nodes, network=replace(self.network, more_knots=nodes.knots))
+
+    def with_winds(self, winds: np.ndarray, gridded: np.ndarray | None = None) -> Site:
+        """Return the site with other (sensors,) u + iv in the frame, and others at the nodes."""
+        nodes = self.nodes
+        if nodes and gridded is not None:
+            nodes = replace(nodes, winds=gridded)
+        return replace(self, network=replace(self.network, winds=winds), nodes=nodes)
 
     def of_sensors(self, kept: np.ndarray) -> Site:
         """Return the site with only the sensors in the mask `kept`."""

@@ -93,22 +93,32 @@ class ReducedModel:
         """The number of fields solved so far."""
         return len(self._basis.fields)
 
-    def solve(self, winds: np.ndarray, tolerance: float, progress: Progress) -> StepFields:
+    def solve(
+        self,
+        winds: np.ndarray,
+        tolerance: float,
+        progress: Progress,
+        gridded: np.ndarray | None = None,
+    ) -> StepFields:
         """Return the steps' fields, growing the basis until it fits to the relative `tolerance`.
 
         `winds` is (steps, sensors) u + iv in the frame, NaN where a sensor does not report.
+        `gridded` is (steps, heights, nodes), for a site with a weather model's nodes.
         """
-        which = np.unique(np.isfinite(winds), axis=0, return_inverse=True)[1].ravel()
+        which = np.zeros(len(winds), int)
+        if winds.size:
+            which = np.unique(np.isfinite(winds), axis=0, return_inverse=True)[1].ravel()
         members = [np.flatnonzero(which == kind) for kind in range(which.max() + 1)]
         groups, rows = [], np.empty((len(winds), 2 * self._sample[1].size))
         scale = np.maximum(self._whole.profile.shape(*self._sample), 0.3)
         for steps in members:
             progress.check()
             group = ReportingSensors(self._whole, winds[steps], self.exposure)
-            sampled = (
-                group.first_guess.sampled(group.flat_ground_winds, *self._sample, progress) / scale
+            at_nodes = None if gridded is None else gridded[steps]
+            sampled = group.first_guess.sampled(
+                group.flat_ground_winds, *self._sample, progress, at_nodes
             )
-            rows[steps] = as_pairs(sampled.reshape(len(steps), -1))
+            rows[steps] = as_pairs((sampled / scale).reshape(len(steps), -1))
             groups.append(group)
             present = np.isfinite(winds[steps[0]])
             self.speeds[:, present] += (
@@ -121,7 +131,8 @@ class ReducedModel:
             group, row = groups[which[pick]], np.searchsorted(members[which[pick]], pick)
             flat_ground_winds = winds[pick].astype(complex)
             flat_ground_winds[np.isfinite(flat_ground_winds)] = group.flat_ground_winds[row]
-            requests.append(SolveRequest(flat_ground_winds))
+            at_nodes = None if gridded is None else gridded[pick].copy()
+            requests.append(SolveRequest(flat_ground_winds, gridded=at_nodes))
         self._basis.add_picks(requests, progress)
         if not self.size:  # nothing but calms so far; an empty basis would have no shape
             self._basis.add(SolveRequest(), progress)

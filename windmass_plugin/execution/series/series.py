@@ -133,12 +133,13 @@ class SeriesModel:
                 tolerance = min(_TOLERANCE_OF_MEAN * len(steps) ** 0.5, _MOST_TOLERANCE)
                 air = self._air(solver, model.exposure, muted, indices, progress)
                 winds = self._neutral(indices, muted, air)
-                solved = model.solve(winds, tolerance, part.part(start, end))._replace(air=air)
+                gridded = self._neutral_at_nodes(indices, air)
+                solved = model.solve(winds, tolerance, part.part(start, end), gridded)
                 factors = air.factors(self.site.sensor_points).T if air else 1.0
                 self.sensor_means.add(
                     winds * factors, cast(np.ndarray, solved.at_sensors) * factors
                 )
-                yield StepChunk(Stability(stability), index, indices, solved)
+                yield StepChunk(Stability(stability), index, indices, solved._replace(air=air))
                 part.advance(end)
             done, solves, speeds = done + count, solves + model.size, speeds + model.speeds
         warn_of_shelter(self.site.network, speeds[0], speeds[1], progress)
@@ -151,7 +152,8 @@ class SeriesModel:
         solver, steps = self._set_up(progress.part(0, 0.2)), np.array([step])
         whole = self.first_guess.in_stability(self._stabilities[step])
         air = self._air(FlowModel(whole, solver), None, muted, steps, progress)
-        model = FlowModel(whole.with_winds(self._neutral(steps, muted, air)[0]), solver)
+        winds, gridded = self._neutral(steps, muted, air)[0], self._neutral_at_nodes(steps, air)
+        model = FlowModel(whole.with_winds(winds, None if gridded is None else gridded[0]), solver)
         if is_matched(model.first_guess):
             return match_stations(model, progress.part(0.2, 1)).solved.field, air
         request = SolveRequest(model.first_guess.network.winds)
@@ -169,7 +171,7 @@ class SeriesModel:
         if self.settings.profile is not Profile.BY_THE_HOUR:
             return None
         if self._record_air is None:
-            if exposure is None and tall_masts(self.site.network):
+            if exposure is None and not self.site.nodes and tall_masts(self.site.network):
                 exposure = find_exposure(
                     self.first_guess, CountedSolves(model, progress.part(0, 0))
                 )[0]
@@ -188,6 +190,11 @@ class SeriesModel:
         """Return the (steps, sensors) winds as they would be in neutral air."""
         winds = np.where(muted, np.nan, self.record.in_frame(steps))
         return winds / air.factors(self.site.sensor_points).T if air else winds
+
+    def _neutral_at_nodes(self, steps: np.ndarray, air: HourlyAir | None) -> np.ndarray | None:
+        """Return a weather model's (steps, heights, nodes) winds as in neutral air."""
+        nodes, gridded = self.site.nodes, self.record.gridded
+        return nodes.in_neutral_air(gridded[steps], air) if nodes and gridded is not None else None
 
     def _set_up(self, progress: Progress) -> Solver:
         if self._solver is None:

@@ -51,7 +51,7 @@ def fingerprint(site: Site, settings: Settings, *others: object) -> str:
 def _is_as_at_first(site: Site, settings: Settings) -> bool:
     """Return whether none of the physics that came after release 0.1.0 is at work."""
     is_hourly = settings.profile is Profile.BY_THE_HOUR
-    return not (site.surface.surroundings or settings.has_effects or is_hourly)
+    return not (site.surface.surroundings or settings.has_effects or is_hourly or site.nodes)
 
 
 def _first_name(kind: type) -> tuple[str, str, int | None]:

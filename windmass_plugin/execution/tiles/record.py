@@ -46,6 +46,8 @@ def map_record_in_tiles(
     inputs: tuple[object, ...] = record.times, record.winds, record.stabilities, shares, wanted
     if series.settings.profile is Profile.BY_THE_HOUR:
         inputs += (record.weather,)
+    if record.gridded is not None:
+        inputs += (record.gridded,)
     run = TiledRun(terrain, series.site, series.settings, executor, inputs, progress)
     executor.folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryFile(dir=executor.folder.parent) as file:

@@ -16,9 +16,10 @@ from ...reading.records.alignment import AlignedRecord
 from ...reading.records.readings import HOUR_S, NO_STABILITY
 from ...reading.stations.network import Network
 from ...reading.stations.times.clock import utc_seconds
-from ...reading.surface.surface import WATER_BELOW_M
+from ...reading.surface.surface import REGION, WATER_BELOW_M
 from ..guess.first_guess import FirstGuess
 from ..matching.exposure import Exposure
+from ..nodes import ModelNodes
 from ..profiles.drag_law import wide_surface_wind
 from ..profiles.fetch import reference_scale
 from ..profiles.hourly import AIR_HEIGHTS_M, HourlyAir, MastShear
@@ -53,7 +54,7 @@ class RecordAir:
         network, self._land = site.network, land_of(site)
         self._generality = 1 / (1 + (site.sensor_ground.ruggedness / _RUGGED) ** 2)
         self._shapes = first_guess.sensor_shapes * site.fetch_at_sensors(self._winds)
-        self._tall = tall_masts(network) if exposure else []
+        self._tall = tall_masts(network) if exposure and not site.nodes else []
         self._first_guess, self._exposure = first_guess, exposure
         self._heights = np.union1d(
             AIR_HEIGHTS_M, [h for mast in self._tall for h in network.heights[mast]]
@@ -66,6 +67,12 @@ class RecordAir:
         site, network = self._site, self._site.network
         winds = np.where(muted, np.nan, self._winds)
         sectors = nearest_direction(np.nansum(winds, axis=1))
+        water = float(site.surface.is_water and not site.fetch)
+        if site.nodes:
+            stratification, sectors = self._of_weather_model(site.nodes)
+            self._by_mast[0] = stratification
+            land = stratification.log_factors(self._land, self._heights)
+            return HourlyAir(self._heights, land, sectors, water)
         land, total = np.zeros((len(self._heights), len(winds)), np.float32), np.zeros(len(winds))
         for index, weight in self._trusted(np.isfinite(winds)):
             mast = network.masts[index]
@@ -78,12 +85,7 @@ class RecordAir:
             land += own * self._stratification(index).log_factors(self._land, self._heights)
             total += own
         land /= np.maximum(total, 1e-12)
-        air = HourlyAir(
-            self._heights,
-            land,
-            sectors,
-            float(site.surface.mean_roughness < WATER_BELOW_M and not site.fetch),
-        )
+        air = HourlyAir(self._heights, land, sectors, water)
         shears = (
             self._shear(mast, air) for mast in self._tall if np.isfinite(winds[:, mast]).any()
         )
@@ -121,20 +123,40 @@ class RecordAir:
     def _stratification(self, index: int) -> Stratification:
         if index not in self._by_mast:
             self._progress.check()
-            site, land, mast = self._site, self._land, self._site.network.masts[index]
-            heights, winds = site.network.heights[mast], self._winds[:, mast]
-            over_land = wide_surface_wind(
-                math.log(land.roughness), land.above_canopy(heights), land.latitude
-            )
-            speeds = (
-                abs(winds)
-                / self._shapes[:, mast]
-                * over_land
-                / reference_scale(site.surface, land.latitude)
-            )
+            site, mast = self._site, self._site.network.masts[index]
+            winds = self._winds[:, mast]
             water = site.sensor_ground.water[mast[0], nearest_direction(np.nansum(winds, axis=1))]
-            self._by_mast[index] = Stratification.of(land, self._record, heights, speeds.T, water)
+            references = abs(winds) / self._shapes[:, mast]
+            self._by_mast[index] = self._over_land(site.network.heights[mast], references, water)
         return self._by_mast[index]
+
+    def _of_weather_model(self, nodes: ModelNodes) -> tuple[Stratification, np.ndarray]:
+        """Return the stratification and the sectors, from the mean of the nodes near the map."""
+        gridded = cast(np.ndarray, self._record.gridded)
+        apart = self._site.whole.distances(nodes.grid.places.ravel()) / max(nodes.grid.spacing, 1)
+        weights = np.exp(apart.min() ** 2 - apart**2) * (1.1 - nodes.water.mean(axis=1))
+        weights /= weights.sum()
+        speeds = np.concatenate(
+            [
+                np.einsum("shn,n->sh", abs(nodes.over_flat_ground(gridded[block])), weights)
+                for block in self._progress.blocks(len(gridded))
+            ]
+        )
+        sectors = nearest_direction(np.einsum("sn,n->s", gridded[:, 0], weights))
+        shapes = self._first_guess.profile.shape(np.array([REGION]), nodes.heights[None])
+        water = np.einsum("nd,n->d", nodes.water, weights)[sectors]
+        return self._over_land(nodes.heights, speeds / shapes, water), sectors
+
+    def _over_land(
+        self, heights: np.ndarray, references: np.ndarray, water: np.ndarray
+    ) -> Stratification:
+        """Return the stratification from the (steps, heights) speeds of the reference wind."""
+        land = self._land
+        over_land = wide_surface_wind(
+            math.log(land.roughness), land.above_canopy(heights), land.latitude
+        )
+        speeds = references * over_land / reference_scale(self._site.surface, land.latitude)
+        return Stratification.of(land, self._record, heights, speeds.T, water)
 
     def _shear(self, mast: np.ndarray, air: HourlyAir) -> MastShear | None:
         site, record = self._site, self._record
@@ -199,6 +221,8 @@ def with_air(site: Site, settings: Settings, progress: Progress) -> Site:
 def _air_of_moment(site: Site, settings: Settings, progress: Progress) -> HourlyAir:
     network, times = site.network, np.array([round(utc_seconds(settings.time, "TIME"))])
     record = AlignedRecord([], times, network.winds[None], np.full(1, NO_STABILITY), HOUR_S)
+    if site.nodes:
+        record = replace(record, gridded=site.nodes.winds[None])
     if site.background is None:
         return RecordAir(FirstGuess(site, settings), record, progress).without()
     land, winds = land_of(site), site.background.winds
@@ -206,5 +230,5 @@ def _air_of_moment(site: Site, settings: Settings, progress: Progress) -> Hourly
     logs = Stratification.of(land, record, height, speeds, np.zeros(1)).log_factors(
         land, AIR_HEIGHTS_M
     )
-    water = float(site.surface.mean_roughness < WATER_BELOW_M)
+    water = float(site.surface.is_water)
     return HourlyAir(AIR_HEIGHTS_M, logs, nearest_direction(winds.mean(keepdims=True)), water)

@@ -19,7 +19,7 @@ _SAME_LEVEL_RATIO, _LEAST_TOP_RATIO = 1.1, 1.4
 # Two anemometers disagree by about the first, and the model's exponent errs by about the second.
 _SENSOR_DOUBT, _EXPONENT_SPREAD = 0.014, 0.1
 # Above the top, the exponent changes by at most this much, and stays within these bounds.
-_GREATEST_CHANGE, _EXPONENT_BOUNDS = 0.15, (0.0, 0.55)
+GREATEST_CHANGE, _EXPONENT_BOUNDS = 0.15, (0.0, 0.55)
 
 
 def levels_of(heights: np.ndarray, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -75,8 +75,8 @@ def shear_correction(
     least, most = (bound - model_exponent for bound in _EXPONENT_BOUNDS)
     exponent = np.clip(
         -trust * logs[base] / span,
-        np.clip(least, -_GREATEST_CHANGE, 0),
-        np.clip(most, 0, _GREATEST_CHANGE),
+        np.clip(least, -GREATEST_CHANGE, 0),
+        np.clip(most, 0, GREATEST_CHANGE),
     )
     below, share = log_place(levels, heights)
     within = logs[below] * (1 - share[:, None]) + logs[below + 1] * share[:, None]

@@ -20,6 +20,7 @@ from ..field import NodalChange, WindField, profile_wind
 from ..profiles.profile import STANDARD_HEIGHT_M, choose_profile
 from ..site import Site
 from .continuity import vertical_wind
+from .gridded import GriddedTables
 from .interpolation import Interpolation
 from .smoothing import five_point, three_point
 
@@ -63,6 +64,7 @@ class FirstGuess:
             given = self._background.height
             self._background_height = max(given, displacement + min(given, STANDARD_HEIGHT_M))
             heights.append(self._background_height)
+        heights += list(site.nodes.heights) if site.nodes else []
         self._anchor, top = min(heights), None
         if settings.top_speed is not None and settings.top_direction is not None:
             top = complex(wind_vector(settings.top_speed, settings.top_direction) * site.turn)
@@ -108,9 +110,9 @@ class FirstGuess:
         settings = replace(self.settings, stability=Stability(stability))
         return FirstGuess(self.site, settings, self._edits, self.effects)
 
-    def with_winds(self, winds: np.ndarray) -> FirstGuess:
+    def with_winds(self, winds: np.ndarray, gridded: np.ndarray | None = None) -> FirstGuess:
         """Return the first guess for other (sensors,) u + iv, without the sensors that are NaN."""
-        site = self.site.with_winds(winds).of_sensors(np.isfinite(winds))
+        site = self.site.with_winds(winds, gridded).of_sensors(np.isfinite(winds))
         return FirstGuess(site, self.settings, None, self.effects)
 
     def _check_sensors(self, surface: Surface) -> None:
@@ -124,24 +126,35 @@ class FirstGuess:
             low = int(np.argmax(too_low))
             raise _too_low(f"Station {self.network.names[low]}", heights[low])
 
-    def build(self, winds: np.ndarray, progress: Progress) -> WindField:
-        """Return the first guess's field for (sensors,) u + iv in the frame."""
-        return self.extended_upward(
-            self.interpolate(winds, np.arange(self.grid.lattice.size), progress), progress
-        )
+    def build(
+        self, winds: np.ndarray, progress: Progress, gridded: np.ndarray | None = None
+    ) -> WindField:
+        """Return the first guess's field for (sensors,) u + iv in the frame.
+
+        `gridded` replaces the winds at the site's nodes.
+        """
+        columns = np.arange(self.grid.lattice.size)
+        return self.extended_upward(self.interpolate(winds, columns, progress, gridded), progress)
 
     def interpolate(
-        self, winds: np.ndarray, columns: np.ndarray, progress: Progress
+        self,
+        winds: np.ndarray,
+        columns: np.ndarray,
+        progress: Progress,
+        gridded: np.ndarray | None = None,
     ) -> ColumnWinds:
-        """Interpolate (sensors,) u + iv to `columns`, on top of any background wind."""
+        """Interpolate (sensors,) u + iv to `columns`, on top of any background or gridded wind."""
         table = np.zeros((len(columns), 1 + len(self.network.knots)), dtype=complex)
         to_aloft, highest = np.zeros(len(columns), dtype=complex), np.zeros(len(columns))
         if self._background:
             for block in progress.blocks(len(columns)):
                 table[block, 0] = self.background_reference(self._background.winds[columns[block]])
-        regional = None
+        regional, at_nodes = None, self._at_nodes(None if gridded is None else gridded[None])
+        if at_nodes:
+            for block in progress.blocks(len(columns)):
+                table[block] = at_nodes.at(self.grid.lattice.places(columns[block]))[0]
         if len(winds):
-            at_masts = self.at_masts(winds[None])
+            at_masts = self.at_masts(winds[None], at_nodes)
             interpolation = Interpolation(self.site, self.settings)
             if (mean := interpolation.regional(at_masts)) is not None:
                 regional = complex(mean[0])
@@ -190,15 +203,31 @@ class FirstGuess:
         return FirstGuess(self.site.of_sensors(kept), self.settings, None, self.effects)
 
     def sampled(
-        self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray, progress: Progress
+        self,
+        winds: np.ndarray,
+        columns: np.ndarray,
+        heights: np.ndarray,
+        progress: Progress,
+        gridded: np.ndarray | None = None,
     ) -> np.ndarray:
         """Return unsmoothed u + iv as (steps, columns, k), for (steps, sensors) winds."""
-        interpolation, at_masts = Interpolation(self.site, self.settings), self.at_masts(winds)
+        at_nodes, regional, places = (
+            self._at_nodes(gridded),
+            None,
+            self.grid.lattice.places(columns),
+        )
+        if winds.size:
+            interpolation = Interpolation(self.site, self.settings)
+            at_masts = self.at_masts(winds, at_nodes)
+            regional = interpolation.regional(at_masts)
         local = self.effects.at(columns, heights) if self.effects else None
         result = np.empty((len(winds), *heights.shape), np.result_type(heights, np.complex64))
-        knots, regional = self.network.knots, interpolation.regional(at_masts)
+        knots = self.network.knots
         for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // heights.size + 1):
-            table, aloft, highest = interpolation(at_masts[block], columns)
+            table = at_nodes.at(places, block) if at_nodes else np.zeros(1)
+            if winds.size:
+                measured, aloft, highest = interpolation(at_masts[block], columns)
+                table = table + measured if at_nodes else measured
             rows, shape = table.reshape(-1, 1 + len(knots)), (len(table), *heights.shape)
             nodes = np.tile(columns, len(table)), np.tile(heights, (len(table), 1))
             wind = profile_wind(self.profile, rows[:, 0], knots, rows[:, 1:], *nodes)
@@ -233,22 +262,35 @@ class FirstGuess:
         linear = np.maximum(speeds(self.effects.without_shelter()), LEAST_EXPOSURE)
         return np.where(self.network.inside, speeds(self.effects) / linear, 1)
 
-    def at_masts(self, winds: np.ndarray) -> np.ndarray:
-        """Return each mast's reference wind and its departures, as (steps, masts, 1 + knots)."""
+    def _at_nodes(self, gridded: np.ndarray | None) -> GriddedTables | None:
+        """Return the tables of (steps, heights, nodes) neutral winds, or of the site's own."""
+        nodes = self.site.nodes
+        if nodes is None:
+            return None
+        if gridded is None:
+            gridded = nodes.in_neutral_air(nodes.winds[None], self.site.air)
+        return GriddedTables(nodes, gridded, self.profile, self.network.knots)
+
+    def at_masts(self, winds: np.ndarray, at_nodes: GriddedTables | None = None) -> np.ndarray:
+        """Return each mast's reference wind and its departures, as (steps, masts, 1 + knots).
+
+        With a background or a gridded wind, they are what the mast measures beyond that.
+        """
         network = self.network
         winds = winds / self.site.fetch_at_sensors(winds)
         if self.site.air:
             winds = winds / self.site.air.factors(self.site.sensor_points).T
         sensors = [np.concatenate([part] * len(winds)) for part in self._sensors]
         own = self.profile.reference_for(winds.ravel(), *sensors).reshape(winds.shape)
-        references = np.empty_like(own)
-        for mast in network.masts:
-            lowest = mast[network.heights[mast] == network.heights[mast[0]]]
-            references[:, mast] = own[:, lowest].mean(axis=1, keepdims=True)
+        references = network.of_lowest(own)
         expected = self.profile.blended(references.ravel(), *sensors).reshape(winds.shape)
         departures = (winds - expected) / self.sensor_shapes
         if self._background:
             references = references - self.background_reference(self._background.at_stations)
+        if at_nodes:
+            modelled = at_nodes.references_at(network.places, network.heights)
+            references = references - network.of_lowest(modelled)
+            departures = departures - (modelled - network.of_lowest(modelled))
         tables = [
             np.column_stack(
                 [references[:, mast].mean(axis=1), departures[:, mast] @ network.shares[mast]]

@@ -28,13 +28,14 @@ class Interpolated(NamedTuple):
 class Interpolation:
     """The weighted mean of the masts' winds in any columns.
 
-    With a background wind, the masts hold corrections to it, which fade with distance.
+    With a background or gridded wind, the masts hold corrections to it, which fade with distance.
     """
 
     def __init__(self, site: Site, settings: Settings) -> None:
         extra_m = representativeness_m(site.sensor_ground)
         self.near = Weights(site, settings, extra_m)
-        self._corrects, self._tops = site.background is not None, site.network.tops
+        self._is_gridded, self._tops = site.nodes is not None, site.network.tops
+        self._corrects = self._is_gridded or site.background is not None
         # A taller mast knows more of the wind aloft.
         self.wide = Weights(
             site, settings, np.hypot(extra_m, weather_m(site.sensor_ground)), self._tops
@@ -45,7 +46,8 @@ class Interpolation:
     def __call__(self, at_masts: np.ndarray, columns: np.ndarray | slice) -> Interpolated:
         """Interpolate `at_masts`, which is (steps, masts, 1 + knots), to `columns`."""
         weights, nearness = self.near(columns)
-        table = _weighted(weights, at_masts)
+        alike = self.near.likeness(columns) if self._is_gridded else 1
+        table = _weighted(weights * alike, at_masts)
         highest = np.exp(np.einsum("cs,s->c", weights, np.log(self._tops)))
         if self._corrects:
             table *= nearness[:, None]

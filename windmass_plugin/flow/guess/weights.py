@@ -12,6 +12,8 @@ from ..site import Site
 # Floors, so that a column at a mast's own place or altitude does not divide by zero.
 _LEAST_DISTANCE_M = 1e-6
 _LEAST_RISE_M = 1.0
+# A weather model's error is half the same this far away, or this far above or below.
+_BIAS_REACH_M, _BIAS_RISE_M = 50_000.0, 300.0
 
 
 class Weights:
@@ -69,6 +71,12 @@ class Weights:
             )
             weights = self._epsilon * weights + (1 - self._epsilon) * by_height
         return weights, (1 - np.minimum(closest, 1)) ** 2
+
+    def likeness(self, columns: slice | np.ndarray) -> np.ndarray:
+        """Return the (columns, masts) share of a weather model's error at a mast that holds."""
+        squares = self._squared_distances(self._grid.lattice.places(columns))
+        rises = self._grid.ground.ravel()[columns, None] - self.altitudes
+        return 1 / (1 + squares / _BIAS_REACH_M**2 + (rises / _BIAS_RISE_M) ** 2)
 
     def over_area(self, area: Lattice) -> np.ndarray:
         """Return the (masts,) mean of the weights by distance over an area."""

@@ -65,7 +65,9 @@ class HourlyAir:
 
     def factors(self, points: AirPoints) -> np.ndarray:
         """Return the factors as (places, steps), or as (1, steps) if all places have the same."""
-        heights = points.heights[:1] if np.ptp(points.heights) == 0 else points.heights
+        heights = (
+            points.heights[:1] if (points.heights == points.heights[:1]).all() else points.heights
+        )
         below, share = log_place(self.heights, heights)
         share = share[:, None].astype(np.float32)
 

@@ -32,6 +32,7 @@ class AlignedRecord:
     step: int  # seconds
     rotations: np.ndarray | None = None  # turn each sensor's winds into the model's frame
     weather: np.ndarray | None = None  # (steps, `WEATHER`), NaN where unknown
+    gridded: np.ndarray | None = None  # (steps, heights, nodes) of a weather model, in the frame
 
     @property
     def is_moment(self) -> bool:
@@ -52,11 +53,15 @@ class AlignedRecord:
 
     def of_steps(self, steps: np.ndarray) -> AlignedRecord:
         """Return the record with only these steps."""
-        columns = ("times", "winds", "stabilities")
-        weather = None if self.weather is None else self.weather[steps]
-        return replace(
-            self, weather=weather, **{name: getattr(self, name)[steps] for name in columns}
-        )
+        names = ("times", "winds", "stabilities", "weather", "gridded")
+        columns = {name: getattr(self, name) for name in names}
+        return replace(self, **{name: v[steps] for name, v in columns.items() if v is not None})
+
+    def mean_speeds(self) -> np.ndarray:
+        """Return each step's mean speed over the weather model's nodes, or else the sensors."""
+        if self.gridded is None:
+            return np.nanmean(abs(self.winds), axis=1)
+        return abs(self.gridded[:, -1]).mean(axis=1)
 
     def without_gaps(self) -> AlignedRecord:
         """Return the record without the steps in which no sensor reports."""
@@ -75,10 +80,12 @@ class AlignedRecord:
         """Log the period and each sensor's availability, and warn if the record is sparse."""
         shares = dict(zip(labels_of(self.stations), np.isfinite(self.winds).mean(axis=0)))
         texts = {name: f"{name} {share:.0%}" for name, share in shares.items()}
+        reports = f" Steps in which each sensor reports: {listed(texts.values(), 50)}."
         progress.log(
             f"{len(self.times):,} steps of {self.step / 60:g} minutes, from "
-            f"{time_text(self.times[0])} to {time_text(self.times[-1])} UTC. Steps in which each "
-            f"sensor reports: {listed(texts.values(), 50)}."
+            f"{time_text(self.times[0])} to {time_text(self.times[-1])} UTC."
+            + reports
+            * (self.gridded is None)
         )
         seldom = [texts[name] for name, share in shares.items() if share < _LOW_AVAILABILITY]
         if seldom:

@@ -27,12 +27,14 @@ class Network:
     inside: np.ndarray  # over the grid, so that the result can be compared with it
     radii: np.ndarray  # of influence; NaN where the station has none of its own
     floor: float = np.inf  # a mast that starts above this height has no share of the wind at it
+    more_knots: tuple[float, ...] = ()  # at which a gridded wind's profile may bend
 
     def of_sensors(self, kept: np.ndarray) -> Network:
         """Return the network of the sensors in a mask."""
         names = tuple(name for name, keep in zip(self.names, kept) if keep)
         columns = ("places", "heights", "winds", "inside", "radii")
-        return Network(names, **{name: getattr(self, name)[kept] for name in columns})
+        values = {name: getattr(self, name)[kept] for name in columns}
+        return Network(names, **values, more_knots=self.more_knots)
 
     @cached_property
     def masts(self) -> list[np.ndarray]:
@@ -56,7 +58,8 @@ class Network:
         bends = [
             own for own in map(self._own_knots, self.masts if self.names else []) if len(own) > 1
         ]
-        return np.unique(np.concatenate(bends)) if bends else np.array([10.0])
+        knots = np.unique(np.concatenate([*bends, self.more_knots]))
+        return knots if len(knots) else np.array([10.0])
 
     def _own_knots(self, mast: np.ndarray) -> np.ndarray:
         return np.union1d(self.heights[mast], [min(self.floor, self.heights[mast[0]])])
@@ -71,6 +74,14 @@ class Network:
             hats = hats / np.maximum(hats.sum(axis=0), 1)
             shares[mast] = along_knots(own, hats, np.tile(self.knots, (len(mast), 1)))
         return shares
+
+    def of_lowest(self, values: np.ndarray) -> np.ndarray:
+        """Return (steps, sensors) values with each replaced by the mean of its mast's lowest."""
+        means = np.empty_like(values)
+        for mast in self.masts:
+            lowest = mast[self.heights[mast] == self.heights[mast[0]]]
+            means[:, mast] = values[:, lowest].mean(axis=1, keepdims=True)
+        return means
 
     def neighbour_pairs(self, distance: float) -> np.ndarray:
         """Return (2, pairs) of sensors within `distance` m, except two heights of one mast."""

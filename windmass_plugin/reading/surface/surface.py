@@ -73,6 +73,11 @@ class Surface:
         """The area's geometric mean roughness length, in metres."""
         return self.means[0] if self.means else float(np.exp(np.log(self.roughness).mean()))
 
+    @property
+    def is_water(self) -> bool:
+        """Whether the area's mean surface is as smooth as water."""
+        return self.mean_roughness < WATER_BELOW_M
+
     @cached_property
     def mean_displacement(self) -> float:
         return self.means[1] if self.means else float(self.displacement.mean())

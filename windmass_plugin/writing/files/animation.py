@@ -30,7 +30,7 @@ def chosen_frames(record: AlignedRecord, start: float | None, end: float | None)
     first = 0 if start is None else int(np.searchsorted(times, start))
     stop = count if end is None else int(np.searchsorted(times, end, "right"))
     if start is None and end is None:
-        windiest = int(np.nanmean(abs(record.winds), axis=1).argmax())
+        windiest = int(record.mean_speeds().argmax())
         first = max(0, min(windiest - _USUAL_STEPS // 2, count - _USUAL_STEPS))
     if end is None:
         stop = min(first + _USUAL_STEPS, count)
