@@ -1,0 +1,1 @@
+"""Measure-correlate-predict: from a short record and a long reference to a long record."""
