@@ -80,9 +80,10 @@ def assess(
     settings, record, detail = series.settings, series.record, None
     _check_sizes(terrain, series, requested)
     check_levels(terrain.grid, settings, progress)
-    record.report(progress)
     months = months_of(record.times)
-    report_coverage(months, by_month=requested.weight_months, progress=progress)
+    if record.is_dated:
+        record.report(progress)
+        report_coverage(months, by_month=requested.weight_months, progress=progress)
     shares = step_weights(months, by_month=requested.weight_months)
     if executor:
         wanted = map_keys(len(settings.levels), len(months), requested.distribution)
@@ -91,6 +92,7 @@ def assess(
         detail = _sum_steps(terrain, series, months, shares, requested, progress)
         maps = partial(summary_map, detail.climate, detail.pixels, settings)
     series.sensor_means.report(settings.match_stations, progress)
+    months = months if record.is_dated else []
     return Assessment(terrain, settings, record, months, requested, maps, detail)
 
 
@@ -173,8 +175,9 @@ class _WorstStep:
     def report(self, series: SeriesModel, direct: np.ndarray, progress: Progress) -> None:
         ours, exact = (np.linalg.norm(w, axis=0) for w in (self._winds, direct[:, self._cells]))
         error, size = np.sqrt(np.mean((ours - exact) ** 2)), np.sqrt(np.mean(exact**2))
+        when = f", {time_text(series.record.times[self.step])}," * series.record.is_dated
         message = (
-            f"The step that they fit worst, {time_text(series.record.times[self.step])}, differs "
+            f"The step that they fit worst{when} differs "
             f"from a direct solve by {error:.3f} m/s RMS, in a wind of {size:.1f} m/s."
         )
         if error > _DOUBTFUL_ERROR * max(size, 1):

@@ -27,6 +27,8 @@ def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
         notes["extent"] = ",".join(f"{edge:.10g}" for edge in inputs.extent)
     if inputs.background is not None:
         notes |= inputs.background.described()
+    if inputs.gridded:
+        notes["climate" if inputs.gridded.is_generalised else "gridded"] = inputs.gridded.name
     return notes
 
 
@@ -44,8 +46,10 @@ def with_warnings(notes: dict[str, str], progress: Progress) -> dict[str, str]:
 
 def record_notes(record: AlignedRecord) -> dict[str, str]:
     """The notes that describe a record's stations and period."""
-    return {
-        "stations": json.dumps([[s.name, s.x, s.y, s.height] for s in record.stations]),
+    notes = {"stations": json.dumps([[s.name, s.x, s.y, s.height] for s in record.stations])}
+    if not record.is_dated:
+        return notes
+    return notes | {
         "period": "/".join(time_text(time) for time in record.times[[0, -1]]),
         "steps": str(len(record.times)),
         "time_step": f"{record.step / 60:g}",

@@ -36,7 +36,7 @@ from ..writing.phone.encoding import encoded
 from ..writing.phone.modes import most_modes
 from ..writing.phone.page import check_feed, write_field_map
 from ..writing.phone.payload import model_numbers
-from .sites import read_site, warn_of_guessed_roughness
+from .sites import read_site, warn_of_weak_inputs
 
 FORMAT = 1
 MAX_SENSORS = 60
@@ -70,7 +70,7 @@ def map_for_phone(
         check_feed(feed[0])
         _check_names(inputs.stations)
     terrain, site, _ = read_site(inputs, settings, progress.part(0, 0.02))
-    warn_of_guessed_roughness(site, settings, progress)
+    warn_of_weak_inputs(site, settings, progress)
     check_levels(terrain.grid, settings, progress.muted())
     first_guess = FirstGuess.over_terrain(site, settings, progress)
     pixels = Pixels.of(terrain, settings.north, progress)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Callable, cast
@@ -11,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from ..analysis.resource import Assessment, RequestedOutputs, assess
 from ..core.blas import one_blas_thread
+from ..core.errors import InputError
 from ..core.formats import FilePath
-from ..core.progress import Callback, Progress
+from ..core.progress import Callback, Progress, listed
 from ..core.quantities import as_metadata
 from ..core.settings import Settings
 from ..execution.series.series import SeriesModel
@@ -21,6 +23,7 @@ from ..flow.levels.points import SamplePoints, places_and_heights
 from ..flow.levels.rim import rim_notes
 from ..flow.levels.values import QUANTITIES, wind_quantities
 from ..flow.solvers.selection import alpha_text
+from ..reading.gridded.reader import gridded_files
 from ..reading.inputs import Inputs
 from ..reading.rasters.raster import Raster
 from ..reading.records.record import Record
@@ -31,20 +34,25 @@ from ..writing.files.resource_file import write_resource
 from ..writing.files.resource_maps import write_resource_map
 from ..writing.files.wrg import check_wrg, write_wrg
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs, Writer
+from .gridded import GriddedSource
 from .notes import input_notes, record_notes, with_warnings
-from .records import as_record, on_common_steps
-from .sites import read_site, record_on_site, warn_of_guessed_roughness
+from .records import as_record
+from .resource_winds import from_climate, from_gridded, from_record
+from .sites import read_site, warn_of_weak_inputs
 from .wind_resource import RESOURCE_MAPS, PointSeries, WindResource
 
 
 @one_blas_thread
 def map_resource(
     dem: FilePath | Raster,
-    record: Record | TableSource,
+    record: Record | TableSource | None = None,
     settings: Settings | None = None,
     outputs: Outputs | None = None,
     callback: Callback | Progress | None = None,
     *,
+    gridded: GriddedSource | None = None,
+    climate: FilePath | None = None,
+    climate_location: tuple[float, float] | None = None,
     roughness: FilePath | Raster | None = None,
     land_cover: FilePath | Raster | None = None,
     extent: tuple[float, float, float, float] | None = None,
@@ -60,19 +68,25 @@ def map_resource(
 ) -> WindResource:
     """Map the mean wind, power density and class of a record, for all of it and by month.
 
+    `gridded` is a NetCDF or GRIB file, or a folder of them, which any record then corrects.
+    `climate` is a .tab or .lib file in place of both; `climate_location` puts a .tab's mast at x
+    and y in the DEM's CRS.
+
     `time_step` is in minutes. `points` are rows of x, y and height in the DEM's CRS, and get a time
     series. `animation` holds the first and the last time of that output, in UTC. The other
     arguments are those of `map_wind`.
     """
     settings, progress = replace(settings or Settings(), time=None), Progress.of(callback)
-    record = as_record(record, progress.part(0, 0.05))
-    inputs = Inputs.of(dem, record.stations, roughness, land_cover, extent, obstacles)
-    files = OutputFiles(
-        outputs,
-        [*RESOURCE_MAPS, "resource", "wrg", "animation"],
-        [*inputs.files, *record.files],
-        host,
+    _check_winds(record, gridded, climate)
+    record = None if record is None else as_record(record, progress.part(0, 0.05))
+    inputs = Inputs.of(
+        dem, record.stations if record else (), roughness, land_cover, extent, obstacles
     )
+    sources = [*inputs.files, *(record.files if record else ()), *([climate] if climate else ())]
+    sources += gridded_files(gridded) if gridded else []
+    files = OutputFiles(outputs, [*RESOURCE_MAPS, "resource", "wrg", "animation"], sources, host)
+    if climate:
+        _refuse_times(files, points)
     untiled = [name for name in ("wrg", "animation") if name in files.paths]
     if points is not None:
         untiled.append("series")
@@ -80,13 +94,22 @@ def map_resource(
         memory, scheduler, " or ".join(f"OUTPUT_{name.upper()}" for name in untiled)
     )
     samples = None if points is None else places_and_heights(points, settings.levels)
-    steps = on_common_steps(record, time_step, progress)
-    inputs = replace(inputs, stations=steps.stations)
+    reading = progress.part(0.03, 0.05)
+    if gridded:
+        winds = from_gridded(inputs, gridded, record, time_step, settings, reading)
+    elif record:
+        winds = from_record(inputs, record, time_step, settings, reading)
+    else:
+        winds = from_climate(inputs, cast(FilePath, climate), climate_location, settings, reading)
+    inputs, settings = winds.inputs, winds.settings
     terrain, site, tiling = read_site(
-        inputs, settings, progress.part(0.05, 0.06), budget, len(steps.times)
+        inputs, settings, progress.part(0.05, 0.06), budget, winds.step_count
     )
-    warn_of_guessed_roughness(site, settings, progress)
-    steps = record_on_site(steps, terrain, site, settings, progress)
+    warn_of_weak_inputs(site, settings, progress)
+    steps, is_forecast = (
+        winds.on_site(terrain, site),
+        bool(inputs.gridded and inputs.gridded.is_forecast),
+    )
     sector_level = (wrg_level or settings.levels[-1]) if "wrg" in files.paths else None
     if sector_level:
         check_wrg(terrain.layout, settings.levels, sector_level)
@@ -97,7 +120,7 @@ def map_resource(
         weight_months,
         sector_level,
         SamplePoints(terrain, *samples, settings.north, progress) if samples else None,
-        chosen_frames(steps, start, end) if "animation" in files.paths else range(0),
+        chosen_frames(steps, start, end, is_forecast) if "animation" in files.paths else range(0),
         "resource" in files.paths,
     )
     with tile_executor(tiling, budget, progress) as executor:
@@ -112,6 +135,8 @@ def map_resource(
                 "weight_months": str(weight_months).lower(),
                 "coverage": ", ".join(f"{m.label} {m.coverage:.0%}" for m in assessment.months),
             }
+            | ({"climate": os.path.basename(climate)} if climate else {})
+            | ({"forecast": "true"} if is_forecast else {})
         )
         metadata = as_metadata(settings.described() | with_warnings(notes, progress))
         resource = WindResource(
@@ -119,10 +144,32 @@ def map_resource(
         )
         resource._file = files.paths.get("resource")
         # The tiles are removed after the run. A host reads what it needs while saving.
-        for name in RESOURCE_MAPS if executor and not host else ():
+        for name in resource._map_names if executor and not host else ():
             getattr(resource, name)
         files.save(_writers(assessment, metadata), resource, progress.part(0.95, 1))
     return resource
+
+
+def _check_winds(record: object, gridded: object, climate: object) -> None:
+    if record is None and not gridded and not climate:
+        raise InputError(
+            "There is no wind to map. Give the stations' record (STATIONS), a gridded series such "
+            "as ERA5 (GRIDDED), or a wind climate (CLIMATE)."
+        )
+    if climate and (gridded or record is not None):
+        raise InputError(
+            "A wind climate takes the place of stations and of a gridded series. Give only one of them."
+        )
+
+
+def _refuse_times(files: OutputFiles, points: object) -> None:
+    timed = [name for name in files.paths if name.startswith(("monthly", "animation"))]
+    timed += ["series"] * (points is not None)
+    if timed:
+        names = listed(f"OUTPUT_{name.upper()}" for name in timed)
+        raise InputError(
+            f"A wind climate has no times, so it cannot give {names}. Leave that out, or give a record."
+        )
 
 
 def _series(assessment: Assessment, places: np.ndarray, heights: np.ndarray) -> PointSeries:

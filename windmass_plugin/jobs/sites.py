@@ -7,17 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.choices import Profile, Stability
+from ..core.choices import North, Profile, Stability
+from ..core.geometry.crs import spatial_reference
 from ..core.geometry.lattice import Lattice
 from ..core.geometry.layout import Layout
+from ..core.geometry.nodes import NodeGrid
 from ..core.progress import Progress, listed
 from ..core.settings import Settings
+from ..core.wind import DIRECTIONS
 from ..execution.memory import Budget, MemoryNeed, Tiling, plan_memory
 from ..flow.atmosphere.record_air import with_air
+from ..flow.model_ground import model_gains
+from ..flow.nodes import ModelNodes
 from ..flow.profiles.gridded import over_mean_surface
 from ..flow.site import Site
 from ..flow.solvers.selection import warn_of_unused_by_solver
 from ..reading.area_wind import UniformWind, read_background
+from ..reading.gridded.series import GriddedSeries
 from ..reading.inputs import Inputs, layout_of
 from ..reading.rasters.raster import RasterReader
 from ..reading.records.alignment import AlignedRecord
@@ -30,9 +36,14 @@ from ..reading.terrain.dem import Terrain, read_terrain
 from ..reading.terrain.obstacles import with_obstacles
 from ..reading.terrain.position import warn_of_wrong_crs
 
+WGS84 = "EPSG:4326"
 _NOTABLY_ABSENT = 0.05
 # Sensors under the first height are low ones, and levels from the second up are hub heights.
 _LOW_M, _HUB_M = 30.0, 50.0
+# Neighbouring nodes are so alike that more of them need no more solves than this many sensors.
+_MOST_TELLING_NODES = 20
+# The ridges are the highest 2 % of the map. A station this far below them is in a valley.
+_RIDGE_PERCENTILE, _VALLEY_DEPTH_M = 98, 300.0
 
 
 def read_site(
@@ -47,19 +58,24 @@ def read_site(
     Whatever can be refused without reading a raster's values is refused first. Without a `budget`
     the grid must fit whole. A record's `steps` need memory of their own.
     """
-    _warn_of_unused(settings, progress)
+    inputs.check_wind()
+    _warn_of_unused(replace(settings, time=None) if inputs.gridded else settings, progress)
     warn_of_unused_by_solver(settings, progress)
     dem = RasterReader(inputs.dem, "The DEM")
     warn_of_wrong_crs(dem, progress)
     layout = layout_of(dem, inputs, settings)
     network = place_stations(inputs.stations, layout, settings.north, progress)
     knots = len(network.knots if settings.top_speed is None else set(network.heights))
+    sensors = len(network.names)
+    if inputs.gridded:
+        knots += len(inputs.gridded.heights) + 1
+        sensors += min(inputs.gridded.winds[0].size, _MOST_TELLING_NODES)
     tiling = plan_memory(
         MemoryNeed(
             layout.lattice,
             settings,
             knots,
-            len(network.names),
+            sensors,
             steps,
             bool(inputs.roughness or inputs.land_cover),
         ),
@@ -92,7 +108,31 @@ def read_site(
     if raster:
         site = site.with_sensor_fetch(_off_grid(raster, layout, network, progress), progress)
         site = site if tiling else site.with_fetch(progress)
+    if inputs.gridded:
+        site = site.with_nodes(_model_nodes(inputs.gridded, site, layout, settings, progress))
     return terrain, with_air(site, settings, progress), tiling
+
+
+def winds_in_frame(series: GriddedSeries, layout: Layout, steps: slice = np.s_[:]) -> np.ndarray:
+    """A gridded series' winds as (steps, heights, nodes), turned into the model's frame."""
+    places = layout.frame.from_crs(series.places.ravel(), spatial_reference(WGS84))
+    winds = series.winds[steps].reshape(-1, len(series.heights), len(places))
+    return winds * layout.frame.rotation(places, North.TRUE).astype(np.complex64)
+
+
+def _model_nodes(
+    series: GriddedSeries, site: Site, layout: Layout, settings: Settings, progress: Progress
+) -> ModelNodes:
+    places = layout.frame.from_crs(series.places.ravel(), spatial_reference(WGS84))
+    grid, heights = NodeGrid(places.reshape(series.places.shape)), series.heights
+    gains = np.ones((len(heights), len(places), DIRECTIONS))
+    water = np.full(gains.shape[1:], float(site.surface.is_water))
+    if not series.is_generalised:
+        winds = series.winds.reshape(len(series.times), len(heights), -1)
+        gains, water = model_gains(site, grid, heights, winds, settings, progress)
+    # A weather model has no canopy, so its heights count from the displacement height.
+    lifted = heights + site.surface.mean_displacement
+    return ModelNodes(grid, lifted, gains, water, winds_in_frame(series, layout, np.s_[:1])[0])
 
 
 def record_on_site(
@@ -110,9 +150,28 @@ def record_on_site(
     return replace(record, rotations=layout.frame.rotation(network.places, settings.north))
 
 
-def warn_of_guessed_roughness(site: Site, settings: Settings, progress: Progress) -> None:
-    """Warn where a map at hub height rests on the default roughness and on low measurements."""
+def warn_of_weak_inputs(site: Site, settings: Settings, progress: Progress) -> None:
+    """Warn where the given winds say little about the heights or the ridges that are mapped."""
+    _warn_of_guessed_roughness(site, settings, progress)
+    if not (site.nodes or site.background):
+        _warn_of_valley_stations(site, progress)
+
+
+def _warn_of_valley_stations(site: Site, progress: Progress) -> None:
+    tops = (site.sensor_ground.altitudes + site.network.heights)[site.network.inside]
+    if len(tops):
+        depth = np.percentile(site.grid.ground, _RIDGE_PERCENTILE) - tops.max()
+        if depth > _VALLEY_DEPTH_M:
+            progress.warn(
+                f"The stations on the map all lie {depth:,.0f} m or more below its ridges. Valley "
+                "winds tell little about the wind up there. Add a station on a ridge, or give a "
+                "reanalysis such as ERA5 as the gridded series (GRIDDED)."
+            )
+
+
+def _warn_of_guessed_roughness(site: Site, settings: Settings, progress: Progress) -> None:
     heights = [*site.network.heights, *([site.background.height] if site.background else [])]
+    heights += list(site.nodes.heights) if site.nodes else []
     is_default = (
         settings.roughness == Settings.roughness
         and not site.surface.surroundings

@@ -32,7 +32,7 @@ from ..writing.files.moment_maps import MOMENT_MAPS, write_moment_map
 from ..writing.files.points import write_points
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs, Writer
 from .notes import input_notes, obstacle_notes, with_warnings
-from .sites import read_site, warn_of_guessed_roughness
+from .sites import read_site, warn_of_weak_inputs
 
 MAP_OUTPUTS = (*MOMENT_MAPS, "vectors")
 
@@ -126,7 +126,7 @@ def map_field(
 ) -> WindMaps:
     """Step 3: map a field at the levels of `settings`."""
     progress, files = Progress.of(callback), OutputFiles(outputs, MAP_OUTPUTS, [], host)
-    warn_of_guessed_roughness(field.site, settings, progress)
+    warn_of_weak_inputs(field.site, settings, progress)
     maps = mapped(field, settings, progress.part(0.2, 0.6))
     MomentResult(field, maps).save(files, progress.part(0.6, 1))
     return maps

@@ -18,11 +18,12 @@ from ..reading.rasters.raster import Raster
 from ..reading.stations.station import Station, is_station_list
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from .notes import input_notes
-from .sites import read_site, warn_of_guessed_roughness
+from .sites import read_site, warn_of_weak_inputs
 from .steps import MAP_OUTPUTS, MomentResult, adjusted, interpolated, mapped, with_metadata
 
 if TYPE_CHECKING:
     from ..reading.tables import TableSource
+    from .gridded import GriddedSource
 
 
 @one_blas_thread
@@ -34,6 +35,7 @@ def map_wind(
     callback: Callback | Progress | None = None,
     *,
     background: UniformWind | GriddedWind | None = None,
+    gridded: GriddedSource | None = None,
     roughness: FilePath | Raster | None = None,
     land_cover: FilePath | Raster | None = None,
     extent: tuple[float, float, float, float] | None = None,
@@ -44,11 +46,12 @@ def map_wind(
 ) -> WindMaps:
     """Map the mass-consistent wind over `dem`, and save it to `outputs`.
 
+    `gridded` is a NetCDF or GRIB file, or a folder of them, of which the settings' `time` is taken.
     `extent` is west, south, east, north in the DEM's CRS, and `obstacles` are WKT polygons in it.
     `callback` gets each `Report`, and cancels the run by returning True. A grid that needs over
     `memory` GB is solved in tiles, on the Dask `scheduler` at that address if one is given.
     """
-    settings, progress = (settings or Settings()).for_moment(), Progress.of(callback)
+    settings, progress = settings or Settings(), Progress.of(callback)
     given, tables = cast(Sequence[Station], stations), []
     # The importer and the tiles are imported only when needed, so that a usual run starts sooner.
     if not is_station_list(stations):
@@ -57,10 +60,17 @@ def map_wind(
         given, tables = read_stations(stations, None, progress.part(0, 0)), files_among(stations)
     inputs = Inputs.of(dem, given, roughness, land_cover, extent, obstacles, background)
     sources = [*inputs.files, *tables]
+    if gridded:
+        from ..reading.gridded.reader import gridded_files
+        from .gridded import with_one_time
+
+        sources += gridded_files(gridded)
+        inputs, settings = with_one_time(inputs, gridded, settings, progress.part(0, 0))
+    settings = settings.for_moment()
     files = OutputFiles(outputs, [*MAP_OUTPUTS, "field"], sources, host)
     budget = files.budget(memory, scheduler, "a field file" if "field" in files.paths else "")
     terrain, site, tiling = read_site(inputs, settings, progress.part(0, 0.03), budget)
-    warn_of_guessed_roughness(site, settings, progress)
+    warn_of_weak_inputs(site, settings, progress)
     check_levels(terrain.grid, settings, Progress())
     with tile_executor(tiling, budget, progress) as executor:
         if executor:

@@ -79,6 +79,8 @@ class WindResource:
     def __getattr__(self, name: str) -> np.ndarray:
         if name not in RESOURCE_MAPS:
             raise AttributeError(f"WindResource has no attribute {name!r}")
+        if name not in self._map_names:
+            raise InputError(f"A wind climate has no months, so there is no {name}.")
         (quantity, monthly), levels = RESOURCE_MAPS[name], range(len(self.settings.levels))
         months = range(len(self.months)) if monthly else [None]
         maps = np.array(
@@ -86,6 +88,10 @@ class WindResource:
         )
         setattr(self, name, maps if monthly else maps[:, 0])
         return maps if monthly else maps[:, 0]
+
+    @property
+    def _map_names(self) -> list[str]:
+        return [name for name, (_, monthly) in RESOURCE_MAPS.items() if self.months or not monthly]
 
     def to_xarray(self) -> xarray.Dataset:
         """Every map as (height, y, x) or (height, month, y, x), with the metadata and the CRS."""
@@ -97,6 +103,7 @@ class WindResource:
                     quantity.unit,
                 )
                 for name, (quantity, monthly) in RESOURCE_MAPS.items()
+                if name in self._map_names
             },
             {
                 "height": (["height"], list(self.settings.levels), "m"),

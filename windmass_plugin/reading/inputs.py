@@ -11,6 +11,7 @@ from ..core.formats import FilePath
 from ..core.geometry.layout import USUAL_COLUMNS, Layout, lay_out
 from ..core.settings import Settings
 from .area_wind import GriddedWind, UniformWind
+from .gridded.series import GriddedSeries
 from .rasters.raster import Raster, RasterReader
 from .stations.station import Station
 
@@ -26,13 +27,9 @@ class Inputs:
     land_cover: Raster | None = None
     extent: tuple[float, float, float, float] | None = None  # west, south, east, north
     obstacles: Sequence[str] = ()  # polygons as WKT in the DEM's CRS
+    gridded: GriddedSeries | None = None
 
     def __post_init__(self) -> None:
-        if not self.stations and self.background is None:
-            raise InputError(
-                "There is no wind to start from. Give stations, a speed and direction for the "
-                "whole area, or u and v rasters."
-            )
         if self.roughness and self.land_cover:
             raise InputError("Both a roughness raster and land cover are given. Choose one.")
 
@@ -56,6 +53,18 @@ class Inputs:
             )
         polygons = [obstacles] if isinstance(obstacles, str) else obstacles
         return cls(Raster.of(dem), stations, background, lengths, cover, box, polygons)
+
+    def check_wind(self) -> None:
+        """Refuse inputs that have no wind, or two for the whole area."""
+        if not (self.stations or self.background or self.gridded):
+            raise InputError(
+                "There is no wind to start from. Give stations, a speed and direction for the "
+                "whole area, u and v rasters, or a gridded series."
+            )
+        if self.background and self.gridded:
+            raise InputError(
+                "Both a gridded series and another wind for the whole area are given. Choose one."
+            )
 
     @property
     def files(self) -> list[str]:

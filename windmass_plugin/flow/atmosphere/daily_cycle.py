@@ -20,6 +20,19 @@ _CYCLE_DOUBT = 0.04
 _YEAR_DAYS = 365.25
 
 
+def night_over_day(times: np.ndarray, longitude: float, speeds: np.ndarray) -> float:
+    """Return the mean speed by night over that by day, or NaN if either is unknown."""
+    night, day = (speeds[part] for part in _night_and_day(times, longitude, speeds))
+    return float(night.mean() / day.mean()) if len(night) and day.any() else np.nan
+
+
+def _night_and_day(
+    times: np.ndarray, longitude: float, speeds: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    hour, known = solar_hour(times, longitude), np.isfinite(speeds)
+    return known & ((hour >= 22) | (hour < 4)), known & (hour >= 10) & (hour < 16)
+
+
 def strength_of_stratification(
     times: np.ndarray, longitude: float, speeds: np.ndarray, log_factors: np.ndarray, height: float
 ) -> np.ndarray:
@@ -30,8 +43,7 @@ def strength_of_stratification(
     """
     local_days = times / DAY_S + longitude / 360
     dates, day = np.unique(np.floor(local_days), return_inverse=True)
-    hour, known = solar_hour(times, longitude), np.isfinite(speeds)
-    parts = known & ((hour >= 22) | (hour < 4)), known & (hour >= 10) & (hour < 16)
+    parts = _night_and_day(times, longitude, speeds)
     counts = [np.bincount(day[part], minlength=len(dates)) for part in parts]
     # Only days with both parts count, or gaps would pass for a cycle.
     whole = (counts[0] > 0) & (counts[1] > 0)

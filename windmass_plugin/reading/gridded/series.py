@@ -24,6 +24,7 @@ class GriddedSeries:
     winds: np.ndarray  # (steps, heights, rows, columns) u + iv against true north; NaN for none
     files: Sequence[FilePath] = ()
     is_forecast: bool = False
+    is_generalised: bool = False  # it holds for flat ground of the map's mean roughness
 
     def at(self, place: complex) -> np.ndarray:
         """Return the (steps, heights) u + iv at longitude + i latitude, from the nodes round it."""

@@ -33,6 +33,7 @@ class AlignedRecord:
     rotations: np.ndarray | None = None  # turn each sensor's winds into the model's frame
     weather: np.ndarray | None = None  # (steps, `WEATHER`), NaN where unknown
     gridded: np.ndarray | None = None  # (steps, heights, nodes) of a weather model, in the frame
+    is_dated: bool = True  # if not, the steps are drawn from a wind climate
 
     @property
     def is_moment(self) -> bool:

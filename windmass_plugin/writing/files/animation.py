@@ -20,22 +20,25 @@ from .netcdf import grid_mapping, put
 _USUAL_STEPS = 48
 
 
-def chosen_frames(record: AlignedRecord, start: float | None, end: float | None) -> range:
+def chosen_frames(
+    record: AlignedRecord, start: float | None, end: float | None, is_forecast: bool = False
+) -> range:
     """The indices of the steps from `start` to `end`, which are seconds since 1970.
 
     With one end only, these are the 48 steps from or up to it; with neither, those round the
-    windiest.
+    windiest. A forecast has all its steps instead of 48.
     """
     times, count = record.times, len(record.times)
+    usual = count if is_forecast else _USUAL_STEPS
     first = 0 if start is None else int(np.searchsorted(times, start))
     stop = count if end is None else int(np.searchsorted(times, end, "right"))
     if start is None and end is None:
         windiest = int(record.mean_speeds().argmax())
-        first = max(0, min(windiest - _USUAL_STEPS // 2, count - _USUAL_STEPS))
+        first = max(0, min(windiest - usual // 2, count - usual))
     if end is None:
-        stop = min(first + _USUAL_STEPS, count)
+        stop = min(first + usual, count)
     elif start is None:
-        first = max(stop - _USUAL_STEPS, 0)
+        first = max(stop - usual, 0)
     if first >= stop:
         raise InputError(
             f"The animation's time holds no step. Choose one from {time_text(times[0])} to "

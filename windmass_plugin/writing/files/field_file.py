@@ -19,6 +19,7 @@ from ...core.geometry.frame import Frame
 from ...core.geometry.grid import Grid
 from ...core.geometry.lattice import Lattice
 from ...core.geometry.layout import Layout
+from ...core.geometry.nodes import NodeGrid
 from ...core.progress import Progress
 from ...core.quantities import VERSION
 from ...core.settings import Settings
@@ -26,6 +27,7 @@ from ...core.wind import DIRECTIONS
 from ...flow.atmosphere.record_air import with_air
 from ...flow.field import NodalChange, WindField
 from ...flow.guess.first_guess import FirstGuess
+from ...flow.nodes import ModelNodes
 from ...flow.site import Site
 from ...flow.site_field import SiteField
 from ...reading.background import Background
@@ -81,6 +83,8 @@ def write_field(path: Path, stored: SiteField, progress: Progress) -> None:
             )
         if site.background:
             _put_vectors(file, "background", PLAN, site.background.winds.reshape(plan))
+        if site.nodes:
+            _put_nodes(file, site.nodes)
         for index, (_, *maps) in enumerate(site.surface.surroundings):
             for name, values in zip(SurfaceMap._fields[1:], maps):
                 put(file, f"upwind{index}_{name}", (f"upwind{index}_y", f"upwind{index}_x"), values)
@@ -113,6 +117,24 @@ def _put_vectors(
             long_name=f"{name} wind, {axis}",
             units="m s-1",
         )
+
+
+def _put_nodes(file: netcdf_file, nodes: ModelNodes) -> None:
+    """Write a weather model's nodes, from which the air of the field's time is found again."""
+    for axis, values in (("x", nodes.grid.places.real), ("y", nodes.grid.places.imag)):
+        put(file, f"node_{axis}", ("node_row", "node_column"), values, units="m")
+    put(file, "node_height", ("node_height",), nodes.heights, units="m")
+    put(file, "node_gain", ("node_height", "node", "node_direction"), nodes.gains)
+    put(file, "node_water", ("node", "node_direction"), nodes.water)
+    _put_vectors(file, "node", ("node_height", "node"), nodes.winds)
+
+
+def _nodes_of(arrays: dict[str, np.ndarray]) -> ModelNodes:
+    x, y, heights, gains, water, u, v = (
+        arrays[f"node_{part}"].astype(float)
+        for part in ("x", "y", "height", "gain", "water", "u", "v")
+    )
+    return ModelNodes(NodeGrid(x + 1j * y), heights, gains, water, u + 1j * v)
 
 
 def _header(stored: SiteField) -> dict[str, Any]:
@@ -222,7 +244,8 @@ def _field_of(
         if height
         else None,
     )
-
+    if "node_x" in arrays:
+        site = site.with_nodes(_nodes_of(arrays))
     if "sensor_fetch" in header:
         fetch, water = (
             np.reshape(header[f"sensor_{part}"], (-1, DIRECTIONS)) for part in ("fetch", "water")

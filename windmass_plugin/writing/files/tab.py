@@ -10,6 +10,11 @@ import numpy as np
 
 from ...analysis.station_climates import SensorReport, by_sector
 from ...core.quantities import SECTORS
+from ...flow.atmosphere.daily_cycle import night_over_day
+from ...reading.climates.observed import DAILY_CYCLE
+
+# Fewer different speeds than this do not show how finely they were rounded.
+_LEAST_VALUES = 6
 
 
 def tab_names(labels: Sequence[str]) -> list[str]:
@@ -30,14 +35,15 @@ def write_tab(path: Path, report: SensorReport) -> None:
     Readings without a direction, calms among them, are shared among the sectors as the others are.
     """
     readings = report.readings
-    classes, known = readings.speeds.astype(int), np.isfinite(readings.directions)
+    classes, known = _classes(readings.speeds), np.isfinite(readings.directions)
+    cycle = night_over_day(readings.times, report.degrees.real, readings.speeds)
     counts = by_sector(readings.directions[known], SECTORS, classes[known], classes.max() + 1).T
     rose = counts.sum(axis=0) / known.sum() if known.any() else np.full(SECTORS, 1 / SECTORS)
     counts += np.outer(np.bincount(classes[~known], minlength=len(counts)), rose)
     totals = counts.sum(axis=0)
     per_mille = 1000 * counts / np.where(totals > 0, totals, 1)
     lines = [
-        f"{report.label}, {report.span} UTC",
+        f"{report.label}, {report.span} UTC" + f", {DAILY_CYCLE} {cycle:.3f}" * (cycle > 0),
         f"{report.degrees.imag:.6f} {report.degrees.real:.6f} {readings.station.height:g}",
         f"{SECTORS} 1.0 0.0",
         " " * 5 + "".join(f"{share:8.2f}" for share in 100 * totals / totals.sum()),
@@ -47,3 +53,19 @@ def write_tab(path: Path, report: SensorReport) -> None:
         ),
     ]
     path.write_bytes("".join(f"{line}\r\n" for line in lines).encode())
+
+
+def _classes(speeds: np.ndarray) -> np.ndarray:
+    """Return each speed's class of 1 m/s.
+
+    A logger that rounds to whole metres a second puts every reading on the edge of two classes. So
+    equal readings are spread over the speeds that round to them.
+    """
+    values, which, counts = np.unique(speeds, return_inverse=True, return_counts=True)
+    if len(values) < _LEAST_VALUES:
+        return speeds.astype(int)
+    order = np.argsort(which, kind="stable")
+    ranks = np.empty(len(speeds))
+    ranks[order] = np.arange(len(speeds)) - np.repeat(np.cumsum(counts) - counts, counts)
+    spread = np.median(np.diff(values)) * ((ranks + 0.5) / counts[which] - 0.5)
+    return np.maximum(speeds + spread, 0).astype(int)

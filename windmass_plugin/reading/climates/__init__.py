@@ -1,0 +1,1 @@
+"""Wind climates in WAsP's formats: observed (.tab) and generalised (.lib)."""
