@@ -26,7 +26,13 @@ class NodeGrid:
 
     def indices(self, places: np.ndarray) -> np.ndarray:
         """Return the fractional row and column of (n,) places, as (2, n)."""
-        return np.einsum("nt,tk->kn", self._terms(places), self._fit)
+        if self.places.size == 1:
+            return np.zeros((2, len(places)))
+        # The fit is smooth, so it misses by a part of a cell where the spacing is uneven.
+        # It would also bend back far outside the grid, so it is only a start.
+        last = np.array(self.places.shape)[:, None] - 1
+        start = np.clip(np.einsum("nt,tk->kn", self._terms(places), self._fit), 0, last)
+        return refined_indices(self.places, places, start, 3) * (last > 0)
 
     def corners(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the (n, 4) flat indices of the nodes round each place, and their bilinear weights.
@@ -65,3 +71,37 @@ class NodeGrid:
                 for j in range(min(rows, 3))
             ]
         )
+
+
+def refined_indices(
+    nodes: np.ndarray, places: np.ndarray, start: np.ndarray, rounds: int
+) -> np.ndarray:
+    """Return the (2, n) fractional rows and columns of places, by Newton's method from `start`.
+
+    `nodes` are (rows, columns) x + iy, at least two. Beyond them the edge's cells are repeated,
+    and the cells of a single row or column count as square.
+    """
+    last = np.array(nodes.shape)[:, None] - 1
+    at = start
+    for _ in range(rounds):
+        at = np.clip(at, 0, last)
+        low = np.minimum(at.astype(int), np.maximum(last - 1, 0))
+        (row, column), (next_row, next_column) = low, np.minimum(low + 1, last)
+        down, across = at - low
+        corner = nodes[row, column]
+        per_row, per_column = nodes[next_row, column] - corner, nodes[row, next_column] - corner
+        twist = nodes[next_row, next_column] - corner - per_row - per_column
+        miss = places - (corner + down * per_row + across * per_column + down * across * twist)
+        per_row, per_column = per_row + across * twist, per_column + down * twist
+        if nodes.shape[0] == 1:
+            per_row = 1j * per_column
+        elif nodes.shape[1] == 1:
+            per_column = -1j * per_row
+        cell_area = _cross(per_row, per_column)
+        steps = np.stack([_cross(miss, per_column), _cross(per_row, miss)])
+        at = at + steps / np.where(cell_area == 0, np.inf, cell_area)
+    return at
+
+
+def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return first.real * second.imag - first.imag * second.real

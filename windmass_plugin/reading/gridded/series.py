@@ -32,7 +32,7 @@ class GriddedSeries:
         return np.einsum("shn,n->sh", winds[..., nodes[counts]], weights[counts])
 
 
-def offsets_m(places: np.ndarray, origin: complex) -> np.ndarray:
+def offsets_m(places: np.ndarray, origin: complex | np.ndarray) -> np.ndarray:
     """Return metres east + i north of `origin`, for longitude + i latitude (stereographic)."""
     east, latitude = np.radians(places.real - origin.real), np.radians(places.imag)
     sine, cosine = np.sin(np.radians(origin.imag)), np.cos(np.radians(origin.imag))

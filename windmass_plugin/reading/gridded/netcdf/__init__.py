@@ -1,0 +1,1 @@
+"""NetCDF, through GDAL's multidimensional interface."""
