@@ -14,6 +14,7 @@ from ..outputs.mesh import OUTPUT_MESH, mesh_output
 from ..parameters import model, start
 from ..parameters.budget import budget, read_budget
 from ..parameters.first_guess import first_guess
+from ..parameters.gridded import gridded, read_gridded_path
 
 
 class WindFieldAlgorithm(WindMassAlgorithm):
@@ -32,8 +33,8 @@ class WindFieldAlgorithm(WindMassAlgorithm):
         one styled layer for each level and quantity. Directions say where the wind comes from;
         arrows point where it goes.
 
-        Without stations, give one wind for the whole area or a gridded wind, such as ERA5's,
-        under Advanced Parameters. There too is α = α₁/α₂: α₁ is the cost of changing the horizontal
+        Without stations, give a gridded series such as ERA5 or a forecast, or one wind for the
+        whole area under Advanced Parameters. There too is α = α₁/α₂: α₁ is the cost of changing the horizontal
         wind and α₂ that of changing the vertical, so a small α sends air round the hills and a
         large α over them.
 
@@ -49,6 +50,9 @@ class WindFieldAlgorithm(WindMassAlgorithm):
 
     def declare(self) -> Iterator[Definition]:
         yield from first_guess()
+        yield gridded(
+            "One of its times is mapped; see TIME. Stations, if there are any, correct it."
+        )
         yield model.levels()
         yield from model.adjustment()
         yield from model.power()
@@ -71,6 +75,7 @@ class WindFieldAlgorithm(WindMassAlgorithm):
             settings=settings,
             outputs=results.files,
             callback=progress,
+            gridded=read_gridded_path(call),
             host=host,
             **given,
             **read_budget(call),

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterBoolean
 
+from ...windmass_plugin.core.errors import InputError
 from ...windmass_plugin.core.progress import Progress
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
@@ -14,6 +15,8 @@ from ..declare import Definition, described
 from ..outputs.resource import resource_outputs, resource_results, show_resource
 from ..parameters import first_guess, model, rasters, records, start
 from ..parameters.budget import budget, read_budget
+from ..parameters.climate import climate, read_climate
+from ..parameters.gridded import gridded, read_gridded_path
 from ..parameters.own_points import own_points
 
 
@@ -23,7 +26,7 @@ class WindResourceAlgorithm(WindMassAlgorithm):
     ID = "windresource"
     TITLE = "Wind resource from records"
     GROUP = ToolboxGroup.MAPS
-    SUMMARY = "Mean and monthly maps of speed, power density and class from time-stamped readings."
+    SUMMARY = "Mean and monthly maps of speed, power and class from readings, ERA5 or an atlas."
     HELP = """
         Finds the mass-consistent wind of every time step in a record, and maps its mean speed,
         mean power density and class: for the whole period, and for each month. It also maps
@@ -34,6 +37,9 @@ class WindResourceAlgorithm(WindMassAlgorithm):
         Spikes and stuck sensors are left out. Read the log: it counts what was left out, and gives
         each month's coverage.
 
+        With no mast, give a gridded series such as ERA5 or a forecast, or a wind climate from the
+        Global Wind Atlas.
+
         To step through the months, tick one of the monthly groups and switch on animation in the
         Temporal Controller.
 
@@ -43,7 +49,12 @@ class WindResourceAlgorithm(WindMassAlgorithm):
 
     def declare(self) -> Iterator[Definition]:
         yield from rasters.dem()
-        yield from records.records()
+        yield from records.records(optional=True)
+        yield gridded(
+            "Stations are then optional. Where they overlap with it in time, they correct it over "
+            "its whole period."
+        )
+        yield from climate()
         yield from first_guess.model_grid()
         yield model.levels()
         yield described(
@@ -64,7 +75,11 @@ class WindResourceAlgorithm(WindMassAlgorithm):
         from ...windmass_plugin import map_resource
 
         settings, site = model.read_settings(call), start.read_site(call)
-        record = records.read_record(call, progress.part(0, 0.05))
+        if call.given("RECORDS") and not call.given("STATIONS"):
+            raise InputError("A table of records needs the stations' points too. Give STATIONS.")
+        record = (
+            records.read_record(call, progress.part(0, 0.05)) if call.given("STATIONS") else None
+        )
         results, options = resource_results(call, settings.levels, progress)
         resource = map_resource(
             record=record,
@@ -74,6 +89,8 @@ class WindResourceAlgorithm(WindMassAlgorithm):
             time_step=call.number("TIME_STEP"),
             weight_months=call.read("Boolean", "WEIGHT_MONTHS"),
             host=results.host(),
+            gridded=read_gridded_path(call),
+            **read_climate(call),
             **site,
             **options,
             **read_budget(call),

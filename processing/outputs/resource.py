@@ -73,7 +73,8 @@ def resource_outputs() -> Iterator[Definition]:
             f"ANIMATION_{end}",
             f"Animation: {word} time",
             f"The animation's {word} time, such as 2010-07-01 12:00, in the time zone above. With "
-            "one end only, it has 48 steps; with neither, the 48 round the windiest.",
+            "one end only, it has 48 steps; with neither, the 48 round the windiest. A "
+            "forecast has all its steps.",
         )
     for name, (_, label, meaning) in _MEANS.items():
         yield files.raster_output(f"OUTPUT_{name}", label, f"{meaning}; a band for each level.")
@@ -129,7 +130,9 @@ def resource_results(
     elif call.given("POINTS"):
         progress.warn(f"The points are not used. Ask for their time series ({_SERIES}).")
     for name, role in _MAPS.items():
-        results.file(name, role)
+        # The form asks for the monthly maps by default, and a wind climate has no months.
+        if not (call.given("CLIMATE") and role.startswith("monthly")):
+            results.file(name, role)
     results.layer(OUTPUT_RIM, lambda resource: rim_features(resource.metadata, resource.crs))
     results.file(_RESOURCE, "resource")
     results.file(_WRG, "wrg", "FileOutput")

@@ -18,9 +18,10 @@ def first_guess() -> Iterator[Definition]:
     yield from interpolation(for_records=False)
     yield text_input(
         "TIME",
-        "By the hour: time of the winds",
-        "When the winds blew, such as 2010-07-01 12:00 in UTC, or with an offset. Only the profile "
-        "by the hour uses it. Left empty, the stations' own time is taken, if they have one.",
+        "Time of the winds",
+        "When the winds blew, such as 2010-07-01 12:00 in UTC, or with an offset. It chooses the "
+        "step of a gridded series, and the profile by the hour uses it. Left empty, the stations' "
+        "own time is taken, if they have one.",
     )
 
 

@@ -15,13 +15,13 @@ from qgis.core import (
 )
 
 from ...windmass_plugin.core.errors import InputError
+from ...windmass_plugin.core.formats import WGS84
 from ...windmass_plugin.reading.importing.options import (
     ARCHIVE_EXTENSIONS,
     TABLE_EXTENSIONS,
     ImportOptions,
     Position,
 )
-from ...windmass_plugin.reading.importing.places import WGS84
 from ...windmass_plugin.reading.stations.table import PointTable, Row
 from ..call import Call
 from ..declare import ANY_TABLE, Definition, described, features_input, number, text_input

@@ -28,17 +28,20 @@ if TYPE_CHECKING:
 _OVERRIDES = ("name", "time", "speed", "direction")
 
 
-def records(stations_help: str = "", *, main_time: bool = True) -> Iterator[Definition]:
+def records(
+    stations_help: str = "", *, main_time: bool = True, optional: bool = False
+) -> Iterator[Definition]:
     """Declare the stations, the table of records, their fields and the screening.
 
     `stations_help` replaces the layer's usual help. `main_time` puts the time field on the main
-    form.
+    form. The stations are `optional` where another wind can take their place.
     """
     yield stations.layer(
         stations_help
         or "A point for each reading, with its time, speed and direction, in any CRS; 'Import "
         "stations from a file' makes these. Or one point for each station, with the readings in "
-        "the table of records."
+        "the table of records.",
+        optional=optional,
     )
     yield features_input(
         "RECORDS",

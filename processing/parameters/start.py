@@ -142,9 +142,10 @@ def _read_background(call: Call) -> UniformWind | GriddedWind | None:
 
 
 def read_timed_settings(call: Call, progress: Progress) -> Settings:
-    """Return the settings of one moment, with the stations' time if the profile needs one."""
+    """Return the settings of one moment, with the stations' time if anything needs one."""
     settings = model.read_settings(call)
-    if settings.profile is not Profile.BY_THE_HOUR or settings.time:
+    is_hourly = settings.profile is Profile.BY_THE_HOUR
+    if settings.time or not (is_hourly or call.given("GRIDDED")):
         return settings
     from ...windmass_plugin.reading.records.moment_times import time_of_moment
 
@@ -153,5 +154,8 @@ def read_timed_settings(call: Call, progress: Progress) -> Settings:
         time = time_of_moment(
             stations.station_table(call, call.read("RasterLayer", "DEM").crs()), progress
         )
-    progress.log(f"The air is that of {time}." if time else "Without a time, the air is neutral.")
+    if not call.given("GRIDDED"):
+        progress.log(
+            f"The air is that of {time}." if time else "Without a time, the air is neutral."
+        )
     return replace(settings, time=time)

@@ -14,4 +14,6 @@ POINT_DRIVERS = {
 }
 PAGE_EXTENSIONS = ("html", "htm")
 
+WGS84 = "EPSG:4326"
+
 FilePath = Union[str, "os.PathLike[str]"]

@@ -91,6 +91,7 @@ def _with_all_heights(series: GriddedSeries) -> GriddedSeries:
     whole = np.isfinite(winds[:, :, 0, 0]).all(axis=1)
     if not whole.any():
         raise InputError(
-            f"The heights in '{series.name}' have no time in common. Give the files of one height, or of one period."
+            f"The heights in '{series.name}' have no time in common. Give the files of one "
+            "height, or of one period."
         )
     return series if whole.all() else replace(series, times=series.times[whole], winds=winds[whole])

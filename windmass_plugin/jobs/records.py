@@ -8,12 +8,11 @@ from typing import NamedTuple, cast
 
 from ..core.choices import DateOrder, DirectionUnit, choice
 from ..core.errors import InputError
-from ..core.formats import FilePath
+from ..core.formats import WGS84, FilePath
 from ..core.progress import Callback, Progress
 from ..reading.importing.documents import station_files
 from ..reading.importing.importer import import_readings
 from ..reading.importing.options import ImportOptions, Position
-from ..reading.importing.places import WGS84
 from ..reading.importing.readings import Reading
 from ..reading.records.alignment import AlignedRecord, aligned
 from ..reading.records.marks import marked_stations

@@ -158,7 +158,8 @@ def _check_winds(record: object, gridded: object, climate: object) -> None:
         )
     if climate and (gridded or record is not None):
         raise InputError(
-            "A wind climate takes the place of stations and of a gridded series. Give only one of them."
+            "A wind climate takes the place of stations and of a gridded series. Give only "
+            "one of them."
         )
 
 
@@ -168,7 +169,8 @@ def _refuse_times(files: OutputFiles, points: object) -> None:
     if timed:
         names = listed(f"OUTPUT_{name.upper()}" for name in timed)
         raise InputError(
-            f"A wind climate has no times, so it cannot give {names}. Leave that out, or give a record."
+            f"A wind climate has no times, so it cannot give {names}. Leave that out, or give "
+            "a record."
         )
 
 

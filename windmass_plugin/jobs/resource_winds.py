@@ -12,7 +12,7 @@ from ..analysis.climate_steps import STEP_S, TIMES, generalised_steps, observed_
 from ..analysis.longterm.bias import over_whole_period
 from ..core.choices import Profile
 from ..core.errors import InputError
-from ..core.formats import FilePath
+from ..core.formats import WGS84, FilePath
 from ..core.geometry.layout import Layout
 from ..core.progress import Progress
 from ..core.settings import Settings
@@ -32,7 +32,7 @@ from ..reading.stations.station import Station
 from ..reading.terrain.dem import Terrain
 from .gridded import GriddedSource, with_gridded
 from .records import on_common_steps
-from .sites import WGS84, record_on_site, winds_in_frame
+from .sites import record_on_site, winds_in_frame
 
 # The Global Wind Atlas's climates differ notably within this distance.
 _CLIMATE_REACH_M = 30_000.0
@@ -129,14 +129,13 @@ def _from_generalised(
     """The winds of a generalised climate, as one node over flat ground of the mean roughness."""
     layout = _layout(inputs, settings)
     centre = layout.frame.to_degrees(np.array([[layout.lattice.centre]]))
-    if climate.position is not None:
-        distance = abs(offsets_m(centre, climate.position)).item()
-        if distance > _CLIMATE_REACH_M:
-            progress.warn(
-                f"The wind climate '{climate.name}' is that of latitude {climate.position.imag:g}°, "
-                f"longitude {climate.position.real:g}°, far from the map's centre. It may not hold "
-                "here. Download the one for the map's own place."
-            )
+    place = climate.position
+    if place is not None and abs(offsets_m(centre, place)).item() > _CLIMATE_REACH_M:
+        progress.warn(
+            f"The wind climate '{climate.name}' is that of latitude {place.imag:g}°, longitude "
+            f"{place.real:g}°, far from the map's centre. It may not hold here. Download the "
+            "one for the map's own place."
+        )
     if settings.profile is Profile.BY_THE_HOUR:
         # The file's own shear holds the mean effect of stability already.
         settings = replace(settings, profile=Profile.LOGARITHMIC)

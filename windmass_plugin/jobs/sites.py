@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.choices import North, Profile, Stability
+from ..core.formats import WGS84
 from ..core.geometry.crs import spatial_reference
 from ..core.geometry.lattice import Lattice
 from ..core.geometry.layout import Layout
@@ -36,7 +37,6 @@ from ..reading.terrain.dem import Terrain, read_terrain
 from ..reading.terrain.obstacles import with_obstacles
 from ..reading.terrain.position import warn_of_wrong_crs
 
-WGS84 = "EPSG:4326"
 _NOTABLY_ABSENT = 0.05
 # Sensors under the first height are low ones, and levels from the second up are hub heights.
 _LOW_M, _HUB_M = 30.0, 50.0

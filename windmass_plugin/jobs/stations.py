@@ -12,11 +12,10 @@ import numpy as np
 from ..analysis.station_climates import SensorReport, summarise
 from ..core.datasets import dataset
 from ..core.errors import InputError
-from ..core.formats import FilePath
+from ..core.formats import WGS84, FilePath
 from ..core.geometry.crs import spatial_reference, transform
 from ..core.progress import Callback, Progress
 from ..core.settings import Settings
-from ..reading.importing.places import WGS84
 from ..reading.rasters.raster import Raster, RasterReader
 from ..reading.records.record import Record, sensor_axes
 from ..reading.stations.station import Station

@@ -21,10 +21,11 @@ from .pairing import pair_fields
 from .scanning import scan_files
 from .series import GriddedSeries, offsets_m
 from .timeline import Timeline, counted, refuse_unmarked_means, timeline_of
-from .windows import common_windows
+from .windows import common_windows, reaches
 
-__all__ = ["gridded_files", "read_gridded"]
+__all__ = ["FIRST", "gridded_files", "read_gridded"]
 
+FIRST = "first"
 # Nodes × heights × steps, at 8 bytes each.
 MOST_VALUES = 20_000_000
 
@@ -33,12 +34,14 @@ def read_gridded(
     source: FilePath | Sequence[FilePath],
     area: np.ndarray,
     progress: Progress,
-    time: int | None = None,
+    time: int | str | None = None,
+    also: Sequence[complex] | np.ndarray = (),
 ) -> GriddedSeries:
     """Return the winds at the fewest rows and columns of nodes that enclose `area`.
 
     `source` is a file, a folder or a list of them. `area` holds points as longitude + i latitude
-    in WGS 84. With `time`, in seconds since 1970 in UTC, only the nearest step is read.
+    in WGS 84. With `time`, in seconds since 1970 in UTC, only the nearest step is read, and
+    with `FIRST` only the first. The places `also` are enclosed too, if the file reaches them.
     """
     paths = gridded_files(source)
     name = _name_of(paths)
@@ -55,12 +58,20 @@ def read_gridded(
             heights = heights[common_heights(heights, counts, len(offered.times), progress)]
             times = np.unique(np.concatenate([paired[height].times for height in heights]))
         else:
-            times = np.array([offered.nearest(time, name, progress)], np.int64)
+            is_named = not isinstance(time, str)
+            step = (
+                offered.nearest(int(time), name, progress)
+                if is_named
+                else offered.first(name, progress)
+            )
+            times = np.array([step], np.int64)
             heights = heights[[times[0] in each.times for each in paired.values()]]
 
+        grids = _grids(scanned, heights)
+        reached = [place for place in also if all(reaches(grid, place) for grid in grids)]
         windows, places = common_windows(
-            _grids(scanned, heights),
-            np.asarray(area, complex).ravel(),
+            grids,
+            np.append(area, reached).astype(complex),
             MOST_VALUES // (len(times) * len(heights)),
             progress,
         )

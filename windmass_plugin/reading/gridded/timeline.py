@@ -45,6 +45,15 @@ class Timeline:
         progress.log(f"The step of {time_text(step)} UTC is used for {time_text(time)} UTC.")
         return step
 
+    def first(self, name: str, progress: Progress) -> int:
+        """Return the first time, with a warning if there are others."""
+        if len(self.times) > 1:
+            progress.warn(
+                f"'{name}' covers {self.period}, and only its first step is mapped. Set TIME to "
+                "choose another, or map them all with 'Wind resource from records'."
+            )
+        return int(self.times[0])
+
     def warn_of_gaps(self, offered: np.ndarray, name: str, progress: Progress) -> None:
         """Warn of missing steps, including those `offered` before or after these but empty."""
         lengths, usual = np.diff(self.times), self._intervals()[1:-1]

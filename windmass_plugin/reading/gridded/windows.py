@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -47,11 +47,21 @@ def common_windows(
     return windows, places
 
 
+def reaches(grid: ModelGrid, place: complex) -> bool:
+    """Return whether longitude + i latitude lies in one of the grid's cells."""
+    return _overhang(grid.locate(np.array([place]))) <= _QUIET_OVERHANG
+
+
+def _overhang(axes: Iterable[AxisPosition]) -> float:
+    """How many cells the farthest point lies beyond the outermost nodes."""
+    return float(np.max([np.maximum(-each.at, each.at - (len(each.order) - 1)) for each in axes]))
+
+
 def _enclosing(
     grid: ModelGrid, name: str, area: np.ndarray, most_nodes: int, progress: Progress
 ) -> Window:
     axes = grid.locate(area)
-    overhang = np.max([np.maximum(-axis.at, axis.at - (len(axis.order) - 1)) for axis in axes])
+    overhang = _overhang(axes)
     if not overhang <= _MOST_OVERHANG:
         raise InputError(
             f"'{name}' misses the map's area: its nodes lie at {_extent(_sample(grid))}, and the "

@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.formats import WGS84
 from ...core.geometry.crs import spatial_reference, transform
 from ..stations.columns import find_column
 from ..stations.sensors import Cells
@@ -17,7 +18,6 @@ from ..stations.units import words
 from ..stations.values import number, text_of
 from .options import Position
 
-WGS84 = "EPSG:4326"
 _DATUMS = {"WGS84": WGS84, "NAD83": "EPSG:4269", "NAD27": "EPSG:4267"}
 _PART = r"(\d+(?:[.,]\d+)?)"
 _SEXAGESIMAL = re.compile(

@@ -8,6 +8,7 @@ from contextlib import suppress
 from osgeo import gdal
 
 from ...core.errors import InputError
+from ...core.formats import WGS84
 from ...core.gdal_calls import gdal_failures
 from ...core.geometry.crs import as_wkt, spatial_reference
 
@@ -26,5 +27,5 @@ def implied_crs(dataset: gdal.Dataset) -> str:
         axes = [each.GetIndexingVariable() for each in array.GetDimensions()[-2:]] if array else []
         units = " ".join(axis.GetUnit().strip() for axis in axes if axis)
         if re.fullmatch(f"{_LATITUDE} {_LONGITUDE}", units, re.IGNORECASE):
-            return as_wkt(spatial_reference("EPSG:4326"))
+            return as_wkt(spatial_reference(WGS84))
     return ""

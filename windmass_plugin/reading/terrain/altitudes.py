@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.formats import FilePath
+from ...core.formats import WGS84, FilePath
 from ...core.geometry.crs import spatial_reference, transform
 from ...core.progress import Progress, listed
 from ...core.settings import Settings
@@ -24,7 +24,7 @@ def ground_at(
     """Return the ground's metres above sea level at stations given in longitude and latitude."""
     reader = RasterReader(dem, "The DEM")
     degrees = np.array([complex(station.x, station.y) for station in stations])
-    places = transform(degrees, spatial_reference("EPSG:4326"), reader.crs)
+    places = transform(degrees, spatial_reference(WGS84), reader.crs)
     values = np.array([sample(reader, places[k : k + 1])[0] for k in range(len(places))])
     if np.isnan(values).all():
         raise InputError(f"{reader.name} has no data at any station. Give ALTITUDE instead.")

@@ -9,6 +9,7 @@ import numpy as np
 from osgeo import osr
 
 from ...core.errors import InputError
+from ...core.formats import WGS84
 from ...core.geometry.crs import spatial_reference, transform
 from ...core.progress import Progress
 from ..rasters.raster import RasterReader
@@ -37,7 +38,7 @@ def warn_of_wrong_crs(dem: RasterReader, progress: Progress) -> None:
     area = _area_of_use(crs)
     if area is None:
         return
-    centre = transform(np.array([corners.mean()]), crs, spatial_reference("EPSG:4326"))[0]
+    centre = transform(np.array([corners.mean()]), crs, spatial_reference(WGS84))[0]
     # Coordinates that are impossible in the CRS are refused when the map is laid out.
     if abs(centre.imag) <= 90 and (distance := _km_outside(centre, area)) > _FARTHEST_KM:
         progress.warn(
