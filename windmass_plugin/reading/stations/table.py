@@ -7,7 +7,6 @@ from datetime import timedelta, timezone
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
 
 from ...core.choices import DateOrder
 from ...core.errors import InputError, SeveralTimesError
@@ -87,11 +86,7 @@ def stations_in(table: PointTable, fields: StationFields, progress: Progress) ->
     if left_out:
         progress.warn(f"Stations left out: {left_out}.")
     moments.warn_if_apart(progress)
-    speeds, directions, heights = np.array(
-        [(s.speed, s.direction, s.height) for s in stations.values()]
-    ).T
-    check_directions("the stations", speeds, directions, read_wind.units, progress)
-    check_mean_speed("the stations", speeds, 0, heights.max(), read_wind.units, progress)
+    check_stations(list(stations.values()), read_wind.units, progress)
     if no_height:
         progress.warn(
             f"No height is given for {listed(no_height)}; {default_height:g} m is assumed."
