@@ -126,3 +126,51 @@ def test_a_wtg_file_gives_the_curve_of_the_nearest_density(tmp_path, wanted, den
 def test_real_wtg_files(data, name, rated):
     curve = read_power_curve(data / "formats" / f"{name}.wtg", CurveOptions(), QUIET)
     assert (curve.rated, curve.cut_out, curve.density) == (rated, 25, 1.225)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Speed,PowerkW\n3,0\n8,500\n12,1500\n25,1500",
+        "Speed,PowerMW\n3,0\n8,0.5\n12,1.5\n25,1.5",
+        "Speed,Power (kWe)\n3,0\n8,500\n12,1500\n25,1500",
+        "speed,power (kW)\n3,0\n8,500\n12,1500\n25 m/s,1500 kW",
+        "speed,power\n10.8 km/h,0 MW\n28.8 km/h,0.5 MW\n43.2 km/h,1.5 MW\n90 km/h,1.5 MW",
+        "Speeds in km/h and power in MW\nspeed,power\n10.8,0\n28.8,0.5\n43.2,1.5\n90,1.5",
+        "Rotor speed (rpm),Wind speed,kW\n6,3,0\n10,8,500\n14,12,1500\n19,25,1500",
+        "Hub heights,60,80\nspeed,kW,Ct\n3,0,.8\n8,500,.8\n12,1500,.3\n25,1500,.1",
+        "Wind speed (m/s),3,8,12,25\nPower (kW),0,500,1500,1500",
+        "speed,kW\n<3,0\n8,500\n12,1500\n>25,0",
+    ],
+)
+def test_units_and_columns_are_found_wherever_the_table_puts_them(tmp_path, text):
+    log = Log()
+    curve = curve_of(tmp_path, text, log)
+    power = np.interp([3, 8, 12, 24.9], curve.speeds, curve.kilowatts)
+    np.testing.assert_allclose(power, [0, 500, 1500, 1500], atol=1e-3)
+    assert (curve.cut_out, log.warnings) == (pytest.approx(25), "")
+
+
+def test_a_turbines_name_is_not_the_unit_of_its_table(tmp_path):
+    text = "Acme in its version of 1.5 MW\nspeed,power\n3,0\n8,500\n12,1500\n25,1500"
+    assert curve_of(tmp_path, text).rated == 1500
+
+
+def test_a_column_in_several_units_is_refused(tmp_path):
+    with pytest.raises(InputError, match="several units"):
+        curve_of(tmp_path, "speed,power (kW)\n3,0\n8,500\n12,1.5 MW\n25,1.5 MW")
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ("3,-\n8,500\n12,1500\n25,1500", "line 2 ('3', '-')"),
+        ("3,0\n8,500\n12,1500\n25 or so,1500 or so", "line 5"),
+        ("3,0\n8,500\n12,1500\n15,150\n25,1500", "jumps to 150 kW at 15 m/s and"),
+        ("3,0\n8,500\n12,1500\n15,15000\n25,1500", "jumps to 15,000 kW at 15 m/s and"),
+    ],
+)
+def test_skipped_and_mistyped_rows_are_named(tmp_path, rows, warning):
+    log = Log()
+    curve_of(tmp_path, f"speed,kW\n{rows}", log)
+    assert warning in log.warnings

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Sequence
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,29 +15,14 @@ from ...core.progress import Progress, listed
 from ..importing.documents import Document
 from ..importing.files import ways_to_read
 from ..importing.options import ImportOptions
-from ..stations.units import SPEED_UNITS, unit_in, words
-from ..stations.values import number, text_of
+from ..stations.units import SPEED_UNITS
+from ..stations.values import number
+from .curve_columns import curve_columns
 from .power_curve import PowerCurve, power_curve_from
 
 _MAX_LINES = 10_000
-_SPEED = re.compile(r"speed|^(ws|v|u|wind)\b|velocity|geschwindigkeit|vitesse|velocidad|\bm s\b")
-_POWER = re.compile(r"power|output|^p\b|leistung|puissance|potencia|\b[km]? ?w\b")
-_NOT_POWER = re.compile(r"coeff|\bc ?[pt]\b|thrust|density|sound|reactive")
-_POWER_UNITS = {
-    r"\bm ?w\b|megawatt": PowerUnit.MEGAWATTS,
-    r"\bk ?w\b|kilowatt": PowerUnit.KILOWATTS,
-    r"\bw\b|watt": PowerUnit.WATTS,
-}
-# A remark beside a number, as in "25 (cut-out)" and "2000*". A bare word could be a unit.
-_REMARK = re.compile(r"\s*(\([^\d)]*\)|\*+|cut[ -]?(in|out)|rated)\s*", re.IGNORECASE)
 _RANGE = re.compile(r"([\d.,]+) ?(?:[-–…]|to|\.\.\.) ?([\d.,]+)")
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-
-
-class _Columns(NamedTuple):
-    speed_name: str
-    power_name: str
-    rows: list[tuple[int, str, str]]  # line numbers, speeds and powers
 
 
 def curve_in_table(
@@ -50,28 +34,20 @@ def curve_in_table(
 ) -> PowerCurve:
     """Return the curve of a text file or spreadsheet. The units that are None are its headings'."""
     ways = ways_to_read(document, ImportOptions(), progress)
-    found = ((way, _columns(list(islice(lines(), _MAX_LINES)))) for way, lines in ways.items())
+    found = ((way, curve_columns(list(islice(lines(), _MAX_LINES)))) for way, lines in ways.items())
     way, columns = next(((way, each) for way, each in found if each), ("", None))
     if columns is None:
         raise InputError(
             f"{name} has no columns of wind speed and power. Head them as in "
             "'Wind speed (m/s),Power (kW)', with at least three rows below."
         )
-    if power_unit is None:
-        named = (
-            unit
-            for spelt, unit in _POWER_UNITS.items()
-            if re.search(spelt, words(columns.power_name))
-        )
-        power_unit = next(named, None)
+    power_unit = columns.power_unit if power_unit is None else power_unit
     if power_unit is None:
         progress.warn(f"{name} does not say the unit of its power, so kW is assumed.")
     kilowatts = 1000.0 ** (
         (PowerUnit.KILOWATTS if power_unit is None else power_unit) - PowerUnit.KILOWATTS
     )
-    unit = (
-        unit_in(columns.speed_name, SPEED_UNITS) if speed_unit is None else SPEED_UNITS[speed_unit]
-    )
+    unit = columns.speed_unit if speed_unit is None else SPEED_UNITS[speed_unit]
     speed_cells, power_cells = _usable(columns.rows, name, progress)
     speeds = np.array([number(cell) for cell in speed_cells]) * (unit or SPEED_UNITS[0]).si
 
@@ -92,52 +68,21 @@ def curve_in_table(
     return curves[0]
 
 
-def _columns(lines: Sequence[tuple[int, Sequence[str]]]) -> _Columns | None:
-    """Return the columns of speed and power, or None if there are none."""
-    lines = [(line, cells) for line, cells in lines if any(map(text_of, cells))]
-    is_data = [sum(math.isfinite(number(_bare(cell))) for cell in cells) > 1 for _, cells in lines]
-    if sum(is_data) < 3:
-        return None
-    first = is_data.index(True)
-    width = len(lines[first][1])
-    # The units may stand in a second row of the header.
-    header = [cells for _, cells in lines[max(first - 2, 0) : first] if len(cells) == width]
-    names = [" ".join(map(text_of, column)) for column in zip(*header)] or [""] * width
-    spelt = [words(name) for name in names]
-    power = [k for k, w in enumerate(spelt) if _POWER.search(w) and not _NOT_POWER.search(w)]
-    speed = [k for k, w in enumerate(spelt) if _SPEED.search(w) and k not in power]
-    if width == 2 and not (speed or power) and not _NOT_POWER.search(spelt[1]):
-        speed, power = [0], [1]
-    if not (speed and power):
-        return None
-    if len(power) > 1:
-        raise InputError(
-            f"The power curve has several columns of power: {', '.join(names[k] for k in power)}. "
-            "Keep only one."
-        )
-    rows = []
-    for line, cells in lines[first:]:
-        if any(map(text_of, cells[width:])) and math.isfinite(number(cells[width])):
-            raise InputError(
-                f"Line {line} of the power curve has more numbers than there are columns. Write "
-                "its numbers without thousands marks."
-            )
-        padded = [*cells, *[""] * width]
-        rows.append((line, _bare(padded[speed[0]]), _bare(padded[power[0]])))
-    return _Columns(names[speed[0]], names[power[0]], rows)
-
-
-def _bare(cell: str) -> str:
-    return _REMARK.sub("", text_of(cell))
-
-
 def _usable(
     rows: Sequence[tuple[int, str, str]], name: str, progress: Progress
 ) -> tuple[list[str], list[str]]:
     """Return the cells of speed and of power. A range of speeds gives a row for either end."""
     speeds: list[str] = []
-    powers, skipped = [], []
+    powers: list[str] = []
+    skipped = []
     for line, speed, power in rows:
+        # "> 25" and "< 3" with no power say where the turbine stops and starts.
+        limit = re.fullmatch(r"([<>≤≥])=? ?([\d.,]+)", speed)
+        if limit and number(power) == 0:
+            speed = limit[2]
+            if limit[1] in ">≥" and speeds and number(speed) > number(speeds[-1]):
+                speeds.append(speed)
+                powers.append(powers[-1])
         span = _RANGE.fullmatch(speed)
         ends = span.groups() if span else (speed,)
         has_speed = all(math.isfinite(number(end)) for end in ends)
@@ -146,7 +91,7 @@ def _usable(
             powers += [power] * len(ends)
         elif has_speed and re.search(r"\w", power):
             raise InputError(f"The power curve's '{power}' is not a number. Correct it.")
-        elif has_speed or math.isfinite(number(power)):
+        elif any(re.match(r"\W*\d", cell) for cell in (speed, power)):
             skipped.append(f"line {line} ('{speed}', '{power}')")
     if skipped:
         progress.warn(
