@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 
-from ..stations.times.dates import offset_text
+from ..stations.times.dates import OFFSET_PATTERN, offset_text
 from ..stations.values import length_in_metres, number, text_of
 from .options import Position
 from .places import degrees_of, position_at
@@ -36,14 +36,20 @@ _ANGLE = re.compile(
     r"(?:\s*[NSEW]\b|\s*(?i:north|south|east|west)\b)?"
 )
 _DECIMAL = r"[+\-−]?\d+\.\d+"
+_SEXAGESIMAL = rf"\d+ ?[°º] ?{_NUMBER} ?['′’] ?(?:{_NUMBER} ?[\"″”]? ?)?"
 _PAIRS = (
+    re.compile(rf"({_SEXAGESIMAL}[NS])\b[\s,;/]*({_SEXAGESIMAL}[EW])\b"),
     re.compile(rf"(?i)lat\w*\s*[/,]\s*lon\w*\)?[:=\s,]+({_DECIMAL})[\s,;/]+({_DECIMAL})"),
     re.compile(rf"({_DECIMAL}\s*°?\s*[NS])\b[\s,;/]*({_DECIMAL}\s*°?\s*[EW])\b"),
 )
-_OFFSET = re.compile(r"\b(?:UTC?|GMT)\b(?:\s*[+\-−]\s*\d\d?(?::?\d\d)?)?")
+_OFFSET = re.compile(rf"\b(?:UTC?|GMT)\b(?:{OFFSET_PATTERN})?")
+_HHMM = r"[+\-−]?[01]\d(00|30|45)"
 _ABOUT_TIMES = re.compile(r"\b(times?|timestamps?|dates|hours?|zeit\w*|tijd|heures?|horas?)\b")
-# The time of making the file, or one that is not plainly UTC.
-_ABOUT_OTHER_TIMES = re.compile(r"generat|creat|export|download|erstellt|local|lst|ortszeit|legal")
+_ABOUT_THE_FILE = re.compile(r"generat|creat|export|download|erstellt")
+# Of local times, only an offset in brackets is plainly theirs, as in "local time (UTC+10)".
+_ABOUT_LOCAL_TIMES = re.compile(
+    r"(local|lst|ortszeit|legal)(?![\w ]*\((utc|gmt) ?[+\-−] ?\d[\d:.]*\))"
+)
 
 
 def read_notes(above: Sequence[Sequence[str]]) -> Notes:
@@ -123,6 +129,8 @@ def _zone(said: Mapping[str, list[str]], lines: Sequence[str]) -> str | None:
             offset, amount = _OFFSET.search(value), re.match(rf"[+\-−]?{_NUMBER}(?![\d:])", value)
             if offset:
                 return re.sub("^UT(?!C)", "UTC", offset[0])
+            if amount and key != "offset seconds" and re.fullmatch(_HHMM, amount[0]):
+                return amount[0] if not amount[0].isdigit() else f"+{amount[0]}"
             if amount:
                 size = number(amount[0])
                 return offset_text(
@@ -137,7 +145,8 @@ def _zone(said: Mapping[str, list[str]], lines: Sequence[str]) -> str | None:
     offsets = {
         re.sub("^UT(?!C)", "UTC", offset[0])
         for line in lines
-        if _ABOUT_TIMES.search(line.lower()) and not _ABOUT_OTHER_TIMES.search(line.lower())
+        if _ABOUT_TIMES.search(line.lower()) and not _ABOUT_THE_FILE.search(line.lower())
+        if not _ABOUT_LOCAL_TIMES.search(line.lower())
         for offset in _OFFSET.finditer(line)
         if not re.search(r"\d[:.]\d\d ?$", line[: offset.start()])
     }

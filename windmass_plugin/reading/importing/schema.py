@@ -126,10 +126,13 @@ def _kept_as_text(
 ) -> dict[str, str]:
     """Return the column of each field of `KEPT_AS_TEXT` that the table has."""
     kept = {}
+    has_stations = any(has_column(quantity, names) for quantity in ("name", "latitude", "y"))
     for column in reversed(names):
-        # A lidar's "Reference" counts its rows.
-        if has_column("reference", [column]) and not any(number(row[column]) > 1 for row in rows):
-            kept["role" if words(column) == "role" else "reference"] = column
+        if has_column("reference", [column]):
+            # A lidar's "Reference" counts its rows, even if there is only one.
+            numbers = [number(row[column]) for row in rows]
+            if not (any(each > 1 for each in numbers) or (numbers == [1] and not has_stations)):
+                kept["role" if words(column) == "role" else "reference"] = column
         elif has_column("stability", [column]):
             kept["stability"] = column
     if stability:

@@ -14,10 +14,14 @@ from ...core.progress import Progress, listed
 from ..stations.tally import SkippedRows
 from ..stations.times.clock import standard_time, to_utc, zone_named
 from ..stations.times.columns import with_clock_times
+from ..stations.times.dates import refuse_rounded
 from .options import ImportOptions, Position
 from .places import longitude_of
 from .readings import Reading
 from .schema import Schema
+
+# A time of day, a spreadsheet's day with a fraction, or a Unix time.
+_HAS_CLOCK = re.compile(r":|^\d{5}[.,]\d*[1-9]|^\d{9,10}$")
 
 
 def timed(
@@ -34,8 +38,12 @@ def timed(
     texts, layout = with_clock_times(texts), schema.layout
     series = [(reading.name, reading.height) for reading in readings]
     has_clock = (
-        schema.columns_of_time.has_clock if schema.columns_of_time else ":" in "".join(texts[:9])
+        schema.columns_of_time.has_clock
+        if schema.columns_of_time
+        else any(map(_HAS_CLOCK.search, texts[:99]))
     )
+    if not has_clock:
+        refuse_rounded(texts[:9])
     if not has_clock and len(set(zip(series, texts))) < 0.6 * len(texts):
         raise InputError(
             "The file has several readings a day, but no time of day is recognised. Name its "

@@ -24,6 +24,7 @@ _SPELLINGS = {
         "(station|st|site)id|stn|icao",
         "location|origin",
         "id",
+        "(station|site)(number|no|nr|code)|stations(id|name)|estaci[oó]n|(num)?poste|numersta",
     ),
     "radius": ("radius|radiusofinfluence",),
     "hub height": ("hub(height|hgt|ht)?|nabenh(ö|oe)he",),
@@ -38,10 +39,10 @@ _SPELLINGS = {
     "y": ("y|ycoord(inate)?|pointy|utm(y|n|northing)|northing|hochwert",),
 }
 _WIND_WORDS = {
-    "speed": "([wv]ind|w)?(speed|spd|geschwindigkeit|snelheid|hastighe[td])|ws|anem|velocity|vel|ff"
-    "|vitesse|velocidade?|velocit[aà]",
-    "direction": "([wv]ind)?(direction|dir|richtung|richting|riktning|retning)|wdir|wd|drct|vane|dd"
-    "|direcci[oó]n|direzione|dire[cç]+[aã]o",
+    "speed": "([wv]ind|w)?(speed|spd|geschwindigkeit|snelheid|hastighe[td])|ws|wdsp|anem"
+    "|velocity|vel|ff|vitesse|velocidade?|velocit[aà]",
+    "direction": "([wv]ind)?(direction|dir|richtung|richting|riktning|retning)|wd?dir|wd|drct"
+    "|vane|dd|direcci[oó]n|direzione|dire[cç]+[aã]o",
     "u": "u|uwnd|uwind|ugrd|eastward",
     "v": "v|vwnd|vwind|vgrd|northward",
 }
@@ -49,15 +50,17 @@ _WIND_WORDS = {
 _OTHER_STATISTIC = re.compile(
     r"\b(st ?d\w*|sd\d?|sdev|dev|sigma|max\w*|min|minimum|gusts?|peak|ti|flag|qc|quality|units?|"
     r"count|gst|wpd|turb\w*|avail\w*|vertical|vert|err\w*|current|wave|swell|cloud|sound|"
-    r"tm[xn]|unused|radiation|b[öo]e?en|rafales?|racha|raffica)\b"
+    r"range$|variance|rotor|rpm|friction|yaw|tm[xn]|unused|radiation|"
+    r"b[öo]e?en|rafales?|racha|raffica)\b"
 )
 _TIME_WORDS = re.compile(
     r"\b(time|timestamp|date|datetime|datum|zeit|uhrzeit|tid|valid|utc|fecha|hora|heure|ora|"
-    r"tijd|dato|yyyymmdd\w*|aaaammjj\w*|hhmm(ss)?|hrmn)\b"
+    r"tijd|dato|(yy)?yymmdd\w*|aaaammjj\w*|hhmm(ss)?|hrmn)\b"
 )
 # An averaging period, a range or a scale: numbers that are neither a height nor a label.
 _ASIDE = re.compile(
-    r"\d+[ _-]?min(ute)?s?(?![a-z])|avg\d+m|0[ _]?(to|-)[ _]?360|0[.,]1|1/10|10'?s |tens of",
+    r"\d+[ _-]?min(ute)?s?(?![a-z])|avg\d+m|0[ _]?(to|-)[ _]?360|0[.,]0?1|1/100?|10'?s |tens of"
+    r"|(?<![a-z])x ?100?\b|[*×/] ?100?\b(?! ?m)|(?<=[(\[])10 ?(?=deg|°)",
     re.IGNORECASE,
 )
 _FILLER = re.compile(
@@ -137,7 +140,10 @@ def wind_columns(names: Sequence[str]) -> list[WindColumn]:
         for before, name, after in zip(["", *names], names, [*names[1:], ""])
         if words(name) == "dd" and any(re.fullmatch(_MONTH, words(n)) for n in (before, after))
     ]
-    return [column for column in map(wind_column, names) if column and column.name not in days]
+    # Beside the global or the diffuse radiation of Météo-France, DIR is the direct one.
+    suns = ["DIR"] if "FF" in names and {"GLO", "DIF"} & set(names) else []
+    others = {*days, *suns}
+    return [column for column in map(wind_column, names) if column and column.name not in others]
 
 
 def height_in(name: str) -> float | None:

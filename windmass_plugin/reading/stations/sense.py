@@ -10,6 +10,8 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 
 _FEW_READINGS, _MANY_READINGS, _MANY_DIRECTIONS = 3, 48, 8
+# A vane's correction may take a northerly wind a little below zero, and −99 is a code.
+_LEAST_OFFSET = -30
 _DAY_S = 86_400
 # For a mean over at least so many days, the m/s that hardly any site exceeds. Mount Washington's
 # year has 16 m/s, and Cape Denison's, the windiest known, 19.
@@ -24,6 +26,24 @@ class UnitDoubts(NamedTuple):
     speed_is_assumed: bool
     angle_is_assumed: bool
     angle_is_unconfirmed: bool  # the user has not chosen it, whatever the column's name says
+
+
+class SignCheck:
+    """Refuses directions from −180° to 180°. Dropping the negative ones would halve the rose."""
+
+    def __init__(self, column: str) -> None:
+        self._column = column
+        self._negative: set[int] = set()
+
+    def __call__(self, direction: float) -> None:
+        if -180 <= direction < _LEAST_OFFSET and not -100 < direction <= -99:
+            self._negative.add(round(direction))
+        if len(self._negative) >= _FEW_READINGS:
+            raise InputError(
+                f"'{self._column}' has negative directions, such as {min(self._negative)}°. If "
+                "they are clockwise from north, add 360 to them. If they are mathematical angles, "
+                "give u and v."
+            )
 
 
 def check_directions(

@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from .columns import find_column, without_height
 from .compass import Compass
-from .sense import UnitDoubts
+from .sense import SignCheck, UnitDoubts
 from .station import StationFields
 from .units import (
     ANGLE_UNITS,
@@ -23,11 +23,13 @@ from .units import (
     without_units,
     words,
 )
-from .values import direction_of, is_calm, length_of, speed_of, text_of
+from .values import direction_of, is_calm, length_of, number, speed_of, text_of
 
 Cells = Mapping[str, object]
 
 _TOWARDS = re.compile(r"\btowards?\b|\bto$|^(wind )?to\b")
+# A possible speed in km/h, mph or knots, but without a direction it is the code for no reading.
+_NO_DATA_SPEED = 99
 
 
 class _Units:
@@ -102,6 +104,7 @@ class WindReader:
             ANGLE_UNITS[fields.direction_unit - 1] if is_chosen else angle or ANGLE_UNITS[0]
         )
         self._compass = Compass(names, fields.direction_unit)
+        self._check_sign = SignCheck(second)
         self.units = UnitDoubts(
             self._unit.is_assumed,
             not (is_chosen or angle or are_components),
@@ -129,6 +132,10 @@ class WindReader:
         direction = direction_of(second, self._angle, self._compass)
         if 0 <= direction <= 360:
             direction = (direction + 180 * self._towards) % 360
+        elif number(first) == _NO_DATA_SPEED and unit.si > 0.1 and self.direction:
+            speed = math.inf
+        else:
+            self._check_sign(direction)
         return speed, direction
 
 

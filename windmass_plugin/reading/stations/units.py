@@ -44,7 +44,17 @@ ANGLE_UNITS = (
     Unit("tens of degrees", 10.0, "de[ck]a ?(?:deg|degrees?|grad)|zehnergrad"),
     Unit("radians", 57.29577951308232, "rad|radians?"),
 )
-_SCALES = {0.1: "0 1|1 10|tenths?|zehntel|dixi[eè]mes?", 10: "10 s|tens|dizaines?|decenas"}
+_SCALES = {
+    0.1: "0 1|tenths?|zehntel|dixi[eè]mes?",
+    0.01: "0 01|hundredths?",
+    10: "10 s|tens|dizaines?|decenas",
+}
+# Scales that are written with signs. Speeds are only ever stored in parts of their unit, so
+# "m/s x 10" and "m/s / 10" mean the same.
+_SPEED_FACTOR = re.compile(
+    r"(?:(?<![a-z])x|[*×]|(?<=[sht]) ?/) ?(100?)(?= *(?:[()\[\]]|$))", re.IGNORECASE
+)
+_TENS_OF_DEGREES = re.compile(r"[(\[]10 ?(?:deg|°)|(?:deg\w*|°) ?/ ?10\b(?! ?m)", re.IGNORECASE)
 
 
 @lru_cache(maxsize=4096)
@@ -62,9 +72,16 @@ def words(text: str) -> str:
 
 def unit_in(text: str, units: tuple[Unit, ...]) -> Unit | None:
     """Return the unit that `text` mentions, if any, with a scale such as that of "0.1 m/s"."""
+    # As `words`, 1/10 would look like the first sensor at 10 m.
+    text = re.sub(r"(?<![\d/])1 ?/ ?1(0?)0(?![\d/])", r"0.\g<1>1", text)
     found = next(
         (unit for unit in units if re.search(rf"\b(?:{unit.spellings})\b", words(text))), None
     )
+    if units is ANGLE_UNITS and _TENS_OF_DEGREES.search(text):
+        return ANGLE_UNITS[1]
+    if found in SPEED_UNITS[:5] and found and (factor := _SPEED_FACTOR.search(text)):
+        part = 1 / int(factor[1])
+        return found._replace(label=f"{part:g} {found.label}", si=part * found.si)
     for scale, spelling in _SCALES.items():
         if found and re.search(
             rf"\b(?:{spelling}) (?:of |de )?(?:an? )?(?:{found.spellings})\b", words(text)

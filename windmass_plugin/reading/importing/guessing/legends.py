@@ -13,6 +13,7 @@ from ...stations.values import text_of
 
 _ABOUT_SPEEDS = re.compile(r"unit|speed|wind|vent|viento|einheit")
 _ABOUT_DIRECTIONS = re.compile(r"dir|richt")
+_BEAUFORT = re.compile(r"\b(beaufort|bft)\b", re.IGNORECASE)
 
 
 def with_legends(
@@ -43,6 +44,8 @@ def with_legends(
         )
         if unit_in(name, units) or (fields.direction_unit if is_angle else fields.speed_unit):
             return name
+        if not is_angle and _BEAUFORT.search(legends.get(name, "")):
+            return f"{name} (Beaufort)"
         own = _units_in([legends.get(name, "")], units)
         labels = own or _units_in([line for line in titles if about.search(line.lower())], units)
         if len(labels) > 1:

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from ....core.choices import DateOrder
 from ....core.errors import InputError
 from ....core.progress import Progress
-from .dates import date_order, fixed_zone, parse_time
+from .dates import date_order, fixed_zone, parse_time, refuse_rounded, spelt_out
 
 _LOCAL = ("", "LST", "LT", "LOCAL")
 
@@ -51,13 +51,15 @@ def to_utc(
 ) -> list[datetime | str]:
     """Return each text's UTC time, or why it has none. `series` identifies each text's sensor."""
     distinct = list(dict.fromkeys(texts))
-    order = date_order(distinct, order)
+    refuse_rounded(distinct[:9])
+    spelt = spelt_out(distinct)
+    order = date_order(spelt.values() or distinct, order)
     candidates: dict[str, tuple[datetime, datetime] | str] = {}
     assumed = False
     for block in progress.blocks(len(distinct)):
         progress.advance(block.start / len(distinct))
         for text in distinct[block]:
-            time, label = parse_time(text, order)
+            time, label = parse_time(spelt.get(text, text), order)
             if label and zone is None:
                 raise InputError(
                     f"The zone in '{text}' is not understood. "

@@ -12,7 +12,7 @@ from ..columns import find_column, is_time_name
 from ..sensors import Cells
 from ..units import words
 from ..values import number, text_of
-from .dates import fixed_zone, parse_time
+from .dates import OFFSET_PATTERN, fixed_zone, parse_time
 
 _PARTS = {
     "year": "year|yr|yyyy|yy|jahr|jaar|ann[eé]e|an|aaaa|a[nñ]o|anno|år",
@@ -21,11 +21,14 @@ _PARTS = {
     "day of year": "doy|day of (the )?year|j ?day|julian( day)?|yday",
     "hour": "hours?|hr|hh( 24)?|stunde|uur|heure|hora|ora|hour minute|hr mn",
     "minute": "minutes?|min|mn|mi|minuut|minuto",
+    "second": "seconds?|sec|ss|sekunde|seconde",
 }
 _LOOKS_LIKE_A_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4}")
 _LOOKS_LIKE_A_CLOCK = re.compile(r"(\d+ days? )?\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
 _CLOCK_ALONE = re.compile(r"\d\d?[:h]\d\d.*|\d{1,4}|[01]\d{5}|2[0-4]\d{4}|\d\d?[.,]\d+")
-_ZONE_IN_NAME = re.compile(r"(?:utc|gmt)(?:\s*[+\-−]\s*\d\d?(?::?\d\d)?)?", re.IGNORECASE)
+_ZONE_IN_NAME = re.compile(rf"(?:utc|gmt)(?:{OFFSET_PATTERN})?", re.IGNORECASE)
+_COMPACT_TIME = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?")
+_HOUR_AND_MINUTE = re.compile(r"\b(hhmm|hr ?mn|hour minute)\b")
 # The time of something other than the reading.
 _OF_AN_EVENT = re.compile(r"max|min\b|gust|peak|tm[xn]|sun|updat|creat|change|end\b|stop|lat|lon")
 # Join a date to a number that may be an hour or HHMM, or also a share of the day. Only the whole
@@ -44,6 +47,8 @@ class TimeColumns:
         timely = [n for n in names if is_time_name(n) or _LOOKS_LIKE_A_DATE.match(texts[n])]
         picked = find_column("time", chosen, names) if chosen else None
         parts = time_parts(names)
+        if not timely and not _date_parts(parts):
+            timely = [n for n in names if _COMPACT_TIME.fullmatch(texts[n]) and len(texts[n]) > 8]
         clocks = [n for n in timely if _CLOCK_ALONE.fullmatch(texts[n])]
         dated = [
             n
@@ -57,7 +62,8 @@ class TimeColumns:
         clock = [picked] if picked and _CLOCK_ALONE.fullmatch(texts[picked]) else clocks[:1]
         if "hour" in parts and clock in ([], [parts["hour"]]):
             has_minutes = "minute" in parts and texts[parts["hour"]].isdigit()
-            clock = [parts["hour"], *([parts["minute"]] if has_minutes else [])]
+            finer = ("minute", "second") if has_minutes else ()
+            clock = [parts[part] for part in ("hour", *finer) if part in parts]
 
         if picked and picked not in clock:
             self._date, self._clock = [picked], [] if picked in whole else clock
@@ -68,6 +74,10 @@ class TimeColumns:
         else:
             self._date, self._clock = dated[:1] or _date_parts(parts), clock
         self.names = [*self._date, *self._clock] if self._date else []
+        halves = (n for n in names if re.fullmatch(r"(?i)[ap]\.?m\.?", texts[n]))
+        self._half = next(halves, "") if self.names else ""
+        self.names += [self._half] if self._half else []
+        self._is_hhmm = any(_HOUR_AND_MINUTE.search(words(name)) for name in self._clock)
         self._joint = _UNDECIDED_HOUR if self._clock == [parts.get("hour")] else _UNDECIDED
         has_fraction = len(self._date) == 2 and not texts[self._date[1]].isdigit()
         self.has_clock = bool(self._clock or set(self._date) & set(whole) or has_fraction)
@@ -76,7 +86,10 @@ class TimeColumns:
 
         suspects = [n for n in names if _LOOKS_LIKE_A_CLOCK.fullmatch(texts[n])] + dated
         if not (self.names and self.has_clock):
-            suspects += [*timely, *(name for part, name in parts.items() if part != "minute")]
+            coarse = (name for part, name in parts.items() if part not in ("minute", "second"))
+            suspects += [*timely, *coarse]
+        if not self.names:
+            suspects += [n for n in names if _COMPACT_TIME.fullmatch(texts[n])]
         own = self(sample) if self.names and all(texts[n] for n in self.names) else ""
         self._unused = [
             name
@@ -88,6 +101,13 @@ class TimeColumns:
         ]
 
     def __call__(self, cells: Cells) -> str:
+        text, half = self._joined(cells), text_of(cells.get(self._half))
+        if not half:
+            return text
+        day, _, hour = text.partition(_UNDECIDED)
+        return f"{day} {_whole(hour.lstrip('+'))}:00 {half}" if hour else f"{text} {half}"
+
+    def _joined(self, cells: Cells) -> str:
         parts = [text_of(cells.get(name)) for name in self._date]
         if len(parts) > 1 and len(parts[0]) == 2:
             parts[0] = ("20" if parts[0] < "70" else "19") + parts[0]
@@ -99,6 +119,7 @@ class TimeColumns:
             return day
         times = [text_of(cells.get(name)) for name in self._clock]
         time = times[0] if len(times) == 1 else ":".join(_whole(each).zfill(2) for each in times)
+        time = _whole(time).zfill(4) if self._is_hhmm and _whole(time).isdigit() else time
         return f"{day}{self._joint if number(time) >= 0 else ' '}{time}"
 
     def warn_of_unused(self, progress: Progress) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 
@@ -30,12 +30,22 @@ _BARE_CLOCK = re.compile(
 )
 _NUMERIC = re.compile(r"(\d{1,2})[./\- ]+(\d{1,2})[./\- ]+(\d{4}|\d\d)(?!\d)")
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([+\-−])\s*(\d{1,2})(?::?(\d\d))?)?", re.IGNORECASE)
+# An offset as it stands in a note or a name, also with a part of an hour as in UTC+5.5.
+OFFSET_PATTERN = r"\s*[+\-−]\s*\d\d?(?::?\d\d|[.,](?:30|45|75|50?|00?)(?!\d))?"
+_PARTS_OF_AN_HOUR = {"0": "00", "5": "30", "50": "30", "75": "45"}
+_AS_A_NUMBER = re.compile(r"(\d{8,}|\d{1,3}(?:[., ']\d{3}){2,})(?:[.,]00?)?")
+_WITH_EXPONENT = re.compile(r"\d[.,]\d+e\+?\d\d?", re.IGNORECASE)
+_ROUNDED = re.compile(r"\d[.,]\d{1,6}e\+?(0?9|1\d)\b.*", re.IGNORECASE)
+_TEN_DIGITS = re.compile(r"(\d\d)(\d\d)(\d\d)([01]\d|2[0-4])([0-5]\d)")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
 def fixed_zone(text: str) -> timezone | None:
     """Return the zone of an offset such as "Z", "UTC", "+01:00" or "UTC-5"; otherwise None."""
-    match = _OFFSET.fullmatch(text.strip("() "))
+    plain = re.sub(
+        r"[.,](\d\d?)\b", lambda part: f":{_PARTS_OF_AN_HOUR.get(part[1], part[1])}", text
+    )
+    match = _OFFSET.fullmatch(plain.strip("() "))
     if not text or match is None or int(match[2] or 0) > 14:
         return None
     offset = timedelta(hours=int(match[2] or 0), minutes=int(match[3] or 0))
@@ -46,6 +56,29 @@ def offset_text(hours: float) -> str:
     """Return an offset from UTC as in "+09:30"."""
     whole, minutes = divmod(round(abs(hours) * 60), 60)
     return f"{'-' if hours < 0 else '+'}{whole:02}:{minutes:02}"
+
+
+def refuse_rounded(texts: Sequence[str]) -> None:
+    """Refuse times such as 2.02203E+11, which would pass for Unix times."""
+    rounded = next(iter(texts), "")
+    if rounded and all(map(_ROUNDED.fullmatch, texts)):
+        raise InputError(
+            f"A spreadsheet has rounded the times to numbers such as {rounded}. Give the file as "
+            "it was before it was opened there."
+        )
+
+
+def spelt_out(texts: Sequence[str]) -> dict[str, str]:
+    """Return distinct times as dates if all are like YYMMDDhhmm, which passes for a Unix time."""
+    # Unix times would soon come to a 13th month or a 61st minute.
+    stamps = [_TEN_DIGITS.fullmatch(text) for text in texts if text]
+    found = [m for m in stamps if m and 1 <= int(m[2]) <= 31]
+    if len(found) < max(len(stamps), 4):
+        return {}
+    # YYYYMMDDHH has ten digits too.
+    if all(_COMPACT.fullmatch(m[0]) and parse_time(m[0], DateOrder.DETECT)[0] for m in found):
+        return {}
+    return {m.string: f"{m[1]}-{m[2]}-{m[3]} {m[4]}:{m[5]}" for m in found}
 
 
 def date_order(texts: Iterable[str], order: DateOrder) -> DateOrder:
@@ -80,12 +113,20 @@ def date_order(texts: Iterable[str], order: DateOrder) -> DateOrder:
     return DateOrder.MONTH_FIRST if month_first else DateOrder.DAY_FIRST
 
 
+def plain_digits(text: str) -> str:
+    """Return a time such as 2022031410 without the ".0" or thousands marks of a spreadsheet."""
+    if _WITH_EXPONENT.fullmatch(text.strip()) and number(text) % 1 == 0:
+        return text.strip() if _ROUNDED.fullmatch(text.strip()) else f"{number(text):.0f}"
+    match = _AS_A_NUMBER.fullmatch(text.strip())
+    return re.sub(r"\D", "", match[1]) if match else text.strip()
+
+
 def parse_time(cell: str, order: DateOrder) -> tuple[datetime | None, str]:
     """Return a cell's time (None if unreadable), and any zone name that is not understood.
 
     The time is zone-aware only if the cell gives an offset.
     """
-    text = text_of(cell)
+    text = plain_digits(text_of(cell))
     try:
         compact = _COMPACT.fullmatch(text)
         if compact:
