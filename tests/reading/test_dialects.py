@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from landscapes import Log
+from osgeo import ogr
 from station_files import HERE, imported
 
 from windmass.windmass_plugin import StationFields, read_record
@@ -422,3 +423,76 @@ def test_a_broken_download_is_refused(tmp_path, content, message):
 def test_real_downloads(data, name, count, first):
     found = imported(data / "services" / name, location=HERE)
     assert (len(found), found[0][2:]) == (count, first)
+
+
+@pytest.mark.parametrize(
+    ("header", "time"),
+    [
+        ("Year Month Day in YYYY,MM,DD,HH24,MI format in Local Standard Time", "2019,01,05,20,00"),
+        (
+            "Day/Month/Year in DD/MM/YYYY format,Hour24:Minutes in HH24:MI format in Local "
+            "standard time",
+            "05/01/2019,20:00",
+        ),
+        ("Time in YYYY MM DD HH24 MI format in Local standard time", "2019 01 05 20 00"),
+    ],
+)
+def test_each_form_of_the_australian_times_ignores_daylight_saving(tmp_path, header, time):
+    text = (
+        "Station Number,Latitude to four decimal places,Longitude to four decimal places,"
+        f"{header},Wind speed in km/h,Wind direction in degrees\n1,-35.5,149.25,{time},18,200"
+    )
+    assert imported(tmp_path, text, time_zone="Australia/Sydney") == [
+        ("1", 149.25 - 35.5j, 10, 5, 200, "2019-01-05 10:00")
+    ]
+
+
+_GEOMET = "x,y,CLIMATE_IDENTIFIER,UTC_DATE,WIND_DIRECTION,WIND_SPEED"
+_OPEN_METEO = (
+    "latitude,longitude,utc_offset_seconds\n51.5,7.25,7200\n\n"
+    "time,wind_speed_10m (km/h),wind_direction_10m (°)\n"
+)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{_GEOMET.lower()}\n7.25,51.5,1,2019-07-05 10:00,20,18",
+        f"{_GEOMET.replace('_', ' ').title()}\n7.25,51.5,1,2019-07-05 10:00,20,18",
+        'date,latitude,longitude,wnd\n2019-07-05T10:00:00,51.5,7.25,"200,1,N,0050,1"',
+        "NUM_POSTE;LAT;LON;AAAAMMJJHH;FF;DD\n97400001;51,5;7,25;2.019.070.514;5;200",
+        f"{_OPEN_METEO}43651.5,18,200",
+        f"{_OPEN_METEO.upper()}2019-07-05T12:00,18,200",
+        "My copy\n1;Birch;XX;2,0;51,5;7,25;100\n"
+        "Date (MM/DD/YYYY);Time (HH:MM);Wdir (degrees);Wspd (m/s)\n07/05/2019;12:00;200;5",
+    ],
+)
+def test_a_download_reads_the_same_after_another_program_saved_it(tmp_path, text):
+    assert imported(tmp_path, text)[0][1:] == (PLACE, 10, 5, 200, "2019-07-05 10:00")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{_GEOMET}\n7.25,51.5,1,2019-07-05 10:00,20,18",
+        f"{_OPEN_METEO}2019-07-05T12:00,18,200",
+    ],
+)
+def test_a_download_saved_as_a_workbook_keeps_its_units(tmp_path, text):
+    book = ogr.GetDriverByName("XLSX").CreateDataSource(str(tmp_path / "saved.xlsx"))
+    sheet = book.CreateLayer("data")
+    for index in range(1, 7):
+        # GDAL writes no header for fields with these names.
+        sheet.CreateField(ogr.FieldDefn(f"Field{index}"))
+    for line in text.splitlines():
+        row = ogr.Feature(sheet.GetLayerDefn())
+        for index, cell in enumerate(line.split(",") if line else ()):
+            row.SetField(index, cell)
+        sheet.CreateFeature(row)
+    del sheet, book
+    assert imported(tmp_path / "saved.xlsx")[0][1:] == (PLACE, 10, 5, 200, "2019-07-05 10:00")
+
+
+def test_the_german_daily_mean_is_not_the_gust(tmp_path):
+    text = "STATIONS_ID;MESS_DATUM;QN_3;  FX;  FM;eor\n  7;20190705; 3; 14.0; 5.0;eor"
+    assert imported(tmp_path, text, location=HERE)[0][3:] == (5, None, "2019-07-05 00:00")

@@ -10,6 +10,7 @@ import uuid
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Callable
 
@@ -49,6 +50,17 @@ def ways_to_split(text: str, progress: Progress) -> dict[str, Callable[[], Lines
         f"separated by {name}": partial(split, text, mark, progress)
         for name, mark in _SEPARATORS.items()
     }
+
+
+def as_text(workbook: Document, sheet: Lines) -> Document:
+    """Return a workbook's sheet as a CSV file, with each row in the line of its number."""
+    text, last = io.StringIO(), 0
+    writer = csv.writer(text, lineterminator="\n")
+    for line, cells in sheet:
+        text.write("\n" * (line - last - 1))
+        writer.writerow([cell.replace("\n", " ") for cell in cells])
+        last = line
+    return replace(workbook, data=codecs.BOM_UTF8 + text.getvalue().encode("utf-8", "replace"))
 
 
 def decoded(document: Document, chosen: str | None, progress: Progress) -> str:

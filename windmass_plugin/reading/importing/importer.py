@@ -17,7 +17,7 @@ from .checks import check_readings
 from .dialects.known import DESCRIPTIONS, known_table
 from .dialects.text import Text
 from .documents import Document, documents_in
-from .files import ways_to_read, ways_to_split
+from .files import as_text, ways_to_read, ways_to_split
 from .guessing.header import find_table
 from .options import MAX_READINGS, ImportOptions, Position
 from .readings import FileReader, Reading
@@ -114,9 +114,16 @@ class _Import:
 
 def _table_in(document: Document, options: ImportOptions, progress: Progress) -> WindTable:
     if document.is_spreadsheet:
-        return find_table(
-            document.name, ways_to_read(document, options, progress), options, progress
-        )
+        sheets = ways_to_read(document, options, progress)
+        # A service's file is often opened in a spreadsheet, and saved as one.
+        texts = [Text(as_text(document, lines()), None, progress) for lines in sheets.values()]
+        known = [text for text in texts if known_table(text, options, progress.muted())]
+        table = known_table(known[0], options, progress) if len(known) == 1 else None
+        if len(known) > 1:
+            raise InputError(
+                f"'{document.name}' has wind data in several sheets. Choose one as SHEET."
+            )
+        return table or find_table(document.name, sheets, options, progress)
     text = Text(document, options.encoding, progress)
     return known_table(text, options, progress) or find_table(
         document.name, ways_to_split(text.content, progress), options, progress

@@ -29,8 +29,8 @@ def canada_climate(text: Text) -> WindTable | None:
         _SERVICE,
         [Anemometer(speed, direction, _KMH, angle=_TENS)],
         lambda cells: cells[time],
-        timezone.utc if "UTC" in time else None,
-        is_standard_time="UTC" not in time,
+        timezone.utc if "UTC" in time.upper() else None,
+        is_standard_time="UTC" not in time.upper(),
         name=sheet.column("Station Name|Nom de la Station"),
         code=sheet.column("Climate ID|ID climatologique"),
     )
@@ -48,8 +48,8 @@ def canada_geomet(text: Text) -> WindTable | None:
         _SERVICE,
         [Anemometer(sheet.column("WIND_SPEED"), sheet.column("WIND_DIRECTION"), _KMH, angle=_TENS)],
         lambda cells: cells[time],
-        timezone.utc if "UTC" in time else None,
-        is_standard_time="UTC" not in time,
+        timezone.utc if "UTC" in time.upper() else None,
+        is_standard_time="UTC" not in time.upper(),
         name=sheet.column("STATION_NAME", "CLIMATE_IDENTIFIER"),
         code=sheet.column("CLIMATE_IDENTIFIER"),
     )

@@ -6,6 +6,7 @@ import re
 from bisect import bisect_right
 from datetime import timezone
 
+from ...stations.times.dates import plain_digits
 from ...stations.units import words
 from ..table import Anemometer, Rows, ServiceLayout, TextCells, WindTable
 from .text import Text, iso_time
@@ -14,12 +15,12 @@ _ADDED = ("name", "longitude", "latitude", "height_m")
 
 
 def dwd(text: Text) -> WindTable | None:
-    """Read an hourly or ten-minute file. Only its descriptions give the position and height."""
-    sheet = text.sheet("STATIONS_ID", "MESS_DATUM", "FF?|FF_10", "DD?|DD_10")
+    """Read a daily, hourly or ten-minute file. Its descriptions give the position and height."""
+    sheet = text.sheet("STATIONS_ID", "MESS_DATUM", "FF?|FF_10|FM")
     if sheet is None:
         return None
     station, date = sheet.column("STATIONS_ID"), sheet.column("MESS_DATUM")
-    speed = sheet.column("FF?|FF_10")
+    speed = sheet.column("FF?|FF_10", "FM")
     first = next(sheet.rows(), (0, {station: ""}))[1][station].strip().zfill(5)
     places, sensors, elements = (
         _History(text.beside(rf"Metadaten_{kind}\w*{re.escape(first)}\.txt"))
@@ -28,7 +29,10 @@ def dwd(text: Text) -> WindTable | None:
 
     def rows() -> Rows:
         for line, cells in sheet.rows():
-            day, cells[speed] = cells[date][:8], re.sub(r"\s*-999(\.0)?", "", cells[speed])
+            day, cells[speed] = (
+                plain_digits(cells[date])[:8],
+                re.sub(r"\s*-999(\.0)?", "", cells[speed]),
+            )
             place, sensor = places.on(day), sensors.on(day)
             described = {
                 "name": place.get("stationsname") or cells[station],
@@ -39,7 +43,7 @@ def dwd(text: Text) -> WindTable | None:
             yield line, described | cells
 
     def time(cells: TextCells) -> str:
-        stamp = cells[date].strip()
+        stamp = plain_digits(cells[date])
         # The ten-minute values before 2000, and some older hourly ones, are in Central European
         # Time.
         remark = elements.on(stamp[:8]).get("zusatz info", "")

@@ -8,7 +8,7 @@ from datetime import timezone
 from ....core.choices import SpeedUnit
 from ...stations.units import SPEED_UNITS
 from ..table import Anemometer, Notes, ServiceLayout, WindTable
-from .text import Text, iso_time
+from .text import Text, time_in_parts
 
 _LISTED_STATION = re.compile(r"#?\s*(\d{3}):?\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+-?[\d.]+\s+(.+?)\s*")
 _ADDED = ("longitude", "latitude", "name")
@@ -33,9 +33,7 @@ def knmi(text: Text) -> WindTable | None:
     layout = ServiceLayout(
         "KNMI",
         [Anemometer(speed, sheet.column("DD", "DDVEC"), unit) for speed in speeds],
-        lambda cells: iso_time(
-            cells[date].strip() + (cells[hour].strip().zfill(2) if hour else "")
-        ),
+        time_in_parts(date, hour),
         timezone.utc,
         name="name" if listed else station,
         code=station,

@@ -30,10 +30,11 @@ _LAYOUT = ServiceLayout(
 
 def isd_csv(text: Text) -> WindTable | None:
     """Read a CSV file, whose column WND holds the wind's five parts."""
-    sheet = text.sheet("WND", "STATION", "DATE")
+    sheet = text.sheet("WND", "DATE")
     if sheet is None:
         return None
     sheet.rename(coded_temperature="TMP")
+    sheet.rename(DATE="DATE", STATION="STATION", REPORT_TYPE="REPORT_TYPE")
     wind = sheet.column("WND")
     rows = (
         (line, cells | _wind(*(cells[wind].split(",") + [""] * 4)[:5]))

@@ -14,7 +14,7 @@ from ...stations.times.dates import offset_text, parse_time
 from ...stations.units import SPEED_UNITS
 from ...stations.values import number
 from ..table import Anemometer, Rows, ServiceLayout, WindTable
-from .text import Text
+from .text import Text, with_offset
 
 _SUMMARIES = ("SOD", "SOM")
 _REPORTED_AT = re.compile(r"\b(\d\d)(\d\d)(\d\d)Z\b")
@@ -65,7 +65,7 @@ def lcd(text: Text) -> WindTable | None:
                 flags=flags,
             )
         ],
-        lambda cells: cells[date] + offsets[cells[station]],
+        lambda cells: with_offset(cells[date], offsets[cells[station]]),
         is_standard_time=True,
         code=station,
         bad_flags=("s",),

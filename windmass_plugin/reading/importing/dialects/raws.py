@@ -86,7 +86,11 @@ def fems(text: Text) -> WindTable | None:
     speed, time, kind = map(sheet.column, (r"WindSpeed\(\w+\)", "DateTime", "ObservationType"))
     layout = ServiceLayout(
         "RAWS, from FEMS",
-        [Anemometer(speed, sheet.column(r"WindAzimuth.*"), _MPH if "mph" in speed else _KMH)],
+        [
+            Anemometer(
+                speed, sheet.column(r"WindAzimuth.*"), _MPH if "mph" in speed.lower() else _KMH
+            )
+        ],
         lambda cells: cells[time],
         code=sheet.column("StationId"),
         usual_height=_HEIGHT_M,

@@ -10,9 +10,10 @@ from ...stations.times.columns import TimeColumns
 from ...stations.times.dates import offset_text
 from ...stations.values import number
 from ..table import Notes, Rows, ServiceLayout, TextCells, WindTable
-from .text import Sheet, Text, at_heights, iso_time
+from .text import Sheet, Text, at_heights, iso_time, with_offset
 
 _OPEN_METEO_SPEED = r"wind_?speed_\d+m \(.+\)"
+_OPEN_METEO_PLACE = ("location_id", "latitude", "longitude", "utc_offset_seconds")
 
 
 def open_meteo(text: Text) -> WindTable | None:
@@ -27,27 +28,26 @@ def open_meteo(text: Text) -> WindTable | None:
         sheet = later
     if sheet is None:
         return None
+    places.rename(**{name: name for name in _OPEN_METEO_PLACE})
+    sheet.rename(time="time", location_id="location_id")
     listed = {cells.get("location_id", ""): cells for _, cells in places.rows(to_blank_line=True)}
     # One offset holds for all of a place's rows, whatever daylight saving does.
     offsets = {
         key: offset_text(number(cells["utc_offset_seconds"]) / 3600)
         for key, cells in listed.items()
+        if math.isfinite(number(cells["utc_offset_seconds"]))
     }
 
     def time(cells: TextCells) -> str:
-        # Unix times are in UTC.
-        return cells["time"] + (
-            offsets.get(cells.get("location_id", ""), "") if ":" in cells["time"] else ""
-        )
+        return with_offset(cells["time"], offsets.get(cells.get("location_id", ""), ""))
 
     def rows(sheet: Sheet) -> Rows:
         for line, cells in sheet.rows(to_blank_line=True):
             place = listed.get(cells.get("location_id", ""), {})
             yield line, cells | {axis: place.get(axis, "") for axis in ("latitude", "longitude")}
 
-    layout = ServiceLayout(
-        "Open-Meteo", at_heights(sheet.names), time, timezone.utc, zero_is_north=True
-    )
+    zone = timezone.utc if offsets else None
+    layout = ServiceLayout("Open-Meteo", at_heights(sheet.names), time, zone, zero_is_north=True)
     return WindTable([*sheet.names, "latitude", "longitude"], rows(sheet), Notes(), layout)
 
 
@@ -57,6 +57,7 @@ def nasa_power(text: Text) -> WindTable | None:
     if sheet is None:
         return None
     is_utc = any(re.match(r"\s*Dates.* in UTC", line) for line in text.head[: sheet.line])
+    sheet.rename(HR="HR", LON="LON")
     notes, columns = sheet.notes(), TimeColumns(sheet.names, None, next(sheet.rows(), (0, {}))[1])
 
     def time(cells: TextCells) -> str:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import takewhile
 from typing import Callable
 
+from ....core.choices import DateOrder
 from ....core.errors import InputError
 from ....core.progress import Progress
 from ...stations.columns import wind_columns, without_height
+from ...stations.times.dates import parse_time, plain_digits
 from ...stations.units import SPEED_UNITS, unit_in
-from ...stations.values import text_of
+from ...stations.values import number, text_of
 from ..documents import Document
 from ..files import Lines, decoded, split
 from ..notes import read_notes
@@ -54,7 +57,8 @@ class Text:
             else enumerate(self.head, 1)
         )
         for line, text in head:
-            for separator in ",;\t|" if re.search(signature[0], text, re.IGNORECASE) else ():
+            is_signed = any(re.search(signature[0], s, re.IGNORECASE) for s in _spellings(text))
+            for separator in ",;\t|" if is_signed else ():
                 header = next(
                     csv.reader([text.replace("\0", "")], delimiter=separator, skipinitialspace=True)
                 )
@@ -86,7 +90,10 @@ class Sheet:
     def column(self, *patterns: str) -> str:
         """Return the column that the first possible pattern matches in full, or else ""."""
         found = (
-            n for pattern in patterns for n in self.names if re.fullmatch(pattern, n, re.IGNORECASE)
+            name
+            for pattern in patterns
+            for name in self.names
+            if any(re.fullmatch(pattern, form, re.IGNORECASE) for form in _spellings(name))
         )
         return next(found, "")
 
@@ -95,11 +102,14 @@ class Sheet:
         columns = {self.column(pattern): name for name, pattern in new.items()}
         self.names = [columns.get(name, name) for name in self.names]
 
+    def above(self) -> list[list[str]]:
+        """Return the cells of the lines above the header."""
+        lines = takewhile(lambda row: row[0] < self.line, self._text.cells(self._separator))
+        return [cells for _, cells in lines]
+
     def notes(self) -> Notes:
         """Return what the lines above the header say."""
-        return read_notes(
-            [cells for _, cells in islice(self._text.cells(self._separator), self.line - 1)]
-        )
+        return read_notes(self.above())
 
     def rows(self, *, to_blank_line: bool = False) -> Rows:
         """Yield the rows, without comments, blank lines and repeats of the header."""
@@ -119,7 +129,7 @@ class Sheet:
             elif not any(map(str.strip, cells)):
                 if to_blank_line:
                     return
-            elif cells[0] == header[0] and cells[1:2] == header[1:2]:
+            elif cells[:2] == header[:2]:
                 if cells != header:
                     raise InputError(
                         f"Line {line} of '{self._text.name}' begins a table with other columns. "
@@ -129,9 +139,24 @@ class Sheet:
                 yield line, cells
 
 
+def _spellings(name: str) -> tuple[str, ...]:
+    """Other programs write a service's names with spaces between their words."""
+    return name, name.replace(" ", "_"), name.replace(" ", "")
+
+
+def with_offset(time: str, offset: str) -> str:
+    """Return a local time with its offset, also as a spreadsheet writes it. A Unix time is kept."""
+    if ":" in time or not offset or not time.strip():
+        return time + offset
+    if math.isnan(number(time)):
+        return f"{time} 00:00{offset}"
+    local = parse_time(time, DateOrder.DETECT)[0]
+    return f"{local:%Y-%m-%d %H:%M:%S}{offset}" if local and not local.tzinfo else time
+
+
 def iso_time(digits: str, offset: str = "") -> str:
     """Return YYYYMMDD, with any hour and minute after it, as an ISO time."""
-    digits = digits.strip()
+    digits = plain_digits(digits)
     if not (digits.isdigit() and len(digits) in (8, 10, 12)):
         return digits
     day = f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}"
@@ -140,7 +165,9 @@ def iso_time(digits: str, offset: str = "") -> str:
 
 def time_in_parts(*columns: str) -> Callable[[TextCells], str]:
     """Return a reader of the time from the columns of year, month, day, and any hour and minute."""
-    return lambda cells: iso_time("".join(cells[name].strip().zfill(2) for name in columns if name))
+    return lambda cells: iso_time(
+        "".join(re.sub(r"[.,]0*$|\D", "", cells[name]).zfill(2) for name in columns if name)
+    )
 
 
 def at_heights(names: Sequence[str]) -> list[Anemometer]:

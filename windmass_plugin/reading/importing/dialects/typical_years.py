@@ -32,8 +32,9 @@ def tmy3(text: Text) -> WindTable | None:
     """Read a file whose first line gives the station, its zone and its position."""
     patterns = r"Wspd \(m/s\)", r"Wdir \(degrees\)", r"Date \(MM/DD/YYYY\)", r"Time \(HH:MM\)"
     sheet = text.sheet(*patterns)
-    site = next(text.cells())[1] if sheet else []
-    if sheet is None or sheet.line != 2 or len(site) < 6:
+    sites = (row for row in (sheet.above() if sheet else ()) if len(row) > 5 and row[5].strip())
+    site = next(sites, None)
+    if sheet is None or site is None:
         return None
     speed, direction, day, hour = map(sheet.column, patterns)
     layout = ServiceLayout(
