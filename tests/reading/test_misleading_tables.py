@@ -128,3 +128,19 @@ def test_a_lidars_row_number_is_no_mark_of_a_reference(tmp_path):
     log = Log()
     imported(tmp_path, "Reference,speed_ms,direction\n1,5,200", log, location=HERE)
     assert "kept" not in log.text
+
+
+@pytest.mark.parametrize("units", ["UTC+1;0.1 m/s;10 deg", "[GMT+1];[1/10 m/s];[10 deg]"])
+def test_a_row_of_units_may_give_scales_and_the_zone(tmp_path, units):
+    text = f"time;speed;direction\n{units}\n2019-07-05 12:00;45;27"
+    (found,) = imported(tmp_path, text, location=HERE)
+    assert found[3:] == (4.5, 270, "2019-07-05 11:00")
+
+
+def test_a_light_wind_with_its_unit_is_no_row_of_units(tmp_path):
+    text = "speed,direction\n0.1 m/s,N\n4 m/s,S"
+    assert [r[3] for r in imported(tmp_path, text, location=HERE)] == [0.1, 4]
+
+
+def test_the_code_of_a_state_is_not_the_morning(tmp_path):
+    assert times(tmp_path, "time,state", "2019-07-05 12:00,AM") == ["2019-07-05 12:00"]

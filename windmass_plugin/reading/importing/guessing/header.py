@@ -26,6 +26,7 @@ from .legends import with_legends
 _PREAMBLE_LINES = 2000
 _WHERE_AND_WHEN = ("name", "height", "time", "longitude", "latitude", "x", "y")
 _STATISTIC = re.compile(r"std|sd|max|min")
+_SCALED_UNIT = re.compile(r"[(\[]?(0[.,]0?1|1/100?) ?[mk][a-z/ \-1]+[)\]]?", re.IGNORECASE)
 _VARIABLE = re.compile(r"variable|parameter|element|quantity|param")
 
 
@@ -107,13 +108,21 @@ def _with_groups(names: list[str], above: Sequence[str]) -> list[str]:
 def _rows_of_words(lines: Lines) -> tuple[Lines, list[list[str]]]:
     """Return the lines from the first with numbers, and the rows of cells before it."""
     under: list[list[str]] = []
-    for line, cells in lines:
+    while row := next(lines, None):
+        cells = row[1]
         has_units = any(unit_named(cell, SPEED_UNITS) for cell in cells)
+        scaled = [k for k, cell in enumerate(cells) if _SCALED_UNIT.fullmatch(cell.strip())]
+        if scaled:
+            # "0.1 m/s" is a unit over bare numbers, and otherwise a reading.
+            following = list(islice(lines, 1))
+            lines = chain(following, lines)
+            below = [own[k] for _, own in following for k in scaled if k < len(own)]
+            has_units |= any(math.isfinite(number(cell)) for cell in below)
         if any(
             math.isfinite(number(cell)) or (re.match(r"\W*\d", cell) and not has_units)
             for cell in cells
         ):
-            return chain([(line, cells)], lines), under
+            return chain([row], lines), under
         under.append(cells)
     return iter(()), under
 
@@ -127,7 +136,7 @@ def _with_units(names: list[str], under: Sequence[Sequence[str]]) -> list[str]:
             if (
                 is_unit
                 or _STATISTIC.fullmatch(words(cell))
-                or words(cell) in ("bft", "beaufort", "utc")
+                or re.fullmatch(r"bft|beaufort|(utc|gmt)( \d+){0,2}", words(cell))
             ):
                 names[index] += f" ({text_of(cell).strip('[]()')})"
     return names

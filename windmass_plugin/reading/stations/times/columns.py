@@ -28,6 +28,9 @@ _LOOKS_LIKE_A_CLOCK = re.compile(r"(\d+ days? )?\d\d?:\d\d(:\d\d)?( ?[ap]m)?", r
 _CLOCK_ALONE = re.compile(r"\d\d?[:h]\d\d.*|\d{1,4}|[01]\d{5}|2[0-4]\d{4}|\d\d?[.,]\d+")
 _ZONE_IN_NAME = re.compile(rf"(?:utc|gmt)(?:{OFFSET_PATTERN})?", re.IGNORECASE)
 _COMPACT_TIME = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?")
+_HALF = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
+# AM is also a state of Brazil and the code of Armenia, so the name must fit too.
+_HALF_NAME = re.compile(r"a ?m ?p ?m|half|meridie[mn]|period|column \d+")
 _HOUR_AND_MINUTE = re.compile(r"\b(hhmm|hr ?mn|hour minute)\b")
 # The time of something other than the reading.
 _OF_AN_EVENT = re.compile(r"max|min\b|gust|peak|tm[xn]|sun|updat|creat|change|end\b|stop|lat|lon")
@@ -74,7 +77,7 @@ class TimeColumns:
         else:
             self._date, self._clock = dated[:1] or _date_parts(parts), clock
         self.names = [*self._date, *self._clock] if self._date else []
-        halves = (n for n in names if re.fullmatch(r"(?i)[ap]\.?m\.?", texts[n]))
+        halves = (n for n in names if _HALF_NAME.fullmatch(words(n)) and _HALF.fullmatch(texts[n]))
         self._half = next(halves, "") if self.names else ""
         self.names += [self._half] if self._half else []
         self._is_hhmm = any(_HOUR_AND_MINUTE.search(words(name)) for name in self._clock)
