@@ -34,9 +34,9 @@ class WindFieldAlgorithm(WindMassAlgorithm):
         arrows point where it goes.
 
         Without stations, give a gridded series such as ERA5 or a forecast, or one wind for the
-        whole area under Advanced Parameters. There too is α = α₁/α₂: α₁ is the cost of changing the horizontal
-        wind and α₂ that of changing the vertical, so a small α sends air round the hills and a
-        large α over them.
+        whole area under Advanced Parameters. There too is α = α₁/α₂: α₁ is the cost of changing the
+        horizontal wind and α₂ that of changing the vertical, so a small α sends air round the
+        hills and a large α over them.
 
         <b>The wind class of a single moment is no site assessment.</b> Classes describe the mean
         power of a year or more. If the stations hold long-term mean speeds, set Weibull k under

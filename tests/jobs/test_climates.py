@@ -5,11 +5,20 @@ from scipy.special import gamma
 from weather import breezes
 
 from windmass.windmass_plugin import (
-    InputError, Outputs, Raster, Settings, map_resource, read_record, station_report,
+    InputError,
+    Outputs,
+    Raster,
+    Settings,
+    map_resource,
+    read_record,
+    station_report,
 )
 
 ROUGHNESSES, HEIGHTS = (0, 0.03, 0.4), (10, 50, 200)
-TAB = "Mast\n45.1534772 9.0 40\n4 1.0 0.0\n10 20 0 70\n4 500 0 0 100\n8 500 1000 0 600\n12 0 0 0 300\n"
+TAB = (
+    "Mast\n45.1534772 9.0 40\n4 1.0 0.0\n10 20 0 70\n"
+    "4 500 0 0 100\n8 500 1000 0 600\n12 0 0 0 300\n"
+)
 
 
 def made_up_atlas(seed):
@@ -71,7 +80,9 @@ def test_rougher_ground_is_slower_between_and_beyond_the_classes(plain, tmp_path
     frequencies, scales, shapes = (np.repeat(part[:1], 3, axis=0) for part in made_up_atlas(0))
     path = write_lib(tmp_path / "a.lib", frequencies, scales * [[[1]], [[0.8]], [[0.6]]], shapes)
     speeds = [
-        map_resource(plain, None, Settings(levels=(50,), layers=5, roughness=z0), climate=path).speed.mean()
+        map_resource(
+            plain, None, Settings(levels=(50,), layers=5, roughness=z0), climate=path
+        ).speed.mean()
         for z0 in (0.03, 0.1, 0.4, 1.0)
     ]
     assert (np.diff(np.log(speeds)) < -0.08).all()
@@ -86,7 +97,10 @@ def test_a_tab_of_a_record_gives_nearly_that_records_map(tmp_path, night, roundi
     columns = {"time_utc": times, "speed": speeds, "direction": directions}
     record = read_record(columns, location=(8.985, 45.16), screen=False)
     station_report(record, 300, outputs=Outputs(tab_folder=tmp_path))
-    dem, settings = write_dem(tmp_path / "dem.tif", hill, pixel=400), Settings(levels=(10, 100), layers=8)
+    dem, settings = (
+        write_dem(tmp_path / "dem.tif", hill, pixel=400),
+        Settings(levels=(10, 100), layers=8),
+    )
     measured = map_resource(dem, record, settings)
     binned = map_resource(dem, None, settings, climate=next(tmp_path.glob("*.tab")))
     assert binned.speed == pytest.approx(measured.speed, rel=0.02)
@@ -116,12 +130,16 @@ def test_a_tab_in_each_of_its_forms(plain, tmp_path, text, factor, prevailing):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("a.tab", "", "no position"),
+        ("a.tab", "Mast", "no position"),
         ("a.tab", TAB[: TAB.index("12 0 0")], "lines are missing"),
         ("a.tab", TAB.replace("1000 0 600", "1000 600"), "not every line"),
         ("a.tab", TAB.replace("9.0 40", "9.0 0"), "height is 0"),
         ("a.tab", TAB.replace("45.1534772 9.0", "0 0"), "CLIMATE_LOCATION"),
-        ("a.lib", "Atlas\n1 1 4\n0.03\n10\n25 25 25 25\n5 5 5 5\n2 2", "10 numbers, and should have 12"),
+        (
+            "a.lib",
+            "Atlas\n1 1 4\n0.03\n10\n25 25 25 25\n5 5 5 5\n2 2",
+            "10 numbers, and should have 12",
+        ),
         ("a.lib", "Atlas\n1 1 2\n0.03\n10\n50 50\n5 5\n200 200", "impossible"),
     ],
 )
@@ -134,7 +152,9 @@ def test_a_broken_climate_is_refused_by_its_cause(plain, tmp_path, name, text, m
 def test_a_given_place_replaces_the_files_and_times_are_refused(plain, tmp_path):
     path, place = tmp_path / "mast.tab", (CENTRE.real, CENTRE.imag)
     path.write_text(TAB.replace("45.1534772 9.0", "0 0"))
-    resource = map_resource(plain, None, Settings(levels=(40,)), climate=path, climate_location=place)
+    resource = map_resource(
+        plain, None, Settings(levels=(40,)), climate=path, climate_location=place
+    )
     assert resource.speed == pytest.approx(6.36, rel=0.02)
     with pytest.raises(InputError, match="no times, so it cannot give OUTPUT_SERIES"):
         map_resource(plain, climate=path, climate_location=place, points=[place])

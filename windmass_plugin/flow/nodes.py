@@ -12,6 +12,9 @@ from .profiles.hourly import AirPoints, HourlyAir
 
 # Each hour's shear is carried on above the model's top height, up to this many times that height.
 _SHEAR_CARRIED_TO = 2.5
+# A station's correction fades out between these heights. Carried to the lid, a valley's would slow
+# the air that crosses the ridges.
+CORRECTION_FADES_M = (250.0, 700.0)
 
 
 @dataclass(frozen=True, eq=False)

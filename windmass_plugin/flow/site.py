@@ -19,7 +19,7 @@ from ..core.wind import DIRECTIONS, between_directions
 from ..reading.background import Background
 from ..reading.stations.network import Network
 from ..reading.surface.surface import Surface
-from .nodes import ModelNodes
+from .nodes import CORRECTION_FADES_M, ModelNodes
 from .profiles.fetch import Fetch, UpwindSurface, reference_scale
 from .profiles.hourly import AirPoints, HourlyAir
 from .profiles.laws import LogarithmicLaw
@@ -176,7 +176,8 @@ class Site:
 
     def with_nodes(self, nodes: ModelNodes) -> Site:
         """Return the site with a weather model's nodes, whose winds the stations then correct."""
-        return replace(self, nodes=nodes, network=replace(self.network, more_knots=nodes.knots))
+        knots = nodes.knots + CORRECTION_FADES_M * bool(self.network.names)
+        return replace(self, nodes=nodes, network=replace(self.network, more_knots=knots))
 
     def with_winds(self, winds: np.ndarray, gridded: np.ndarray | None = None) -> Site:
         """Return the site with other (sensors,) u + iv in the frame, and others at the nodes."""

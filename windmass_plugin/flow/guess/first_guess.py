@@ -20,7 +20,7 @@ from ..field import NodalChange, WindField, profile_wind
 from ..profiles.profile import STANDARD_HEIGHT_M, choose_profile
 from ..site import Site
 from .continuity import vertical_wind
-from .gridded import GriddedTables
+from .gridded import GriddedTables, fading_aloft
 from .interpolation import Interpolation
 from .smoothing import five_point, three_point
 
@@ -297,7 +297,8 @@ class FirstGuess:
             )
             for mast in network.masts
         ]
-        return np.stack(tables, axis=1)
+        stacked = np.stack(tables, axis=1)
+        return fading_aloft(stacked, network.knots, network.tops) if at_nodes else stacked
 
     def background_reference(self, winds: np.ndarray) -> np.ndarray:
         """Return the reference winds for (n,) u + iv given at the background wind's height."""

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.log_heights import along_knots
 from ...reading.surface.surface import REGION
 from ..atmosphere.shear import GREATEST_CHANGE
-from ..nodes import ModelNodes
+from ..nodes import CORRECTION_FADES_M, ModelNodes
 from ..profiles.profile import VerticalProfile
 
 _LEAST_SPEED_MS = 0.01
@@ -53,6 +53,14 @@ class GriddedTables:
         rows = tables.reshape(-1, tables.shape[2])
         departures = along_knots(self._knots, rows[:, 1:], np.tile(heights, len(tables))[:, None])
         return (rows[:, 0] + departures[:, 0]).reshape(tables.shape[:2])
+
+
+def fading_aloft(corrections: np.ndarray, knots: np.ndarray, tops: np.ndarray) -> np.ndarray:
+    """Return the masts' (steps, masts, 1 + knots) corrections, faded out high above each mast."""
+    start, end = CORRECTION_FADES_M
+    gone = np.clip(np.log(knots / np.maximum(tops, start)[:, None]) / np.log(end / start), 0, 1)
+    references, departures = corrections[..., :1], corrections[..., 1:]
+    return np.concatenate([references, departures - gone * (references + departures)], axis=2)
 
 
 def _carried_upward(winds: np.ndarray, heights: np.ndarray) -> np.ndarray:

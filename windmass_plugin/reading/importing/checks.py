@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.progress import Progress, listed
-from ..stations.sense import UnitDoubts, check_directions, check_mean_speed
+from ..stations.doubts import UnitDoubts
+from ..stations.sense import check_directions, check_mean_speed
 from .readings import Reading
 
 # Calm and variable spells leave a sound vane without a direction for less of the time.

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.errors import InputError, NoTableError
 from ...core.geometry.crs import spatial_reference, transform
 from ...core.progress import Progress, listed
-from ..stations.sense import UnitDoubts
+from ..stations.doubts import UnitDoubts
 from ..stations.station import COLLIDING, DUPLICATE
 from ..stations.tally import SkippedRows
 from .checks import check_readings

@@ -2,48 +2,22 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.progress import Progress
+from .doubts import FEW_READINGS, UnitDoubts
+from .station import Station
 
-_FEW_READINGS, _MANY_READINGS, _MANY_DIRECTIONS = 3, 48, 8
-# A vane's correction may take a northerly wind a little below zero, and −99 is a code.
-_LEAST_OFFSET = -30
+_MANY_READINGS, _MANY_DIRECTIONS = 48, 8
 _DAY_S = 86_400
 # For a mean over at least so many days, the m/s that hardly any site exceeds. Mount Washington's
 # year has 16 m/s, and Cape Denison's, the windiest known, 19.
 _RARE_MEANS_MS = ((20, 13.0), (2, 22.0), (0, 35.0))
 _IMPOSSIBLE_MEAN_MS, _LEAST_MEAN_MS = 30.0, 0.4
 _SURFACE_M = 300.0
-
-
-class UnitDoubts(NamedTuple):
-    """Which units neither the table nor the user has stated."""
-
-    speed_is_assumed: bool
-    angle_is_assumed: bool
-    angle_is_unconfirmed: bool  # the user has not chosen it, whatever the column's name says
-
-
-class SignCheck:
-    """Refuses directions from −180° to 180°. Dropping the negative ones would halve the rose."""
-
-    def __init__(self, column: str) -> None:
-        self._column = column
-        self._negative: set[int] = set()
-
-    def __call__(self, direction: float) -> None:
-        if -180 <= direction < _LEAST_OFFSET and not -100 < direction <= -99:
-            self._negative.add(round(direction))
-        if len(self._negative) >= _FEW_READINGS:
-            raise InputError(
-                f"'{self._column}' has negative directions, such as {min(self._negative)}°. If "
-                "they are clockwise from north, add 360 to them. If they are mathematical angles, "
-                "give u and v."
-            )
 
 
 def check_directions(
@@ -54,7 +28,7 @@ def check_directions(
     # In tens of degrees, 99 is the usual code for a variable wind.
     blowing = blowing[blowing != 99]
     distinct = np.unique(blowing)
-    if not units.angle_is_unconfirmed or len(blowing) < _FEW_READINGS or len(distinct) < 2:
+    if not units.angle_is_unconfirmed or len(blowing) < FEW_READINGS or len(distinct) < 2:
         return
     if distinct[-1] <= 36 and (distinct % 1 == 0).all():
         cause = "whole numbers up to 36, so they may be tens of degrees, or numbers of sectors"
@@ -81,7 +55,7 @@ def check_mean_speed(
     progress: Progress,
 ) -> None:
     """Warn of a mean over `seconds` that hardly any site has, or refuse one that none has."""
-    if len(speeds) < _FEW_READINGS or height > _SURFACE_M:
+    if len(speeds) < FEW_READINGS or height > _SURFACE_M:
         return
     # A few readings far apart are no mean over that time.
     mean, days = speeds.mean(), min(seconds / _DAY_S, len(speeds) / 2)
@@ -100,3 +74,10 @@ def check_mean_speed(
             f"{start}, which hardly any site has. The anemometer may be dead. Check it, and "
             "SPEED_UNIT."
         )
+
+
+def check_stations(stations: Sequence[Station], units: UnitDoubts, progress: Progress) -> None:
+    """Check the directions and the mean speed of one moment's stations."""
+    speeds, directions, heights = np.array([(s.speed, s.direction, s.height) for s in stations]).T
+    check_directions("the stations", speeds, directions, units, progress)
+    check_mean_speed("the stations", speeds, 0, heights.max(), units, progress)

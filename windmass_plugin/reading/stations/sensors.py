@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from .columns import find_column, without_height
 from .compass import Compass
-from .sense import SignCheck, UnitDoubts
+from .doubts import SignCheck, UnitDoubts
 from .station import StationFields
 from .units import (
     ANGLE_UNITS,

@@ -7,12 +7,10 @@ from datetime import timedelta, timezone
 from itertools import islice
 from typing import NamedTuple
 
-
 from ...core.choices import DateOrder
 from ...core.errors import InputError, SeveralTimesError
 from ...core.progress import Progress, listed
 from .columns import find_column, has_column, height_in, is_time_name
-from .sense import check_directions, check_mean_speed
 from .sensors import Cells, LengthReader, WindReader
 from .station import DUPLICATE, MAX_STATIONS, Station, StationFields, fault_of, radius_of
 from .tally import SkippedRows
@@ -86,6 +84,8 @@ def stations_in(table: PointTable, fields: StationFields, progress: Progress) ->
     if left_out:
         progress.warn(f"Stations left out: {left_out}.")
     moments.warn_if_apart(progress)
+    from .sense import check_stations  # It needs numpy, and QGIS loads this module at its start.
+
     check_stations(list(stations.values()), read_wind.units, progress)
     if no_height:
         progress.warn(
