@@ -264,12 +264,12 @@ def test_one_time_is_that_step_of_the_series_also_from_its_field_file(tmp_path):
 
 
 def test_tiles_give_the_whole_map_of_a_gridded_series_with_a_station(tmp_path):
-    dem, log = write_dem(tmp_path / "dem.tif", hill, side=11_000), Log()
+    dem, log = write_dem(tmp_path / "dem.tif", hill, side=13_000), Log()
     winds = over(0.1, weather(3))
     model, record = write_model(tmp_path / "m.nc", winds), record_at(900j, 1.1 * winds[10])
-    settings = Settings(levels=(60,), layers=6)
+    settings = Settings(levels=(60,), layers=10)
     whole = map_resource(dem, record, settings, gridded=model)
-    tiled = map_resource(dem, record, settings, None, log, gridded=model, memory=0.05)
+    tiled = map_resource(dem, record, settings, None, log, gridded=model, memory=0.06)
     assert "tiles" in log.text
     assert tiled.speed == pytest.approx(whole.speed, rel=0.02)
 

@@ -62,7 +62,7 @@ def _from_other_vanes(directions: np.ndarray, sensor: int) -> np.ndarray:
         if len(differences) >= _LEAST_SHARED_STEPS:
             turns[other] = np.exp(1j * np.radians(differences)).mean()
     for other in np.argsort(-abs(turns), kind="stable"):
-        gaps = np.isnan(own)
+        gaps = np.isnan(own) & np.isfinite(directions[:, other])
         own[gaps] = (directions[gaps, other] + np.degrees(np.angle(turns[other]))) % 360
     return own
 
