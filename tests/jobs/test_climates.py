@@ -72,7 +72,8 @@ def test_the_global_wind_atlas_gives_back_its_own_and_warns_far_from_home(data, 
     assert resource.speed[:, 1, 1] == pytest.approx(speed, rel=0.005)
     assert resource.power[:, 1, 1] == pytest.approx(power, rel=0.01)
     assert not log.warnings
-    map_resource(plain, None, settings, None, log, climate=path)
+    map_resource(plain, None, Settings(layers=5), None, log, climate=path)
+    assert "the default is open grass" in log.warnings
     assert "latitude 48.444°, longitude 5.583°, far from" in log.warnings
 
 

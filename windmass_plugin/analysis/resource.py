@@ -83,6 +83,10 @@ def assess(
     months = months_of(record.times)
     if record.is_dated:
         record.report(progress)
+    if record.is_forecast:
+        advice = "" if requested.frames else " To see its steps, ask for the animation."
+        progress.warn(f"These are the means of a forecast, and no site assessment.{advice}")
+    elif record.is_dated:
         report_coverage(months, by_month=requested.weight_months, progress=progress)
     shares = step_weights(months, by_month=requested.weight_months)
     if executor:

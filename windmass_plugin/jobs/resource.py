@@ -106,10 +106,7 @@ def map_resource(
         inputs, settings, progress.part(0.05, 0.06), budget, winds.step_count
     )
     warn_of_weak_inputs(site, settings, progress)
-    steps, is_forecast = (
-        winds.on_site(terrain, site),
-        bool(inputs.gridded and inputs.gridded.is_forecast),
-    )
+    steps = winds.on_site(terrain, site)
     sector_level = (wrg_level or settings.levels[-1]) if "wrg" in files.paths else None
     if sector_level:
         check_wrg(terrain.layout, settings.levels, sector_level)
@@ -120,7 +117,7 @@ def map_resource(
         weight_months,
         sector_level,
         SamplePoints(terrain, *samples, settings.north, progress) if samples else None,
-        chosen_frames(steps, start, end, is_forecast) if "animation" in files.paths else range(0),
+        chosen_frames(steps, start, end) if "animation" in files.paths else range(0),
         "resource" in files.paths,
     )
     with tile_executor(tiling, budget, progress) as executor:
@@ -136,7 +133,7 @@ def map_resource(
                 "coverage": ", ".join(f"{m.label} {m.coverage:.0%}" for m in assessment.months),
             }
             | ({"climate": os.path.basename(climate)} if climate else {})
-            | ({"forecast": "true"} if is_forecast else {})
+            | ({"forecast": "true"} if steps.is_forecast else {})
         )
         metadata = as_metadata(settings.described() | with_warnings(notes, progress))
         resource = WindResource(

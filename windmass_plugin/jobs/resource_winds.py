@@ -17,6 +17,7 @@ from ..core.geometry.layout import Layout
 from ..core.progress import Progress
 from ..core.settings import Settings
 from ..flow.atmosphere.record_air import land_of
+from ..flow.model_ground import is_roughness_given
 from ..flow.site import Site
 from ..reading.climates.generalised import GeneralisedClimate
 from ..reading.climates.observed import ObservedClimate
@@ -84,7 +85,12 @@ def from_gridded(
 
     def on_site(terrain: Terrain, site: Site) -> AlignedRecord:
         rotations = layout.frame.rotation(site.network.places, settings.north) if stations else None
-        return replace(steps, rotations=rotations, gridded=winds_in_frame(series, layout))
+        return replace(
+            steps,
+            rotations=rotations,
+            gridded=winds_in_frame(series, layout),
+            is_forecast=series.is_forecast,
+        )
 
     return ResourceWinds(
         replace(inputs, stations=stations, gridded=series), settings, len(series.times), on_site
@@ -147,6 +153,12 @@ def _from_generalised(
         )
 
     def on_site(terrain: Terrain, site: Site) -> AlignedRecord:
+        if not is_roughness_given(site, settings):
+            progress.warn(
+                "A generalised climate needs the ground's roughness, and the default is open "
+                "grass. Among trees or houses the map would be far too windy. Give LAND_COVER, or "
+                "set ROUGHNESS."
+            )
         gridded = winds_in_frame(series(site.surface.mean_roughness), layout)
         steps = _steps([], TIMES, np.zeros((len(TIMES), 0), complex), STEP_S)
         return replace(steps, gridded=gridded, is_dated=False)

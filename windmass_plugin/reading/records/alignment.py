@@ -34,6 +34,7 @@ class AlignedRecord:
     weather: np.ndarray | None = None  # (steps, `WEATHER`), NaN where unknown
     gridded: np.ndarray | None = None  # (steps, heights, nodes) of a weather model, in the frame
     is_dated: bool = True  # if not, the steps are drawn from a wind climate
+    is_forecast: bool = False
 
     @property
     def is_moment(self) -> bool:

@@ -20,16 +20,14 @@ from .netcdf import grid_mapping, put
 _USUAL_STEPS = 48
 
 
-def chosen_frames(
-    record: AlignedRecord, start: float | None, end: float | None, is_forecast: bool = False
-) -> range:
+def chosen_frames(record: AlignedRecord, start: float | None, end: float | None) -> range:
     """The indices of the steps from `start` to `end`, which are seconds since 1970.
 
     With one end only, these are the 48 steps from or up to it; with neither, those round the
     windiest. A forecast has all its steps instead of 48.
     """
     times, count = record.times, len(record.times)
-    usual = count if is_forecast else _USUAL_STEPS
+    usual = count if record.is_forecast else _USUAL_STEPS
     first = 0 if start is None else int(np.searchsorted(times, start))
     stop = count if end is None else int(np.searchsorted(times, end, "right"))
     if start is None and end is None:
