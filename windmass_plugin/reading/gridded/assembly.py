@@ -49,7 +49,7 @@ class Assembly:
         is_empty = np.ones(winds.shape[:2], bool)
         # Where the best source of a step holds nothing, as in ERA5's `expver`, the next is read.
         for rank in range(max(each.max() for each in ranks) + 1):
-            requests: dict[int, list[_Request]] = defaultdict(list)
+            wanted: dict[int, list[_Request]] = defaultdict(list)
             for level, each in enumerate(pairs):
                 slots = np.minimum(np.searchsorted(times, each.times), len(times) - 1)
                 is_due = (times[slots] == each.times) & is_empty[slots, level]
@@ -59,24 +59,24 @@ class Assembly:
                     fields, steps = each.fields[chosen, half], each.steps[chosen, half]
                     for part in _groups(fields, steps):
                         request = _Request(steps[part], slots[chosen[part]], level, half)
-                        requests[fields[part[0]]].append(request)
-            if not requests:
+                        wanted[fields[part[0]]].append(request)
+            if not wanted:
                 break
-            self._read(requests, winds, progress)
-            is_empty = np.isnan(winds).all(axis=(2, 3))
+            self._read(wanted, winds, progress)
+            is_empty[:] = np.isnan(winds).all(axis=(2, 3))
         self._to_true_vectors(winds, sources, name, progress)
         return winds
 
     def _read(
-        self, requests: Mapping[int, list[_Request]], winds: np.ndarray, progress: Progress
+        self, wanted: Mapping[int, list[_Request]], winds: np.ndarray, progress: Progress
     ) -> None:
-        total = sum(len(request.steps) for each in requests.values() for request in each)
+        total = sum(len(request.steps) for each in wanted.values() for request in each)
         done = first = 0
         for contents in self._scanned:
             own = [
                 (field, request)
                 for index, field in enumerate(contents.fields, first)
-                for request in requests.get(index, ())
+                for request in wanted.get(index, ())
             ]
             first += len(contents.fields)
             if not own:

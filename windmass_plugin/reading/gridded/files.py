@@ -85,7 +85,7 @@ def unpacked(path: Path, scratch: Path, progress: Progress) -> list[GriddedFile]
     kind = format_of(path)
     if kind in (Format.NETCDF, Format.GRIB):
         return [GriddedFile(path, path.name)]
-    files = []
+    files: list[GriddedFile] = []
     try:
         scratch.mkdir()
         for name, stream in _members(path, kind):

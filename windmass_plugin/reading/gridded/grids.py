@@ -44,18 +44,21 @@ class AxesGrid:
         """Return where longitudes + i latitudes lie along the rows and along the columns."""
         points = self.projection.to_plane(area) if self.projection else area
         rows = np.argsort(self.y)
+        y = self.y[rows]
         if isinstance(self.projection, MapProjection):
             columns = np.argsort(self.x)
-            x, across, cell = self.x[columns], points.real, LONE_NODE_CELL_M
-            widening = 1.0
+            x, across, cell = self.x[columns], points.real, complex(1, 1) * LONE_NODE_CELL_M
         else:
             columns, x = _eastward(self.x, points.real[0])
             across = within_half_turn(points.real, (x[0] + x[-1]) / 2)
-            cell = LONE_NODE_CELL_M / _DEGREE_M
-            widening = 1 / max(np.cos(np.radians(self.y[0])), 0.01)
+            widening = 1 / max(np.cos(np.radians(y[0])), 0.01)
+            cell = complex(widening, 1) * LONE_NODE_CELL_M / _DEGREE_M
+        # The cells of a single row or column count as square.
+        width = y[1] - y[0] if len(y) > 1 else cell.real
+        height = x[1] - x[0] if len(x) > 1 else cell.imag
         return (
-            AxisPosition(rows, _fractions(self.y[rows], points.imag, cell)),
-            AxisPosition(columns, _fractions(x, across, cell * widening)),
+            AxisPosition(rows, _fractions(y, points.imag, height)),
+            AxisPosition(columns, _fractions(x, across, width)),
         )
 
     def x_directions(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray | None:

@@ -37,8 +37,8 @@ def pair_fields(fields: Sequence[Field], name: str, progress: Progress) -> dict[
             lone = np.setdiff1d(np.concatenate([t[:, 0] for t in tables.values()]), rows[:, 0])
             if len(lone):
                 progress.warn(
-                    f"At {height:g} m, {len(lone):,} steps of '{name}' have only one component "
-                    "of the wind, and cannot be used. Check that no file is missing."
+                    f"'{name}' has only one component of the wind at {height:g} m for "
+                    f"{len(lone):,} of its steps. Check that no file is missing."
                 )
         else:
             present = " and the ".join(each.value for each in Quantity if len(tables[each]))

@@ -31,9 +31,9 @@ def scan_files(
     with_winds = [contents for contents in scanned if contents.fields]
     if not with_winds:
         raise InputError(_why_no_wind(scanned, name))
-    refusals = [each.refusals[0] for each in scanned if each.refusals and not each.fields]
+    refusals = [contents.refusals[0] for contents in scanned if contents.refusals]
     if refusals:
-        progress.warn(f"The winds of {len(refusals)} of the files are left out. {refusals[0]}")
+        progress.warn(f"Winds in {len(refusals)} of the files are left out. {refusals[0]}")
     for warning in dict.fromkeys(text for each in with_winds for text in each.warnings):
         progress.warn(warning)
     _keep_first_member(with_winds, progress)
@@ -41,14 +41,9 @@ def scan_files(
 
 
 def _drop_means(scanned: list[Contents]) -> None:
-    """Drop means over a day or more, and shorter ones beside the values of a moment."""
-    momentary = {
-        (field.quantity, field.height)
-        for contents in scanned
-        for field in contents.fields
-        if field.mean_over_s == 0
-    }
+    """Drop means over a day or more, and shorter ones beside a file's values of a moment."""
     for contents in scanned:
+        momentary = {(f.quantity, f.height) for f in contents.fields if f.mean_over_s == 0}
         short = [field for field in contents.fields if (field.mean_over_s or 0) < DAY_S]
         if len(short) < len(contents.fields):
             contents.refusals.insert(0, long_means_refusal(contents.file.name))

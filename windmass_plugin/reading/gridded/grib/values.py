@@ -96,7 +96,7 @@ def _block(
         if len(present):
             base, unit, _, starts = zip(*packings.values())
             numbers = _numbers(stream, starts, ranks, bits)
-            values[np.ix_(list(packings), present)] = (numbers.T * unit + base).T
+            values[np.ix_(np.array(list(packings)), present)] = (numbers.T * unit + base).T
     return values
 
 
@@ -146,5 +146,5 @@ def _numbers(stream: BinaryIO, starts: tuple[int, ...], ranks: np.ndarray, bits:
     table = np.frombuffer(spans, np.uint8).reshape(len(starts), size)
     words = np.zeros((len(starts), len(ranks)), np.int64)
     for octet in range(_WORD_OCTETS):
-        words = words << 8 | table[:, octets - first + octet]
+        words[:] = words << 8 | table[:, octets - first + octet]
     return words >> (8 * _WORD_OCTETS - bits - skipped) & ((1 << bits) - 1)

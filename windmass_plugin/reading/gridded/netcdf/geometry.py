@@ -18,6 +18,8 @@ _LONGITUDE = ("x?lon(g|gitude)?", "degrees?_?e(ast)?")
 _LATITUDE = ("x?lat(itude)?", "degrees?_?n(orth)?")
 _X = "xc?|rlon|west_east|easting|projection_x_coordinate|grid_longitude"
 _Y = "yc?|rlat|south_north|northing|projection_y_coordinate|grid_latitude"
+# Of cfgrib, whose cut of a single node has no other trace of its projection.
+_PROJECTED_TYPES = ("lambert", "polar_stereographic", "rotated_ll")
 
 
 class Plane(NamedTuple):
@@ -38,14 +40,10 @@ def plane_of(
     others = [each for each in coordinates if each not in (x, y)]
     longitude, latitude = (_named(others, *patterns) for patterns in (_LONGITUDE, _LATITUDE))
     if longitude and latitude:
-        if longitude.sizes.keys() == latitude.sizes.keys() and (
-            projection or len(latitude.sizes) > 1
-        ):
+        is_projected = projection or x or variable.text("grib_gridtype") in _PROJECTED_TYPES
+        is_listed = longitude.sizes.keys() == latitude.sizes.keys()
+        if is_listed and (is_projected or not _is_one_node(longitude, latitude)):
             return _listed(longitude, latitude, x, projection, known)
-        if not (projection or x) and _is_one_node(longitude, latitude):
-            return _axes(longitude, latitude, None, known)
-        if longitude.sizes.keys() == latitude.sizes.keys():
-            return _listed(longitude, latitude, x, None, known)
         return _axes(longitude, latitude, None, known)
     if x and y and (projection or re.fullmatch(_LONGITUDE[1], x.text("units"))):
         return _axes(x, y, projection, known)

@@ -78,13 +78,14 @@ def north_of(variable: Variable, dataset: Dataset) -> North:
     # cfgrib calls a component eastward whatever this flag says, so the flag comes first.
     if flag := variable.numbers("grib_uvrelativetogrid"):
         return North.GRID if flag[0] else North.TRUE
-    standard_name = variable.text("standard_name")
-    if re.match(r"[xy]_wind|grid_(east|north)ward", standard_name):
+    if re.match(
+        r"[xy]_wind|grid_(east|north)ward", variable.text("standard_name") or variable.name
+    ):
         return North.GRID
     if re.search(r"\b(eastward|northward|zonal|meridional|earth)\b", _description(variable)):
         return North.TRUE
     is_from_wrf = dataset.numbers("map_proj") and re.fullmatch("[UV]10", variable.name)
-    if is_from_wrf or re.match("[xy]_wind", variable.name):
+    if is_from_wrf:
         return North.GRID
     # THREDDS and wgrib2 drop the flag. NCEP's projected models set it, except for NARR.
     is_from_grib = variable.text("grib_variable_id") or re.match(

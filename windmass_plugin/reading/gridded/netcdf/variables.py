@@ -31,10 +31,8 @@ class Described:
 
     def text(self, *names: str) -> str:
         """Return the text of those of the named attributes that exist, joined by spaces."""
-        found = (
-            self._attributes[name].ReadAsString() for name in names if name in self._attributes
-        )
-        return " ".join(text for text in found if text).strip()
+        found = (self._attributes[key].ReadAsString() for key in names if key in self._attributes)
+        return " ".join(_decoded(text) for text in found if text).strip()
 
     def numbers(self, name: str) -> tuple[float, ...]:
         """Return the numbers of an attribute, or none."""
@@ -123,3 +121,12 @@ def open_dataset(file: GriddedFile) -> Iterator[Dataset]:
             yield dataset
         finally:
             dataset.close()
+
+
+def _decoded(text: str | bytes) -> str:
+    """GDAL gives text that is not UTF-8 as bytes or with escapes. It is mostly Latin-1."""
+    octets = text if isinstance(text, bytes) else text.encode(errors="surrogateescape")
+    try:
+        return octets.decode()
+    except UnicodeDecodeError:
+        return octets.decode("latin-1")
