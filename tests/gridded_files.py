@@ -8,8 +8,10 @@ import struct
 from datetime import datetime, timezone
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import gdal
 from scipy.io import netcdf_file
+
+from windmass.windmass_plugin.core.geometry.crs import in_degrees, spatial_reference
 
 HOUR = 3600
 START = 1_577_836_800  # 2020-01-01 00:00 UTC
@@ -46,16 +48,11 @@ class Lambert:
     def __init__(self, rows=5, columns=6):
         self.x = -1_800_000.0 + self.cell * np.arange(columns)
         self.y = 90_000.0 + self.cell * np.arange(rows)
-        plane = osr.SpatialReference()
-        plane.ImportFromProj4(
+        plane = spatial_reference(
             f"+proj=lcc +lat_0={self.parallel} +lat_1={self.parallel} +lon_0={self.meridian} "
             f"+R={self.radius}"
         )
-        sphere = plane.CloneGeogCS()
-        sphere.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-        points = [(x, y) for y in self.y for x in self.x]
-        degrees = np.array(osr.CoordinateTransformation(plane, sphere).TransformPoints(points))
-        self.places = (degrees[:, 0] + 1j * degrees[:, 1]).reshape(rows, columns)
+        self.places = in_degrees(lattice(self.x, self.y), plane)
 
     def along_grid(self, winds):
         """Turn true winds to the grid's axes, by the cone's formula."""

@@ -75,6 +75,26 @@ def test_components_without_the_flag_are_not_turned(tmp_path):
     Reading(file_of(tmp_path, message), SIERRA).check([START], [10])
 
 
+def test_a_polar_grid_turns_with_the_longitude(tmp_path):
+    # The polar template is the start of Lambert's.
+    lambert, corner = lambert_section(Lambert()), Lambert().places[0, 0]
+    polar = lambert[:7] + bytes([0, 20]) + lambert[9:60]
+    message = grib2_message({2: np.zeros((5, 6)), 3: np.full((5, 6), 5.0)}, polar)
+    series = Reading(file_of(tmp_path, message), corner).series
+    turns = np.exp(-1j * np.radians(series.places.real - Lambert.meridian))
+    np.testing.assert_allclose(series.winds[0, 0], 5j * turns, atol=1e-3)
+    assert series.places[0, 0] == pytest.approx(corner, abs=1e-5)
+
+
+def test_gaussian_latitudes_are_uneven(tmp_path):
+    latitudes = np.degrees(np.arcsin([0.861136, 0.339981, -0.339981, -0.861136]))
+    plain = degree_section([0, 90, 180, 270], latitudes)
+    gaussian = plain[:7] + bytes([0, 40]) + plain[9:62] + bytes([0, 0, 0, 2]) + plain[66:]
+    message = grib2_message({2: np.ones((4, 4)), 3: np.ones((4, 4))}, gaussian)
+    places = Reading(file_of(tmp_path, message), 10 + 30j).series.places
+    assert places[:, 0].imag == pytest.approx(latitudes[[1, 0]], abs=1e-3)
+
+
 def test_ndfd_has_headings_alternating_rows_and_true_directions(tmp_path):
     (winds,) = sampled(varied_wind, [START], 10, Lambert().places)
     winds[1::2] = winds[1::2, ::-1].copy()

@@ -135,6 +135,15 @@ def test_attributes_tell_which_north_is_meant(tmp_path, attributes, is_along_gri
     assert not reading.warnings
 
 
+def test_one_row_of_a_projected_grid_is_turned(tmp_path):
+    variables = listed_variables({"standard_name": "x_wind"}, True)
+    for name in ("lon", "lat", "u10", "v10"):
+        dimensions, numbers, attributes = variables[name]
+        variables[name] = dimensions.replace("y", ""), numbers[..., 1, :], attributes
+    reading = Reading(write_netcdf(tmp_path / "a.nc", variables), SIERRA).check(TIMES, [10])
+    np.testing.assert_allclose(reading.series.places, Lambert().places[1:2, 2:4], atol=1e-4)
+
+
 def test_an_unstated_north_is_warned_of(tmp_path):
     path = write_netcdf(tmp_path / "a.nc", listed_variables({}, False))
     assert "13° off" in Reading(path, SIERRA).check(TIMES, [10]).warnings

@@ -96,8 +96,10 @@ def _listed(
     names = list(latitude.sizes)[-2:]
     if list(longitude.sizes) != list(latitude.sizes):
         return None
-    # A single dimension is a row or a column only beside x or y. Else it lists scattered points.
-    if len(names) == 1 and not x and not _is_one_node(longitude, latitude):
+    rows, columns = ["", "", *names][-2:]
+    # A single dimension that is neither x nor y lists scattered points.
+    is_line = x or re.fullmatch(f"{_X}|{_Y}", columns)
+    if len(names) == 1 and not is_line and not _is_one_node(longitude, latitude):
         return None
     shape = [latitude.sizes[name] for name in names]
     # WRF repeats its coordinates for each time.
@@ -108,11 +110,10 @@ def _listed(
         east, north = (each.unpacked(each.read(*box)) for each in (longitude, latitude))
         return np.reshape(east + 1j * north, [1, 1, *count][-2:])
 
-    rows, columns = ["", "", *names][-2:]
-    is_transposed = bool(names) and (
-        re.fullmatch(_X, rows) is not None
-        or (x is not None and list(x.sizes) != [columns] and len(x.sizes) < 2)
-    )
+    if x and len(x.sizes) < 2:
+        is_transposed = "".join(x.sizes) != columns
+    else:
+        is_transposed = bool(re.fullmatch(_Y, columns))
     # A continent's coordinates are large, so the files of one model are known by two corners.
     corners = (nodes([end * (n - 1) for n in shape], [1] * len(shape)).item() for end in (0, 1))
     key = (*shape, *corners, is_transposed, projection)
