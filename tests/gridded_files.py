@@ -11,6 +11,8 @@ import numpy as np
 from osgeo import gdal
 from scipy.io import netcdf_file
 
+from windmass.windmass_plugin.core.errors import OutputError
+from windmass.windmass_plugin.core.gdal_calls import gdal_failures
 from windmass.windmass_plugin.core.geometry.crs import in_degrees, spatial_reference
 
 HOUR = 3600
@@ -74,7 +76,8 @@ def write_netcdf(path, variables, notes=None, version=3, records=None):
     if version == 3:
         _write_classic(path, variables, sizes, notes or {}, records)
     else:
-        _write_hdf(path, variables, sizes, notes or {})
+        with gdal_failures(OutputError, f"{path} cannot be written."):
+            _write_hdf(path, variables, sizes, notes or {})
     return path
 
 
