@@ -11,7 +11,7 @@ import numpy as np
 from campaigns import read, rms
 from process import site_folder
 
-from windmass_plugin import Raster, Settings, map_resource, read_record
+from windmass_plugin import Raster, Record, Settings, map_resource, read_record
 
 # Longitude and latitude.
 MASTS = {"kincaid": (-89.489, 39.592), "boulder": (-105.22, 39.91)}
@@ -27,24 +27,42 @@ CASES = (
 COAST_EXTENT = 55e3, 425e3, 180e3, 560e3
 
 
-def tall_mast(
-    name: str, roughness: float, given: Sequence[int], wanted: int, **settings: Any
-) -> str:
-    """A row of errors, over the hours in which the wanted height was measured."""
-    rows, (x, y) = read("tall_masts", f"{name}.csv"), MASTS[name]
+def mast_record(
+    name: str, given: Sequence[int], wanted: int
+) -> tuple[Record, np.ndarray, np.ndarray]:
+    """The record of the given heights, and the times and speeds of the wanted one."""
+    rows = read("tall_masts", f"{name}.csv")
     times = np.array([row["time_utc"][:-1] for row in rows], "datetime64[s]")
 
     def columns(kind: str, heights: Sequence[int]) -> np.ndarray:
         return np.array([[row[f"{kind}_{z}m"] or "nan" for z in heights] for row in rows], float)
 
     winds = {"speed": columns("ws", given), "direction": columns("wd", given)}
-    record = read_record({"time_utc": times, "height": given, **winds}, location=(x, y))
-    flat = Raster.from_array(
-        np.zeros((20, 20)), (x - 0.02, 0.002, 0, y + 0.02, 0, -0.002), "EPSG:4326"
+    record = read_record({"time_utc": times, "height": given, **winds}, location=MASTS[name])
+    return record, times, columns("ws", [wanted])[:, 0]
+
+
+def flat_round(name: str) -> Raster:
+    x, y = MASTS[name]
+    return Raster.from_array(
+        np.zeros((21, 21)), (x - 0.021, 0.002, 0, y + 0.021, 0, -0.002), "EPSG:4326"
     )
+
+
+def schiphol_2021() -> Record:
+    rows = [r for r in read("dutch_coast", "schiphol_2018-2023.csv") if r["time_utc"][:4] == "2021"]
+    place = {axis: float(read("dutch_coast", "stations.csv")[0][axis]) for axis in "xy"}
+    return read_record({name: [row[name] for row in rows] for name in rows[0]} | place)
+
+
+def tall_mast(
+    name: str, roughness: float, given: Sequence[int], wanted: int, **settings: Any
+) -> str:
+    """A row of errors, over the hours in which the wanted height was measured."""
+    (record, times, measured), (x, y) = mast_record(name, given, wanted), MASTS[name]
     chosen = Settings(levels=(wanted,), roughness=roughness, **settings)
-    series = map_resource(flat, record, chosen, points=[(x, y)]).series
-    measured = columns("ws", [wanted])[np.searchsorted(times, series.times), 0]
+    series = map_resource(flat_round(name), record, chosen, points=[(x, y)]).series
+    measured = measured[np.searchsorted(times, series.times)]
     both = np.isfinite(measured)
     speeds = np.array([series.speed[0, both], measured[both]])
     hours = (series.times[both].astype(int) / 3600 + x / 15) % 24
@@ -63,13 +81,10 @@ def tall_mast(
 def coast(cell: float, **settings: Any) -> dict[str, float]:
     """Each check station's relative error of the mean speed, given Schiphol's 2021."""
     stations, folder = read("dutch_coast", "stations.csv"), site_folder("dutch_coast")
-    rows = [r for r in read("dutch_coast", "schiphol_2018-2023.csv") if r["time_utc"][:4] == "2021"]
-    place = {axis: float(stations[0][axis]) for axis in "xy"}
-    record = read_record({name: [row[name] for row in rows] for name in rows[0]} | place)
     checks = [station for station in stations if station["role"] == "check"]
     series = map_resource(
         folder / "dem.tif",
-        record,
+        schiphol_2021(),
         Settings(levels=(10,), resolution=cell, margin=0, **settings),
         roughness=folder / "roughness.tif",
         extent=COAST_EXTENT,

@@ -11,7 +11,8 @@ from ..call import Call
 from ..declare import Definition
 from ..outputs.maps import field_output, moment_results, show_moment
 from ..outputs.mesh import mesh_output
-from ..parameters import field, model, solvers
+from ..parameters import field, model
+from ..parameters.sources import read_polygons
 
 
 class AdjustAlgorithm(WindMassAlgorithm):
@@ -42,7 +43,7 @@ class AdjustAlgorithm(WindMassAlgorithm):
         from ...windmass_plugin.jobs.steps import adjust_field
 
         guess = field.read_field(call, progress)
-        obstacles = solvers.read_obstacles(call, field.map_crs(guess))
+        obstacles = read_polygons(call, "OBSTACLES", field.map_crs(guess))
         settings, results = model.read_settings(call, guess.settings), moment_results(call)
         adjusted = adjust_field(
             guess, settings, results.files, progress, obstacles=obstacles, host=results.host()

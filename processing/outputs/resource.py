@@ -20,6 +20,13 @@ from ..parameters.own_points import OwnPoints
 from . import files
 from .rim import OUTPUT_RIM, rim_features, rim_output
 from .sinks import Features, Results, Row, field, point, utc
+from .uncertainty import (
+    OUTPUT_MASTS,
+    UNCERTAINTY_MAPS,
+    register_uncertainty,
+    uncertainty_options,
+    uncertainty_outputs,
+)
 
 if TYPE_CHECKING:
     from ...windmass_plugin import WindResource
@@ -56,6 +63,7 @@ _WHOLE = {
     _ANIMATION: quantities.ANIMATION,
     _SERIES: quantities.SERIES,
     OUTPUT_RIM: quantities.RIM,
+    OUTPUT_MASTS: quantities.NEXT_MASTS,
 }
 _SERIES_FIELDS = ("height_m", "u", "v", "w", "speed", "direction", "power")
 
@@ -76,8 +84,10 @@ def resource_outputs() -> Iterator[Definition]:
             "one end only, it has 48 steps; with neither, the 48 round the windiest. A "
             "forecast has all its steps.",
         )
+    yield from uncertainty_options()
     for name, (_, label, meaning) in _MEANS.items():
         yield files.raster_output(f"OUTPUT_{name}", label, f"{meaning}; a band for each level.")
+    yield from uncertainty_outputs()
     for name, (quantity, meaning) in _OTHERS.items():
         yield files.raster_output(
             f"OUTPUT_{name}", quantity.title, f"{meaning}; a band for each level."
@@ -133,6 +143,7 @@ def resource_results(
         # The form asks for the monthly maps by default, and a wind climate has no months.
         if not (call.given("CLIMATE") and role.startswith("monthly")):
             results.file(name, role)
+    options |= register_uncertainty(call, results)
     results.layer(OUTPUT_RIM, lambda resource: rim_features(resource.metadata, resource.crs))
     results.file(_RESOURCE, "resource")
     results.file(_WRG, "wrg", "FileOutput")
@@ -154,7 +165,7 @@ def show_resource(call: Call, results: Results, resource: WindResource) -> dict[
     paths, context = results.finish(), call.context
     shown = {
         paths[name]: Shown(*resource._contents(role))
-        for name, role in _MAPS.items()
+        for name, role in (_MAPS | UNCERTAINTY_MAPS).items()
         if name in paths
     }
     shown |= {paths[name]: Shown(kind) for name, kind in _WHOLE.items() if name in paths}

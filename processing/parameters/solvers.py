@@ -4,12 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
-
-from ...windmass_plugin.core.errors import InputError
-from ..call import Call
 from ..declare import POLYGONS, Definition, choice_setting, features_input, number_setting
-from .sources import feature_source, shapes_in
 
 
 def solvers() -> Iterator[Definition]:
@@ -76,18 +71,3 @@ def solvers() -> Iterator[Definition]:
         "Meshless: shape parameter",
         "The multiquadric's c, in node spacings. A large one is more accurate and less stable.",
     )
-
-
-def read_obstacles(call: Call, crs: QgsCoordinateReferenceSystem) -> list[str]:
-    """Return the obstacles' polygons as WKT in `crs`."""
-    if not call.given("OBSTACLES"):
-        return []
-    source = feature_source(call, "OBSTACLES")
-    is_polygon = (
-        QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PolygonGeometry
-    )
-    if not is_polygon:
-        raise InputError(
-            f"The obstacles '{source.sourceName()}' must be polygons. Choose another layer."
-        )
-    return [shape.asWkt() for shape in shapes_in(call, source, crs)]

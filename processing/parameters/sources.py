@@ -79,6 +79,18 @@ def shapes_in(
             yield shape
 
 
+def read_polygons(call: Call, name: str, crs: QgsCoordinateReferenceSystem) -> list[str]:
+    """Return an optional parameter's polygons as WKT in `crs`."""
+    if not call.given(name):
+        return []
+    source = feature_source(call, name)
+    if QgsWkbTypes.geometryType(source.wkbType()) != QgsWkbTypes.GeometryType.PolygonGeometry:
+        raise InputError(
+            f"The layer '{source.sourceName()}' of {name} must be polygons. Choose another."
+        )
+    return [shape.asWkt() for shape in shapes_in(call, source, crs)]
+
+
 def placed_features(
     call: Call, source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem
 ) -> Iterator[tuple[complex, QgsFeature]]:

@@ -13,7 +13,8 @@ from ...windmass_plugin.core.settings import Settings
 from ...windmass_plugin.reading.stations.units import SPEED_UNITS
 from ..call import Call
 from ..declare import Definition, band_of, choice_setting, number, number_setting, raster_input
-from . import model, rasters, solvers, stations
+from . import model, rasters, stations
+from .sources import read_polygons
 
 if TYPE_CHECKING:
     from ...windmass_plugin import GriddedWind, UniformWind
@@ -115,7 +116,7 @@ def read_site(call: Call) -> dict[str, Any]:
             if call.given(name)
         },
         "extent": rasters.read_extent(call),
-        "obstacles": solvers.read_obstacles(call, call.read("RasterLayer", "DEM").crs()),
+        "obstacles": read_polygons(call, "OBSTACLES", call.read("RasterLayer", "DEM").crs()),
     }
 
 

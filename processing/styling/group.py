@@ -15,6 +15,7 @@ from .areas import style_areas, style_rim
 from .arrows import style_arrows
 from .errors import style_errors
 from .loading import after_loading
+from .masts import style_masts
 from .mesh import style_mesh
 from .rasters import shared_breaks, style_band
 from .temporal import show_at_its_time, show_in_month, step_by_month
@@ -23,6 +24,7 @@ from .tree import Group
 _MARKS = (
     quantities.ERRORS,
     quantities.TURBINES,
+    quantities.NEXT_MASTS,
     quantities.SERIES,
     quantities.VECTORS,
     quantities.MESH,
@@ -131,6 +133,8 @@ def _style_whole(layer: QgsMapLayer, quantity: Quantity) -> None:
         style_animation(layer)
     elif quantity is quantities.ERRORS:
         style_errors(layer)
+    elif quantity is quantities.NEXT_MASTS:
+        style_masts(layer)
     elif quantity is quantities.MESH:
         style_mesh(layer)
     elif quantity is quantities.RIM:

@@ -35,6 +35,8 @@ _COLOURS |= {
     quantities.WEIBULL_A: _COLOURS[quantities.SPEED],
     quantities.RESOURCE: _COLOURS[quantities.SPEED],
     quantities.WEIBULL_K: ("#f7f4f9", "#c9c3e0", "#8c86c0", "#54278f"),
+    quantities.UNCERTAINTY: ("#f7fbff", "#c6dbef", "#8c96c6", "#88419d", "#4d004b"),
+    quantities.CHANCE: ("#8c510a", "#dfc27d", "#f5f5f5", "#80cdc1", "#01665e"),
     quantities.ENERGY: ("#fbfce6", "#c7e9a8", "#62bf8c", "#1f8aa0", "#1d3f8a"),
     quantities.CAPACITY: ("#fbfce6", "#c7e9a8", "#62bf8c", "#1f8aa0", "#1d3f8a"),
 }
@@ -89,6 +91,8 @@ def shared_breaks(path: str, quantity: Quantity, bands: int) -> Breaks:
         return []
     if quantity in (quantities.DIRECTION, quantities.PREVAILING):
         return [(45.0 * k, f"from {point} ({45 * k}°)") for k, point in enumerate(_COMPASS)]
+    if quantity is quantities.CHANCE:
+        return [(k / 10, f"{10 * k} %") for k in range(0, 11, 2)]
     lowest, top = _value_range(path, bands)
     if quantity is not quantities.POWER:
         unit = "m/s" if quantity is quantities.RESOURCE else quantity.unit

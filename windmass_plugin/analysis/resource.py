@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.progress import Progress
+from ..core.quantities import USUAL_CHANCE_CLASS
 from ..core.settings import Settings
 from ..execution.series.climate import ClimateSums
 from ..execution.series.series import SeriesModel, StepChunk, StepGroup
@@ -25,6 +26,9 @@ from ..reading.records.alignment import AlignedRecord
 from ..reading.records.months import Month, months_of, report_coverage, step_weights
 from ..reading.records.readings import time_text
 from ..reading.terrain.dem import Terrain
+from .uncertainty.chance import class_chance
+from .uncertainty.mapping import Uncertainty
+from .uncertainty.period import period_error
 
 MAX_SERIES_VALUES = 5_000_000
 MAX_ANIMATION_BYTES = 500_000_000
@@ -39,6 +43,8 @@ class RequestedOutputs(NamedTuple):
     points: SamplePoints | None = None
     frames: range = range(0)  # the animation's steps
     distribution: bool = True  # whether tiles keep each cell's distribution of speeds
+    chance_class: int = USUAL_CHANCE_CLASS  # the class whose chance is mapped
+    climate_error: float = 0.0  # the `period_error` of a wind climate, whose steps have no dates
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +58,12 @@ class Assessment:
     requested: RequestedOutputs
     map: Callable[[MapKey], np.ndarray]
     detail: StepDetail | None  # None for a grid that was solved in tiles
+    uncertainty: Uncertainty
+
+    def chance(self, level: int) -> np.ndarray:
+        """The (rows, columns) chance of the requested class or a higher one."""
+        power, shares = self.map(MapKey("power", level)), self.uncertainty.shares(level)
+        return class_chance(power, shares, self.settings.levels[level], self.requested.chance_class)
 
     def whole_grid(self) -> StepDetail:
         """The `detail` that some outputs need. Raises if the grid was solved in tiles."""
@@ -96,8 +108,13 @@ def assess(
         detail = _sum_steps(terrain, series, months, shares, requested, progress)
         maps = partial(summary_map, detail.climate, detail.pixels, settings)
     series.sensor_means.report(settings.match_stations, progress)
+    weights = np.empty(len(record.times))
+    for month, share in zip(months, shares):
+        weights[month.members] = share
+    period = period_error(record.times, weights) if record.is_dated else requested.climate_error
+    uncertainty = Uncertainty(terrain, series, maps, period, progress.part(1, 1))
     months = months if record.is_dated else []
-    return Assessment(terrain, settings, record, months, requested, maps, detail)
+    return Assessment(terrain, settings, record, months, requested, maps, detail, uncertainty)
 
 
 def _sum_steps(

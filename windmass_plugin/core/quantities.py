@@ -11,6 +11,9 @@ HEIGHT_KEY, MONTH_KEY = "HEIGHT_M", "MONTH"
 # A wind climate has this many sectors of direction, and these classes of speed.
 SECTORS = 12
 SPEED_CLASSES, CLASS_WIDTH_MS = 64, 0.5
+# The Battelle atlas calls this class and those above it suitable for wind power.
+USUAL_CHANCE_CLASS = 3
+USUAL_NEXT_MASTS, MOST_NEXT_MASTS = 3, 20
 
 
 def as_metadata(notes: dict[str, str]) -> dict[str, str]:
@@ -47,6 +50,9 @@ CLASS_AREAS = Quantity("Wind class areas", "")
 PREVAILING = Quantity("Prevailing direction", "degrees")
 WEIBULL_A = Quantity("Weibull A", "m/s")
 WEIBULL_K = Quantity("Weibull k", "")
+UNCERTAINTY = Quantity("Uncertainty of the speed", "m/s")
+CHANCE = Quantity("Chance", "")
+NEXT_MASTS = Quantity("Places for the next masts", "")
 RESOURCE = Quantity("Wind resource", "")
 ENERGY = Quantity("Gross annual energy", "MWh")
 CAPACITY = Quantity("Gross capacity factor", "")
@@ -62,6 +68,8 @@ RASTERS = (
     SPEED,
     POWER,
     CLASS,
+    UNCERTAINTY,
+    CHANCE,
     DIRECTION,
     PREVAILING,
     WEIBULL_A,

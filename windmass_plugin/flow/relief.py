@@ -42,13 +42,13 @@ class Relief(NamedTuple):
     @classmethod
     def of(cls, grid: Grid, progress: Progress) -> Relief:
         squares, lowest = (grid.slopes() ** 2).sum(axis=0), grid.ground.min()
-        above = _mean_within(_UPLAND_M, grid.ground - lowest, grid, progress)
+        above = mean_within(_UPLAND_M, grid.ground - lowest, grid, progress)
         rise = above - np.percentile(above, _LOW_GROUND_PERCENTILE)
         a, b = long_waves(grid)
         parts = (
             (1 + (steepness(grid, progress) / _SEPARATING) ** 4) ** _SEPARATION_EXPONENT,
-            np.minimum(_mean_within(_REGION_M, squares, grid, progress) / _HILLY**2, 1),
-            np.sqrt(_mean_within(_LOCAL_M, squares, grid, progress)),
+            np.minimum(mean_within(_REGION_M, squares, grid, progress) / _HILLY**2, 1),
+            np.sqrt(mean_within(_LOCAL_M, squares, grid, progress)),
             hill_height(grid, progress),
             rise / (grid.lid - lowest - above),
             a,
@@ -76,7 +76,7 @@ def hill_height(grid: Grid, progress: Progress) -> np.ndarray:
     """Return the height in m that the slopes near each column span, as (columns,)."""
     weights, ground = (grid.slopes() ** 2).sum(axis=0) + 1e-8, grid.ground - grid.ground.min()
     total, first, second = (
-        _mean_within(_HILLS_M, weights * ground**power, grid, progress) for power in range(3)
+        mean_within(_HILLS_M, weights * ground**power, grid, progress) for power in range(3)
     )
     # An even slope spans √12 standard deviations of its heights.
     return np.sqrt(12 * np.maximum(second / total - (first / total) ** 2, 0))
@@ -88,13 +88,11 @@ def steepness(grid: Grid, progress: Progress) -> np.ndarray:
     The mean is weighted by the slope's square, so that plains do not dilute it.
     """
     squares = (grid.slopes() ** 2).sum(axis=0)
-    fourth, second = (
-        _mean_within(_HILLS_M, part, grid, progress) for part in (squares**2, squares)
-    )
+    fourth, second = (mean_within(_HILLS_M, part, grid, progress) for part in (squares**2, squares))
     return np.sqrt(fourth / (second + _PLAIN_SLOPE**2))
 
 
-def _mean_within(radius: float, values: np.ndarray, grid: Grid, progress: Progress) -> np.ndarray:
+def mean_within(radius: float, values: np.ndarray, grid: Grid, progress: Progress) -> np.ndarray:
     """Smooth with three box filters: nearly a Gaussian, at a cost independent of the width."""
     width = 2 * int(radius / grid.lattice.cell) + 1
     for _ in range(3):

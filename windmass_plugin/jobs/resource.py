@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.resource import Assessment, RequestedOutputs, assess
+from ..analysis.uncertainty.next_masts import pixels_within, propose_masts
 from ..core.blas import one_blas_thread
 from ..core.errors import InputError
 from ..core.formats import FilePath
 from ..core.progress import Callback, Progress, listed
-from ..core.quantities import as_metadata
+from ..core.quantities import MOST_NEXT_MASTS, USUAL_CHANCE_CLASS, as_metadata
 from ..core.settings import Settings
 from ..execution.series.series import SeriesModel
 from ..execution.tiles.executor import tile_executor
@@ -64,6 +65,9 @@ def map_resource(
     points: ArrayLike | None = None,
     wrg_level: float | None = None,
     animation: tuple[object, object] = (None, None),
+    chance_class: int = USUAL_CHANCE_CLASS,
+    next_masts: int = 0,
+    mast_areas: Sequence[str] = (),
     host: HostOutputs | None = None,
 ) -> WindResource:
     """Map the mean wind, power density and class of a record, for all of it and by month.
@@ -73,11 +77,13 @@ def map_resource(
     and y in the DEM's CRS.
 
     `time_step` is in minutes. `points` are rows of x, y and height in the DEM's CRS, and get a time
-    series. `animation` holds the first and the last time of that output, in UTC. The other
-    arguments are those of `map_wind`.
+    series. `animation` holds the first and the last time of that output, in UTC. The map `chance`
+    is that of reaching `chance_class`. So many `next_masts` are proposed for the windiest ground,
+    or for the WKT polygons `mast_areas`. The other arguments are those of `map_wind`.
     """
     settings, progress = replace(settings or Settings(), time=None), Progress.of(callback)
     _check_winds(record, gridded, climate)
+    _check_counts(chance_class, next_masts)
     record = None if record is None else as_record(record, progress.part(0, 0.05))
     inputs = Inputs.of(
         dem, record.stations if record else (), roughness, land_cover, extent, obstacles
@@ -119,7 +125,11 @@ def map_resource(
         SamplePoints(terrain, *samples, settings.north, progress) if samples else None,
         chosen_frames(steps, start, end) if "animation" in files.paths else range(0),
         "resource" in files.paths,
+        int(chance_class),
+        winds.climate_error,
     )
+    areas = [mast_areas] if isinstance(mast_areas, str) else mast_areas
+    ground = pixels_within(areas, terrain) if areas and next_masts else None
     with tile_executor(tiling, budget, progress) as executor:
         series = SeriesModel(site, steps, settings, progress, is_tiled=bool(tiling))
         assessment = assess(terrain, series, requested, progress.part(0.06, 0.95), executor)
@@ -127,6 +137,7 @@ def map_resource(
             input_notes(inputs, site.grid)
             | record_notes(steps)
             | rim_notes(terrain, progress)
+            | assessment.uncertainty.report(progress)
             | {
                 "alpha": alpha_text(series.site, settings),
                 "weight_months": str(weight_months).lower(),
@@ -136,14 +147,19 @@ def map_resource(
             | ({"forecast": "true"} if steps.is_forecast else {})
         )
         metadata = as_metadata(settings.described() | with_warnings(notes, progress))
+        masts = None
+        if next_masts:
+            masts = propose_masts(
+                assessment.uncertainty, int(next_masts), ground, progress.part(0.95, 0.96)
+            )
         resource = WindResource(
-            assessment, metadata, _series(assessment, *samples) if samples else None
+            assessment, metadata, _series(assessment, *samples) if samples else None, masts
         )
         resource._file = files.paths.get("resource")
         # The tiles are removed after the run. A host reads what it needs while saving.
         for name in resource._map_names if executor and not host else ():
             getattr(resource, name)
-        files.save(_writers(assessment, metadata), resource, progress.part(0.95, 1))
+        files.save(_writers(assessment, metadata), resource, progress.part(0.96, 1))
     return resource
 
 
@@ -157,6 +173,17 @@ def _check_winds(record: object, gridded: object, climate: object) -> None:
         raise InputError(
             "A wind climate takes the place of stations and of a gridded series. Give only "
             "one of them."
+        )
+
+
+def _check_counts(chance_class: int, next_masts: int) -> None:
+    if chance_class not in range(2, 8):
+        raise InputError(
+            f"The class whose chance is mapped is {chance_class}. Give one from 2 to 7."
+        )
+    if next_masts not in range(MOST_NEXT_MASTS + 1):
+        raise InputError(
+            f"{next_masts} masts cannot be proposed. Ask for at most {MOST_NEXT_MASTS}."
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..analysis.climate_steps import STEP_S, TIMES, generalised_steps, observed_steps
 from ..analysis.longterm.bias import over_whole_period
+from ..analysis.uncertainty.period import period_error, years_error
 from ..core.choices import Profile
 from ..core.errors import InputError
 from ..core.formats import WGS84, FilePath
@@ -17,6 +18,7 @@ from ..core.geometry.layout import Layout
 from ..core.progress import Progress
 from ..core.settings import Settings
 from ..flow.atmosphere.record_air import land_of
+from ..flow.atmosphere.sun import DAY_S
 from ..flow.model_ground import is_roughness_given
 from ..flow.site import Site
 from ..reading.climates.generalised import GeneralisedClimate
@@ -37,6 +39,8 @@ from .sites import record_on_site, winds_in_frame
 
 # The Global Wind Atlas's climates differ notably within this distance.
 _CLIMATE_REACH_M = 30_000.0
+# The years that the Global Wind Atlas covers.
+_ATLAS_YEARS = 10
 
 
 class ResourceWinds(NamedTuple):
@@ -46,6 +50,7 @@ class ResourceWinds(NamedTuple):
     settings: Settings
     step_count: int
     on_site: Callable[[Terrain, Site], AlignedRecord]
+    climate_error: float = 0.0  # from the length of a wind climate's period, as a share
 
 
 def from_record(
@@ -73,13 +78,14 @@ def from_gridded(
     inputs, usable = with_gridded(inputs, source, settings, progress)
     series = _thinned(cast(GriddedSeries, inputs.gridded), minutes)
     layout, winds = _layout(inputs, settings), np.zeros((len(series.times), 0), np.complex64)
+    errors: np.ndarray = np.zeros(0)
     if record and usable.any():
         measured = on_common_steps(
             replace(record, sensors=list(compress(record.sensors, usable))), None, progress
         )
         degrees = layout.frame.to_degrees(places_of(measured.stations, layout))
-        winds = over_whole_period(measured, degrees, series, progress)
-    overlaps = np.isfinite(winds).any(axis=0)
+        winds, errors = over_whole_period(measured, degrees, series, progress)
+    overlaps = np.asarray(np.isfinite(winds).any(axis=0))
     stations = list(compress(inputs.stations, overlaps))
     steps = _steps(stations, series.times, winds[:, overlaps], usual_interval(series.times))
 
@@ -88,6 +94,7 @@ def from_gridded(
         return replace(
             steps,
             rotations=rotations,
+            longterm_errors=errors[overlaps],
             gridded=winds_in_frame(series, layout),
             is_forecast=series.is_forecast,
         )
@@ -118,7 +125,8 @@ def _from_observed(
     settings: Settings,
     progress: Progress,
 ) -> ResourceWinds:
-    mast = Station(climate.name, *(location or (0, 0)), 0, 0, climate.height)
+    x, y = location or (0, 0)
+    mast = Station(climate.name, x, y, 0, 0, climate.height)
     mast = mast if location else _placed(mast, climate, _layout(inputs, settings))
 
     def on_site(terrain: Terrain, site: Site) -> AlignedRecord:
@@ -126,7 +134,9 @@ def _from_observed(
         steps = replace(_steps([mast], TIMES, winds[:, None], STEP_S), is_dated=False)
         return record_on_site(steps, terrain, site, settings, progress)
 
-    return ResourceWinds(replace(inputs, stations=[mast]), settings, len(TIMES), on_site)
+    return ResourceWinds(
+        replace(inputs, stations=[mast]), settings, len(TIMES), on_site, _period_error(climate)
+    )
 
 
 def _from_generalised(
@@ -164,8 +174,20 @@ def _from_generalised(
         return replace(steps, gridded=gridded, is_dated=False)
 
     return ResourceWinds(
-        replace(inputs, gridded=series(settings.roughness)), settings, len(TIMES), on_site
+        replace(inputs, gridded=series(settings.roughness)),
+        settings,
+        len(TIMES),
+        on_site,
+        years_error(_ATLAS_YEARS),
     )
+
+
+def _period_error(climate: ObservedClimate) -> float:
+    """A climate that does not state its period is taken to be of one year."""
+    if climate.period is None:
+        return years_error(1)
+    days = np.arange(climate.period[0], climate.period[1] + 1, DAY_S)
+    return period_error(days, np.ones(len(days)))
 
 
 def _layout(inputs: Inputs, settings: Settings) -> Layout:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..analysis.resource import Assessment
+from ..analysis.uncertainty.next_masts import NextMasts
 from ..core import quantities
 from ..core.datasets import dataset, map_axes
 from ..core.errors import InputError
@@ -29,6 +30,8 @@ RESOURCE_MAPS = {
     "weibull_a": (quantities.WEIBULL_A, False),
     "weibull_k": (quantities.WEIBULL_K, False),
     "direction": (quantities.PREVAILING, False),
+    "uncertainty": (quantities.UNCERTAINTY, False),
+    "chance": (quantities.CHANCE, False),
     "monthly_speed": (quantities.SPEED, True),
     "monthly_power": (quantities.POWER, True),
     "monthly_class": (quantities.CLASS, True),
@@ -63,16 +66,23 @@ class WindResource:
     weibull_a: np.ndarray  # m/s
     weibull_k: np.ndarray
     direction: np.ndarray  # the prevailing one, in degrees
+    uncertainty: np.ndarray  # one standard deviation of the long-term mean speed, in m/s
+    chance: np.ndarray  # of reaching the chosen class, from 0 to 1
     monthly_speed: np.ndarray
     monthly_power: np.ndarray
     monthly_class: np.ndarray
 
     def __init__(
-        self, assessment: Assessment, metadata: dict[str, str], series: PointSeries | None
+        self,
+        assessment: Assessment,
+        metadata: dict[str, str],
+        series: PointSeries | None,
+        next_masts: NextMasts | None,
     ) -> None:
         self._assessment, layout = assessment, assessment.terrain.layout
         self._file: FilePath | None = None  # the saved resource; a tiled run keeps no other
         self.settings, self.metadata, self.series = assessment.settings, metadata, series
+        self.next_masts = next_masts
         self.months = [month.label for month in assessment.months]
         self.crs, self.geotransform = as_wkt(layout.frame.map_crs), layout.geotransform
 
@@ -116,7 +126,7 @@ class WindResource:
     def _contents(self, name: str) -> tuple[Quantity, list[Band]]:
         """What the file of one of the maps holds, for styling it."""
         quantity, monthly = RESOURCE_MAPS[name]
-        return quantity, resource_bands(self._assessment, monthly=monthly)
+        return quantity, resource_bands(self._assessment, quantity, monthly=monthly)
 
     def _as_file(self, folder: FilePath, progress: Progress) -> FilePath:
         """The path of its resource file, which is written into `folder` if need be."""

@@ -54,6 +54,8 @@ class Outputs:
     capacity_factor: FilePath | None = None
     report: FilePath | None = None
     tab_folder: FilePath | None = None
+    uncertainty: FilePath | None = None
+    chance: FilePath | None = None
 
 
 class HostOutputs(NamedTuple):

@@ -8,6 +8,7 @@ from ...core.progress import Progress, listed
 from ...reading.gridded.series import GriddedSeries
 from ...reading.records.alignment import AlignedRecord
 from ...reading.records.readings import HOUR_S, labels_of, time_text, usual_interval
+from ..uncertainty.period import overlap_errors
 from .relation import Relation
 
 _SHORT_OVERLAP_DAYS = 90
@@ -17,13 +18,15 @@ _WEAK_CORRELATION, _LEAST_PAIRS = 0.6, 48
 
 def over_whole_period(
     record: AlignedRecord, degrees: np.ndarray, series: GriddedSeries, progress: Progress
-) -> np.ndarray:
-    """Return the sensors' (steps, sensors) winds at the series' times.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the (steps, sensors) winds at the series' times, and the errors of their means.
 
     A reading stands where there is one. Elsewhere the wind is predicted from the series, at the
     sensor's place in `degrees`. A sensor that shares no time with the series is all NaN.
     """
     winds, interval = _at_times(record, series.times), usual_interval(series.times)
+    measured_steps = np.isfinite(winds).sum(axis=0)
+    errors = overlap_errors(measured_steps * interval / HOUR_S) * (1 - measured_steps / len(winds))
     short, weak, apart = [], [], []
     for k, (station, label) in enumerate(zip(record.stations, labels_of(record.stations))):
         progress.check()
@@ -63,7 +66,7 @@ def over_whole_period(
             f"The gridded series hardly follows the wind at {listed(weak)}, so the correction is "
             "uncertain. Check the stations' time zone; 'Long-term correction' finds a wrong one."
         )
-    return winds
+    return winds, errors
 
 
 def _at_times(record: AlignedRecord, times: np.ndarray) -> np.ndarray:

@@ -81,6 +81,7 @@ class SeriesModel:
         for stability in np.unique(self._stabilities):
             self.first_guess.in_stability(stability)
         self.sensor_means = SensorMeans(self.site)
+        self.exposure: Exposure | None = None  # of matched stations, once steps have been solved
         self._solver: Solver | None = None
         self._record_air: RecordAir | None = None
         self._latest_air: tuple[bytes, HourlyAir] | None = None
@@ -126,6 +127,7 @@ class SeriesModel:
             first_guess = self.first_guess.in_stability(stability)
             solver = model_for(first_guess)
             model = ReducedModel(solver, keep, part.part(0, 0.1))
+            self.exposure = model.exposure
             # The first chunks need most of the solves.
             edges = 0.1 + 0.9 * np.sqrt(np.linspace(0, 1, len(chunks) + 1))
             for (index, indices), start, end in zip(chunks, edges, edges[1:]):
@@ -158,6 +160,12 @@ class SeriesModel:
             return match_stations(model, progress.part(0.2, 1)).solved.field, air
         request = SolveRequest(model.first_guess.network.winds)
         return model.solve(request, progress.part(0.2, 1)).field, air
+
+    def neutral_winds(self, steps: np.ndarray) -> np.ndarray:
+        """Return the sensors' winds in some steps that have been solved, as in neutral air."""
+        return self._neutral(
+            steps, False, self._latest_air[1].of_steps(steps) if self._latest_air else None
+        )
 
     def _air(
         self,

@@ -53,9 +53,9 @@ class ThreeWinds(NamedTuple):
         return (1 - within * (1 - share)) * local, within * share * aloft + (1 - within) * regional
 
 
-def representativeness_m(sensor_ground: SensorGround) -> np.ndarray:
+def representativeness_m(ruggedness: np.ndarray) -> np.ndarray:
     """Return the (sensors,) extra distance in m that lowers the weight of rugged locations."""
-    return _REPRESENTATIVENESS_M_PER_SLOPE * sensor_ground.ruggedness
+    return _REPRESENTATIVENESS_M_PER_SLOPE * ruggedness
 
 
 def weather_m(sensor_ground: SensorGround) -> np.ndarray:
@@ -63,9 +63,9 @@ def weather_m(sensor_ground: SensorGround) -> np.ndarray:
     return np.interp(sensor_ground.hilliness, (0, 1), (_WEATHER_ON_PLAIN_M, _WEATHER_IN_HILLS_M))
 
 
-def localness(sensor_ground: SensorGround) -> np.ndarray:
+def localness(ruggedness: np.ndarray) -> np.ndarray:
     """Return how local each sensor's wind is, from 0 on a plain to 1 on rugged ground."""
-    return np.minimum(sensor_ground.ruggedness / ATTACHED, 1)
+    return np.minimum(ruggedness / ATTACHED, 1)
 
 
 def share_of_wind_aloft(highest: np.ndarray, heights: np.ndarray) -> np.ndarray:

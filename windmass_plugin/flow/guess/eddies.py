@@ -49,7 +49,7 @@ class Eddies:
         cell, inside = whole.cell, network.inside
         amounts = (network.shares / first_guess.sensor_shapes[:, None])[inside]
         tops = network.tops[network.mast_labels][inside]
-        local = localness(sensor_ground)[inside]
+        local = localness(sensor_ground.ruggedness)[inside]
         footprint = np.maximum(_FOOTPRINT_HEIGHTS * tops, _LEAST_FOOTPRINT_CELLS * cell)
         diagonal = np.hypot(whole.nx, whole.ny)
         wide = max(_REACH_OF_DIAGONAL * diagonal, _LEAST_REACH_CELLS) * cell

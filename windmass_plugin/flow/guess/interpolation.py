@@ -32,7 +32,7 @@ class Interpolation:
     """
 
     def __init__(self, site: Site, settings: Settings) -> None:
-        extra_m = representativeness_m(site.sensor_ground)
+        extra_m = representativeness_m(site.sensor_ground.ruggedness)
         self.near = Weights(site, settings, extra_m)
         self._is_gridded, self._tops = site.nodes is not None, site.network.tops
         self._corrects = self._is_gridded or site.background is not None

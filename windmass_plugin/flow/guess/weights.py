@@ -42,7 +42,7 @@ class Weights:
         self.places = np.array([network.places[mast].mean() for mast in masts])
         self.radii = np.array([radii[mast].max() for mast in masts])
         self.representativeness_m = np.array([representativeness_m[mast].mean() for mast in masts])
-        local = localness(site.sensor_ground)
+        local = localness(site.sensor_ground.ruggedness)
         # The weight is also divided by 1 + this × the squared distance.
         self.decay = np.array([local[mast].mean() for mast in masts]) / OWN_HILL_M**2
         self._trust = trust
@@ -73,10 +73,10 @@ class Weights:
         return weights, (1 - np.minimum(closest, 1)) ** 2
 
     def likeness(self, columns: slice | np.ndarray) -> np.ndarray:
-        """Return the (columns, masts) share of a weather model's error at a mast that holds."""
+        """Return `bias_share` as (columns, masts)."""
         squares = self._squared_distances(self._grid.lattice.places(columns))
         rises = self._grid.ground.ravel()[columns, None] - self.altitudes
-        return 1 / (1 + squares / _BIAS_REACH_M**2 + (rises / _BIAS_RISE_M) ** 2)
+        return bias_share(squares, rises)
 
     def over_area(self, area: Lattice) -> np.ndarray:
         """Return the (masts,) mean of the weights by distance over an area."""
@@ -91,6 +91,11 @@ class Weights:
     def _by_distance(self, squares: np.ndarray) -> np.ndarray:
         weights = (squares + self.representativeness_m**2) ** (-self._exponent / 2)
         return weights * (self._trust / (1 + self.decay * squares))
+
+
+def bias_share(squared_distances: np.ndarray, rises: np.ndarray) -> np.ndarray:
+    """Return how much of a weather model's error at a mast holds so far away and above it."""
+    return 1 / (1 + squared_distances / _BIAS_REACH_M**2 + (rises / _BIAS_RISE_M) ** 2)
 
 
 def _normalised(weights: np.ndarray) -> np.ndarray:

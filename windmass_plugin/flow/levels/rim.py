@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 from osgeo import ogr
-from scipy.ndimage import grey_opening
+from scipy.ndimage import distance_transform_edt, grey_opening, map_coordinates
 
 from ...core.progress import Progress
 from ...reading.terrain.dem import Terrain
@@ -18,11 +18,47 @@ _HILL_HEIGHTS, _WIDEST_M = 8.0, 2000.0
 _TRACED_PIXELS = 100
 
 
+def rim_width(terrain: Terrain) -> float:
+    """Return how many metres from the terrain's edge unseen hills may be felt."""
+    return min(
+        _HILL_HEIGHTS * float(np.ptp(np.percentile(terrain.grid.ground, [1, 99]))), _WIDEST_M
+    )
+
+
+def edge_distances(terrain: Terrain) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    """Return the function that gives the metres from pixels to the terrain's edge or a large hole.
+
+    It takes their indices in the flattened map, and their places in the frame.
+    """
+    lattice, (empty, stride) = terrain.grid.lattice, _large_holes(terrain)
+    to_holes = stride * lattice.cell * distance_transform_edt(~empty) if empty.any() else None
+
+    def distances(indices: np.ndarray, places: np.ndarray) -> np.ndarray:
+        offsets = places - lattice.centre
+        inside = np.minimum(
+            lattice.nx * lattice.cell / 2 - abs(offsets.real),
+            lattice.ny * lattice.cell / 2 - abs(offsets.imag),
+        )
+        if to_holes is not None:
+            at = np.divmod(indices, terrain.mapped.shape[1])
+            inside = np.minimum(
+                inside, map_coordinates(to_holes, np.divide(at, stride), order=1, mode="nearest")
+            )
+        return np.maximum(inside, 0)
+
+    return distances
+
+
+def _large_holes(terrain: Terrain) -> tuple[np.ndarray, int]:
+    """Return a mask of the large areas without data on every n-th row and column, and that n."""
+    stride = math.ceil(max(terrain.mapped.shape) / _TRACED_PIXELS)
+    return grey_opening(~terrain.mapped[::stride, ::stride], 3, mode="nearest"), stride
+
+
 def rim_notes(terrain: Terrain, progress: Progress) -> dict[str, str]:
     """Log the rim, and return the note that holds it as WKT in the map's CRS, if there is one."""
     layout, lattice, frame = terrain.layout, terrain.grid.lattice, terrain.layout.frame
-    relief = float(np.ptp(np.percentile(terrain.grid.ground, [1, 99])))
-    width = min(_HILL_HEIGHTS * relief, _WIDEST_M)
+    width = rim_width(terrain)
     if width < lattice.cell:
         return {}
     west, size, _, north, _, height = layout.geotransform
@@ -51,8 +87,7 @@ def rim_notes(terrain: Terrain, progress: Progress) -> dict[str, str]:
 def _holes(terrain: Terrain) -> ogr.Geometry:
     """Return the large areas without terrain data, in the map's CRS."""
     west, width, _, north, _, height = terrain.layout.geotransform
-    stride = math.ceil(max(terrain.mapped.shape) / _TRACED_PIXELS)
-    empty = grey_opening(~terrain.mapped[::stride, ::stride], 3, mode="nearest")
+    empty, stride = _large_holes(terrain)
     x, y = (
         start + np.arange(count + 1) * stride * size
         for start, count, size in ((west, empty.shape[1], width), (north, len(empty), height))

@@ -27,7 +27,7 @@ class Exposure:
 
     def over_flat_ground(self, winds: np.ndarray, first_guess: FirstGuess) -> np.ndarray:
         """Return the flat-ground winds that would give the measured (..., sensors) u + iv."""
-        flat = self._inverted(winds)
+        flat = _applied(self.inverses, winds)
         if first_guess.effects is None:
             return flat
         # The effects scale the speed only: a sheltered vane says little about the wind above.
@@ -36,9 +36,13 @@ class Exposure:
         # Shelter turns on a few degrees of direction, so only half of it is trusted.
         return flat * np.minimum(np.minimum(gain, np.sqrt(gain)), most)
 
-    def _inverted(self, winds: np.ndarray) -> np.ndarray:
-        pairs = as_pairs(winds[..., None])
-        return as_complex(np.einsum("nab,...nb->...na", self.inverses, pairs))[..., 0]
+    def on_the_hills(self, flat: np.ndarray, first_guess: FirstGuess) -> np.ndarray:
+        """Return what the sensors would measure in (..., sensors) flat-ground winds."""
+        return _applied(np.linalg.inv(self.inverses), flat) * first_guess.shelter_at_sensors(flat)
+
+
+def _applied(matrices: np.ndarray, winds: np.ndarray) -> np.ndarray:
+    return as_complex(np.einsum("nab,...nb->...na", matrices, as_pairs(winds[..., None])))[..., 0]
 
 
 def warn_of_shelter(

@@ -29,6 +29,7 @@ class ObservedClimate:
     edges: np.ndarray  # (classes + 1,) in m/s, from 0
     shares: np.ndarray  # (classes, sectors), of each sector's time
     night_over_day: float | None  # the ratio of the mean speeds
+    period: tuple[int, int] | None  # in seconds since 1970, if the title has two dates
 
     @classmethod
     def of(cls, text: ClimateText) -> ObservedClimate:
@@ -66,6 +67,7 @@ class ObservedClimate:
             edges,
             counts / np.maximum(totals, 1e-300),
             float(cycle[1]) if cycle else None,
+            _period(text.title),
         )
 
     def quantiles(self, sector: int, shares: np.ndarray) -> np.ndarray:
@@ -79,6 +81,14 @@ class ObservedClimate:
         speeds = np.union1d(np.linspace(0, self.edges[last], _TABLE_POINTS), self.edges[:last])
         smooth = np.maximum.accumulate(PchipInterpolator(self.edges, below)(speeds))
         return np.interp(shares, smooth, speeds)
+
+
+def _period(title: str) -> tuple[int, int] | None:
+    try:
+        first, last = sorted(np.array(re.findall(r"\d{4}-\d\d-\d\d", title), "datetime64[s]"))
+    except ValueError:
+        return None
+    return int(first.astype(int)), int(last.astype(int))
 
 
 def _is_cut_off(totals: np.ndarray, frequencies: np.ndarray) -> bool:

@@ -35,6 +35,8 @@ class AlignedRecord:
     gridded: np.ndarray | None = None  # (steps, heights, nodes) of a weather model, in the frame
     is_dated: bool = True  # if not, the steps are drawn from a wind climate
     is_forecast: bool = False
+    # (sensors,) shares by which the means may err, where they were carried over from a short record
+    longterm_errors: np.ndarray | None = None
 
     @property
     def is_moment(self) -> bool:
@@ -76,6 +78,7 @@ class AlignedRecord:
             stations=list(compress(self.stations, kept)),
             winds=self.winds[:, kept],
             rotations=None if self.rotations is None else self.rotations[kept],
+            longterm_errors=None if self.longterm_errors is None else self.longterm_errors[kept],
         )
 
     def report(self, progress: Progress) -> None:

@@ -29,9 +29,13 @@ def resource_georeference(resource: Assessment) -> Georeference:
     return Georeference.of(resource.terrain.layout, resource.detail is None)
 
 
-def resource_bands(resource: Assessment, *, monthly: bool) -> list[Band]:
+def resource_bands(resource: Assessment, quantity: Quantity, *, monthly: bool) -> list[Band]:
     """The bands of a map's file: lowest level first, and then months in the record's order."""
     levels = resource.settings.levels
+    if quantity is quantities.CHANCE:
+        return [
+            Band(height, f"class {resource.requested.chance_class} or higher") for height in levels
+        ]
     if not monthly:
         return [Band(height) for height in levels]
     return [Band(height, m.label, str(m.first)) for height in levels for m in resource.months]
@@ -41,6 +45,10 @@ def resource_band(
     resource: Assessment, quantity: Quantity, level: int, month: int | None
 ) -> np.ndarray:
     """The (rows, columns) map of one level, for one month or for the whole period."""
+    if quantity is quantities.UNCERTAINTY:
+        return resource.uncertainty.map(level)
+    if quantity is quantities.CHANCE:
+        return resource.chance(level)
     values = resource.map(MapKey(_NAMES[quantity], level, month))
     return (
         wind_class(values, resource.settings.levels[level])
@@ -64,5 +72,8 @@ def write_resource_map(
         level, month = divmod(index, len(resource.months)) if monthly else (index, None)
         return resource_band(resource, quantity, level, month)
 
-    bands, georeference = resource_bands(resource, monthly=monthly), resource_georeference(resource)
+    bands, georeference = (
+        resource_bands(resource, quantity, monthly=monthly),
+        resource_georeference(resource),
+    )
     write_bands(path, quantity, whole_bands(band_map), bands, georeference, metadata, progress)
