@@ -47,3 +47,5 @@ class ImportOptions:
 
 # Fields that the importer copies as they are, if it finds them. The weather's are numbers.
 KEPT_AS_TEXT = ("reference", "role", "stability")
+# The field that marks a long record, with the relative error of its sensor's mean speed.
+LONG_TERM_ERROR = "longterm_error"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from itertools import chain, islice
@@ -18,7 +19,7 @@ from ..stations.values import number, text_of
 from ..stations.weather import WeatherReader
 from .channel import Channel
 from .guessing.channels import find_channels
-from .options import ImportOptions
+from .options import LONG_TERM_ERROR, ImportOptions
 from .places import PlaceReader
 from .table import ServiceLayout, TextCells, WindTable
 
@@ -40,7 +41,7 @@ class Schema:
         self.radius = LengthReader("radius", fields.radius, 0, names, progress)
         self.name = find_column("name", fields.name or (layout.name if layout else None), names)
         self._texts = _kept_as_text(names, [row for _, row in first], options.stability_field)
-        self._weather = WeatherReader(names)
+        self._weather, self._is_long = WeatherReader(names), LONG_TERM_ERROR in names
 
         self.columns_of_time = None if layout else TimeColumns(names, options.time_field, sample)
         self.time: Callable[[TextCells], str] | None = layout.time if layout else None
@@ -65,10 +66,12 @@ class Schema:
 
     def extras(self, cells: TextCells) -> Mapping[str, object]:
         """Return a row's marks, stability class and weather, if the table has such columns."""
-        if not (self._texts or self._weather.columns):
+        if not (self._texts or self._weather.columns or self._is_long):
             return _NO_EXTRAS
         texts = {name: text_of(cells[column]) or None for name, column in self._texts.items()}
-        return {**texts, **self._weather.fields(cells)}
+        error = number(cells[LONG_TERM_ERROR]) if self._is_long else math.nan
+        marks = {LONG_TERM_ERROR: error} if error >= 0 else {}
+        return {**texts, **self._weather.fields(cells), **marks}
 
     def _described(self) -> str:
         parts = [

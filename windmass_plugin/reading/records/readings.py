@@ -25,6 +25,7 @@ class Readings:
     directions: np.ndarray  # NaN where the wind was variable, calm, or the vane failed
     stabilities: np.ndarray  # Pasquill classes, or NO_STABILITY
     weather: np.ndarray | None = None  # (readings, `WEATHER`), NaN where unknown
+    longterm_error: float | None = None  # of a long record's mean speed, as a share of it
 
     def only(self, kept: np.ndarray) -> Readings:
         """Return the readings that a mask or indices select."""

@@ -13,13 +13,13 @@ from itertools import chain, islice
 from ...core.choices import DateOrder, Stability
 from ...core.errors import InputError
 from ...core.progress import Progress
-from ..importing.options import MAX_READINGS
+from ..importing.options import LONG_TERM_ERROR, MAX_READINGS
 from ..stations.columns import find_column, height_in
 from ..stations.sensors import Cells, LengthReader, WindReader
 from ..stations.station import MAX_STATIONS, StationFields
 from ..stations.table import PointTable, Row, wind_pair
 from ..stations.times.columns import TimeColumns
-from ..stations.values import text_of
+from ..stations.values import number, text_of
 from ..stations.weather import WeatherReader
 from .positions import SensorKey
 from .readings import NO_STABILITY
@@ -48,6 +48,7 @@ class SensorColumns:
     directions: array[float] = field(default_factory=lambda: array("d"))
     stabilities: array[int] = field(default_factory=lambda: array("b"))
     weather: array[float] = field(default_factory=lambda: array("f"))  # `WEATHER` for each row
+    longterm_errors: array[float] = field(default_factory=lambda: array("d"))
 
 
 class RowReader:
@@ -76,6 +77,8 @@ class RowReader:
         self.name = find_column("name", (is_joined and fields.key) or own(wind.name), names)
         self._stability = fields.stability and find_column("stability", fields.stability, names)
         self._weather = WeatherReader(names)
+        # A shapefile cuts its fields' names to ten letters.
+        self._error = next((n for n in names if n in (LONG_TERM_ERROR, LONG_TERM_ERROR[:10])), None)
         taken = [
             f"time {' and '.join(repr(name) for name in self.time.names)}",
             self._wind.described,
@@ -112,6 +115,8 @@ class RowReader:
             )
             if self._weather.columns:
                 columns.weather.extend(self._weather(cells))
+            if self._error:
+                columns.longterm_errors.append(number(cells[self._error]))
         _check_size(0, len(collected))
         return collected
 

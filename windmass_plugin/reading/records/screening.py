@@ -32,6 +32,11 @@ def screened(
     labels, result = labels_of([sensor.station for sensor in sensors]), []
     for sensor, label, stuck, vane in zip(sensors, labels, speeds, vanes):
         progress.check()
+        # A long record was screened before it was extended. Beside its predicted values the
+        # measured ones are all rare, so every steady night would now pass for a stuck sensor.
+        if sensor.longterm_error is not None:
+            result.append(sensor)
+            continue
         left_out.add("a stuck anemometer", label, stuck.sum())
         left_out.add("a stuck vane; only the direction", label, (vane & ~stuck).sum())
         moving = replace(sensor, directions=np.where(vane, np.nan, sensor.directions)).only(~stuck)

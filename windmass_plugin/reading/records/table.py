@@ -107,9 +107,10 @@ def _usable(
     left_out.add("an impossible speed", label, (kept & ~possible & ~np.isnan(speeds)).sum())
     directions[~((directions >= 0) & (directions <= 360) & (speeds > 0))] = np.nan
     times = np.nan_to_num(seconds).astype(np.int64)
-    readings = Readings(
-        station, times, speeds, directions, np.array(columns.stabilities), _weather(columns)
-    )
+    stabilities, errors = np.array(columns.stabilities), np.array(columns.longterm_errors)
+    # Rows without the mark were added to a long record afterwards, and are not checked yet.
+    error = float(errors.max()) if len(errors) and (errors >= 0).all() else None
+    readings = Readings(station, times, speeds, directions, stabilities, _weather(columns), error)
     order = np.argsort(times, kind="stable")
     readings = readings.only(order[(kept & possible)[order]])
 
