@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from .flow.levels.maps import WindMaps
     from .jobs.checks import calibrate, validate
     from .jobs.energy import EnergyYield, energy_yield
+    from .jobs.long_term import LongTerm, long_term
     from .jobs.records import read_record, read_stations
     from .jobs.resource import map_resource
     from .jobs.stations import StationReport, station_report
@@ -72,6 +73,8 @@ _ON_FIRST_USE = {
     "WindResource": ".jobs.wind_resource",
     "station_report": ".jobs.stations",
     "StationReport": ".jobs.stations",
+    "long_term": ".jobs.long_term",
+    "LongTerm": ".jobs.long_term",
     "validate": ".jobs.checks",
     "calibrate": ".jobs.checks",
     "energy_yield": ".jobs.energy",
@@ -91,6 +94,7 @@ __all__ = [
     "Indicator",
     "InputError",
     "LandCover",
+    "LongTerm",
     "Marking",
     "Method",
     "North",
@@ -114,6 +118,7 @@ __all__ = [
     "WindResource",
     "calibrate",
     "energy_yield",
+    "long_term",
     "map_resource",
     "map_wind",
     "read_record",

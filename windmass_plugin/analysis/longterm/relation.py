@@ -18,7 +18,7 @@ _SHAPE = (_SECTORS, _HOURS)
 _PASSES = (*[(15.0, None), (None, 1.5)] * 2, (40.0, 3.0))
 # So many hours of pairs earn half the trust. A spread needs more of them than a mean.
 _HOURS_FOR_MEAN, _HOURS_FOR_SPREAD, _HOURS_FOR_SKEW = 48.0, 150.0, 300.0
-_LEAST_SUM_MS = 1.0
+_LEAST_SUM_MS, _LEAST_MEAN_MS = 1.0, 0.1
 _MOST_STRETCH = 3.0
 _EXPONENTS = (0.7, 1.4)
 _QUANTILES = 4000
@@ -43,6 +43,8 @@ class Relation:
     ) -> Relation:
         """Fit the steps that have both winds. Few of them give little but a gain and a turn."""
         paired = np.isfinite(reference) & np.isfinite(measured)
+        # A reference that is calm throughout says nothing of what follows when it blows.
+        paired &= abs(reference[paired]).sum() > _LEAST_MEAN_MS * paired.sum()
         times, measured = np.asarray(times)[paired], measured[paired].astype(complex)
         reference = reference[paired].astype(complex)
         # Six readings within an hour tell little more than one.
@@ -141,7 +143,7 @@ def _lines(
     wanted_squares: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the slopes and offsets that keep the local mean and variance, from cells' sums."""
-    slopes, offsets = np.full(_SHAPE, gain), np.zeros(_SHAPE)
+    slopes, offsets = np.full_like(hours, gain), np.zeros_like(hours)
     for widths in ((None, None), *_PASSES):
         fitted = slopes * given + offsets * hours
         squares = slopes**2 * given_squares + 2 * slopes * offsets * given + offsets**2 * hours
