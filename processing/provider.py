@@ -14,6 +14,7 @@ from .algorithms.extractlevels import ExtractLevelsAlgorithm
 from .algorithms.fieldmap import FieldMapAlgorithm
 from .algorithms.importstations import ImportStationsAlgorithm
 from .algorithms.interpolate import InterpolateAlgorithm
+from .algorithms.longterm import LongTermAlgorithm
 from .algorithms.powerdensity import PowerDensityAlgorithm
 from .algorithms.stationreport import StationReportAlgorithm
 from .algorithms.validate import ValidateAlgorithm
@@ -25,6 +26,7 @@ from .resources import ICON, RESOURCES
 ALGORITHMS = (
     ImportStationsAlgorithm,
     StationReportAlgorithm,
+    LongTermAlgorithm,
     WindFieldAlgorithm,
     WindResourceAlgorithm,
     EnergyYieldAlgorithm,

@@ -132,9 +132,11 @@ def read_stations(call: Call, progress: Progress) -> list[Station]:
     return stations_in(station_table(call, crs), read_fields(call), progress)
 
 
-def station_table(call: Call, crs: QgsCoordinateReferenceSystem) -> PointTable:
+def station_table(
+    call: Call, crs: QgsCoordinateReferenceSystem, name: str = "STATIONS"
+) -> PointTable:
     """Return the stations' layer as a table with positions in `crs`. Its rows can be read once."""
-    source = point_source(call, "STATIONS")
+    source = point_source(call, name)
     names, features = source.fields().names(), placed_features(call, source, crs)
     rows = (Row(place, cells_of(feature, names)) for place, feature in features)
     return PointTable(names, rows, source.featureCount())
