@@ -100,6 +100,7 @@ def test_a_gap_in_the_reference_is_not_bridged_and_the_sky_is_kept():
     [
         (record(climate(COUNT, seed=9), HALF), AIRPORT, "correlation with the reference is weak"),
         (record(SITE, np.s_[:720]), AIRPORT, "is short at Mast (30 days)"),
+        (record(SITE, np.flatnonzero(np.arange(YEAR) % 24 > 9)), AIRPORT, "Part of the day"),
         (record(SITE, HALF), record(WINDS, np.s_[: 2 * YEAR]), "only 2.0 years"),
         (record(SITE, HALF), record(WINDS * np.repeat([0.6, 1, 1], YEAR)), "near 2016-01"),
     ],
@@ -122,6 +123,7 @@ def test_a_trend_is_found_and_steady_climates_seldom_seem_to_drift():
         (record(SITE, HALF), {}, "no long reference"),
         (record(SITE, HALF), {"reference": AIRPORT, "gridded": "a.nc"}, "two long references"),
         (record(SITE, HALF), {"reference": record(WINDS, np.s_[:5000])}, "do not overlap in time"),
+        (record(0 * SITE, HALF), {"reference": AIRPORT}, "calm throughout"),
         (record(SITE, np.s_[:100]), {"reference": AIRPORT}, "overlap in only 100 hours"),
         (record(SITE, HALF), {"reference": record(WINDS, np.s_[::24])}, "only every 24 hours"),
     ],

@@ -21,7 +21,7 @@ from .masts import Mast, too_little_overlap
 from .reference import Reference
 from .relation import Relation
 
-_LEAST_DAYS, _LEAST_PAIRS = 7, 28
+_LEAST_DAYS, _LEAST_PAIRS, _LEAST_MEAN_MS = 7, 28, 0.15
 # A height is filled from another if they share this many hours, and the other adds this share.
 _LEAST_SHARED_HOURS, _LEAST_GAIN = 14 * DAY_HOURS, 0.02
 _SAME_SKY_M = 100e3
@@ -89,6 +89,11 @@ def _extended(
     days = hours[paired] // DAY_HOURS
     if len(np.unique(days)) < _LEAST_DAYS or paired.sum() < _LEAST_PAIRS:
         raise too_little_overlap(label, sensor, [mast.reference], int(paired.sum()))
+    if min(abs(filled[paired]).mean(), abs(given[paired]).mean()) < _LEAST_MEAN_MS:
+        raise InputError(
+            f"{label} or its reference is calm throughout their overlap, as if its anemometer were "
+            "dead. Leave that sensor out, or choose another reference."
+        )
     winds = Relation.fit(times, given, filled, longitude).predict(times, given)
     winds = np.where(np.isfinite(filled), filled, winds)
     held_out = hold_months_out(hours[paired], given[paired], filled[paired], longitude, progress)
@@ -98,12 +103,13 @@ def _extended(
         held_out.error * np.isnan(filled[kept]).mean(), fill_error * (~is_measured[kept]).mean()
     )
     # The steps hold single precision, whose last digits were never measured.
-    speeds, own = abs(winds[kept]).round(4), abs(measured[is_measured])
+    directions, own = wind_direction(winds[kept]).round(2), abs(measured[is_measured])
+    speeds = np.where(np.isnan(directions), 0, abs(winds[kept]).round(4))
     readings = Readings(
         sensor.station,
         times[kept],
         speeds,
-        wind_direction(winds[kept]).round(2) % 360,
+        np.where(directions == 360, 0, directions),
         np.full(len(speeds), NO_STABILITY),
         _sky(sensor, mast, times[kept]),
         float(error),

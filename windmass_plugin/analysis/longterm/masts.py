@@ -78,7 +78,7 @@ def too_little_overlap(
         return InputError(f"The reference has no wind at {label}. Give one that covers that place.")
     return InputError(
         f"{label} and the reference "
-        + (f"overlap in only {hours} hours" if hours else "do not overlap in time")
+        + (f"overlap in only {_hours_text(hours)}" if hours else "do not overlap in time")
         + f": it runs from {time_text(sensor.times[0])} to {time_text(sensor.times[-1])}, and the "
         f"reference from {time_text(np.min(spans))} to {time_text(np.max(spans))}. Give a "
         "reference that shares at least a week with it, or leave that sensor out."

@@ -14,7 +14,7 @@ from ...reading.records.readings import HOUR_S, time_text
 from .charts import BLUE, GRID, INK, ORANGE, PALE, TEXT_SIZE, as_svg, new_figure, plain_axes
 from .markup import Markup, cautions, number_text, table, tag
 
-_MOST_DOTS, _MOST_LABELS, _MOST_VERDICTS = 1200, 6, 3
+_MOST_DOTS, _MOST_LABELS, _MOST_VERDICTS = 1200, 5, 3
 _WHOLE_YEAR_HOURS = 0.9 * 365 * DAY_HOURS
 _SIZE, _BOX = (3.9, 2.9), (0.14, 0.15, 0.83, 0.82)
 _HEAD = (
@@ -44,9 +44,9 @@ def long_term_page(
     sensors: Sequence[LongSensor], notes: Sequence[str], progress: Progress
 ) -> Iterator[Markup]:
     """Yield the report's HTML blocks. `notes` are the run's warnings."""
+    yield cautions(notes)
     for sensor in sensors if len(sensors) <= _MOST_VERDICTS else ():
         yield tag("p", _verdict(sensor), class_="verdict")
-    yield cautions(notes)
     yield table(_HEAD, map(_row, sensors))
     for done, sensor in enumerate(sensors):
         progress.advance(done / len(sensors))
@@ -110,7 +110,7 @@ def _scatter(sensor: LongSensor) -> Markup:
     daily = (means_by(days[paired], each[paired])[1][:_MOST_DOTS] for each in speeds)
     axes.plot(*daily, "o", c=BLUE, ms=2.5, mew=0)
     axes.set(xlim=(0, None), ylim=(0, None))
-    caption = "Pale dots are a sample of the hours. Dark dots are daily means."
+    caption = "Pale dots are some hours, and dark ones daily means."
     return _figure("Correlation", caption, as_svg(drawing, "Measured against reference speeds"))
 
 
@@ -127,8 +127,8 @@ def _yearly_chart(sensor: LongSensor) -> Markup:
     axes.axhline(sensor.measured_speed, c=ORANGE, ls="--", label="Measured")
     axes.plot(*means_by(_years(sensor), sensor.reference_speeds)[:2], ".", c=INK, label="Reference")
     axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
-    axes.set_xlim(years[0] - 1, years[-1] + 1)
-    axes.xaxis.set_major_locator(MaxNLocator(_MOST_LABELS + 1, integer=True))
+    axes.set_xlim(years[0] - 0.7, years[-1] + 0.7)
+    axes.xaxis.set_major_locator(MaxNLocator(_MOST_LABELS + 1, integer=True, min_n_ticks=1))
     axes.ticklabel_format(useOffset=False)
     axes.legend(loc="upper center", ncol=3, frameon=False, fontsize=TEXT_SIZE, columnspacing=1)
     caption = "Bars are the long record. A grey one is only part of a year."
@@ -167,5 +167,5 @@ def _held_out_chart(sensor: LongSensor) -> Markup:
     top = 1.15 * max(abs(misses).max(), 2)
     axes.set_ylim(-top, top)
     rms = np.sqrt((misses**2).mean())
-    caption = f"Each mean speed, predicted from the others, errs by {rms:.1f} % RMS."
+    caption = f"Predicted from the others, they err by {rms:.1f} % RMS."
     return _figure("Months held out", caption, as_svg(drawing, "The error of each month held out"))
