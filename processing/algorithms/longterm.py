@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
+from ...windmass_plugin.core.formats import WGS84
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.reading.importing.options import LONG_TERM_ERROR
-from ...windmass_plugin.reading.importing.places import WGS84
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, features_input, features_output

@@ -21,11 +21,10 @@ from ..analysis.longterm.reference import (
 )
 from ..core.datasets import dataset
 from ..core.errors import InputError
-from ..core.formats import FilePath
+from ..core.formats import WGS84, FilePath
 from ..core.geometry.crs import spatial_reference, transform
 from ..core.progress import Callback, Progress
 from ..reading.gridded.reader import gridded_files, read_gridded
-from ..reading.importing.places import WGS84
 from ..reading.records.readings import NO_STABILITY, Readings
 from ..reading.records.record import Record, sensor_axes
 from ..reading.stations.weather import WEATHER
