@@ -148,6 +148,7 @@ def aligned(sensors: Sequence[Readings], step: int | None, progress: Progress) -
         step,
         None,
         _weather(chosen, rows, len(steps)),
+        longterm_errors=np.array([sensor.longterm_error or 0.0 for sensor in sensors]),
     )
 
 
