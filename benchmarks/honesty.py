@@ -27,7 +27,7 @@ from windmass_plugin.analysis.uncertainty.sensors import LeftOut
 # Each hilly site's cell size and roughness in m.
 HILLS = {"askervein": (50, 0.03), "big_southern_butte": (50, 0.03), "perdigao": (40, 0.5)}
 # The fit is drawn towards these rules of thumb, each of which may be off by this factor.
-PRIOR, PRIOR_FACTOR = Constants(0.04, 0.025, 0.25, 0.4, 0.08, 0.05, 0.012, 0.4), 1.6
+PRIOR, PRIOR_FACTOR = Constants(0.04, 0.025, 0.25, 0.25, 0.08, 0.05, 0.012, 0.4), 2.5
 # A site's errors are so alike that it counts as this many, however many it has.
 ERRORS_A_SITE = 15
 LONG_RECORDS = ("schiphol", "cabauw", "de_kooy", "eelde")

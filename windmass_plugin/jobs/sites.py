@@ -81,7 +81,9 @@ def read_site(
         ),
         budget,
     )
-    terrain = read_terrain(dem, layout, settings, progress.part(0, 0.6))
+    terrain = read_terrain(
+        dem, layout, settings, progress.part(0, 0.6), with_lost_slopes=bool(steps)
+    )
     warn_of_altitudes(network, terrain.grid, progress)
     raster = _surface_raster(inputs, settings, progress)
     surface = _read_surface(raster, terrain, network, settings, progress.part(0.6, 0.7))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...flow.relief import ATTACHED
 from .locations import Locations
 
 _USUAL_DISTANCE_M, _DISTANCE_EXPONENT = 10_000.0, 0.8
@@ -20,6 +21,8 @@ _DEEP_VALLEY_M = 250.0
 _LEAST_HILL_M = 1.0
 # Cells of this size, plus twice the height, lose half of what small slopes and patches do.
 _DETAIL_M = 300.0
+# Slopes that are lost altogether count this many times as much as those that are only blurred.
+_SHOWN_GAIN = 3.0
 # A change of e times in the roughness disturbs as much as a slope of this size.
 _SLOPE_OF_PATCHES = 0.05
 # The profile over water is this much surer than over land.
@@ -29,13 +32,13 @@ _SURER_AT_SEA = 0.5
 class Constants(NamedTuple):
     """Each term's standard deviation, as a share of the speed, where its shape is 1."""
 
-    height: float = 0.04  # for each factor e between the heights
-    distance: float = 0.025  # at 10 km
-    speed_up: float = 0.25  # of the difference between the speed-ups
-    slopes: float = 0.4  # of the steepness round each place
-    altitude: float = 0.08  # between a ridge and a deep valley
-    hedges: float = 0.05  # from what no map shows, round each place at 10 m
-    roughness: float = 0.012  # for each factor e between the roughness lengths
+    height: float = 0.035  # for each factor e between the heights
+    distance: float = 0.026  # at 10 km
+    speed_up: float = 0.16  # of the difference between the speed-ups
+    slopes: float = 0.25  # deep among steep hills
+    altitude: float = 0.075  # between a ridge and a deep valley
+    hedges: float = 0.053  # from what no map shows, round each place at 10 m
+    roughness: float = 0.011  # for each factor e between the roughness lengths
     cells: float = 0.4  # of the RMS slope, where the cells are far too large
 
 
@@ -69,9 +72,13 @@ def differences(a: Locations, b: Locations, cell: float) -> np.ndarray:
 
 
 def _slopes(at: Locations) -> np.ndarray:
-    """Wakes and cold air lie between the hills, so the error fades on and above their crests."""
+    """The error sets in where the flow separates, and then grows no more.
+
+    Wakes and cold air lie between the hills, so it fades on and above their crests.
+    """
+    separated = np.tanh((at.steepness / ATTACHED) ** 2)
     clearance = np.maximum(at.heights + at.prominence, 0)
-    return at.steepness * np.exp(-clearance / np.maximum(at.hill_height, _LEAST_HILL_M))
+    return separated * np.exp(-clearance / np.maximum(at.hill_height, _LEAST_HILL_M))
 
 
 def _hedges(at: Locations) -> np.ndarray:
@@ -79,5 +86,7 @@ def _hedges(at: Locations) -> np.ndarray:
 
 
 def _lost_detail(at: Locations, cell: float) -> np.ndarray:
+    """What the DEM shows within the cells, and the share of the rest that even it may lack."""
+    shown = at.lost_slopes * np.exp(-np.pi * at.heights / cell)
     detail = np.hypot(at.ruggedness, _SLOPE_OF_PATCHES * at.patchiness)
-    return detail * cell / (cell + _DETAIL_M + 2 * at.heights)
+    return np.hypot(_SHOWN_GAIN * shown, detail * cell / (cell + _DETAIL_M + 2 * at.heights))

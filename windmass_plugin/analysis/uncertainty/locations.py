@@ -28,8 +28,9 @@ class Locations(NamedTuple):
     ruggedness: np.ndarray  # this and the next two are as in `Relief`
     hilliness: np.ndarray
     hill_height: np.ndarray
-    steepness: np.ndarray  # the RMS slope of the hills nearby, and more where the flow separates
+    steepness: np.ndarray  # the RMS slope of the hills nearby
     prominence: np.ndarray  # m above the mean of the ground nearby
+    lost_slopes: np.ndarray  # as in `Terrain`
     log_roughness: np.ndarray  # the mean of ln z0 round the place
     patchiness: np.ndarray  # the standard deviation of that
     land: np.ndarray  # the share round the place that is not water
@@ -45,7 +46,8 @@ class Locations(NamedTuple):
 class Landscape:
     """The terrain and surface of a whole site, to be read at any places."""
 
-    def __init__(self, site: Site, progress: Progress) -> None:
+    def __init__(self, site: Site, lost_slopes: np.ndarray | None, progress: Progress) -> None:
+        """`lost_slopes` are those of `Terrain`."""
         self._lattice, self._mean_log = site.grid.lattice, np.log(site.surface.mean_roughness)
         relief = site.relief or Relief.of(site.grid, progress)
         lengths = site.surface.roughness.reshape(site.grid.ground.shape)
@@ -57,12 +59,18 @@ class Landscape:
         )
         spread = np.sqrt(np.maximum(square - mean**2, 0))
         grid, above = site.grid, site.grid.ground - site.grid.ground.min()
-        slopes = np.sqrt(mean_within(_HILLS_M, (grid.slopes() ** 2).sum(axis=0), grid, progress))
-        steepness = (slopes * (1.5 - 1 / relief.separation)).astype(np.float32)
+        lost = np.zeros(above.shape, np.float32) if lost_slopes is None else lost_slopes**2
+        steepness, lost = (
+            np.sqrt(mean_within(reach, squares, grid, progress)).astype(np.float32)
+            for reach, squares in (
+                (_HILLS_M, (grid.slopes() ** 2).sum(axis=0) + lost),
+                (self._lattice.cell, lost),
+            )
+        )
         prominence = (above.ravel() - mean_within(_NEARBY_M, above, grid, progress)).astype(
             np.float32
         )
-        hills = relief.ruggedness, relief.hilliness, relief.hill_height, steepness, prominence
+        hills = relief.ruggedness, relief.hilliness, relief.hill_height, steepness, prominence, lost
         self._maps = grid.ground, *hills, mean, spread, land
 
     def at(self, places: np.ndarray, heights: np.ndarray, speed_ups: np.ndarray) -> Locations:

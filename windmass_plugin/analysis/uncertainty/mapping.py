@@ -48,7 +48,7 @@ class Uncertainty:
     ) -> None:
         self.terrain, self.levels, self._maps = terrain, series.settings.levels, maps
         self._site, self._period_error, self._progress = series.site, period_error, progress
-        self._landscape = Landscape(series.site, progress)
+        self._landscape = Landscape(series.site, terrain.lost_slopes, progress)
         self._sensors = Sensors(series, self._landscape)
         self.left_out, constants = self._sensors.left_out(), Constants()
         if not series.settings.has_effects:

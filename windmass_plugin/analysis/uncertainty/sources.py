@@ -105,7 +105,9 @@ class Sources:
         zeros = np.zeros(at.places.shape)
         smooth = at._replace(
             heights=np.clip(at.heights, *(self.gridded_heights or (0, np.inf))),
-            **dict.fromkeys(("speed_ups", "ruggedness", "steepness", "patchiness", "land"), zeros),
+            **dict.fromkeys(
+                ("speed_ups", "ruggedness", "steepness", "lost_slopes", "patchiness", "land"), zeros
+            ),
         )
         return differences(at, smooth, self.cell)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.log_heights import log_place
 from ...core.wind import DIRECTIONS
+from ..profiles.hourly import GREATEST_CHANGE
 
 _HOURS, _HOUR_WIDTH, _DIRECTION_WIDTH_DEG = 24, 1.5, 20.0
 # A direction and hour counts as much as the pooled value once it holds this many hours.
@@ -18,8 +19,8 @@ _PRIOR_HOURS = 12.0
 _SAME_LEVEL_RATIO, _LEAST_TOP_RATIO = 1.1, 1.4
 # Two anemometers disagree by about the first, and the model's exponent errs by about the second.
 _SENSOR_DOUBT, _EXPONENT_SPREAD = 0.014, 0.1
-# Above the top, the exponent changes by at most this much, and stays within these bounds.
-GREATEST_CHANGE, _EXPONENT_BOUNDS = 0.15, (0.0, 0.55)
+# Above the top, the exponent stays within these bounds.
+_EXPONENT_BOUNDS = (0.0, 0.55)
 
 
 def levels_of(heights: np.ndarray, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.log_heights import along_knots
 from ...reading.surface.surface import REGION
-from ..atmosphere.shear import GREATEST_CHANGE
 from ..nodes import CORRECTION_FADES_M, ModelNodes
+from ..profiles.hourly import GREATEST_CHANGE
 from ..profiles.profile import VerticalProfile
 
 _LEAST_SPEED_MS = 0.01

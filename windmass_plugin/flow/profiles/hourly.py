@@ -21,6 +21,8 @@ AIR_HEIGHTS_M = 100 * 2.0 ** (np.arange(-12, 8) / 2)
 _FADE_FROM_M, _FADE_TO_M = 100.0, 1000.0
 # The sea has no daily cycle. It is slightly stable in the mean, which adds to its shear exponent.
 _WATER_EXPONENT, _WATER_UNCHANGED_AT_M = 0.01, 10.0
+# Above the top measurement, its shear changes the profile's exponent by at most this much.
+GREATEST_CHANGE = 0.15
 # A mast's shear tells about the land and the weather within about this distance.
 _SHEAR_REACH_M = 30_000.0
 

@@ -14,7 +14,7 @@ from ...core.geometry.grid import Grid, default_headroom
 from ...core.geometry.layout import Layout
 from ...core.progress import Progress
 from ...core.settings import Settings
-from ..rasters.raster import RasterReader, in_memory
+from ..rasters.raster import Patch, RasterReader, in_memory
 from .heights import heights_in_metres
 from .pictures import warn_of_picture
 
@@ -28,6 +28,8 @@ class Terrain:
     layout: Layout
     grid: Grid
     mapped: np.ndarray  # (rows, columns) of the map: True where the DEM has data
+    # (ny, nx) the RMS slope of what the DEM shows within each cell, and the grid cannot
+    lost_slopes: np.ndarray | None = None
 
     def covers(self, places: np.ndarray, slack: float = 0.25) -> np.ndarray:
         """Return whether places in the map's CRS have data, up to `slack` pixels off its edge."""
@@ -44,7 +46,12 @@ class Terrain:
 
 
 def read_terrain(
-    dem: RasterReader, layout: Layout, settings: Settings, progress: Progress
+    dem: RasterReader,
+    layout: Layout,
+    settings: Settings,
+    progress: Progress,
+    *,
+    with_lost_slopes: bool = False,
 ) -> Terrain:
     """Resample the DEM to the lattice, fill its holes, and build the grid over it."""
     patch = dem.read(layout, progress.part(0, 0.7))
@@ -61,7 +68,21 @@ def read_terrain(
         )
     ground = fill_holes(ground, layout, progress)
     headroom = settings.lid_height or default_headroom(ground)
-    return Terrain(layout, Grid.over(layout.lattice, ground, headroom, settings.layers), mapped)
+    grid = Grid.over(layout.lattice, ground, headroom, settings.layers)
+    is_coarser = with_lost_slopes and layout.lattice.cell > patch.pixel
+    return Terrain(
+        layout, grid, mapped, _lost_slopes(patch, layout, grid, progress) if is_coarser else None
+    )
+
+
+def _lost_slopes(patch: Patch, layout: Layout, grid: Grid, progress: Progress) -> np.ndarray:
+    """What a cell's heights vary beyond its even slope is taken as waves one cell long."""
+    base, cell = grid.ground.mean(), layout.lattice.cell
+    squares = replace(patch, values=(patch.values - base) ** 2).on_lattice(layout, progress)
+    # The pixels that a cell takes its mean of reach up to half a pixel beyond it.
+    even = (grid.slopes() ** 2).sum(axis=0) * (cell + patch.pixel) ** 2 / 12
+    rest = np.fmax(squares - (grid.ground - base) ** 2 - even, 0)
+    return (2 * np.pi * np.sqrt(rest) / cell).astype(np.float32)
 
 
 def fill_holes(values: np.ndarray, layout: Layout, progress: Progress) -> np.ndarray:
