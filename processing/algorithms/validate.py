@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _REPORT = "OUTPUT_REPORT"
 _ERRORS = ("speed_bias", "speed_rms", "dir_bias", "dir_rms", "power_bias", "power_rms")
 _PLAIN = ("p_spd_bias", "p_spd_rms", "p_dir_bias", "p_dir_rms", "p_pow_bias", "p_pow_rms")
+_MEANS = ("spd_err_pc", "pow_err_pc", "p_spd_pc", "p_pow_pc")
 
 
 class ValidateAlgorithm(WindMassAlgorithm):
@@ -36,9 +37,10 @@ class ValidateAlgorithm(WindMassAlgorithm):
         others; or the stations that you mark as references are predicted from the rest. The
         stations may hold one moment or a whole record. Use the same settings as for your map.
 
-        The page gives the bias and RMS error of speed, direction and power, with a scatter plot.
-        Plain interpolation stands beside the model, so you see whether the model helps. The
-        points show where it errs: red where it gives too much wind, and blue too little.
+        The page leads with the error of each station's mean speed and power, which is what siting
+        needs. The errors of speed, direction and power in single steps follow. Plain interpolation
+        stands beside the model, so you see whether the model helps. The points show where it errs:
+        red where it gives too much wind, and blue too little.
     """
     NUMBERS = (
         ("SPEED_BIAS", "Bias of the speed (m/s)"),
@@ -93,10 +95,13 @@ def _as_features(result: Validation, crs: QgsCoordinateReferenceSystem) -> Featu
             [
                 *(station.name, s.compared, station.height, s.speed, s.speed + s.model.speed_bias),
                 *(s.power, *s.model, *s.plain),
+                *(m.speed.error, m.power.error, m.speed.plain_error, m.power.plain_error),
+                int(m.counted),
             ],
         )
-        for station, s in zip(result.stations, result.scores())
+        for station, s, m in zip(result.stations, result.scores(), result.means())
     ]
-    numbers = ("height_m", "measured", "modelled", "power_wm2", *_ERRORS, *_PLAIN)
+    numbers = ("height_m", "measured", "modelled", "power_wm2", *_ERRORS, *_PLAIN, *_MEANS)
     columns = [field("name", str), field("steps", int), *(field(name, float) for name in numbers)]
+    columns.append(field("counted", int))
     return Features(columns, QgsWkbTypes.Type.Point, crs, lambda _: rows)

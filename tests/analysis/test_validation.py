@@ -6,10 +6,11 @@ from landscapes import CENTRE, QUIET, UNIFORM, flat, hill, station, write_dem
 from weather import holdout_on, random_winds, record_of, speed_and_direction
 
 from windmass.windmass_plugin import InputError, Settings, map_wind
-from windmass.windmass_plugin.analysis.validation.scores import compare
+from windmass.windmass_plugin.analysis.validation.scores import Validation, compare
 from windmass.windmass_plugin.reading.records.marks import references_among
 from windmass.windmass_plugin.reading.stations.station import StationFields
 from windmass.windmass_plugin.reading.stations.table import PointTable, Row
+from windmass.windmass_plugin.writing.pages.validation_report import validation_page
 
 COARSE = Settings(levels=(10,), resolution=200, layers=10, profile="logarithmic")
 # On cell centres, with their rows and columns in the map.
@@ -87,6 +88,53 @@ def test_nothing_to_compare_is_refused(tmp_path, stations, references, message):
         holdout_of(
             write_dem(tmp_path / "dem.tif"), stations, np.ones((1, len(stations))), references
         )
+
+
+def validation_of(measured, modelled):
+    measured, modelled = np.array(measured, complex), np.array(modelled, complex)
+    steps, count = measured.shape
+    times, labels = 3600 * np.arange(1, steps + 1), list("ABCD"[:count])
+    winds = measured, modelled, 1.5 * measured
+    return Validation("", STATIONS[:count], labels, times, *winds, np.full(count, 1.2), "d", 50)
+
+
+def test_means_are_over_the_compared_steps_and_power_is_the_mean_of_cubes():
+    result = validation_of([[30, 30], [2, 5], [-6, 5]], [[np.nan, np.nan], [4, 4], [4j, 4]])
+    first = result.means()[0]
+    assert first.speed == pytest.approx((4, 4, 6, 0, 50))
+    assert first.power[:2] == pytest.approx((0.6 * 112, 0.6 * 64))
+    powers = 100 * np.array([64 / 112 - 1, 64 / 125 - 1])
+    expected = -10, 200**0.5, powers.mean(), (powers**2).mean() ** 0.5
+    assert result.mean_score().model == pytest.approx(expected)
+    assert [str(time) for time in result.period()] == [f"1970-01-01T0{h}:00:00" for h in (2, 3)]
+
+
+@pytest.mark.parametrize(
+    ("steps", "own", "few"), [(40, 9, True), (40, 10, False), (2000, 199, True), (2000, 200, False)]
+)
+def test_a_station_with_very_few_steps_is_marked_and_left_out(steps, own, few):
+    modelled = np.full((steps, 2), [5.5, 15])
+    modelled[own:, 1] = np.nan
+    result = validation_of(np.full((steps, 2), 5), modelled)
+    assert result.means()[1].speed.error == pytest.approx(200)
+    assert result.mean_score().model.speed_bias == pytest.approx(10 if few else 105)
+    assert ("1 station with very few steps" in result.mean_verdict()) == few
+    assert ("<th>B †</th>" in "".join(validation_page(result, []))) == few
+
+
+def test_a_calm_has_no_error_in_per_cent():
+    result = validation_of([[0, 5]], [[3, 6]])
+    assert np.isnan(result.means()[0].speed.error)
+    assert result.mean_score().model.speed_rms == pytest.approx(20)
+    assert "1 station with next to no wind" in result.mean_verdict()
+    page = "".join(validation_page(validation_of([[0, 0]], [[3, 6]]), []))
+    assert "No error of the speed or power can be given" in page
+    assert "one moment, 1970-01-01 01:00 UTC" in page
+
+
+def test_speed_and_power_get_their_own_verdicts():
+    verdict = validation_of(np.full((4, 1), 5), [[0], [0], [0], [20]]).mean_verdict()
+    assert "better than plain interpolation (50.0 %) in speed, and WORSE than it" in verdict
 
 
 def test_marks_as_people_write_them():

@@ -46,6 +46,10 @@ def test_leaving_one_out_gives_styled_points_and_a_page(tmp_path, project):
     assert results["SPEED_RMS"] < 0.5 * results["PLAIN_SPEED_RMS"]
     page = Path(outputs["OUTPUT_REPORT"]).read_text()
     assert "does better than plain" in page
+    assert summit["p_spd_pc"] == pytest.approx(100 * (5 / 8.4 - 1), abs=0.2)
+    assert "In this one moment, at 3 stations" in page
+    assert "one moment, whose time is not given" in page
+    assert "mean speed" not in page.lower()
     assert "<i>B" not in page
     assert "&lt;i&gt;B&lt;/i&gt; $x^$" in page
 
@@ -70,7 +74,20 @@ def test_a_record_is_recognised_and_references_are_held_back(tmp_path):
         )
     ]
     parameters = given(tmp_path, rows, surface=flat) | {"REFERENCE_FIELD": "tower"}
+    parameters["DEM"] = str(Path(parameters["DEM"]).rename(tmp_path / "<u>&.tif"))
+    parameters |= {"RESOLUTION": 250, "OUTPUT_REPORT": str(tmp_path / "e.html")}
     [row] = run("validate", parameters | {"OUTPUT": "TEMPORARY_OUTPUT"})["OUTPUT"].getFeatures()
+    cubes = sum(v**3 for v in range(4, 10)) / sum(v**3 for v in range(3, 9))
+    expected = [100 / 5.5, 100 * (cubes - 1)] * 2 + [1]
+    fields = "spd_err_pc", "pow_err_pc", "p_spd_pc", "p_pow_pc", "counted"
+    assert [row[name] for name in fields] == pytest.approx(expected, rel=0.02)
+    assert max(map(len, row.fields().names())) <= 10
+    page = (tmp_path / "e.html").read_text()
+    top = page[: page.index("</table>")]
+    for text in ("mean speed is off by 18.", "01 00:00 to 2021-01-01 05:00 UTC", "250 m"):
+        assert text in top
+    assert "&lt;u&gt;&amp;.tif" in top
+    assert page.index("Mean speed, modelled against") < page.index("In single steps")
     assert (row["name"], row["steps"], row["speed_bias"]) == ("C", 6, pytest.approx(1, abs=0.01))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
@@ -68,7 +69,8 @@ def validate(
     files = OutputFiles(outputs, ["report"], [*sources, *inputs.files], host)
     settings, record = _timed(settings, record)
     holdout = _hold_out(inputs, record, held, settings, progress.part(0.08, 0.1))
-    result = compare(holdout, settings, progress.part(0.1, 0.97))
+    result = compare(holdout, settings, progress.part(0.1, 0.97), _file_name(inputs.dem))
+    progress.log(result.mean_verdict())
     progress.log(result.verdict())
 
     def page(path: Path, _: Progress) -> None:
@@ -133,6 +135,15 @@ def calibrate(
 
     files.save({"report": page}, result, progress.part(0.99, 1))
     return result
+
+
+def _file_name(raster: Raster) -> str:
+    """Without its folders, since the report is passed on."""
+    # A NetCDF variable's path ends in file.nc":variable.
+    name = os.path.basename(raster.path).replace('":', ":")
+    if os.fspath(raster.path).startswith("/vsimem/"):
+        name += " (in memory)"
+    return name if raster.band == 1 else f"{name}, band {raster.band}"
 
 
 def _measured(

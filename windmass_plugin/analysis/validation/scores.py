@@ -19,12 +19,11 @@ from ...reading.records.record import sensor_axes
 from ...reading.records.screening import CALM_BELOW_MS
 from ...reading.stations.station import Station
 from .holdout import Holdout
+from .means import MeanScore, StationMeans, mean_score, station_means
+from .verdicts import FEW_STATIONS, outcome, verdict_on_means
 
 if TYPE_CHECKING:
     import xarray
-
-# Differences smaller than this share say little about which is better.
-_ALIKE = 0.05
 
 
 class Errors(NamedTuple):
@@ -63,6 +62,34 @@ class Validation:
     modelled: np.ndarray
     plain: np.ndarray  # by plain interpolation
     densities: np.ndarray  # (sensors,) of the air, in kg/m³
+    dem: str = ""  # the name of its file
+    cell_size: float = math.nan  # in metres
+
+    @property
+    def is_moment(self) -> bool:
+        """Whether only one step was compared, so that there are no means."""
+        return len(self._compared_times()) == 1
+
+    def period(self) -> tuple[np.datetime64, np.datetime64] | None:
+        """The first and last compared step in UTC, or None for a moment that has no time."""
+        times = self._compared_times().astype("datetime64[s]")
+        return (times.min(), times.max()) if self.times.any() else None
+
+    def _compared_times(self) -> np.ndarray:
+        return self.times[np.isfinite(self.modelled).any(axis=1)]
+
+    def means(self) -> list[StationMeans]:
+        """Each sensor's mean speed and power density, and their errors in %."""
+        speeds = np.array([abs(w) for w in (self.measured, self.modelled, self.plain)])
+        return station_means(speeds, self.densities)
+
+    def mean_score(self) -> MeanScore:
+        """The bias and RMS of the means' errors in %, without calm sensors or very short ones."""
+        return mean_score(self.means())
+
+    def mean_verdict(self) -> str:
+        """Sentences that say how far off the stations' means are, beside plain interpolation."""
+        return verdict_on_means(self.means(), self.is_moment)
 
     def score(self, sensors: slice = np.s_[:]) -> Score:
         """The errors over all steps, at all sensors or at a slice of them."""
@@ -95,6 +122,12 @@ class Validation:
             Errors._fields, errors, np.repeat(["m/s", "degrees", "W/m2"], 2).tolist()
         ):
             variables[name] = ["sensor"], list(values), unit
+        means = self.means()
+        for name in ("speed", "power"):
+            own = [getattr(each, name) for each in means]
+            variables[f"mean_{name}_error"] = ["sensor"], [m.error for m in own], "%"
+            variables[f"plain_mean_{name}_error"] = ["sensor"], [m.plain_error for m in own], "%"
+        variables["counted"] = ["sensor"], [int(each.counted) for each in means], "1"
         axes = sensor_axes(self.stations, self.labels)
         return dataset(
             variables,
@@ -103,21 +136,19 @@ class Validation:
         )
 
     def verdict(self) -> str:
-        """A sentence that says whether the model beats plain interpolation."""
+        """A sentence that says whether the model beats plain interpolation in single steps."""
         whole = self.score()
         ours, plain = whole.model.speed_rms, whole.plain.speed_rms
-        outcome = "does about as well as"
-        if abs(ours - plain) > max(_ALIKE * plain, 0.01):
-            outcome = "does better than" if ours < plain else "does WORSE than"
-        few = " So few stations prove little." * (len(self.stations) < 4)
+        few = " So few stations prove little." * (len(self.stations) < FEW_STATIONS)
         return (
-            f"Here the model {outcome} plain interpolation: its RMS speed error is {ours:.2f} m/s "
-            f"against {plain:.2f} m/s, in a mean wind of {whole.speed:.1f} m/s.{few}"
+            f"{'Counted in m/s' if self.is_moment else 'In single steps'}, the model does "
+            f"{outcome(ours, plain, 0.01)} plain interpolation: its RMS speed error is "
+            f"{ours:.2f} m/s against {plain:.2f} m/s, in a mean wind of {whole.speed:.1f} m/s.{few}"
         )
 
 
-def compare(holdout: Holdout, settings: Settings, progress: Progress) -> Validation:
-    """Predict the held-back sensors by the model and by plain interpolation."""
+def compare(holdout: Holdout, settings: Settings, progress: Progress, dem: str = "") -> Validation:
+    """Predict the held-back sensors by the model and by plain interpolation. `dem` is a name."""
     network, record = holdout.site.network, holdout.record
     modelled, plain = holdout.modelled(settings, progress), holdout.interpolated(settings, progress)
     sensors = np.flatnonzero(np.isfinite(modelled).any(axis=0))
@@ -129,7 +160,16 @@ def compare(holdout: Holdout, settings: Settings, progress: Progress) -> Validat
     stations = [record.stations[k] for k in sensors]
     labels = np.array(labels_of(record.stations))[sensors].tolist()
     return Validation(
-        holdout.described(), stations, labels, record.times, measured, modelled, plain, densities
+        holdout.described(),
+        stations,
+        labels,
+        record.times,
+        measured,
+        modelled,
+        plain,
+        densities,
+        dem,
+        float(holdout.site.whole.cell),
     )
 
 
