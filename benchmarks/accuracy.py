@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import artefacts
+import honesty
 import hub_height
 import numpy as np
 from campaigns import Campaigns, Compared, rms
@@ -101,6 +102,7 @@ def main() -> None:
         # QGIS takes GDAL's drivers with it when it ends.
         hub_height.print_tables()
         artefacts.print_table()
+        honesty.print_tables(honesty.all_cases(1))
     if arguments.figure:
         draw(*results[arguments.scales[0]][:2], arguments.figure)
 

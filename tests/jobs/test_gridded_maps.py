@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from landscapes import CENTRE, Log, flat, hill, mountains, station, write_dem
@@ -272,6 +274,22 @@ def test_tiles_give_the_whole_map_of_a_gridded_series_with_a_station(tmp_path):
     tiled = map_resource(dem, record, settings, None, log, gridded=model, memory=0.06)
     assert "tiles" in log.text
     assert tiled.speed == pytest.approx(whole.speed, rel=0.02)
+    assert tiled.uncertainty == pytest.approx(whole.uncertainty, rel=0.03)
+
+
+def test_a_weather_model_is_surer_at_sea_and_beside_a_mast(plain, tmp_path):
+    winds = over(0.03, weather(2000))
+    model = write_model(tmp_path / "model.nc", winds)
+
+    def parts(record, roughness=0.03):
+        settings = Settings(levels=(100,), layers=5, roughness=roughness)
+        resource = map_resource(plain, record, settings, gridded=model)
+        return json.loads(resource.metadata["WINDMASS_UNCERTAINTY_PARTS"])
+
+    assert (parts(None)["gridded"], parts(None, 0.0002)["gridded"]) == (0.09, 0.04)
+    brief, whole = (parts(record_at(0, winds[100][:hours], height=100)) for hours in (100, 2000))
+    assert whole["gridded"] < 0.01
+    assert brief["sensors"] > 3 * whole["sensors"]
 
 
 def test_winds_that_exclude_each_other_are_refused(plain, tmp_path):

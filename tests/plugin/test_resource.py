@@ -55,6 +55,24 @@ def at(text):
     return QDateTime.fromString(f"{text}Z", Qt.DateFormat.ISODate)
 
 
+def test_the_uncertainty_its_chance_and_the_next_masts_are_styled_layers(record, project, tmp_path):
+    outputs = to_files(tmp_path, "POWER", "UNCERTAINTY", "CHANCE") | {
+        "OUTPUT_MASTS": "TEMPORARY_OUTPUT"
+    }
+    run("windresource", record | outputs | {"CHANCE_CLASS": 2, "MAST_COUNT": 2}, load=True)
+    power, spread, chance = (
+        read_bands(outputs[f"OUTPUT_{n}"]) for n in ("POWER", "UNCERTAINTY", "CHANCE")
+    )
+    assert spread.shape == power.shape
+    assert (spread > 0).all()
+    assert np.array_equal(chance[0] > 0.5, power[0] > 100)
+    for name in ("Uncertainty of the speed 80 m", "Chance 80 m, class 2 or higher"):
+        assert project.mapLayersByName(name)[0].renderer().type() == "singlebandpseudocolor"
+    masts = project.mapLayersByName("Places for the next masts")[0]
+    assert [(row["rank"], row["height_m"]) for row in features(masts)] == [(1, 80), (2, 80)]
+    assert masts.labelsEnabled()
+
+
 def test_a_table_of_records_gives_the_maps_of_a_point_for_each_reading(record, tmp_path):
     points = run("windresource", record | to_files(tmp_path, "POWER"))["OUTPUT_POWER"]
     expected = read_bands(points)

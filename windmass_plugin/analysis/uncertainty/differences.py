@@ -39,7 +39,7 @@ class Constants(NamedTuple):
     altitude: float = 0.075  # between a ridge and a deep valley
     hedges: float = 0.053  # from what no map shows, round each place at 10 m
     roughness: float = 0.011  # for each factor e between the roughness lengths
-    cells: float = 0.4  # of the RMS slope, where the cells are far too large
+    cells: float = 0.2  # of the RMS slope, where the cells are far too large
 
 
 # The part of the uncertainty that each term belongs to.
