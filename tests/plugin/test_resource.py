@@ -208,7 +208,7 @@ def test_a_resource_file_of_format_1_opens_and_other_rasters_do_not(tmp_path):
     later = gdal.Translate(
         str(tmp_path / "later.tif"),
         str(FILES / "resource_format_1.tif"),
-        metadataOptions=["WINDMASS_RESOURCE_FORMAT=2"],
+        metadataOptions=["WINDMASS_RESOURCE_FORMAT=3"],
     ).GetDescription()
     other = write_raster(tmp_path / "other.tif", np.ones((4, 4)), (0, 1, 0, 0, 0, -1))
     for raster, message in ((later, "Update the plugin"), (other, "OUTPUT_RESOURCE")):

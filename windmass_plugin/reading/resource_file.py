@@ -11,7 +11,7 @@ from ..core.errors import InputError
 from ..core.quantities import SPEED_CLASSES
 from .rasters.raster import Raster, RasterReader
 
-RESOURCE_FORMAT = 1
+RESOURCE_FORMAT = 2
 FORMAT_KEY, _LEVELS_KEY = "WINDMASS_RESOURCE_FORMAT", "WINDMASS_LEVELS"
 BANDS_PER_LEVEL = 2 + SPEED_CLASSES
 
@@ -23,6 +23,7 @@ class Distribution:
     mean: np.ndarray  # (cells,) speed in m/s
     density: np.ndarray  # (cells,) of the air, in kg/m³
     shares: np.ndarray  # (classes, cells) of the time in each speed class
+    uncertainty: np.ndarray | None = None  # (cells,) of the mean in m/s; format 1 has none
 
 
 class ResourceReader:
@@ -42,7 +43,9 @@ class ResourceReader:
                 f"up to {RESOURCE_FORMAT}. Update the plugin."
             )
         self.levels = [float(text) for text in self.metadata[_LEVELS_KEY].split(",")]
-        if reader.dataset.RasterCount != BANDS_PER_LEVEL * len(self.levels):
+        self.has_uncertainty = int(self.metadata[FORMAT_KEY]) >= 2
+        per_level = BANDS_PER_LEVEL + self.has_uncertainty
+        if reader.dataset.RasterCount != per_level * len(self.levels):
             raise InputError(f"{reader.name} has lost some of its bands. Make it again.")
         self.warnings: list[str] = json.loads(self.metadata.get("WINDMASS_WARNINGS", "[]"))
         self.provenance = {
@@ -59,15 +62,22 @@ class ResourceReader:
     def read(self, level: int, window: tuple[int, int, int, int]) -> Distribution:
         """Read the level with this index in a (left, top, width, height) window, row by row."""
         first = level * BANDS_PER_LEVEL + 1
-        bands = np.stack(
-            [
-                self.reader.for_band(replace(self._raster, band=band)).strip(window).ravel()
-                for band in range(first, first + BANDS_PER_LEVEL)
-            ]
-        ).astype(float)
+        bands = np.stack([self._band(first + k, window) for k in range(BANDS_PER_LEVEL)])
         if (abs(bands[2:].sum(axis=0) - 1) > 0.01).any():
             raise InputError(
                 f"{self.reader.name} has shares of time that do not add up to 1, so another "
                 "program changed it. Make it again."
             )
-        return Distribution(bands[0], bands[1], bands[2:])
+        uncertainty = None
+        if self.has_uncertainty:
+            uncertainty = self._band(BANDS_PER_LEVEL * len(self.levels) + level + 1, window)
+            if not (uncertainty[np.isfinite(bands[0])] >= 0).all():
+                raise InputError(
+                    f"{self.reader.name} has cells whose uncertainty is missing or negative, so "
+                    "another program changed it. Make it again."
+                )
+        return Distribution(bands[0], bands[1], bands[2:], uncertainty)
+
+    def _band(self, number: int, window: tuple[int, int, int, int]) -> np.ndarray:
+        band = self.reader.for_band(replace(self._raster, band=number))
+        return band.strip(window).ravel().astype(float)

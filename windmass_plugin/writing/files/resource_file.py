@@ -18,13 +18,21 @@ from .resource_maps import resource_georeference
 def write_resource(
     path: Path, resource: Assessment, metadata: dict[str, str], progress: Progress
 ) -> None:
-    """Write each level's mean speed, air density and share of the time in each speed class."""
+    """Write each level's mean speed, air density and share of the time in each speed class.
+
+    The levels' uncertainties come after all of those, so that the bands of format 1 stay in place.
+    """
     edges = CLASS_WIDTH_MS * np.arange(SPEED_CLASSES)
     parts = ["mean speed (m/s)", "air density (kg/m3)"]
     parts += [f"share from {edge:g} m/s" for edge in edges]
-    bands = [Band(height, part) for height in resource.settings.levels for part in parts]
+    levels = resource.settings.levels
+    bands = [Band(height, part) for height in levels for part in parts]
+    first_uncertainty = len(bands)
+    bands += [Band(height, "uncertainty of the mean speed (m/s)") for height in levels]
 
     def values(band: int) -> np.ndarray:
+        if band >= first_uncertainty:
+            return resource.uncertainty.map(band - first_uncertainty)
         level, part = divmod(band, BANDS_PER_LEVEL)
         if part < 2:
             return resource.map(MapKey("density" if part else "speed", level))
