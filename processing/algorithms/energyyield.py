@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,9 +13,9 @@ from ...windmass_plugin.core.quantities import (
     CAPACITY,
     ENERGY,
     GROSS_ENERGY_CAUTION,
+    NET_ENERGY,
     STANDARD_DENSITY,
     TURBINES,
-    Band,
 )
 from ...windmass_plugin.reading.stations.units import SPEED_UNITS
 from ..base import ToolboxGroup, WindMassAlgorithm
@@ -36,28 +37,50 @@ from ..parameters import rasters
 from ..parameters.own_points import OwnPoints
 
 _RASTERS = {"OUTPUT": ("energy", ENERGY), "OUTPUT_CAPACITY": ("capacity_factor", CAPACITY)}
+_RASTERS |= {f"OUTPUT_{role.upper()}": (role, net) for role, net in NET_ENERGY.items()}
 _POINTS = "OUTPUT_POINTS"
-_FIELDS = ("height_m", "energy_mwh", "capacity_factor", "speed_ms", "air_density")
+_FIELDS = (
+    "height_m",
+    "energy_mwh",
+    "capacity_factor",
+    "speed_ms",
+    "air_density",
+    "p50_mwh",
+    "p75_mwh",
+    "p90_mwh",
+    "uncertainty_ms",
+)
 _CURVE_UNITS = {"speed": [unit.label for unit in SPEED_UNITS], "power": ["W", "kW", "MW"]}
 
 
 class EnergyYieldAlgorithm(WindMassAlgorithm):
-    """Maps gross annual energy in MWh and capacity factor, and samples them at turbines."""
+    """Maps gross and net annual energy in MWh, and gives it for turbines and their farm."""
 
     ID = "energyyield"
     TITLE = "Energy yield of a turbine"
     GROUP = ToolboxGroup.ENERGY
-    SUMMARY = "Gross annual energy and capacity factor from a resource and a power curve."
+    SUMMARY = "Annual energy, gross and as P50, P75 and P90, from a resource and a power curve."
     HELP = f"""
         Maps what one turbine would give in a year in each cell, and its capacity factor. Each
         cell's own distribution of speeds is used, and the power curve is corrected for the air's
-        density there. Turbine points get their values in a layer.
+        density there. Turbine points get their values in a layer, and the log gives their total.
+
+        P50, P75 and P90 are the net energy, after your losses, that the long-term mean exceeds
+        with a chance of 50, 75 and 90 %. They count only the uncertainty of the mean wind speed.
 
         The resource is the output 'Wind resource' of 'Wind resource from records'. The power curve
         is WAsP's .wtg, or a table with columns such as 'Wind speed (m/s)' and 'Power (kW)'.
 
-        <b>{GROSS_ENERGY_CAUTION}</b> Nor is the record corrected to the long-term wind.
+        <b>{GROSS_ENERGY_CAUTION}</b> WindMass computes no wakes, so count them in the losses.
+        A short record is not corrected to the long-term wind here.
     """
+    NUMBERS = (
+        ("FARM_TURBINES", "Number of turbines in the farm's totals"),
+        ("FARM_GROSS_MWH", "Farm's gross energy (MWh a year)"),
+        ("FARM_P50_MWH", "Farm's P50 net energy (MWh a year)"),
+        ("FARM_P75_MWH", "Farm's P75 net energy (MWh a year)"),
+        ("FARM_P90_MWH", "Farm's P90 net energy (MWh a year)"),
+    )
 
     def declare(self) -> Iterator[Definition]:
         yield raster_input(
@@ -79,7 +102,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         yield number(
             "HUB_HEIGHT",
             "Hub height (m)",
-            "At or between the resource's levels. Left empty, it is the highest level.",
+            "At or between the resource's levels. Left empty, the maps are for the highest level.",
             lowest=0.1,
             advanced=False,
         )
@@ -90,9 +113,20 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             "POINTS",
             "POINT_HEIGHT_FIELD",
             "Turbines' hub height field",
-            "Left empty, a field named hub_height or similar is taken, or else the hub height "
-            "above.",
+            "Left empty, the turbines take the hub height above. If that is empty too, a field "
+            "named hub_height, height_m or similar is taken, or else the highest level.",
         )
+        losses = number(
+            "LOSSES",
+            "Losses (%)",
+            "All that is lost of the gross energy, such as by wakes, downtime, icing and cables. "
+            "It is taken off P50, P75 and P90.",
+            lowest=0,
+            highest=100,
+            advanced=False,
+        )
+        losses.setDefaultValue(0)
+        yield losses
         yield number(
             "CURVE_DENSITY",
             "Air density of the power curve (kg/m³)",
@@ -115,11 +149,19 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             CAPACITY.title,
             "The mean power as a share of the rated, from 0 to 1.",
         )
+        # P75 and P90 are off by default, because a resource file of format 1 cannot give them.
+        for role, quantity in NET_ENERGY.items():
+            yield files.raster_output(
+                f"OUTPUT_{role.upper()}",
+                quantity.title,
+                f"MWh in a year after the losses, exceeded with a chance of {role[1:]} %.",
+                by_default=role == "p50",
+            )
         yield features_output(
             _POINTS,
             TURBINES.title,
             POINTS,
-            "The turbines with their own fields, energy, capacity factor, mean speed and density.",
+            "The turbines with their own fields, gross energy, P50, P75, P90 and wind.",
         )
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
@@ -127,8 +169,12 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         from ..styling.group import Shown, load_as_group
 
         resource, results, points = rasters.read_raster(call, "RESOURCE"), Results(call), None
+        hub_height = call.number("HUB_HEIGHT")
         if call.given("POINTS"):
-            points = OwnPoints(call, call.read("RasterLayer", "RESOURCE").crs(), [], progress)
+            crs = call.read("RasterLayer", "RESOURCE").crs()
+            points = OwnPoints(call, crs, [], progress, hub_height)
+            if points.coordinates.shape[1] == 2:
+                progress.log("The turbines have no height field, and take the highest level.")
             results.layer(
                 _POINTS, lambda result: points.with_values(dict(zip(_FIELDS, result.turbines)))
             )
@@ -137,22 +183,29 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         result = energy_yield(
             resource,
             call.read("File", "POWER_CURVE"),
-            call.number("HUB_HEIGHT"),
+            hub_height,
             results.files,
             progress,
-            turbines=points.coordinates if points and call.given(_POINTS) else None,
+            turbines=points.coordinates if points else None,
+            losses=call.number("LOSSES") or 0.0,
             curve_density=call.number("CURVE_DENSITY"),
             curve_speed_unit=_curve_unit(call, "speed"),
             curve_power_unit=_curve_unit(call, "power"),
             host=results.host(),
         )
-        paths, bands = results.finish(), [Band(result.hub_height)]
+        paths = results.finish()
+        maps = {paths[name]: each for name, each in _RASTERS.items() if name in paths}
+        # The energies are listed from the highest, and the first one sets the colours of all.
+        energies = [path for path, (_, quantity) in maps.items() if quantity is not CAPACITY]
         shown = {
-            path: Shown(_RASTERS[name][1], bands) if name in _RASTERS else Shown(TURBINES)
-            for name, path in paths.items()
+            path: Shown(quantity, [result._band(role)], energies[0] if path in energies else None)
+            for path, (role, quantity) in maps.items()
         }
+        if _POINTS in paths:
+            shown[paths[_POINTS]] = Shown(TURBINES)
         load_as_group(call.context, shown, result.metadata)
-        return paths
+        totals = zip(self.NUMBERS, result.farm or ())
+        return paths | {name: None if math.isnan(total) else total for (name, _), total in totals}
 
 
 def _curve_unit(call: Call, quantity: str) -> str | None:

@@ -46,7 +46,8 @@ class OwnPoints:
     """The user's points as samples: each at its own height, or without a field at all `levels`.
 
     `places` is (samples,) x + iy in `crs`. `coordinates` is (samples, 3) x, y and metres above
-    ground, or (samples, 2) with neither a height field nor levels.
+    ground, or (samples, 2) with neither a height field nor levels. A `typed_height` gives way only
+    to a field that the user chose, never to one that is found by its name.
     """
 
     def __init__(
@@ -55,6 +56,7 @@ class OwnPoints:
         crs: QgsCoordinateReferenceSystem,
         levels: Sequence[float],
         progress: Progress,
+        typed_height: float | None = None,
     ) -> None:
         import numpy as np
 
@@ -62,6 +64,13 @@ class OwnPoints:
         self._fields = source.fields()
         chosen, names = call.text("POINT_HEIGHT_FIELD"), self._fields.names()
         column = find_column("hub height", chosen, names) or find_column("height", None, names)
+        if typed_height is not None and not chosen:
+            if column:
+                progress.log(
+                    f"The points' field '{column}' is not used, because a height was typed. To use "
+                    "it, choose it as POINT_HEIGHT_FIELD."
+                )
+            column, levels = None, [typed_height]
         if column or levels:
             text = f"their '{column}'" if column else f"{', '.join(f'{h:g}' for h in levels)} m"
             progress.log(f"Points are sampled at {text}.")

@@ -40,6 +40,7 @@ class Shown(NamedTuple):
 
     quantity: Quantity
     bands: Sequence[Band] = ()  # none for an output that stays one layer
+    scale_from: str | None = None  # another raster, whose range of colours this one shares
 
     @property
     def is_monthly(self) -> bool:
@@ -120,7 +121,8 @@ class _Splitter:
                 layer.setSubsetString(f'"band" = {number}')
                 style_areas(layer, height)
         else:
-            breaks = shared_breaks(layers[0].source(), quantity, len(layers))
+            source = self._shown.scale_from or layers[0].source()
+            breaks = shared_breaks(source, quantity, len(layers))
             for number, (layer, band) in enumerate(zip(layers, self._bands), 1):
                 style_band(layer, number, band.height, quantity, breaks)
                 if band.month:

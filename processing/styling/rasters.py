@@ -40,6 +40,7 @@ _COLOURS |= {
     quantities.ENERGY: ("#fbfce6", "#c7e9a8", "#62bf8c", "#1f8aa0", "#1d3f8a"),
     quantities.CAPACITY: ("#fbfce6", "#c7e9a8", "#62bf8c", "#1f8aa0", "#1d3f8a"),
 }
+_COLOURS |= dict.fromkeys(quantities.NET_ENERGY.values(), _COLOURS[quantities.ENERGY])
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW", "N")
 _SAMPLES_A_SIDE = 400
 

@@ -135,6 +135,8 @@ def test_flat_ground_gives_the_stations_own_means_series_and_energy(tmp_path):
         energy_yield(resource, CURVE, hub_height=0)
     saved = energy_yield(outputs.resource, CURVE, curve_density=1.2154)
     np.testing.assert_array_equal(saved.capacity_factor, result.capacity_factor)
+    np.testing.assert_array_equal(saved.uncertainty, resource.uncertainty[1])
+    assert 0 < result.farm.p90 < result.farm.p75 < result.farm.p50 == result.turbines.energy[0]
 
 
 def test_a_tiled_resource_outlives_its_tiles(tmp_path):

@@ -33,12 +33,16 @@ def test_a_tiled_resource_gives_a_yield_and_refuses_a_wrg(region, tmp_path):
     ]
     region |= {"STATIONS": write_points(tmp_path / "readings.gpkg", rows), "MEMORY": 0.06}
     outputs = {
-        f"OUTPUT_{name}": str(tmp_path / f"{name}.tif") for name in ("RESOURCE", "MONTHLY_CLASS")
+        f"OUTPUT_{name}": str(tmp_path / f"{name}.tif")
+        for name in ("RESOURCE", "MONTHLY_CLASS", "UNCERTAINTY")
     }
     feedback = Feedback()
     result = run("windresource", region | outputs, feedback)
     assert " tiles that overlap" in feedback.text
     assert read_bands(result["OUTPUT_MONTHLY_CLASS"]).max() > 3
+    uncertainty = read_bands(result["OUTPUT_UNCERTAINTY"])
+    stored = read_bands(result["OUTPUT_RESOURCE"])[66 * len(uncertainty) :]
+    np.testing.assert_array_equal(stored, uncertainty)
     (tmp_path / "curve.csv").write_text("Wind speed (m/s),Power (kW)\n3,0\n10,1000\n25,1000\n")
     curve = {"POWER_CURVE": str(tmp_path / "curve.csv"), "OUTPUT": str(tmp_path / "energy.tif")}
     energy = run("energyyield", {"RESOURCE": result["OUTPUT_RESOURCE"], **curve})["OUTPUT"]

@@ -55,14 +55,19 @@ CHANCE = Quantity("Chance", "")
 NEXT_MASTS = Quantity("Places for the next masts", "")
 RESOURCE = Quantity("Wind resource", "")
 ENERGY = Quantity("Gross annual energy", "MWh")
+# Net energy by its name in Python: that which is exceeded with a chance of 50, 75 and 90 %.
+NET_ENERGY = {
+    f"p{chance}": Quantity(f"P{chance} net annual energy", "MWh") for chance in (50, 75, 90)
+}
 CAPACITY = Quantity("Gross capacity factor", "")
 SERIES = Quantity("Wind at the points", "")
 ANIMATION = Quantity("Wind animation", "")
-TURBINES = Quantity("Gross yield of the turbines", "")
+TURBINES = Quantity("Yield of the turbines", "")
 ERRORS = Quantity("Errors at the stations", "")
 RIM = Quantity("Uncertain rim", "")
 MESH = Quantity("Solver's mesh", "")
 RASTERS = (
+    *NET_ENERGY.values(),
     ENERGY,
     CAPACITY,
     SPEED,
@@ -79,5 +84,5 @@ RASTERS = (
 
 STANDARD_DENSITY = 1.225  # kg/m³ at sea level
 GROSS_ENERGY_CAUTION = (
-    "This is gross energy: wakes, and losses such as downtime, icing and cables, are not included."
+    "Gross energy does not include wakes, or losses such as downtime, icing and cables."
 )

@@ -56,6 +56,9 @@ class Outputs:
     tab_folder: FilePath | None = None
     uncertainty: FilePath | None = None
     chance: FilePath | None = None
+    p50: FilePath | None = None
+    p75: FilePath | None = None
+    p90: FilePath | None = None
 
 
 class HostOutputs(NamedTuple):

@@ -1,1 +1,1 @@
-"""A turbine's gross energy, from the distribution of speeds and a power curve."""
+"""A turbine's gross and net energy, from the distribution of speeds and a power curve."""

@@ -33,18 +33,22 @@ def level_weights(levels: Sequence[float], height: float) -> dict[int, float]:
 
 
 def at_hub(
-    around: Sequence[tuple[float, Distribution]], curve: PowerCurve, curve_density: float
+    around: Sequence[tuple[float, Distribution]],
+    curve: PowerCurve,
+    curve_density: float,
+    speed_ratio: np.ndarray | float = 1.0,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each cell's mean power in kW, mean speed in m/s and air density in kg/m³ at the hub.
 
     `around` holds the weight and the distribution of each level round the hub. Each distribution is
-    scaled to the hub's mean speed.
+    scaled to the hub's mean speed. The power is that of a wind `speed_ratio` times as fast.
     """
     mean = np.sum([weight * level.mean for weight, level in around], axis=0)
     density = np.sum([weight * level.density for weight, level in around], axis=0)
     power = np.zeros(mean.shape)
     for weight, level in around:
         scale = np.divide(mean, level.mean, out=np.ones(mean.shape), where=level.mean > 0)
+        scale *= speed_ratio
         classes = _class_powers(_EDGES[:, None] * scale, density / curve_density, curve)
         power += weight * (level.shares * classes).sum(axis=0)
     return power, mean, density

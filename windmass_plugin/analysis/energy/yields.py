@@ -1,4 +1,4 @@
-"""A turbine's gross yield in every cell of a resource file, and at given places."""
+"""A turbine's yield in every cell of a resource file, and at given places."""
 
 from __future__ import annotations
 
@@ -12,34 +12,66 @@ from ...core.progress import Progress
 from ...reading.resource_file import Distribution, ResourceReader
 from ...reading.turbines.power_curve import PowerCurve
 from .distribution import HOURS_PER_YEAR, at_hub, level_weights
+from .exceedance import exceeded_powers
 
-_YIELDS = ("energy_mwh", "capacity_factor", "speed_ms", "air_density")
+YIELDS = ("energy", "capacity_factor", "speed", "air_density", "p50", "p75", "p90", "uncertainty")
 _STRIP_CELLS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
 class Turbine:
-    """A power curve, and the air density in kg/m³ that it holds for."""
+    """A power curve, the air density in kg/m³ that it holds for, and the losses in per cent."""
 
     curve: PowerCurve
     curve_density: float
+    losses: float = 0.0
 
-    def yields(self, around: Sequence[tuple[float, Distribution]]) -> np.ndarray:
-        """`_YIELDS` as (4, cells), from the weights and distributions of the levels round a hub."""
+    def yields(
+        self, around: Sequence[tuple[float, Distribution]], *, with_exceedance: bool = True
+    ) -> np.ndarray:
+        """`YIELDS` as (8, cells), from the weights and distributions of the levels round a hub.
+
+        P75 and P90 are NaN without an uncertainty, or without `with_exceedance`.
+        """
         power, speed, density = at_hub(around, self.curve, self.curve_density)
-        return np.stack([power * HOURS_PER_YEAR / 1e3, power / self.curve.rated, speed, density])
+        unknown = np.full(speed.shape, np.nan)
+        # The levels err together, so their uncertainties are interpolated as their speeds are.
+        uncertainty = np.sum(
+            [
+                weight * (unknown if level.uncertainty is None else level.uncertainty)
+                for weight, level in around
+            ],
+            axis=0,
+        )
+        exceeded = [unknown, unknown]
+        if with_exceedance and np.isfinite(uncertainty).any():
+            exceeded = exceeded_powers(
+                lambda ratio: at_hub(around, self.curve, self.curve_density, ratio)[0],
+                power,
+                np.divide(uncertainty, speed, out=np.zeros(speed.shape), where=speed > 0),
+                (0.75, 0.9),
+            )
+        gross = np.array([power, *exceeded]) * HOURS_PER_YEAR / 1e3
+        net = gross * (1 - self.losses / 100)
+        return np.stack([gross[0], power / self.curve.rated, speed, density, *net, uncertainty])
 
 
 def yield_maps(
-    resource: ResourceReader, turbine: Turbine, height: float, progress: Progress
+    resource: ResourceReader,
+    turbine: Turbine,
+    height: float,
+    progress: Progress,
+    *,
+    with_exceedance: bool,
 ) -> np.ndarray:
-    """Energy in MWh a year, capacity factor, mean speed and air density, as (4, rows, columns)."""
+    """`YIELDS` as (8, rows, columns). P75 and P90 are slow, so they can be left out."""
     weights, (ny, nx) = level_weights(resource.levels, height), resource.shape
-    maps = np.empty((len(_YIELDS), ny, nx), dtype=np.float32)
+    maps = np.empty((len(YIELDS), ny, nx), dtype=np.float32)
     for rows in progress.blocks(ny, _STRIP_CELLS // nx + 1):
         window = 0, rows.start, nx, rows.stop - rows.start
         around = [(weight, resource.read(level, window)) for level, weight in weights.items()]
-        maps[:, rows] = turbine.yields(around).reshape(len(_YIELDS), -1, nx)
+        yields = turbine.yields(around, with_exceedance=with_exceedance)
+        maps[:, rows] = yields.reshape(len(YIELDS), -1, nx)
         progress.advance(rows.stop / ny)
     return maps
 
@@ -58,11 +90,11 @@ def yields_at(
     heights: np.ndarray,
     progress: Progress,
 ) -> np.ndarray:
-    """The values of `yield_maps` as (4, places), bilinear between cells; NaN off the map.
+    """The values of `yield_maps` as (8, places), bilinear between cells; NaN off the map.
 
     `places` are x + iy in the resource's CRS, and `heights` are their hub heights in metres.
     """
-    (ny, nx), values = resource.shape, np.full((len(_YIELDS), len(places)), np.nan)
+    (ny, nx), values = resource.shape, np.full((len(YIELDS), len(places)), np.nan)
     weights = {height: level_weights(resource.levels, height) for height in set(heights.tolist())}
     i, j = resource.reader.pixels_at(places)
     for k in np.flatnonzero((i >= 0) & (i <= nx) & (j >= 0) & (j <= ny)):
@@ -72,9 +104,10 @@ def yields_at(
         window = left, top, 2, 2
         levels = weights[heights[k]].items()
         cells = turbine.yields([(weight, resource.read(level, window)) for level, weight in levels])
-        shares = shares[0] * np.isfinite(cells[0])
+        known = np.isfinite(cells[0])
+        shares = shares[0, known]
         if shares.sum() >= 0.5:
-            values[:, k] = np.nan_to_num(cells) @ shares / shares.sum()
+            values[:, k] = (cells[:, known] * shares).sum(axis=1) / shares.sum()
     missed = np.isnan(values[0]).sum()
     if missed:
         progress.warn(f"{missed} of {len(places)} turbines lie outside the map, and get no values.")
