@@ -150,10 +150,10 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             "The mean power as a share of the rated, from 0 to 1.",
         )
         # P75 and P90 are off by default, because a resource file of format 1 cannot give them.
-        for role, quantity in NET_ENERGY.items():
+        for role, net in NET_ENERGY.items():
             yield files.raster_output(
                 f"OUTPUT_{role.upper()}",
-                quantity.title,
+                net.title,
                 f"MWh in a year after the losses, exceeded with a chance of {role[1:]} %.",
                 by_default=role == "p50",
             )
