@@ -102,7 +102,7 @@ def main() -> None:
         # QGIS takes GDAL's drivers with it when it ends.
         hub_height.print_tables()
         artefacts.print_table()
-        honesty.print_tables(honesty.all_cases(1))
+        honesty.print_tables()
     if arguments.figure:
         draw(*results[arguments.scales[0]][:2], arguments.figure)
 

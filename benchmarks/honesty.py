@@ -6,7 +6,6 @@ inputs' period, so the part from the record's length is left out, and tested apa
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -30,6 +29,7 @@ HILLS = {"askervein": (50, 0.03), "big_southern_butte": (50, 0.03), "perdigao": 
 PRIOR, PRIOR_FACTOR = Constants(0.04, 0.025, 0.25, 0.25, 0.08, 0.05, 0.012, 0.4), 2.5
 # A site's errors are so alike that it counts as this many, however many it has.
 ERRORS_A_SITE = 15
+COARSE_SCALE = 4
 LONG_RECORDS = ("schiphol", "cabauw", "de_kooy", "eelde")
 
 
@@ -196,17 +196,24 @@ def period_ratios(months: int) -> np.ndarray:
     return np.array(ratios)
 
 
-def print_tables(cases: Sequence[Case]) -> None:
+def print_tables() -> None:
+    # At one cell size alone, the fit could not tell the cells' errors from those of the slopes.
+    print_scores(all_cases(1), all_cases(COARSE_SCALE))
+
+
+def print_scores(cases: Sequence[Case], coarse: Sequence[Case]) -> None:
     print(
         "\n| Site | Sensors | RMS error | RMS stated | RMS of error ÷ stated |\n" + "|---" * 5 + "|"
     )
-    scored = {}
+    scored, scored_coarse, both = {}, [], [*cases, *coarse]
     for site in dict.fromkeys(case.site for case in cases):
-        constants = fitted([case for case in cases if case.site != site])
+        constants = fitted([case for case in both if case.site != site])
         scored[site] = errors_and_stated([c for c in cases if c.site == site], constants)
+        scored_coarse.append(errors_and_stated([c for c in coarse if c.site == site], constants))
     errors, stated = whole = np.hstack(list(scored.values()))
     rows = scored | {
         "All": whole,
+        f"All, at {COARSE_SCALE} times the cell size": np.hstack(scored_coarse),
         "All, with the constants in use": errors_and_stated(cases, Constants()),
     }
     for name, (own, told) in rows.items():
@@ -219,7 +226,7 @@ def print_tables(cases: Sequence[Case]) -> None:
     )
     print(
         "Fitted to all sites:",
-        ", ".join(f"{k} {v:.3g}" for k, v in fitted(cases)._asdict().items()) + ".",
+        ", ".join(f"{k} {v:.3g}" for k, v in fitted(both)._asdict().items()) + ".",
     )
     print(
         "The record's length, RMS of error ÷ stated:",
@@ -228,6 +235,4 @@ def print_tables(cases: Sequence[Case]) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scale", type=float, default=1, help="of the cell sizes")
-    print_tables(all_cases(parser.parse_args().scale))
+    print_tables()

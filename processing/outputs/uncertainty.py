@@ -77,6 +77,7 @@ def uncertainty_outputs() -> Iterator[Definition]:
         quantities.NEXT_MASTS.title,
         POINTS,
         "Ranked places where a mast as tall as the top level would most reduce the uncertainty.",
+        by_default=False,
     )
 
 

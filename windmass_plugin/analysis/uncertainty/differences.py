@@ -22,7 +22,7 @@ _LEAST_HILL_M = 1.0
 # Cells of this size, plus twice the height, lose half of what small slopes and patches do.
 _DETAIL_M = 300.0
 # Slopes that are lost altogether count this many times as much as those that are only blurred.
-_SHOWN_GAIN = 3.0
+_SHOWN_GAIN = 4.0
 # A change of e times in the roughness disturbs as much as a slope of this size.
 _SLOPE_OF_PATCHES = 0.05
 # The profile over water is this much surer than over land.
@@ -39,7 +39,7 @@ class Constants(NamedTuple):
     altitude: float = 0.075  # between a ridge and a deep valley
     hedges: float = 0.053  # from what no map shows, round each place at 10 m
     roughness: float = 0.011  # for each factor e between the roughness lengths
-    cells: float = 0.2  # of the RMS slope, where the cells are far too large
+    cells: float = 0.3  # of the RMS slope, where the cells are far too large
 
 
 # The part of the uncertainty that each term belongs to.

@@ -18,7 +18,7 @@ from .period import HALF_YEAR_OVERLAP
 from .sensors import ANEMOMETER_ERROR
 from .sources import Sources
 
-_TARGETS, _CANDIDATES = 400, 200
+_TARGETS, _CANDIDATES = 400, 150
 # A new mast is taken to measure for a year, and to be corrected to the long term.
 _NEW_MAST_ERROR = math.hypot(ANEMOMETER_ERROR, HALF_YEAR_OVERLAP / math.sqrt(2))
 # A mast that removes less than this share of the uncertainty is not worth proposing.
