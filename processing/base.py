@@ -19,6 +19,9 @@ from qgis.PyQt.QtGui import QIcon
 from ..windmass_plugin.core.errors import CancelledError, WindMassError
 from ..windmass_plugin.core.progress import Callback, Progress, Report
 from .call import Call
+from .forms.help_button import help_url
+from .forms.labels import FieldLabels
+from .forms.topics import arranged
 from .parameters.model import read_settings
 from .raster_layers import sparing_archives
 from .resources import ICON
@@ -45,10 +48,11 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
     GROUP: ToolboxGroup
     SUMMARY: str
     HELP: str
+    PAGE = ""  # the file in docs/ that the Help button opens, if it is not named after the ID
     NUMBERS: tuple[tuple[str, str], ...] = ()  # outputs, by name and label
 
     def declare(self) -> Iterable[QgsProcessingParameterDefinition]:
-        """Yield the input and output parameters, in the order of the dialog."""
+        """Yield the input and output parameters, in order. `arranged` sorts the advanced ones."""
         raise NotImplementedError
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
@@ -74,6 +78,9 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         # QGIS makes a paragraph of each line.
         return "\n".join(" ".join(paragraph.split()) for paragraph in self.HELP.split("\n\n"))
 
+    def helpUrl(self) -> str:
+        return help_url(self.PAGE or f"{self.ID}.md")
+
     def icon(self) -> QIcon:
         return QIcon(ICON)
 
@@ -84,7 +91,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: object = None) -> None:
-        for definition in self.declare():
+        for definition in arranged(self.declare()):
             self.addParameter(definition)
         for name, label in self.NUMBERS:
             self.addOutput(QgsProcessingOutputNumber(name, label))
@@ -96,7 +103,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         try:
             read_settings(Call(self, parameters, context))
         except WindMassError as error:
-            return False, str(error)
+            return False, FieldLabels(self.parameterDefinitions()).explain(str(error))
         with sparing_archives(parameters.values()):
             return super().checkParameterValues(parameters, context)
 
@@ -106,7 +113,8 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        progress = Progress(None if feedback is None else _reporting_to(feedback))
+        labels = FieldLabels(self.parameterDefinitions())
+        progress = Progress(None if feedback is None else _reporting_to(feedback, labels))
         to_load = context.layersToLoadOnCompletion()
         try:
             return self.execute(Call(self, parameters, context), progress)
@@ -120,7 +128,7 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         except ImportError as error:
             message = _import_advice(error)
         context.setLayersToLoadOnCompletion(to_load)
-        raise QgsProcessingException(message)
+        raise QgsProcessingException(labels.explain(message))
 
 
 def _import_advice(error: ImportError) -> str:
@@ -138,10 +146,11 @@ def _import_advice(error: ImportError) -> str:
     )
 
 
-def _reporting_to(feedback: QgsProcessingFeedback) -> Callback:
+def _reporting_to(feedback: QgsProcessingFeedback, labels: FieldLabels) -> Callback:
     def report(event: Report) -> bool:
         if event.message:
-            (feedback.pushWarning if event.is_warning else feedback.pushInfo)(event.message)
+            push = feedback.pushWarning if event.is_warning else feedback.pushInfo
+            push(labels.explain(event.message))
         percent = int(100 * event.fraction + 1e-6)
         if percent != feedback.progress():
             feedback.setProgress(percent)

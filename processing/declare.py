@@ -34,6 +34,11 @@ def described(definition: Definition, help_text: str, *, advanced: bool = True) 
     return definition
 
 
+def is_advanced(definition: Definition) -> bool:
+    """Return whether the parameter stands under Advanced Parameters."""
+    return bool(definition.flags() & Definition.Flag.FlagAdvanced)
+
+
 def number(
     name: str,
     label: str,

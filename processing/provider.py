@@ -21,6 +21,7 @@ from .algorithms.validate import ValidateAlgorithm
 from .algorithms.windclass import WindClassAlgorithm
 from .algorithms.windfield import WindFieldAlgorithm
 from .algorithms.windresource import WindResourceAlgorithm
+from .forms.help_button import help_url
 from .resources import ICON, RESOURCES
 
 ALGORITHMS = (
@@ -74,6 +75,7 @@ class WindMassProvider(QgsProcessingProvider):
         for path in sorted(RESOURCES.glob("models/*.model3")):
             model = QgsProcessingModelAlgorithm()
             if model.fromFile(str(path)):
+                model.setHelpContent({**model.helpContent(), "HELP_URL": help_url("steps.md")})
                 self.addAlgorithm(model)
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:

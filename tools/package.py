@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import importlib
+import importlib.util
 import os
 import re
 import shutil
 import sys
+import time
 import zipfile
 from pathlib import Path
 
@@ -26,22 +29,37 @@ def shipped_files() -> list[Path]:
     return sorted([*map(Path, [*top, *listed]), *(path.relative_to(ROOT) for path in code)])
 
 
+def help_files() -> dict[Path, bytes]:
+    """The help pages as HTML, with their images, by their paths in the plugin."""
+    # The converter is loaded by its path, since the name `processing` is also QGIS's.
+    name, source = f"{NAME}_manual", ROOT / "processing" / "manual" / "__init__.py"
+    spec = importlib.util.spec_from_file_location(name, source)
+    sys.modules.setdefault(name, importlib.util.module_from_spec(spec))
+    site = importlib.import_module(f"{name}.site")
+    return {site.FOLDER / path: content for path, content in site.built_files(ROOT).items()}
+
+
 def build_zip(target: Path) -> None:
-    files = shipped_files()
+    files, pages = shipped_files(), help_files()
     target.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in files:
             archive.write(ROOT / file, f"{NAME}/{file.as_posix()}")
+        for file, content in pages.items():
+            entry = zipfile.ZipInfo(f"{NAME}/{file.as_posix()}", time.localtime()[:6])
+            entry.external_attr = 0o100644 << 16  # a plain file that all may read
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
 
 
 def install(profile: Path) -> Path:
-    files, folder = shipped_files(), profile / "python" / "plugins" / NAME
+    folder = profile / "python" / "plugins" / NAME
     if folder.is_symlink() or (folder / ".git").exists() or folder.resolve() == ROOT:
         raise SystemExit(f"{folder} is a checkout or a link, so it is left alone.")
+    files = {file: (ROOT / file).read_bytes() for file in shipped_files()} | help_files()
     shutil.rmtree(folder, ignore_errors=True)
-    for file in files:
+    for file, content in files.items():
         (folder / file).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(ROOT / file, folder / file)
+        (folder / file).write_bytes(content)
     return folder
 
 

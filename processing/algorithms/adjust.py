@@ -19,6 +19,7 @@ class AdjustAlgorithm(WindMassAlgorithm):
     """Makes the first guess in a field file mass-consistent."""
 
     ID = "adjust"
+    PAGE = "steps.md"
     TITLE = "Step 2: Adjust to conserve mass"
     GROUP = ToolboxGroup.STEPS
     SUMMARY = "Makes a first guess mass-consistent, and matches its stations."
@@ -26,8 +27,8 @@ class AdjustAlgorithm(WindMassAlgorithm):
         The second step of 'Wind field from stations'. It changes the first guess as little as
         possible so that no air is created or lost, and none flows through the ground.
 
-        The change is weighed as α₁² (Δu² + Δv²) + α₂² Δw². With a small α = α₁/α₂, vertical
-        change is dear, so air goes round the hills; with a large α it goes over them.
+        Leave α empty for most maps, since a given α switches the terrain effects off. With a small
+        α the air goes round the hills, and with a large α it goes over them.
 
         The terrain and the stations come with the field file. Pass the result on to 'Extract
         levels and points'.

@@ -14,17 +14,29 @@ from ..outputs import files
 from ..outputs.sinks import Results
 from ..parameters import holdout, model, search
 
+_LABELS = {
+    "alpha": "Flow over hills rather than round them (α)",
+    "epsilon": "Weight of distance against altitude (ε)",
+    "gamma": "Boundary layer: thickness factor (γ)",
+    "gamma_prime": "Boundary layer: mixing height factor in stable air (γ′)",
+    "roughness": "Roughness length (m)",
+}
+
 
 class CalibrateAlgorithm(WindMassAlgorithm):
     """Searches the model's parameters for the least error at held-out stations."""
 
     ID = "calibrate"
+    PAGE = "checking.md"
     TITLE = "Calibrate the parameters"
     GROUP = ToolboxGroup.CHECKS
-    SUMMARY = "Searches α, ε, γ, γ′ and the roughness for the least error at reference stations."
+    SUMMARY = "Tunes the model's settings for the least error at reference stations."
     HELP = """
         Searches the model's parameters for the least mean relative error at the stations that you
         mark as references. Without any, each station is left out in turn, which takes longer.
+
+        α is the flow over hills rather than round them, and ε the weight of distance against
+        altitude. γ and γ′ set the depth of the boundary-layer profile.
 
         The values are outputs that a model can feed into 'Wind field from stations'. The log and
         the page give the error before and after, and name the parameters that your data cannot
@@ -34,7 +46,7 @@ class CalibrateAlgorithm(WindMassAlgorithm):
         hold on another day,</b> and a given α switches the terrain effects off.
     """
     NUMBERS = (
-        *((f"OUTPUT_{unknown.setting.upper()}", unknown.symbol) for unknown in SEARCHABLE),
+        *((f"OUTPUT_{each.setting.upper()}", _LABELS[each.setting]) for each in SEARCHABLE),
         ("ERROR_BEFORE", "Mean relative error before"),
         ("ERROR_AFTER", "Mean relative error after"),
     )

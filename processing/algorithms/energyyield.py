@@ -57,6 +57,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
     """Maps gross and net annual energy in MWh, and gives it for turbines and their farm."""
 
     ID = "energyyield"
+    PAGE = "energy.md"
     TITLE = "Energy yield of a turbine"
     GROUP = ToolboxGroup.ENERGY
     SUMMARY = "Annual energy, gross and as P50, P75 and P90, from a resource and a power curve."
@@ -115,6 +116,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             "Turbines' hub height field",
             "Left empty, the turbines take the hub height above. If that is empty too, a field "
             "named hub_height, height_m or similar is taken, or else the highest level.",
+            advanced=False,
         )
         losses = number(
             "LOSSES",

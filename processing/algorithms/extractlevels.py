@@ -19,6 +19,7 @@ class ExtractLevelsAlgorithm(WindMassAlgorithm):
     """Maps a field file at heights above ground, and samples it at the user's points."""
 
     ID = "extractlevels"
+    PAGE = "steps.md"
     TITLE = "Step 3: Extract levels and points"
     GROUP = ToolboxGroup.STEPS
     SUMMARY = "Maps a field file at heights above ground, and samples it at your own points."

@@ -24,6 +24,7 @@ class ImportStationsAlgorithm(WindMassAlgorithm):
     """Turns a table or a logger's export into a layer with a point for each reading."""
 
     ID = "importstations"
+    PAGE = "importing.md"
     TITLE = "Import stations from a file"
     GROUP = ToolboxGroup.STATIONS
     SUMMARY = "Turns a table or a logger's export into points with speed, direction and time."

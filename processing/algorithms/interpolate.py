@@ -20,6 +20,7 @@ class InterpolateAlgorithm(WindMassAlgorithm):
     """Builds the grid and the first guess, and writes them to a field file."""
 
     ID = "interpolate"
+    PAGE = "steps.md"
     TITLE = "Step 1: Interpolate a first guess"
     GROUP = ToolboxGroup.STEPS
     SUMMARY = "Spreads the given winds over the terrain and upward, into a field file."

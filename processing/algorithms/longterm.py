@@ -61,7 +61,6 @@ class LongTermAlgorithm(WindMassAlgorithm):
         short, *options = records.records(
             "The short record: a point for each reading, as 'Import stations from a file' makes "
             "them. Or one point for each station, with the readings in the table of records.",
-            main_time=False,
         )
         yield short
         yield features_input(

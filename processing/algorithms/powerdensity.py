@@ -18,6 +18,7 @@ class PowerDensityAlgorithm(WindMassAlgorithm):
     """Converts each band of a wind speed raster to power density in W/m²."""
 
     ID = "powerdensity"
+    PAGE = "steps.md"
     TITLE = "Power density from speed"
     GROUP = ToolboxGroup.ENERGY
     SUMMARY = "Turns any wind speed raster into power density."
@@ -35,7 +36,7 @@ class PowerDensityAlgorithm(WindMassAlgorithm):
         yield stations.speed_unit("The unit of the raster's speeds.")
         yield bands.bands_height()
         yield from altitude.ground()
-        yield from model.power(advanced=False)
+        yield from model.power()
         yield from rasters.dem_options()
         yield bands.bands_output(POWER)
 

@@ -46,6 +46,7 @@ class StationReportAlgorithm(WindMassAlgorithm):
     """Reports each sensor's observed wind climate as a page, a table and .tab files."""
 
     ID = "stationreport"
+    PAGE = "records.md"
     TITLE = "Station report"
     GROUP = ToolboxGroup.STATIONS
     SUMMARY = "Histograms, Weibull fits and wind roses for each station and month."

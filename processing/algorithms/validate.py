@@ -29,6 +29,7 @@ class ValidateAlgorithm(WindMassAlgorithm):
     """Predicts held-out stations, and reports the errors as a page and as points."""
 
     ID = "validate"
+    PAGE = "checking.md"
     TITLE = "Validate against stations"
     GROUP = ToolboxGroup.CHECKS
     SUMMARY = "How far off the model is at stations that it was not given."

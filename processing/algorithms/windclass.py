@@ -26,6 +26,7 @@ class WindClassAlgorithm(WindMassAlgorithm):
     """Sorts each band of a power density raster into the wind classes 1 to 7."""
 
     ID = "windclass"
+    PAGE = "steps.md"
     TITLE = "Wind class from power density"
     GROUP = ToolboxGroup.ENERGY
     SUMMARY = "Sorts any power density raster into classes 1 to 7, as a raster or as polygons."

@@ -33,15 +33,15 @@ class WindFieldAlgorithm(WindMassAlgorithm):
         one styled layer for each level and quantity. Directions say where the wind comes from;
         arrows point where it goes.
 
+        Check the speed unit and the sensor height. The ground's roughness decides how fast the wind
+        grows with height, so set the roughness length or give land cover.
+
         Without stations, give a gridded series such as ERA5 or a forecast, or one wind for the
-        whole area under Advanced Parameters. There too is α = α₁/α₂: α₁ is the cost of changing the
-        horizontal wind and α₂ that of changing the vertical, so a small α sends air round the
-        hills and a large α over them.
+        whole area under Advanced Parameters.
 
         <b>The wind class of a single moment is no site assessment.</b> Classes describe the mean
-        power of a year or more. If the stations hold long-term mean speeds, set Weibull k under
-        Advanced Parameters to get mean power density; the map then still shows only the one
-        direction that each station gives.
+        power of a year or more. If the stations hold long-term mean speeds, set Weibull k to get
+        mean power density; the map then still shows only the one direction that each station gives.
 
         The model knows nothing of winds driven by heat, and its shelter in the lee is only a rule.
         Check it with 'Validate against stations'. Read the log: it names the fields that were
@@ -49,9 +49,11 @@ class WindFieldAlgorithm(WindMassAlgorithm):
     """
 
     def declare(self) -> Iterator[Definition]:
-        yield from first_guess()
-        yield gridded(
-            "One of its times is mapped; see TIME. Stations, if there are any, correct it."
+        yield from first_guess(
+            gridded(
+                "One of its times is mapped: choose it as 'Time of the winds'. Stations, if there "
+                "are any, correct it."
+            )
         )
         yield model.levels()
         yield from model.adjustment()

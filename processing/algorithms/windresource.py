@@ -24,6 +24,7 @@ class WindResourceAlgorithm(WindMassAlgorithm):
     """Maps the wind climate of a record, for the whole period and for each month."""
 
     ID = "windresource"
+    PAGE = "resource.md"
     TITLE = "Wind resource from records"
     GROUP = ToolboxGroup.MAPS
     SUMMARY = "Mean and monthly maps of speed, power and class from readings, ERA5 or an atlas."
@@ -36,6 +37,9 @@ class WindResourceAlgorithm(WindMassAlgorithm):
         the stations' points and a table of records. Each step uses the stations that report in it.
         Spikes and stuck sensors are left out. Read the log: it counts what was left out, and gives
         each month's coverage.
+
+        The ground's roughness decides how fast the wind grows with height, so set the roughness
+        length or give land cover.
 
         With no mast, give a gridded series such as ERA5 or a forecast, or a wind climate from the
         Global Wind Atlas.
@@ -55,6 +59,7 @@ class WindResourceAlgorithm(WindMassAlgorithm):
             "its whole period."
         )
         yield from climate()
+        yield from start.surface()
         yield from first_guess.model_grid()
         yield model.levels()
         yield described(

@@ -14,21 +14,22 @@ from ..declare import Definition, enumeration, text_input
 from .sources import UNCHECKED
 
 
-def clock(*, advanced: bool) -> Iterator[Definition]:
-    """Declare the time zone and the order of day, month and year."""
+def clock(*, main_zone: bool = False, main_order: bool = False) -> Iterator[Definition]:
+    """Declare the time zone and the order of day, month and year, each on the main form or not."""
     yield text_input(
         "TIME_ZONE",
         "Time zone",
         "The zone of times that have no offset of their own: a name such as Europe/Berlin, with "
         "daylight saving, or an offset such as UTC+1, without. Left empty, they are taken as UTC.",
-        advanced=advanced,
+        advanced=not main_zone,
     )
     yield enumeration(
         "DATE_ORDER",
-        "Dates such as 06/05/2009",
+        "Order of day and month",
         ["Detect", "Day first", "Month first", "Year first"],
-        "Detection needs a date with a day over 12; without one, you are asked to choose.",
-        advanced=advanced,
+        "How to read a date such as 06/05/2009. Detection needs a date with a day over 12; without "
+        "one, you are asked to choose.",
+        advanced=not main_order,
     )
 
 

@@ -9,10 +9,12 @@ from ..declare import Definition, choice_setting, number_setting, switch_setting
 from . import model, rasters, start, stations
 
 
-def first_guess() -> Iterator[Definition]:
-    """Declare all that one moment's first guess needs: DEM, winds, grid and interpolation."""
+def first_guess(*other_winds: Definition) -> Iterator[Definition]:
+    """Declare what one moment's first guess needs, with `other_winds` next to the stations."""
     yield from rasters.dem()
     yield from stations.stations()
+    yield from other_winds
+    yield from start.surface()
     yield from model_grid()
     yield from start.background_winds()
     yield from interpolation(for_records=False)
@@ -39,8 +41,7 @@ def model_grid() -> Iterator[Definition]:
 
 
 def interpolation(*, for_records: bool = True) -> Iterator[Definition]:
-    """Declare the roughness, the vertical profile and the horizontal interpolation."""
-    yield from start.surface()
+    """Declare the vertical profile and the horizontal interpolation."""
     yield from _vertical(for_records)
     yield from _horizontal()
 
@@ -48,8 +49,9 @@ def interpolation(*, for_records: bool = True) -> Iterator[Definition]:
 def _horizontal() -> Iterator[Definition]:
     yield number_setting(
         "DISTANCE_EXPONENT",
-        "Distance exponent m",
-        "A station's weight is 1 / distanceᵐ. The larger m, the more the nearest station rules.",
+        "Preference for the nearest station",
+        "This is the exponent m in a station's weight, 1 / distanceᵐ. The larger it is, the more "
+        "the nearest station rules.",
     )
     yield number_setting(
         "RADIUS",
@@ -65,7 +67,7 @@ def _horizontal() -> Iterator[Definition]:
     )
     yield number_setting(
         "EPSILON",
-        "ε: distance against altitude",
+        "Weight of distance against altitude (ε)",
         "1 weights the stations by distance alone. 0 weights them by the difference in ground "
         "height alone, so that ridges take the wind of ridge stations.",
     )
@@ -96,7 +98,7 @@ def _vertical(for_records: bool) -> Iterator[Definition]:
     )
     yield choice_setting(
         "STABILITY",
-        "Boundary layer: Pasquill class",
+        "Boundary layer: stability class",
         [
             "A: very unstable",
             "B: unstable",
@@ -105,34 +107,34 @@ def _vertical(for_records: bool) -> Iterator[Definition]:
             "E: slightly stable",
             "F: stable",
         ],
-        "A to C are sunny days with light wind, D is overcast or windy, and E and F are clear "
-        "nights. With the terrain effects on, their strong shear reaches hub height. With them "
-        "off, it ends near 10 m, as in the published model.",
+        "Pasquill's classes A to C are sunny days with light wind, D is overcast or windy, and E "
+        "and F are clear nights. With the terrain effects on, their strong shear reaches hub "
+        "height. With them off, it ends near 10 m, as in the published model.",
     )
     yield number_setting(
         "GAMMA",
-        "Boundary layer: γ",
+        "Boundary layer: thickness factor (γ)",
         "The boundary layer is γ u* / f thick; γ is usually 0.15 to 0.4.",
     )
     yield number_setting(
         "GAMMA_PRIME",
-        "Boundary layer: γ′",
+        "Boundary layer: mixing height factor in stable air (γ′)",
         "In stable air the mixing height is γ′ √(u* L / f); γ′ is usually near 0.4.",
     )
     yield number_setting(
         "TOP_SPEED",
-        "Top (geostrophic) wind: speed (m/s)",
+        "Speed of the top wind (m/s)",
         "The wind above the boundary layer, or at the top of the straight line. Left empty, it is "
         "estimated from the surface wind by the geostrophic drag law.",
     )
     yield number_setting(
         "TOP_DIRECTION",
-        "Top (geostrophic) wind: direction (°)",
+        "Direction of the top wind (°)",
         "Where the top wind comes from, in degrees clockwise from north. Give it with its speed.",
     )
     yield number_setting(
         "TOP_HEIGHT",
-        "Linear to the top: height (m)",
+        "Linear to the top: height of the top wind (m)",
         "The height above ground at which the straight line reaches the top wind.",
     )
     yield number_setting(

@@ -22,7 +22,6 @@ def holdout() -> Iterator[Definition]:
     yield from records.records(
         "Points with the wind of one moment, or a point for each reading of a record, or the "
         "stations of the table of records; in any CRS.",
-        main_time=False,
     )
     yield stations.field(
         "REFERENCE_FIELD",
@@ -32,6 +31,7 @@ def holdout() -> Iterator[Definition]:
         "reference or role",
         False,
     )
+    yield from start.surface()
     yield from first_guess.model_grid()
     yield from records.steps()
     yield from first_guess.interpolation()

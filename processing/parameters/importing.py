@@ -29,6 +29,18 @@ from . import clock, stations
 from .rasters import wkt_of
 from .sources import cells_of, feature_source, placed_features
 
+_COLUMNS = {
+    "speed": "speed",
+    "direction": "direction",
+    "u": "eastward wind (u)",
+    "v": "northward wind (v)",
+    "height": "sensor's height",
+    "name": "station's name",
+    "time": "time",
+    "x": "easting or longitude",
+    "y": "northing or latitude",
+}
+
 
 def import_parameters() -> Iterator[Definition]:
     """Declare the station file and the options for reading it."""
@@ -68,7 +80,7 @@ def import_parameters() -> Iterator[Definition]:
     )
     yield number(
         "HEIGHT",
-        "Sensor height (m)",
+        "Sensor height, if the file gives none (m)",
         "The height above ground where the file gives none. Left empty, 10 m is assumed.",
         lowest=0.1,
         advanced=False,
@@ -76,17 +88,17 @@ def import_parameters() -> Iterator[Definition]:
     yield stations.speed_unit(
         "The unit of the speeds, where neither their column nor their cells name one."
     )
-    yield from clock.clock(advanced=False)
-    for role in ("speed", "direction", "u", "v", "height", "name", "time", "x", "y"):
+    yield from clock.clock(main_zone=True, main_order=True)
+    for role, content in _COLUMNS.items():
         yield text_input(
             f"{role.upper()}_FIELD",
-            f"Column of the {role}",
-            f"The name of the column that holds the {role}, if it is not recognised by itself.",
+            f"Column of the {content}",
+            f"The name of the column that holds the {content}, if it is not recognised.",
         )
     yield from stations.conventions()
     yield text_input(
         "ENCODING",
-        "Encoding",
+        "Text encoding",
         "Such as cp1251 or gbk. UTF-8, UTF-16 and cp1252 are read without it.",
     )
     yield text_input(

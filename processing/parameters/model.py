@@ -33,11 +33,13 @@ def grid() -> Iterator[Definition]:
         advanced=False,
     )
     yield number_setting(
-        "LAYERS", "Layers", "How many layers lie between ground and lid. They thicken upward."
+        "LAYERS",
+        "Number of layers",
+        "How many layers lie between ground and lid. They thicken upward.",
     )
     yield number_setting(
         "LID_HEIGHT",
-        "Lid's height (m above the highest ground)",
+        "Height of the model's lid (m above the highest ground)",
         "The flat top of the model. A low lid squeezes the flow and exaggerates the speed-up on "
         "hills. Left empty, it is 5,000 m or three times the relief, whichever is more.",
     )
@@ -47,11 +49,11 @@ def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
     """Declare α, station matching, terrain effects, open boundaries and the solver."""
     yield number_setting(
         "ALPHA",
-        "α = α₁/α₂",
-        "α₁ is the cost of changing the horizontal wind, and α₂ that of changing the vertical "
-        "wind; only their ratio matters. A small α (0.1, stable air) sends air round hills, and a "
-        "large α sends it over them. 1 is potential flow. "
-        "Left empty, it follows the steepness; a given α switches the terrain effects off.",
+        "Flow over hills rather than round them (α)",
+        "Leave this empty for most maps: a given α switches the terrain effects off. A small α "
+        "(0.1, stable air) sends air round hills, a large α sends it over them, and 1 is potential "
+        "flow. It is α₁/α₂, where α₁ is the cost of changing the horizontal wind and α₂ that of "
+        "changing the vertical wind.",
         advanced=advanced,
     )
     yield switch_setting(
@@ -63,9 +65,10 @@ def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
     )
     yield switch_setting(
         "TERRAIN_EFFECTS",
-        "Terrain effects",
+        "Terrain effects (speed-up and shelter)",
         "On, with α empty: adds the speed-up on hills, shelter in their lee and a limit on steep "
         "ridges. Off, or with a given α: the published model exactly, with an empty α taken as 1.",
+        advanced=advanced,
     )
     yield choice_setting(
         "OPEN_BOUNDARIES",
@@ -77,7 +80,7 @@ def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
     yield from solvers()
 
 
-def power(*, advanced: bool = True) -> Iterator[Definition]:
+def power() -> Iterator[Definition]:
     """Declare the settings of power density: Weibull k and the air density."""
     yield number_setting(
         "WEIBULL_K",
@@ -85,7 +88,7 @@ def power(*, advanced: bool = True) -> Iterator[Definition]:
         "Give this only where the speeds are long-term means. Power density and class then become "
         "means of a Weibull distribution with this shape: 2 is typical, and gives 1.91 times the "
         "power of a steady wind. The speed maps do not change.",
-        advanced=advanced,
+        advanced=False,
     )
     yield density()
 

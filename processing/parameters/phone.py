@@ -49,7 +49,7 @@ def phone() -> Iterator[Definition]:
         highest=1440,
     )
     yield stations.field("TIME_FIELD", "Time field", "When each station measured.", "time_utc")
-    yield from clock.clock(advanced=True)
+    yield from clock.clock()
 
 
 def read_feed(call: Call) -> tuple[str, float] | None:

@@ -28,13 +28,11 @@ if TYPE_CHECKING:
 _OVERRIDES = ("name", "time", "speed", "direction")
 
 
-def records(
-    stations_help: str = "", *, main_time: bool = True, optional: bool = False
-) -> Iterator[Definition]:
+def records(stations_help: str = "", *, optional: bool = False) -> Iterator[Definition]:
     """Declare the stations, the table of records, their fields and the screening.
 
-    `stations_help` replaces the layer's usual help. `main_time` puts the time field on the main
-    form. The stations are `optional` where another wind can take their place.
+    `stations_help` replaces the layer's usual help. The stations are `optional` where another
+    wind can take their place.
     """
     yield stations.layer(
         stations_help
@@ -50,9 +48,7 @@ def records(
         "A row for each reading, joined to the stations by name. Leave it empty if the stations' "
         "points hold the readings.",
     )
-    yield stations.field(
-        "TIME_FIELD", "Time field", "Each reading's date and time.", "time_utc", not main_time
-    )
+    yield stations.field("TIME_FIELD", "Time field", "Each reading's date and time.", "time_utc")
     yield from stations.fields(main=False)
     for role in _OVERRIDES:
         name = f"RECORD_{role.upper()}_FIELD"
@@ -63,7 +59,7 @@ def records(
             f"The {role} field of the table of records. Left empty, the {role} field above is "
             "looked for there, or else one is recognised by its name.",
         )
-    yield from clock.clock(advanced=True)
+    yield from clock.clock(main_zone=True)
     yield described(
         QgsProcessingParameterBoolean("SCREEN", "Leave out spikes and stuck sensors", True),
         "On: lone spikes, and values that stay the same for hours on end, are left out and "

@@ -19,7 +19,7 @@ _CHOICES = {
         "Montenegro's genetic algorithm, or scipy's differential evolution.",
     ),
     "SELECTION": (
-        "Genetic: selection",
+        "Genetic: choice of parents",
         ["Proportional", "Stochastic universal", "Binary tournament", "Probabilistic tournament"],
         "How the genetic algorithm picks the parents of the next generation.",
     ),
@@ -35,8 +35,11 @@ _CHOICES = {
     ),
 }
 _COUNTS = {
-    "POPULATION": ("Population", "How many sets of values each generation holds."),
-    "GENERATIONS": ("Generations", "The most generations in one pass of the optimiser."),
+    "POPULATION": (
+        "Sets of values in a generation",
+        "How many sets of values each generation holds.",
+    ),
+    "GENERATIONS": ("Most generations", "The most generations in one pass of the optimiser."),
     "SEED": ("Random seed", "The same seed and inputs give the same result."),
 }
 
@@ -47,8 +50,9 @@ def search() -> Iterator[Definition]:
     ticked = list(range(len(Search.unknowns)))
     yield described(
         QgsProcessingParameterEnum("SEARCH", "Parameters to search", symbols, True, ticked),
-        "The others stay as they are under Advanced Parameters. γ needs the boundary-layer "
-        "profile, and γ′ stable air too.",
+        "α is the flow over hills rather than round them, and ε the weight of distance against "
+        "altitude. γ is the thickness factor of the boundary-layer profile, and γ′ its mixing "
+        "height factor in stable air. Those not ticked stay as they are set in this form.",
         advanced=False,
     )
     for end, word, value in (
@@ -57,7 +61,7 @@ def search() -> Iterator[Definition]:
     ):
         yield number(
             f"ALPHA_{end}",
-            f"{word} α to try",
+            f"{word} flow over hills to try (α)",
             f"An end of the range in which α is searched. Left empty, it is {value:g}.",
             lowest=LIMITS["alpha"][1],
             highest=LIMITS["alpha"][2],

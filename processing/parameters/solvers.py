@@ -11,7 +11,7 @@ def solvers() -> Iterator[Definition]:
     """Declare the choice of solver, the obstacles and each solver's options."""
     yield choice_setting(
         "SOLVER",
-        "Solver",
+        "Method",
         ["Hexahedral", "Meshless", "Tetrahedral", "2-D standard", "2-D mixed"],
         "Hexahedral is the fastest, and right for nearly all maps. Meshless and tetrahedral solve "
         "the same 3-D problem in other ways. The 2-D solvers send the wind round obstacles, which "
@@ -68,6 +68,7 @@ def solvers() -> Iterator[Definition]:
     )
     yield number_setting(
         "SHAPE",
-        "Meshless: shape parameter",
-        "The multiquadric's c, in node spacings. A large one is more accurate and less stable.",
+        "Meshless: width of the basis functions",
+        "The multiquadric's shape parameter c, in node spacings. A large one is more accurate and "
+        "less stable.",
     )

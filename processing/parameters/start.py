@@ -40,20 +40,20 @@ def background_winds() -> Iterator[Definition]:
     for axis, towards in (("U", "east"), ("V", "north")):
         yield raster_input(
             f"{axis}_RASTER",
-            f"Gridded wind: {axis.lower()} (m/s)",
+            f"Raster of the {towards}ward wind ({axis.lower()}, m/s)",
             f"A coarse raster of the wind towards the {towards}, such as ERA5's. Give both u and "
             "v. Stations, if there are any, correct it.",
         )
         yield band_of(
             f"{axis}_RASTER",
             f"{axis}_BAND",
-            f"Gridded wind: band of {axis.lower()}",
+            f"Band of the {towards}ward wind",
             "The band to take, which is often the time step. Left empty, it is the first.",
         )
     yield number(
         "AREA_HEIGHT",
-        "Height of the area's or the gridded wind (m)",
-        "The height above ground of the wind for the whole area, or of the gridded wind. Left "
+        "Height of the area's wind or the wind rasters (m)",
+        "The height above ground of the wind for the whole area, or of the two rasters. Left "
         "empty, it is the sensor height.",
         lowest=0.1,
     )
@@ -65,11 +65,13 @@ def surface() -> Iterator[Definition]:
         "ROUGHNESS",
         "Roughness length (m)",
         "About 0.0002 for water, 0.03 for open grass, 0.1 for farmland with hedges, 0.5 for "
-        "suburbs and 1 for forest. With a raster, it is used where that has no data.",
+        "suburbs and 1 for forest. With land cover or a roughness raster, it is used only where "
+        "that has no data.",
+        advanced=False,
     )
     yield number_setting(
         "DISPLACEMENT",
-        "Displacement height (m)",
+        "Displacement height of a forest or town (m)",
         "How far a canopy lifts the profile: about two thirds of a forest's height. Land cover "
         "brings its own.",
     )
@@ -82,12 +84,14 @@ def surface() -> Iterator[Definition]:
         "LAND_COVER",
         "Land cover",
         "A raster of class codes, in any CRS. It gives roughness, and displacement for forest.",
+        advanced=False,
     )
     yield choice_setting(
         "LAND_COVER_TABLE",
         "Land cover's codes",
         LAND_COVER_LABELS,
         "Whose class codes the land cover holds. CORINE's may be 111 to 523, or 1 to 44.",
+        advanced=False,
     )
 
 

@@ -47,18 +47,27 @@ def fields(*, main: bool) -> Iterator[Definition]:
         "another unit, such as wind_kts, that one is used. Outputs are always in m/s."
     )
     yield field("HEIGHT_FIELD", "Height field", "The sensor's height above ground.", "height_m")
+    label = "Sensor height, if the stations give none (m)"
     yield described(
         QgsProcessingParameterNumber(
-            "HEIGHT", "Sensor height (m)", QgsProcessingParameterNumber.Type.Double, 10, False, 0.1
+            "HEIGHT", label, QgsProcessingParameterNumber.Type.Double, 10, False, 0.1
         ),
-        "The height above ground of stations that have none in a field.",
+        "The height above ground of stations that have none in a field. A field such as height_m "
+        "or ws_80m is used in its place.",
+        advanced=False,
     )
     yield field("NAME_FIELD", "Name field", "What the log and warnings call a station.", "name")
     yield field(
-        "U_FIELD", "u field", "Instead of speed and direction: the wind towards the east.", "u"
+        "U_FIELD",
+        "Field of the eastward wind (u)",
+        "Instead of speed and direction: the wind towards the east.",
+        "u",
     )
     yield field(
-        "V_FIELD", "v field", "Instead of speed and direction: the wind towards the north.", "v"
+        "V_FIELD",
+        "Field of the northward wind (v)",
+        "Instead of speed and direction: the wind towards the north.",
+        "v",
     )
     yield from conventions()
 

@@ -34,7 +34,7 @@ def test_every_parameter_has_help_and_the_main_form_is_short():
         main = [
             d for d in definitions if not d.flags() & d.Flag.FlagAdvanced and not d.isDestination()
         ]
-        assert len(main) <= 9
+        assert len(main) <= 16
 
 
 def test_the_help_says_that_one_moment_is_no_assessment():
