@@ -2,44 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from importlib import import_module
+from pkgutil import iter_modules
+
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..windmass_plugin.core.formats import POINT_DRIVERS, RASTER_EXTENSIONS
 from ..windmass_plugin.core.quantities import VERSION
-from .algorithms.adjust import AdjustAlgorithm
-from .algorithms.calibrate import CalibrateAlgorithm
-from .algorithms.energyyield import EnergyYieldAlgorithm
-from .algorithms.extractlevels import ExtractLevelsAlgorithm
-from .algorithms.fieldmap import FieldMapAlgorithm
-from .algorithms.importstations import ImportStationsAlgorithm
-from .algorithms.interpolate import InterpolateAlgorithm
-from .algorithms.longterm import LongTermAlgorithm
-from .algorithms.powerdensity import PowerDensityAlgorithm
-from .algorithms.stationreport import StationReportAlgorithm
-from .algorithms.validate import ValidateAlgorithm
-from .algorithms.windclass import WindClassAlgorithm
-from .algorithms.windfield import WindFieldAlgorithm
-from .algorithms.windresource import WindResourceAlgorithm
+from . import algorithms
+from .base import WindMassAlgorithm
 from .forms.help_button import help_url
 from .resources import ICON, RESOURCES
-
-ALGORITHMS = (
-    ImportStationsAlgorithm,
-    StationReportAlgorithm,
-    LongTermAlgorithm,
-    WindFieldAlgorithm,
-    WindResourceAlgorithm,
-    EnergyYieldAlgorithm,
-    FieldMapAlgorithm,
-    ValidateAlgorithm,
-    CalibrateAlgorithm,
-    InterpolateAlgorithm,
-    AdjustAlgorithm,
-    ExtractLevelsAlgorithm,
-    PowerDensityAlgorithm,
-    WindClassAlgorithm,
-)
 
 
 class WindMassProvider(QgsProcessingProvider):
@@ -61,7 +36,7 @@ class WindMassProvider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for algorithm in ALGORITHMS:
+        for algorithm in _algorithm_classes():
             self.addAlgorithm(algorithm())
         if QgsApplication.processingRegistry().providerById(self.id()) is not None:
             self._add_models()
@@ -86,3 +61,10 @@ class WindMassProvider(QgsProcessingProvider):
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return list(POINT_DRIVERS)
+
+
+def _algorithm_classes() -> Iterator[type[WindMassAlgorithm]]:
+    """Yield the algorithm of each file in `algorithms/`. The file is named after its id."""
+    for _, name, _ in iter_modules(algorithms.__path__):
+        members = vars(import_module(f"{algorithms.__name__}.{name}")).values()
+        yield from (each for each in members if getattr(each, "ID", None) == name)
