@@ -19,6 +19,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..windmass_plugin.core.errors import CancelledError, WindMassError
 from ..windmass_plugin.core.progress import Callback, Progress, Report
 from .call import Call
+from .cancelling import reword_closing_line
 from .forms.help_button import help_url
 from .forms.labels import FieldLabels
 from .forms.topics import arranged
@@ -119,7 +120,11 @@ class WindMassAlgorithm(QgsProcessingAlgorithm):
         try:
             return self.execute(Call(self, parameters, context), progress)
         except CancelledError:
+            # An exception would count as a failure. A model stops by itself once it is cancelled.
             context.setLayersToLoadOnCompletion(to_load)
+            if feedback is not None:
+                feedback.pushWarning(f"'{self.TITLE}' was cancelled, and has saved nothing.")
+            reword_closing_line(context)
             return {}
         except WindMassError as error:
             message = str(error)
