@@ -11,13 +11,10 @@ TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed chromium p
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))
 
-.PHONY: demo sample test test-3.44 test-oldest lint validate bench zip install setup clean
+.PHONY: demo test test-3.44 test-oldest lint validate bench zip install setup clean
 
 demo: setup
 	$(PYTHON) tools/demo.py build/demo
-
-sample: setup
-	$(PYTHON) tools/sample.py build/sample
 
 test:
 	@sh tools/setup.sh $(TEST_PACKAGES)

@@ -10,7 +10,6 @@ import time
 from pathlib import Path
 
 from package import install
-from sample import write_sample
 
 
 def main() -> None:
@@ -24,8 +23,9 @@ def main() -> None:
         sys.path.append(str(install(folder).parent))
         from windmass_plugin import Outputs, Report, Settings, map_wind, read_stations
         from windmass_plugin.execution.memory import MemoryNeed
+        from windmass_plugin.jobs.sample import write_sample
 
-        dem, stations = write_sample(folder)
+        dem, stations, *_ = write_sample(folder)
         settings = Settings(resolution=arguments.cell, layers=arguments.layers)
         outputs = Outputs(*(folder / f"{k}.tif" for k in range(4)), folder / "vectors.gpkg")
         start = last = time.perf_counter()

@@ -10,16 +10,17 @@ from pathlib import Path
 
 import engine  # noqa: F401
 import numpy as np
-from sample import SOUTH, WEST, write_sample
 
 from windmass_plugin import Profile, Settings, Stability, Station
 from windmass_plugin.analysis.calibration.calibrate import search_settings
 from windmass_plugin.analysis.validation.holdout import Holdout
 from windmass_plugin.core.progress import Progress
 from windmass_plugin.core.search import SEARCHABLE, Mutation, Optimiser, Search
+from windmass_plugin.jobs.sample import write_sample
 from windmass_plugin.jobs.sites import read_site, record_on_site
 from windmass_plugin.reading.inputs import Inputs
 from windmass_plugin.reading.records.alignment import one_moment
+from windmass_plugin.writing.files.sample_site import SOUTH, WEST
 
 START = Settings(resolution=150, profile=Profile.BOUNDARY_LAYER, stability=Stability.E)
 SEARCHES = {

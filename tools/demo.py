@@ -25,7 +25,6 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF
-from sample import write_sample, write_year
 
 TITLE = "WindMass demo: synthetic terrain and synthetic stations"
 
@@ -35,16 +34,15 @@ class PrintedLog(QgsProcessingFeedback):
         print(text)
 
 
-def build_project(folder: Path) -> QgsProject:
+def build_project(sample: dict[str, str], folder: Path) -> QgsProject:
     import processing
 
-    dem_path, stations_path = write_sample(folder)
     project = QgsProject.instance()
     project.setTitle(TITLE)
-    dem = project.addMapLayer(QgsRasterLayer(str(dem_path), "Terrain (synthetic)"))
+    dem = project.addMapLayer(QgsRasterLayer(sample["OUTPUT_DEM"], "Terrain (synthetic)"))
     project.setCrs(dem.crs())
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(dem.extent(), dem.crs()))
-    stations = QgsVectorLayer(str(stations_path), "Stations (synthetic)")
+    stations = QgsVectorLayer(sample["OUTPUT_STATIONS"], "Stations (synthetic)")
     outputs = {
         f"OUTPUT_{name.upper()}": str(folder / f"synthetic_{name}.{ending}")
         for name, ending in [
@@ -59,11 +57,11 @@ def build_project(folder: Path) -> QgsProject:
     return project
 
 
-def add_year(project: QgsProject, folder: Path) -> list[QgsMapLayer]:
+def add_year(project: QgsProject, sample: dict[str, str], folder: Path) -> list[QgsMapLayer]:
     """Returns the monthly class maps at 50 m."""
     import processing
 
-    records = project.addMapLayer(QgsVectorLayer(str(write_year(folder)), "Records (synthetic)"))
+    records = project.addMapLayer(QgsVectorLayer(sample["OUTPUT_RECORDS"], "Records (synthetic)"))
     given = {
         "DEM": project.mapLayersByName("Terrain (synthetic)")[0],
         "STATIONS": project.mapLayersByName("Stations (synthetic)")[0],
@@ -120,10 +118,12 @@ def draw(project: QgsProject, views: dict[str, list[QgsMapLayer]], target: Path)
 
 
 def main(folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    project = build_project(folder)
+    import processing
+
+    sample = processing.run("windmass:sample", {"OUTPUT": str(folder)})
+    project = build_project(sample, folder)
     draw(project, {TITLE: project.layerTreeRoot().checkedLayers()}, folder / "demo.png")
-    months = add_year(project, folder)
+    months = add_year(project, sample, folder)
     views = {f"{layer.name().partition(', ')[2]} (synthetic)": [layer] for layer in months}
     draw(project, views, folder / "year.png")
     if not project.write(str(folder / "demo.qgz")):
