@@ -17,8 +17,8 @@ from ..core.weibull import Weibull
 from ..core.wind_classes import wind_class
 from ..reading.rasters.raster import Raster
 from ..reading.records.alignment import evenly_spaced
-from ..reading.records.months import coverage_warnings, months_of
-from ..reading.records.readings import Readings, labels_of, time_text
+from ..reading.records.months import Month, coverage_warnings, months_of
+from ..reading.records.readings import HOUR_S, Readings, labels_of, time_text
 from ..reading.records.screening import CALM_BELOW_MS
 from ..reading.terrain.altitudes import ground_at
 
@@ -26,6 +26,8 @@ ROSE_SECTORS = 16
 ROSE_SPEEDS = (CALM_BELOW_MS, 3.0, 6.0, 9.0, 12.0)
 _WHOLE_RECORD = "Whole record"
 _LEAST_FOR_A_FIT = 10
+_DAY_S = 24 * HOUR_S
+_LONGEST_YEAR_S = 367 * _DAY_S
 # Sensors this close together, in degrees, are on one mast: about 20 m.
 _MAST_DEG = 2e-4
 
@@ -37,7 +39,8 @@ class Summary:
     period: str
     month: int | None  # 1 for January; None for the whole record
     count: int  # of readings
-    coverage: float  # the share of the period that has readings
+    # The share of the period that has readings. The whole record's period is that of all sensors.
+    coverage: float
     mean: float  # m/s
     power: float  # W/m²
     wind_class: int
@@ -60,12 +63,23 @@ class SensorReport:
     degrees: complex  # longitude + i latitude
     density: float  # of the air, in kg/m³
     summaries: Sequence[Summary]  # the whole record first
-    warnings: Sequence[str]
+    months: Sequence[Month]
+    is_typical_year: bool  # made of twelve months from different years
 
     @property
     def span(self) -> str:
         """The times of the first and the last reading, as text in UTC."""
         return " to ".join(map(time_text, self.readings.times[[0, -1]]))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Warnings of this sensor's missing months, thin months and uneven seasons."""
+        return coverage_warnings(self.months)
+
+    @property
+    def days(self) -> float:
+        """The time that the readings stand for, without the gaps between them."""
+        return _covered_seconds(self.readings) / _DAY_S
 
 
 def summarise(
@@ -91,16 +105,20 @@ def summarise(
     )
     warn_of_thin_air(altitudes.max(), settings.density, progress)
     densities = air_density(altitudes, settings.density)
+    calendars = [months_of(sensor.times) for sensor in sensors]
+    typical = list(map(_is_typical_year, sensors, calendars))
+    # Against its own first and last reading, a sensor that ran for a week would look complete.
+    dated = [sensor for sensor, is_typical in zip(sensors, typical) if not is_typical] or sensors
+    span = max(s.times[-1] + s.interval for s in dated) - min(s.times[0] for s in dated)
     reports = []
     for k, label in enumerate(labels_of(stations)):
         progress.advance(k / len(sensors))
-        sensor, months = sensors[k], months_of(sensors[k].times)
+        sensor, months = sensors[k], calendars[k]
         mast = [sensors[other] for other in np.flatnonzero(abs(degrees - degrees[k]) < _MAST_DEG)]
-        span = np.ptp(sensor.times) + sensor.interval
-        whole = min(len(np.unique(sensor.times // sensor.interval)) * sensor.interval / span, 1)
-        if len(months) == 12 and all(month.years[0] == month.years[1] for month in months):
+        whole = min(_covered_seconds(sensor) / span, 1)
+        if typical[k]:
             # A typical year has no gaps between the years that its months come from.
-            whole = max(whole, float(np.mean([month.coverage for month in months])))
+            whole = float(np.mean([month.coverage for month in months]))
         periods: list[tuple[str, int | None, Readings, float]] = [
             (_WHOLE_RECORD, None, sensor, whole)
         ]
@@ -109,9 +127,19 @@ def summarise(
             for month in months
         ]
         summaries = [_summary(*period, densities[k], mast) for period in periods]
-        warnings = coverage_warnings(months)
-        reports.append(SensorReport(label, sensor, degrees[k], densities[k], summaries, warnings))
+        reports.append(
+            SensorReport(label, sensor, degrees[k], densities[k], summaries, months, typical[k])
+        )
     return reports
+
+
+def _covered_seconds(sensor: Readings) -> int:
+    return len(np.unique(sensor.times // sensor.interval)) * sensor.interval
+
+
+def _is_typical_year(sensor: Readings, months: Sequence[Month]) -> bool:
+    each_once = len(months) == 12 and all(month.years[0] == month.years[1] for month in months)
+    return each_once and bool(np.ptp(sensor.times) > _LONGEST_YEAR_S)
 
 
 def by_sector(directions: np.ndarray, sectors: int, classes: np.ndarray, count: int) -> np.ndarray:

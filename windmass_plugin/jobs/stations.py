@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from ..analysis.station_climates import SensorReport, summarise
+from ..analysis.station_warnings import named_warnings
 from ..core.datasets import dataset
 from ..core.errors import InputError
 from ..core.formats import WGS84, FilePath
@@ -90,7 +91,7 @@ def station_report(
     names = tab_names([report.label for report in reports])
     files.into_folder(names)
     notes = list(progress.warnings)
-    for warning in dict.fromkeys(each for report in reports for each in report.warnings):
+    for warning in named_warnings(reports):
         progress.warn(warning)
 
     def page(path: Path, part: Progress) -> None:

@@ -17,7 +17,7 @@ NAMES = (
 _DAY_S = 24 * HOUR_S
 _DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _STRAY_SHARE = 0.05
-_THIN_COVERAGE = 0.5
+THIN_COVERAGE = 0.5
 _UNEVEN_SEASONS = 1.25
 # A month with a few stray hours must not count as much as a whole one.
 _MOST_WEIGHT = 4.0
@@ -94,24 +94,29 @@ def coverage_warnings(months: Sequence[Month], *, by_month: bool | None = None) 
     `by_month` says whether months are weighted, and is None for a job without that option.
     """
     warnings = []
-    counts = np.zeros(12)
-    counts[[month.number for month in months]] = [len(month.members) for month in months]
-    missing = [name for name, count in zip(NAMES, counts) if not count]
+    present = {month.number for month in months}
+    missing = [name for number, name in enumerate(NAMES) if number not in present]
     if missing:
         warnings.append(
             f"The record is shorter than a year: it has nothing of {listed(missing, 12)}. Its "
             "means are not annual means, and its classes are no site assessment."
         )
-    thin = [f"{m.label} ({m.coverage:.0%})" for m in months if m.coverage < _THIN_COVERAGE]
+    thin = [f"{m.label} ({m.coverage:.0%})" for m in months if m.coverage < THIN_COVERAGE]
     if thin:
         warnings.append(f"Less than half is covered of {listed(thin, 12)}, so they are uncertain.")
+    return warnings + season_warnings(months, by_month=by_month)
+
+
+def season_warnings(months: Sequence[Month], *, by_month: bool | None = None) -> list[str]:
+    """Return a warning if one season counts much more than another, or else none."""
+    counts = np.zeros(12)
     weights = step_weights(months, by_month=bool(by_month))
-    counts[[month.number for month in months]] *= weights
+    counts[[month.number for month in months]] = weights * [len(month.members) for month in months]
     seasons = np.roll(counts, 1).reshape(4, 3).sum(1) / np.roll(_DAYS, 1).reshape(4, 3).sum(1)
-    if seasons.max() > _UNEVEN_SEASONS * seasons.min() > 0:
-        advice = " Switch on WEIGHT_MONTHS to give each month its share." * (by_month is False)
-        warnings.append(
-            "The record is uneven over the seasons: one counts "
-            f"{seasons.max() / seasons.min():.1f} times as much as another.{advice}"
-        )
-    return warnings
+    if not seasons.max() > _UNEVEN_SEASONS * seasons.min() > 0:
+        return []
+    advice = " Switch on WEIGHT_MONTHS to give each month its share." * (by_month is False)
+    return [
+        "The record is uneven over the seasons: one counts "
+        f"{seasons.max() / seasons.min():.1f} times as much as another.{advice}"
+    ]

@@ -6,9 +6,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...analysis.station_climates import ROSE_SPEEDS, SensorReport, Summary
+from ...analysis.station_warnings import named_warnings
 from ...core.progress import Progress
 from .climate_chart import CURVES, ROSE_COLOURS, ClimateChart
 from .markup import Markup, cautions, number_text, table, tag
+from .station_summary import coverage_text, summary_of_sensors
 
 _OPEN_UP_TO = 6
 _HEAD = (
@@ -39,21 +41,29 @@ _METHOD = (
 def station_page(
     reports: Sequence[SensorReport], notes: Sequence[str], progress: Progress
 ) -> Iterator[Markup]:
-    """Yield the report's HTML blocks: the warnings in `notes`, an overview, and each sensor."""
+    """Yield the report's HTML blocks: a summary, the warnings with `notes`, and each sensor."""
     has_shear = any(math.isfinite(s.shear) for report in reports for s in report.summaries)
-    width = len(_HEAD) + has_shear
-    yield cautions(notes)
-    rows = (
-        [tag("a", report.label, href=f"#sensor-{k}"), *_cells(report.summaries[0])][:width]
-        for k, report in enumerate(reports)
-    )
-    yield table(["Station", *_HEAD][:width], rows)
+    width, is_open = len(_HEAD) + has_shear, len(reports) <= _OPEN_UP_TO
+    yield from summary_of_sensors(reports)
+    warnings = [*notes, *named_warnings(reports)]
+    if warnings:
+        yield tag("h2", "Warnings")
+        yield cautions(warnings)
+    sections = []
     for k, report in enumerate(reports):
         part = progress.part(k / len(reports), (k + 1) / len(reports))
-        section = _section(report, width, len(reports) <= _OPEN_UP_TO, part)
-        yield tag("section", *section, id=f"sensor-{k}")
+        sections.append(tag("section", *_section(report, width, is_open, part), id=f"sensor-{k}"))
+    if is_open:
+        yield tag("div", *sections, class_="sensors")
+    else:
+        # On paper the charts are small, and one legend serves them all.
+        key = tag("div", tag("h2", "Speeds and directions"), _legend(), class_="print-only")
+        yield tag("div", key, *sections, class_="sensors many")
     yield tag("h2", "Method")
     yield tag("ul", *(tag("li", text) for text in _METHOD))
+    yield tag(
+        "p", "This report's HTML file has each month's figures and charts.", class_="print-only"
+    )
 
 
 def _section(
@@ -64,11 +74,15 @@ def _section(
     yield tag(
         "p",
         f"{readings.station.height:.4g} m above ground at {abs(place.imag):.4f}° "
-        f"{'SN'[int(place.imag >= 0)]}, {abs(place.real):.4f}° {'WE'[int(place.real >= 0)]}. "
-        f"{report.span} UTC, usually every {readings.interval / 60:.4g} minutes. "
+        f"{'SN'[int(place.imag >= 0)]}, {abs(place.real):.4f}° {'WE'[int(place.real >= 0)]}. ",
+        tag(
+            "span",
+            f"{report.span} UTC, usually every {readings.interval / 60:.4g} minutes. ",
+            class_="times",
+        ),
         f"Air density {report.density:.3f} kg/m³.",
     )
-    yield cautions(report.warnings)
+    yield cautions(named_warnings([report]))
     chart, figures = ClimateChart(report.summaries), []
     for index, summary in enumerate(report.summaries):
         progress.advance(index / len(report.summaries))
@@ -91,7 +105,7 @@ def _section(
 def _cells(summary: Summary) -> list[str]:
     return [
         f"{summary.count:,}",
-        f"{summary.coverage:.0%}",
+        coverage_text(summary.coverage),
         f"{summary.calm:.1%}",
         f"{summary.mean:.2f}",
         f"{summary.power:,.0f}",
