@@ -76,13 +76,20 @@ class Phone:
 
     def open(self, path):
         self.run("window.page = undefined; window.isOld = true")
-        self.send("Page.navigate", url=path.as_uri())
+        self.send("Page.navigate", url=path if isinstance(path, str) else path.as_uri())
         self.wait_for("!window.isOld && typeof opened !== 'undefined'")
         self.run("opened.then((page) => { window.page = page; })")
 
     def go_offline(self, offline=True):
         unlimited = {"latency": 0, "downloadThroughput": -1, "uploadThroughput": -1}
         self.send("Network.emulateNetworkConditions", offline=offline, **unlimited)
+
+    def stand_at(self, **position):
+        """Without a longitude and a latitude, the position cannot be found."""
+        self.send("Emulation.setGeolocationOverride", **position)
+
+    def allow_location(self, setting):
+        self.send("Browser.setPermission", permission={"name": "geolocation"}, setting=setting)
 
     def touch(self, *moments):
         """Each moment is the x and y of every finger."""

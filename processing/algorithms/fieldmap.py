@@ -26,7 +26,8 @@ class FieldMapAlgorithm(WindMassAlgorithm):
     HELP = """
         Makes one HTML file that opens in a phone's browser with no network. A tap reads out the
         wind. A tap on a station lets a responder type a new wind or switch it off, and the
-        mass-consistent field is redrawn at once.
+        mass-consistent field is redrawn at once. The page can show its reader's position, and
+        speeds in m/s, km/h, mph or knots.
 
         Give a DEM and stations, as for 'Wind field from stations'. Leave the cell size empty to
         keep the file under 10 MB. The profile must be logarithmic or the power law.
@@ -35,7 +36,8 @@ class FieldMapAlgorithm(WindMassAlgorithm):
         while it is online. It always shows how old they are, so give the stations a time.
 
         <b>The map shows the mean wind.</b> It has no gusts, and no winds driven by heat or fire.
-        Read the log: it says how closely the page follows the full model.
+        Read the log before you hand the page on: its warnings are not shown on the page, and it
+        says how closely the page follows the full model.
     """
 
     def declare(self) -> Iterator[Definition]:

@@ -13,7 +13,7 @@ def log_of_dialog(name, parameters, cancel):
     from processing.gui.AlgorithmDialog import AlgorithmDialog
 
     class Dialog(AlgorithmDialog):
-        def createFeedback(self):  # noqa: N802
+        def createFeedback(self):
             feedback = super().createFeedback()
             if cancel:
                 # In the worker's thread, so that the run cannot end before it is cancelled.

@@ -1,5 +1,6 @@
 """The phone's page in real Chromium, against fresh runs of `windfield`."""
 
+import base64
 import json
 import re
 from datetime import datetime, timedelta, timezone
@@ -8,8 +9,13 @@ import numpy as np
 import pytest
 from browser import CHROMIUM, Feed, Phone
 from in_qgis import Feedback, run, write_points
-from landscapes import hill, read_bands, write_dem, write_raster
+from landscapes import CENTRE, CRS, hill, read_bands, write_dem, write_raster
+from pyproj import Transformer
 from qgis.core import QgsProcessingException
+
+from windmass.windmass_plugin.core.geometry.crs import spatial_reference
+from windmass.windmass_plugin.core.geometry.layout import lay_out
+from windmass.windmass_plugin.writing.phone.locating import locator
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 
@@ -203,6 +209,122 @@ def test_the_outline_is_cut_to_the_map_and_lies_in_its_place(phone):
     assert (np.nanmin(x), np.nanmax(x), np.nanmax(y)) == pytest.approx(
         (16 - 3.14, 32, 16 + 3.09), abs=0.05
     )
+
+
+@pytest.mark.parametrize(
+    ("unit", "in_ms"), [("km/h", 1 / 3.6), ("mph", 0.44704), ("knots", 0.514444)]
+)
+def test_the_unit_is_remembered_and_holds_for_all_that_is_shown_or_typed(phone, page, unit, in_ms):
+    phone.choose("unit", unit)
+    phone.open(page)
+    assert phone.run("element('unit').value") == unit
+    top = float(re.fullmatch(rf"≥ (\d+) {unit}", phone.text("top-speed"))[1])
+    assert top * in_ms == pytest.approx(phone.run("page.map.topSpeed"), rel=1e-5)
+    assert float(phone.text("half-speed")) == top / 2
+    phone.run("page.tap(page.map.toScreen([12.5, 18.5])); page.sheets.edit(0)")
+    speed = phone.run("page.map.windAt([12.5, 18.5]).speed")
+    assert phone.text("readout").startswith(f"{speed / in_ms:.1f} {unit} from")
+    assert float(phone.run("element('speed').value")) == pytest.approx(6 / in_ms, abs=0.01)
+    assert phone.text("form").count(f"({unit})") == 3
+    phone.type(speed=300)
+    phone.press("#apply")
+    assert f"0 to {80.001 // in_ms:.0f} {unit}" in phone.text("problem")
+    phone.type(u=60, v=-80)
+    phone.press("#apply")
+    assert phone.run("page.readings.typed[0].speed") == pytest.approx(100 * in_ms, rel=1e-5)
+    phone.run("page.sheets.list()")
+    assert f"100.0 {unit} from 323°" in phone.text("rows")
+    assert "m/s" not in phone.text("rows")
+
+
+def stand(phone, offset, words):
+    place = CENTRE + offset
+    to_degrees = Transformer.from_crs(CRS, "EPSG:4326", always_xy=True)
+    longitude, latitude = to_degrees.transform(place.real, place.imag)
+    phone.stand_at(longitude=longitude, latitude=latitude, accuracy=12)
+    return whereabouts(phone, words)
+
+
+def whereabouts(phone, words):
+    phone.wait_for(f"element('whereabouts').textContent.includes({json.dumps(words)})")
+    return phone.text("whereabouts")
+
+
+def test_the_readers_position_has_its_wind_and_follows_them_off_the_map(phone):
+    phone.allow_location("granted")
+    assert phone.text("whereabouts") == ""
+    phone.press("#locate")
+    text = stand(phone, -3.5 * 125 + 1.5j * 125, "You: ")
+    assert phone.run("page.position.fix.place") == pytest.approx([12.5, 14.5], abs=0.001)
+    wind = shown(phone).reshape(32, 32)[14, 12]
+    assert text.startswith(f"You: {abs(wind):.1f} m/s from {np.angle(wind, True) % 360:.0f}°")
+    assert text.endswith("Position ±12 m.")
+    phone.run("page.position.fix.time -= 600; page.showAge()")
+    assert phone.text("whereabouts").endswith("from 10 min ago.")
+    stand(phone, 2010, "off the map, 2.0 km E of its centre")
+    stand(phone, -30_000 - 30_000j, "off the map, 42 km SW of its centre")
+    phone.stand_at()
+    whereabouts(phone, "cannot be found")
+    assert phone.run("page.position.fix") is None
+    phone.press("#locate")
+    assert phone.text("whereabouts") == ""
+
+
+def test_the_page_says_why_it_has_no_position(phone, page):
+    phone.allow_location("denied")
+    phone.press("#locate")
+    assert "never give it to a file" in whereabouts(phone, "was refused")
+    # Like an http address, this is no secure context. It has no storage either.
+    phone.open(f"data:text/html;base64,{base64.b64encode(page.read_bytes()).decode()}")
+    phone.wait_for("element('notice').textContent")  # It moves the buttons down.
+    phone.press("#locate")
+    whereabouts(phone, "only to a page at an https address")
+    phone.choose("unit", "mph")
+    assert phone.text("top-speed").endswith("mph")
+    phone.open(page)
+
+
+@pytest.mark.parametrize(
+    ("crs", "corner", "cell"),
+    [
+        ("EPSG:27700", 75_000 + 824_000j, 200),  # on another datum
+        ("EPSG:4326", 179 - 16j, 0.25),  # across 180°
+        ("EPSG:3031", -30_000 + 50_000j, 10_000),  # round a pole
+        ("EPSG:3857", 1e6 + 9e6j, 150_000),  # 600 km wide
+    ],
+)
+def test_a_position_lies_in_its_place_in_any_crs(phone, crs, corner, cell):
+    corners = corner + 8 * cell * np.array([0, 1, -1j, 1 - 1j])
+    layout = lay_out(spatial_reference(crs), corners, 64, None)
+    pixels = np.random.default_rng(2).uniform(0, layout.shape[::-1], (20, 2))
+    west, width, _, north, _, height = layout.geotransform
+    degrees = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(
+        west + width * pixels[:, 0], north + height * pixels[:, 1]
+    )
+    fixes = [{"longitude": (x + 180) % 360 - 180, "latitude": y} for x, y in zip(*degrees)]
+    fixes.append({"longitude": degrees[0][0] - 180, "latitude": -degrees[1][0]})
+    *found, antipode = phone.run(
+        f"{json.dumps(fixes)}.map((fix) => located({json.dumps(locator(layout))}, fix).place)"
+    )
+    assert abs(np.array(found) - pixels).max() * layout.lattice.cell < 3
+    assert antipode is None
+
+
+def test_the_authors_warnings_go_to_the_log_and_the_readers_to_the_page(chromium, tmp_path):
+    dem = write_dem(tmp_path / "dem.tif", lambda p: 700 * np.exp(-(abs(p / 1500) ** 2)), 12_000)
+    cells = {"name": "A", "speed_ms": 5.0, "direction_deg": 270.0}
+    given = {"DEM": dem, "STATIONS": write_points(tmp_path / "low.gpkg", [(-4000, cells)])}
+    quick, feedback = {"RESOLUTION": 1000, "LAYERS": 6, "LEVELS": "80", "ALPHA": 1}, Feedback()
+    run("fieldmap", given | quick | {"OUTPUT": str(tmp_path / "map.html")}, feedback)
+    for words in ("Set ROUGHNESS", "have no time", "Add a station"):
+        assert words in feedback.warnings
+        assert words not in (tmp_path / "map.html").read_text("utf-8")
+    chromium.open(tmp_path / "map.html")
+    assert "or more below its ridges" in chromium.text("warnings")
+    assert "Undated readings" in chromium.text("status")
+    edge, middle = chromium.run("[[1.5, 6], [2.5, 6]].map((place) => page.windTextAt(place))")
+    assert edge.endswith("less certain near the edge")
+    assert middle.endswith("at 80 m")
 
 
 def test_bad_typing_changes_nothing_and_one_station_stays_on(phone):

@@ -31,12 +31,14 @@ from ..reading.stations.station import Station
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from ..writing.phone.backdrop import outlines, shaded_terrain
 from ..writing.phone.basis import Basis
+from ..writing.phone.cautions import in_rim, reader_cautions
 from ..writing.phone.check import errors_after_edits
 from ..writing.phone.encoding import encoded
+from ..writing.phone.locating import locator
 from ..writing.phone.modes import most_modes
 from ..writing.phone.page import check_feed, write_field_map
 from ..writing.phone.payload import model_numbers
-from .sites import read_site, warn_of_weak_inputs
+from .sites import read_site, valley_depth, warn_of_weak_inputs
 
 FORMAT = 1
 MAX_SENSORS = 60
@@ -80,7 +82,7 @@ def map_for_phone(
     solve_and_report(model, given, progress.part(0.05, 0.08))
     basis = Basis.of(model, pixels, progress.part(0.08, 0.85))
     _report(errors_after_edits(basis, model, progress.part(0.85, 0.95)), progress)
-    layout = terrain.layout
+    layout, rim = terrain.layout, in_rim(terrain, pixels)
     centre = np.array([layout.lattice.centre])
     data = {
         "format": FORMAT,
@@ -89,13 +91,15 @@ def map_for_phone(
         "north": "true" if settings.north is North.TRUE else "grid",
         "trueNorth": float(np.angle(layout.frame.rotation(centre, North.TRUE)[0])),
         "mapped": encoded(terrain.mapped.astype(float), 1),
+        "rim": encoded(rim[None].astype(float), 1),
+        "locator": locator(layout),
         "turns": encoded(np.angle(pixels.rotations)[None], 0.001),
         "terrain": shaded_terrain(inputs, settings, layout, progress),
         "lines": outlines(lines, layout),
         "stations": _stations(layout, site.network, settings, inputs.stations, times or {}),
         "feed": feed and {"address": feed[0], "seconds": 60 * feed[1]},
         "model": model_numbers(basis, first_guess, pixels, progress),
-        "warnings": list(dict.fromkeys(progress.warnings)),
+        "warnings": reader_cautions(site.network, valley_depth(site), has_rim=bool(rim.any())),
     }
     files.save(
         {"report": lambda path, part: write_field_map(path, title, data, part)},

@@ -155,20 +155,22 @@ def record_on_site(
 def warn_of_weak_inputs(site: Site, settings: Settings, progress: Progress) -> None:
     """Warn where the given winds say little about the heights or the ridges that are mapped."""
     _warn_of_guessed_roughness(site, settings, progress)
-    if not (site.nodes or site.background):
-        _warn_of_valley_stations(site, progress)
+    depth = valley_depth(site)
+    if depth:
+        progress.warn(
+            f"The stations on the map all lie {depth:,.0f} m or more below its ridges. Valley "
+            "winds tell little about the wind up there. Add a station on a ridge, or give a "
+            "reanalysis such as ERA5 as the gridded series (GRIDDED)."
+        )
 
 
-def _warn_of_valley_stations(site: Site, progress: Progress) -> None:
+def valley_depth(site: Site) -> float | None:
+    """The metres from the highest sensor on the map up to its ridges, if all lie in valleys."""
     tops = (site.sensor_ground.altitudes + site.network.heights)[site.network.inside]
-    if len(tops):
-        depth = np.percentile(site.grid.ground, _RIDGE_PERCENTILE) - tops.max()
-        if depth > _VALLEY_DEPTH_M:
-            progress.warn(
-                f"The stations on the map all lie {depth:,.0f} m or more below its ridges. Valley "
-                "winds tell little about the wind up there. Add a station on a ridge, or give a "
-                "reanalysis such as ERA5 as the gridded series (GRIDDED)."
-            )
+    if site.nodes or site.background or not len(tops):
+        return None
+    depth = float(np.percentile(site.grid.ground, _RIDGE_PERCENTILE) - tops.max())
+    return depth if depth > _VALLEY_DEPTH_M else None
 
 
 def _warn_of_guessed_roughness(site: Site, settings: Settings, progress: Progress) -> None:

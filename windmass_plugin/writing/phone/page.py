@@ -22,11 +22,13 @@ _SCRIPTS = (
     "adjustment",
     "matching",
     "model",
+    "units",
     "readings",
     "feed",
     "drawing",
     "gestures",
     "sheets",
+    "position",
     "page",
 )
 _TEMPLATES = Path(__file__).parent / "templates"

@@ -1,7 +1,7 @@
 // The map on its canvas. Places are in the wind's pixels, with y downward.
 
 const SPEED_COLOURS = [[255, 255, 217], [199, 233, 180], [95, 193, 192], [70, 140, 205], [140, 90, 190], [215, 60, 110]];
-const ARROW_SPACING = 38, INK = "#15202b", TYPED = "#c2410c", OFF = "#7b8794";
+const ARROW_SPACING = 38, INK = "#15202b", TYPED = "#c2410c", OFF = "#7b8794", READER = "#0b57d0";
 
 const roundAbove = (value, choices) => {
   const decade = 10 ** Math.floor(Math.log10(value));
@@ -26,6 +26,7 @@ class WindMap {
       // Each pixel's number among those that have terrain, or -1.
       points: Int32Array.from(mapped.flatMap((row) => [...row]), (has) => (has ? count++ : -1)),
       turns: (await numberRows(data.turns))[0],
+      rim: (await numberRows(data.rim))[0],
       lines: await exactNumbers(data.lines),
       terrain: picture(across, light.length, (k, bytes, at) => {
         bytes.fill(70 + 230 * light[Math.floor(k / across)][k % across], at, at + 3);
@@ -65,7 +66,9 @@ class WindMap {
     const count = field.length / 3;
     const speeds = field.subarray(0, count).map((u, k) => Math.hypot(u, field[count + k], field[2 * count + k]));
     const windy = speeds.slice().sort()[Math.floor(0.99 * (count - 1))];
-    Object.assign(this, { field, speeds, topSpeed: roundAbove(Math.max(windy, 1), [1, 2, 3, 4, 6, 8]) });
+    // The legend ends on a round number in the reader's unit.
+    const legendTop = roundAbove(speedUnit.fromMs(Math.max(windy, 1)), [1, 2, 3, 4, 6, 8]);
+    Object.assign(this, { field, speeds, legendTop, topSpeed: speedUnit.toMs(legendTop) });
     this.colours = picture(this.columns, this.rows, (k, bytes, at) => {
       if (this.points[k] < 0) return;
       const place = Math.min(speeds[this.points[k]] / this.topSpeed, 0.999) * (SPEED_COLOURS.length - 1);
@@ -75,16 +78,26 @@ class WindMap {
     });
   }
 
-  // The wind of the cell that holds a place, or null.
-  windAt([x, y]) {
-    const isInside = x >= 0 && y >= 0 && x < this.columns && y < this.rows;
-    const point = isInside ? this.points[Math.floor(y) * this.columns + Math.floor(x)] : -1;
-    if (point < 0) return null;
-    const along = [this.field[point], this.field[this.speeds.length + point]];
-    return { along, speed: this.speeds[point], direction: directionOf(turned(along, -this.turns[point])) };
+  contains([x, y]) {
+    return x >= 0 && y >= 0 && x < this.columns && y < this.rows;
   }
 
-  draw(view, readings, probe) {
+  // Pans to a place on the map, unless it is in view already.
+  reveal(place) {
+    const [x, y] = this.toScreen(place), { clientWidth, clientHeight } = this.canvas;
+    if (this.contains(place) && (x < 0 || y < 0 || x > clientWidth || y > clientHeight)) this.centre = place;
+  }
+
+  // The wind of the cell that holds a place, or null.
+  windAt([x, y]) {
+    const point = this.contains([x, y]) ? this.points[Math.floor(y) * this.columns + Math.floor(x)] : -1;
+    if (point < 0) return null;
+    const along = [this.field[point], this.field[this.speeds.length + point]];
+    const direction = directionOf(turned(along, -this.turns[point]));
+    return { along, speed: this.speeds[point], direction, isInRim: this.rim[point] > 0 };
+  }
+
+  draw(view, readings, probe, fix) {
     const { canvas, zoom } = this, ratio = devicePixelRatio;
     Object.assign(canvas, { width: canvas.clientWidth * ratio, height: canvas.clientHeight * ratio });
     const pen = (this.pen = canvas.getContext("2d"));
@@ -101,6 +114,17 @@ class WindMap {
     if (view === "field") this.drawArrows();
     this.drawStations(view, readings);
     if (probe) this.ring(this.toScreen(probe), 9, "transparent");
+    if (fix?.place) this.drawReader(fix);
+  }
+
+  // A dot, in a disc as wide as the position is uncertain.
+  drawReader({ place, accuracy }) {
+    const { pen } = this, at = this.toScreen(place);
+    for (const [radius, fillStyle] of [[(accuracy / this.data.model.cell) * this.zoom, `${READER}40`], [11, "#fff"], [8, READER]]) {
+      pen.beginPath();
+      pen.arc(...at, radius, 0, 2 * Math.PI);
+      Object.assign(pen, { fillStyle }).fill();
+    }
   }
 
   stroke(colour, width) {
@@ -166,7 +190,7 @@ class WindMap {
       }
       this.ring([x, y], 6, wind ? colour : "#fff");
       if (mastOf.indexOf(mastOf[sensor]) !== sensor) return;
-      const speed = view === "vectors" && wind ? `: ${speedOf(wind).toFixed(1)} m/s` : "";
+      const speed = view === "vectors" && wind ? `: ${speedUnit.text(speedOf(wind))}` : "";
       const text = `${name.length > 18 ? `${name.slice(0, 17)}…` : name}${speed}${wind ? (isTyped ? " (typed)" : "") : " (off)"}`;
       const width = pen.measureText(text).width;
       const left = x + 10 + width > this.canvas.clientWidth ? x - 10 - width : x + 10;

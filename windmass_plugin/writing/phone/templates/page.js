@@ -12,7 +12,12 @@ class Page {
       readings: new Readings(`windmass-${element("data").dataset.id}`, data.stations, data.model.sensors, data.made),
     });
     page.sheets = new Sheets(page.readings, () => page.update());
+    page.position = new Position(data.locator, (isFirstFix) => {
+      if (isFirstFix && page.position.fix.place) page.map.reveal(page.position.fix.place);
+      page.draw();
+    });
     page.map.fit();
+    page.offerUnits();
     page.listen();
     await page.chooseLevel();
     if (data.feed) page.followFeed();
@@ -28,6 +33,7 @@ class Page {
     element("ramp").style.background = `linear-gradient(90deg, ${SPEED_COLOURS.map((colour) => `rgb(${colour})`)})`;
     element("level").onchange = () => this.chooseLevel();
     element("view").onchange = () => this.draw();
+    element("locate").onclick = () => this.position.toggle();
     const move = (...how) => {
       this.isMoved = true;
       map.move(...how);
@@ -43,6 +49,18 @@ class Page {
     }).observe(map.canvas);
     setInterval(() => this.showAge(), 15000);
     document.addEventListener("visibilitychange", () => this.showAge());
+  }
+
+  offerUnits() {
+    const label = () => document.querySelectorAll(".unit").forEach((span) => (span.textContent = speedUnit.name));
+    speedUnit.recall();
+    label();
+    element("unit").append(...[...UNITS_PER_MS.keys()].map((name) => made("option", name, { selected: name === speedUnit.name })));
+    element("unit").onchange = (event) => {
+      speedUnit.choose(event.target.value);
+      label();
+      if (this.level) this.update();
+    };
   }
 
   async chooseLevel() {
@@ -71,23 +89,34 @@ class Page {
     const { map, probe } = this, view = element("view").value;
     this.frame = 0;
     if (!map.field) return;
-    map.draw(view, this.readings, probe);
-    const wind = probe && map.windAt(probe);
-    element("readout").textContent = wind
-      ? `${windText(wind)} at ${this.height} m`
-      : probe ? "The map has no wind here." : "Tap the map for its wind, or a station to change it.";
+    map.draw(view, this.readings, probe, this.position.fix);
+    element("readout").textContent = probe
+      ? this.windTextAt(probe) ?? "The map has no wind here."
+      : "Tap the map for its wind, or a station to change it.";
+    this.showPosition();
     element("legend").hidden = view !== "field";
-    element("half-speed").textContent = map.topSpeed / 2;
-    element("top-speed").textContent = `≥ ${map.topSpeed} m/s`;
+    element("half-speed").textContent = map.legendTop / 2;
+    element("top-speed").textContent = `≥ ${map.legendTop} ${speedUnit.name}`;
     const perPixel = this.data.model.cell / map.zoom, metres = roundAbove(45 * perPixel, [1, 2, 5]);
     element("scale").style.width = `${metres / perPixel}px`;
     element("scale").textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
+  }
+
+  windTextAt(place) {
+    const wind = this.map.windAt(place);
+    return wind && `${windText(wind)} at ${this.height} m${wind.isInRim ? ", less certain near the edge" : ""}`;
+  }
+
+  showPosition() {
+    element("locate").setAttribute("aria-pressed", this.position.isOn);
+    element("whereabouts").textContent = this.position.text(this.map, (place) => this.windTextAt(place));
   }
 
   showAge() {
     const { text, oldest } = this.readings.summary();
     element("status").textContent = text + (this.readings.isKept ? "" : " · this browser keeps no edits");
     element("status").classList.toggle("stale", now() - oldest > STALE_S);
+    this.showPosition();
   }
 
   followFeed() {

@@ -57,7 +57,7 @@ class Readings {
 
   type(sensor, speed, direction) {
     if (!isWind({ speed, direction })) {
-      throw new RangeError(`Give a speed from 0 to ${MAX_SPEED} m/s, and a direction from 0 to 360°.`);
+      throw new RangeError(`Give a speed from 0 to ${Math.floor(speedUnit.fromMs(MAX_SPEED))} ${speedUnit.name}, and a direction from 0 to 360°.`);
     }
     this.typed[sensor] = { speed, direction, time: now() };
     this.switchOn(sensor);

@@ -2,10 +2,11 @@
 
 const element = (id) => document.getElementById(id);
 const COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split(" ");
+const compassPoint = (degrees) => COMPASS[Math.round(degrees / 22.5) % 16];
 
 function windText({ speed, direction }) {
   if (speed < 0.05) return "calm";
-  return `${speed.toFixed(1)} m/s from ${Math.round(direction) % 360}° (${COMPASS[Math.round(direction / 22.5) % 16]})`;
+  return `${speedUnit.text(speed)} from ${Math.round(direction) % 360}° (${compassPoint(direction)})`;
 }
 
 function made(name, text, properties = {}) {
@@ -27,7 +28,7 @@ class Sheets {
       event.target.closest("dialog").close();
       changed();
     };
-    element("form").onsubmit = act(() => readings.type(this.sensor, this.value("speed"), this.value("direction")));
+    element("form").onsubmit = act(() => readings.type(this.sensor, speedUnit.toMs(this.value("speed")), this.value("direction")));
     element("untype").onclick = act(() => readings.untype(this.sensor));
     element("switch").onclick = act(() => readings[readings.isOn(this.sensor) ? "switchOff" : "switchOn"](this.sensor));
     element("reset").onclick = act(() => readings.reset());
@@ -66,7 +67,7 @@ class Sheets {
     element("switch").textContent = `Switch ${element("sensor").length > 1 ? "all " : ""}${readings.isOn(sensor) ? "off" : "on"}`;
     element("untype").hidden = !readings.typed[sensor];
     element("problem").textContent = "";
-    this.fill({ speed, direction }, 2);
+    this.fill({ speed: speedUnit.fromMs(speed), direction }, 2);
     this.fillComponents();
     element("list").close();
     if (!element("editor").open) element("editor").showModal();
