@@ -19,6 +19,9 @@ from ..core.formats import FilePath
 from ..core.progress import Callback, Progress, listed
 from ..core.search import USUAL_STEPS, USUALLY_SEARCHED, Search
 from ..core.settings import Settings
+from ..reading.importing.documents import station_files
+from ..reading.importing.importer import begins_as_record
+from ..reading.importing.options import ImportOptions
 from ..reading.inputs import Inputs
 from ..reading.rasters.raster import Raster
 from ..reading.records.alignment import AlignedRecord, one_moment
@@ -28,7 +31,7 @@ from ..reading.records.record import Record
 from ..reading.stations.station import Station, StationFields, is_station_list
 from ..reading.stations.table import stations_in
 from ..reading.stations.times.clock import utc_seconds
-from ..reading.tables import TableSource
+from ..reading.tables import TableSource, is_text_or_sheet
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from ..writing.pages.markup import write_page
 from .records import as_record, files_among, moment_table, on_common_steps, read_stations
@@ -169,6 +172,12 @@ def _measured(
 
 
 def _holds_one_moment(source: TableSource, progress: Progress) -> bool:
+    options = ImportOptions(height=StationFields.default_height)
+    if is_text_or_sheet(source):
+        files = station_files(cast(FilePath, source))
+        # A long record shows in its first rows, so it is not read twice.
+        if begins_as_record(files, options, progress.muted()):
+            return False
     try:
         # Muted, or the reading that follows would repeat every message.
         read_stations(source, callback=progress.muted())

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, Union, cast
+from typing import Any, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,14 +20,17 @@ from ..core.gdal_calls import gdal_failures
 from ..core.geometry.crs import as_wkt, spatial_reference
 from ..core.progress import Progress
 from .importing.documents import station_files
+from .importing.imported import ReadingColumns, time_texts
 from .importing.importer import import_readings
 from .importing.options import ARCHIVE_EXTENSIONS, TABLE_EXTENSIONS, ImportOptions, Position
 from .importing.places import PlaceReader
-from .importing.readings import Reading
+from .stations.blocks import BLOCK_ROWS, PLACE, Block, batches
+from .stations.point_blocks import BlockRows
+from .stations.coded import Coded
 from .stations.columns import find_column, has_column, is_time_name
 from .stations.sensors import Cells, LengthReader
 from .stations.station import NOWHERE, Station
-from .stations.table import PointTable, Row
+from .stations.table import PointTable
 from .stations.values import text_of
 
 Columns = Mapping[str, ArrayLike]
@@ -62,16 +66,17 @@ def _is_layer(path: Path) -> bool:
 def imported_table(path: Any, options: ImportOptions, progress: Progress) -> PointTable:
     """Import a text file or spreadsheet as a table with a row for each reading."""
     readings, crs = import_readings(station_files(path), options, progress)
+    names = [*_IMPORTED, *readings.extra_fields]
 
-    def row(r: Reading) -> Row:
-        cells = r.name, r.height, r.speed, r.direction, r.radius, r.time
-        return Row(r.position.place, {**dict(zip(_IMPORTED, cells)), **r.extras})
+    def column(part: ReadingColumns, name: str) -> Coded:
+        if name == PLACE:
+            return part.origins.map(lambda origin: origin.position.place)
+        return time_texts(part.column(name), " ", "+00:00") if name == "time_utc" else part.column(name)
 
-    extras = dict.fromkeys(name for reading in readings for name in reading.extras)
-    rows = [row(reading) for reading in readings]
-    for each in rows if extras else ():
-        cast(dict, each.cells).update({name: None for name in extras if name not in each.cells})
-    return PointTable([*_IMPORTED, *extras], rows, len(rows), crs)
+    def blocks() -> Iterator[Block]:
+        return (Block([*names, PLACE], len(p), partial(column, p)) for p in readings.parts())
+
+    return PointTable(names, BlockRows(blocks), len(readings), crs)
 
 
 def point_table(source: Any, crs: str | None = None, most: int | None = None) -> PointTable:
@@ -90,12 +95,9 @@ def point_table(source: Any, crs: str | None = None, most: int | None = None) ->
             f"A {type(source).__name__} is no table of stations or readings. Give a path, a "
             "dictionary of columns, or a list of Station."
         )
-    rows = [
-        (Position(complex(s.x, s.y), s.crs or crs), dict(zip(_IMPORTED, cells)))
-        for s in source
-        for cells in [(s.name, s.height, s.speed, s.direction, s.radius)]
-    ]
-    return _in_one_crs(_IMPORTED[:-1], rows)
+    cells = [dict(zip(_IMPORTED, (s.name, s.height, s.speed, s.direction, s.radius))) for s in source]
+    positions = Coded.of(Position(complex(s.x, s.y), s.crs or crs) for s in source)
+    return _in_one_crs(_IMPORTED[:-1], [(positions, Block.of_rows(cells))] if cells else [])
 
 
 def positions_in(table: PointTable) -> dict[str, Position]:
@@ -121,16 +123,26 @@ def positions_in(table: PointTable) -> dict[str, Position]:
 
 def placed_by_cells(names: Sequence[str], rows: Iterable[Cells], crs: str | None) -> PointTable:
     """Return a point table from rows without geometry, placed by any coordinate columns."""
+    return _placed(names, map(Block.of_rows, batches(rows, len(names))), crs)
+
+
+def _placed(names: Sequence[str], blocks: Iterable[Block], crs: str | None) -> PointTable:
     read = PlaceReader(names, crs, bool(crs and spatial_reference(crs).IsGeographic()))
-    return _in_one_crs(names, [(read(cells), cells) for cells in rows])
+    placed = [(block.in_order(lambda own: own.each(read, *read.sources)), block) for block in blocks]
+    return _in_one_crs(names, placed)
 
 
-def _in_one_crs(names: Sequence[str], rows: Sequence[tuple[Position | None, Cells]]) -> PointTable:
-    systems = {position.crs for position, _ in rows if position}
+def _in_one_crs(names: Sequence[str], parts: Sequence[tuple[Coded, Block]]) -> PointTable:
+    """Return the table of blocks, each with the `Position` of its rows, or None."""
+    systems = {position.crs for own, _ in parts for position in own.values if position}
     if len(systems) > 1:
         raise InputError("The stations are in several coordinate systems. Give all in one.")
-    placed = [Row(position.place if position else NOWHERE, cells) for position, cells in rows]
-    return PointTable(names, placed, len(placed), next(iter(systems), None))
+    blocks = [block.placed(own.map(lambda p: p.place if p else NOWHERE)) for own, block in parts]
+    return _table_of(names, blocks, next(iter(systems), None))
+
+
+def _table_of(names: Sequence[str], blocks: Sequence[Block], crs: str | None) -> PointTable:
+    return PointTable(names, BlockRows(blocks.__iter__), sum(map(len, blocks)), crs)
 
 
 def _from_columns(columns: Any, crs: str | None) -> PointTable:
@@ -145,17 +157,23 @@ def _from_columns(columns: Any, crs: str | None) -> PointTable:
         is_time = arrays[name].dtype.kind == "M" or is_time_name(name)
         arrays[name] = values[:, None] if is_wide and is_time and values.ndim == 1 else values
     try:
-        cells = [each.ravel().tolist() for each in np.broadcast_arrays(*arrays.values())]
+        flat = dict(zip(arrays, (each.ravel() for each in np.broadcast_arrays(*arrays.values()))))
     except ValueError:
         shapes = ", ".join(f"{name} {np.shape(columns[name])}" for name in columns)
         raise InputError(
             f"The columns differ in length ({shapes}). Give each one value, or one for each row."
         ) from None
-    rows = (
-        {name: None if cell != cell else cell for name, cell in zip(arrays, row)}
-        for row in zip(*cells)
+
+    def column(start: int, name: str) -> Coded:
+        cells = flat[name][start : start + BLOCK_ROWS].tolist()
+        return Coded.of_cells([None if cell != cell else cell for cell in cells])
+
+    size = max(map(len, flat.values()), default=0)
+    blocks = (
+        Block(flat, min(BLOCK_ROWS, size - start), partial(column, start))
+        for start in range(0, size, BLOCK_ROWS)
     )
-    return placed_by_cells(list(arrays), rows, crs)
+    return _placed(list(arrays), blocks, crs)
 
 
 def _from_file(path: str, crs: str | None, most: int | None) -> PointTable:
@@ -163,11 +181,26 @@ def _from_file(path: str, crs: str | None, most: int | None) -> PointTable:
         dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
         layer = dataset.GetLayer(0)
         names, reference = [field.GetName() for field in layer.schema], layer.GetSpatialRef()
-        features = islice(layer, most)
+        blocks = [_block_of(batch, names) for batch in batches(_rows(layer, most), len(names))]
         if layer.GetGeomType() == ogr.wkbNone:
-            return placed_by_cells(names, (feature.items() for feature in features), crs)
-        rows = [Row(place, feature.items()) for feature in features for place in _places(feature)]
-    return PointTable(names, rows, len(rows), as_wkt(reference) if reference else crs)
+            return _placed(names, blocks, crs)
+    return _table_of(names, blocks, as_wkt(reference) if reference else crs)
+
+
+def _rows(layer: ogr.Layer, most: int | None) -> Iterator[list[object]]:
+    """Yield each point's cells, and then its place."""
+    # `GetField` would work out the field's type for every cell.
+    typed = {ogr.OFTReal: ogr.Feature.GetFieldAsDouble, ogr.OFTDateTime: ogr.Feature.GetFieldAsString}
+    getters = [typed.get(field.GetType(), ogr.Feature.GetField) for field in layer.schema]
+    for feature in islice(layer, most):
+        is_set = feature.IsFieldSetAndNotNull
+        cells = [get(feature, k) if is_set(k) else None for k, get in enumerate(getters)]
+        yield from ([*cells, place] for place in _places(feature))
+
+
+def _block_of(rows: Sequence[Sequence[object]], names: Sequence[str]) -> Block:
+    columns = dict(zip([*names, PLACE], map(Coded.of_cells, zip(*rows))))
+    return Block(columns, len(rows), columns.__getitem__)
 
 
 def _places(feature: ogr.Feature) -> Iterator[complex]:

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Callable
 
 from osgeo import gdal
@@ -25,6 +26,7 @@ from .options import ImportOptions
 Lines = Iterator[tuple[int, list[str]]]  # line numbers and cells
 
 _SEPARATORS = {"tabs": "\t", "semicolons": ";", "commas": ",", "bars": "|", "spaces": " "}
+_LINE_END, _PIECE_LETTERS = re.compile(r"\r\n?|\n"), 100_000
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -98,19 +100,26 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
+def pieces(text: str, progress: Progress) -> Iterator[io.StringIO]:
+    """Yield a text in streams of whole lines. One stream for all would take four times its size."""
+    start = 0
+    while start < len(text):
+        line_end = _LINE_END.search(text, start + _PIECE_LETTERS)
+        end = line_end.end() if line_end else len(text)
+        yield io.StringIO(text[start:end], newline=None)
+        start = end
+        if line_end:
+            progress.advance(end / len(text))
+
+
 def split(text: str, separator: str, progress: Progress) -> Lines:
     """Yield each line's number and cells."""
-
-    def lines() -> Iterator[str]:
-        done = 0
-        for number, line in enumerate(io.StringIO(text, newline=None)):
-            done += len(line)
-            if number % 2000 == 1999:
-                progress.advance(done / len(text))
-            line = line.replace("\0", "")
-            yield f"{line.expandtabs(1).strip()}\n" if separator == " " else line
-
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    lines: Iterator[str] = chain.from_iterable(pieces(text, progress))
+    if "\0" in text:
+        lines = (line.replace("\0", "") for line in lines)
+    if separator == " ":
+        lines = (f"{line.expandtabs(1).strip()}\n" for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
             yield reader.line_num, cells
@@ -118,6 +127,11 @@ def split(text: str, separator: str, progress: Progress) -> Lines:
         raise InputError(
             f"Line {reader.line_num} cannot be read ({error}). Look for an unclosed quote."
         ) from None
+
+
+def is_blank(cells: list[str]) -> bool:
+    """Return whether a line's cells hold nothing but spaces."""
+    return not (cells and (cells[0].strip() or "".join(cells).strip()))
 
 
 def _refuse_1904_dates(document: Document) -> None:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +12,9 @@ import numpy as np
 from ...core.errors import InputError, NoTableError
 from ...core.geometry.crs import spatial_reference, transform
 from ...core.progress import Progress, listed
+from ..stations.coded import alike
 from ..stations.doubts import UnitDoubts
-from ..stations.station import COLLIDING, DUPLICATE
+from ..stations.station import COLLIDING, DUPLICATE, MAX_STATIONS
 from ..stations.tally import SkippedRows
 from .checks import check_readings
 from .dialects.known import DESCRIPTIONS, known_table
@@ -19,8 +22,9 @@ from .dialects.text import Text
 from .documents import Document, documents_in
 from .files import as_text, ways_to_read, ways_to_split
 from .guessing.header import find_table
+from .imported import Origin, ReadingColumns
 from .options import MAX_READINGS, ImportOptions, Position
-from .readings import FileReader, Reading
+from .readings import FileReader
 from .schema import Schema
 from .table import WindTable
 from .timing import timed
@@ -31,7 +35,7 @@ _SAME_STATION_DEGREES = 0.03
 
 def import_readings(
     files: list[Path], options: ImportOptions, progress: Progress
-) -> tuple[list[Reading], str | None]:
+) -> tuple[ReadingColumns, str | None]:
     """Return the files' readings, all in one CRS, and that CRS; None if it is unknown."""
     loaders = [load for path in files for load in documents_in(path)]
     found, passed_over = _Import(options), []
@@ -48,11 +52,8 @@ def import_readings(
         raise passed_over[0]
     for reason in passed_over:
         progress.warn(f"A file is passed over. {reason}")
-    _one_place_each(found.of_services)
-    readings, left_out = (
-        _without_duplicates(found.readings, found.left_out, progress),
-        found.left_out,
-    )
+    left_out = found.left_out
+    readings = _without_duplicates(found.all_readings(), left_out, progress)
     if not readings:
         raise InputError(
             f"There is no usable reading: {left_out or 'the table has no rows'}. Check the file."
@@ -61,10 +62,24 @@ def import_readings(
         progress.warn(f"Readings left out: {left_out}.")
     doubts = [channel.read.units for schema in found.schemas for channel in schema.channels]
     check_readings(readings, UnitDoubts(*map(any, zip(*doubts))), progress)
-    progress.log(
-        f"Imported {len(readings):,} readings of {listed(dict.fromkeys(r.name for r in readings))}."
-    )
-    return readings, _in_one_crs(readings, options.crs)
+    names = dict.fromkeys(origin.name for origin in readings.origins.values)
+    progress.log(f"Imported {len(readings):,} readings of {listed(names)}.")
+    return _in_one_crs(readings, options.crs)
+
+
+def begins_as_record(files: list[Path], options: ImportOptions, progress: Progress) -> bool:
+    """Return whether the first rows already hold more readings than one moment may have."""
+    if not files:
+        return False
+    try:
+        document = documents_in(files[0])[0]()
+        table = _table_in(document, options, progress)
+        table = replace(table, rows=islice(table.rows, 4 * MAX_STATIONS))
+        schema = Schema(document.name, table, options, progress)
+        readings, times = FileReader(schema, "", options, SkippedRows(), progress).read()
+    except InputError:
+        return False  # The import itself will say what is wrong.
+    return len(alike(readings.shared("name", "height").codes, times.codes)[1]) > MAX_STATIONS
 
 
 class _Import:
@@ -72,8 +87,7 @@ class _Import:
 
     def __init__(self, options: ImportOptions) -> None:
         self._options = options
-        self.readings: list[Reading] = []
-        self.of_services: list[Reading] = []
+        self._parts: list[ReadingColumns] = []  # one for each of the schemas
         self.schemas: list[Schema] = []
         self.left_out = SkippedRows()
         self._sites: dict[Position, str] = {}
@@ -86,7 +100,7 @@ class _Import:
         table = _table_in(document, options, progress.part(0, 0.7))
         schema = Schema(document.name, table, options, progress)
         sensors = len({(channel.station, channel.height) for channel in schema.channels})
-        if len(self.readings) + sensors * document.line_count > MAX_READINGS:
+        if sum(map(len, self._parts)) + sensors * document.line_count > MAX_READINGS:
             raise InputError(
                 f"There are over {MAX_READINGS:,} readings. Split the file by year or by station."
             )
@@ -98,13 +112,31 @@ class _Import:
         if schema.location:
             self._check_one_mast(schema.location, readings)
         readings = timed(readings, texts, schema, options, self.left_out, progress.part(0.7, 1))
-        self.readings += readings
-        self.of_services += readings if table.layout else []
+        self._parts.append(readings)
         self.schemas.append(schema)
 
-    def _check_one_mast(self, location: Position, readings: list[Reading]) -> None:
+    def all_readings(self) -> ReadingColumns:
+        """Hand over the readings. A service's station has its usual place for any close to it."""
+        parts, self._parts = self._parts, []
+        of_services = [k for k, schema in enumerate(self.schemas) if schema.layout]
+        counts: Counter[tuple[str, Position]] = Counter()
+        for origins in (parts[k].origins for k in of_services):
+            for origin, count in zip(origins.values, np.bincount(origins.codes).tolist()):
+                counts[origin.name, origin.position] += count
+        usual = {name: position for (name, position), _ in reversed(counts.most_common())}
+
+        def settled(origin: Origin) -> Origin:
+            own, other = origin.position, usual[origin.name]
+            is_close = own.crs == other.crs and abs(own.place - other.place) < _SAME_STATION_DEGREES
+            return origin._replace(position=other) if is_close else origin
+
+        for k in of_services:
+            parts[k] = replace(parts[k], origins=parts[k].origins.map(settled))
+        return ReadingColumns.joined(parts)
+
+    def _check_one_mast(self, location: Position, readings: ReadingColumns) -> None:
         names = self._names[location] if location is self._options.location else {}
-        names.update((reading.name, None) for reading in readings if reading.position is location)
+        names.update((o.name, None) for o in readings.origins.values if o.position is location)
         if len(names) > 1:
             raise InputError(
                 f"There are several stations ({listed(names)}), but only one position. Give "
@@ -130,37 +162,31 @@ def _table_in(document: Document, options: ImportOptions, progress: Progress) ->
     )
 
 
-def _one_place_each(readings: list[Reading]) -> None:
-    """Give each station its most frequent position, in place of any that lie close to it."""
-    counts = Counter((reading.name, reading.position) for reading in readings)
-    usual = {name: position for (name, position), _ in reversed(counts.most_common())}
-    for reading in readings if len(counts) > len(usual) else ():
-        own, other = reading.position, usual[reading.name]
-        if own.crs == other.crs and abs(own.place - other.place) < _SAME_STATION_DEGREES:
-            reading.position = other
-
-
 def _without_duplicates(
-    readings: list[Reading], left_out: SkippedRows, progress: Progress
-) -> list[Reading]:
+    readings: ReadingColumns, left_out: SkippedRows, progress: Progress
+) -> ReadingColumns:
     """A sensor has one reading at a time. Without times, only identical rows are duplicates."""
-    kept: dict[tuple[object, ...], Reading] = {}
-    for block in progress.blocks(len(readings)):
-        for reading in readings[block]:
-            wind = reading.speed, reading.direction
-            key = reading.name, reading.position.place, reading.height, reading.time or wind
-            first = kept.setdefault(key, reading)
-            if first is not reading:
-                same = wind == (first.speed, first.direction)
-                left_out.add(DUPLICATE if same else COLLIDING, f"line {reading.line}")
-    return list(kept.values())
+    sensors = readings.origins.map(lambda o: (o.name, o.position.place, o.height)).merged()
+    winds, undated = (readings.speeds, readings.directions), np.isnan(readings.seconds)
+    untimed = [np.where(undated, each, 0) for each in winds if undated.any()]
+    groups, firsts = alike(sensors.codes, readings.seconds, *untimed)
+    is_first = firsts[groups] == np.arange(len(readings))
+    repeats = np.flatnonzero(~is_first)
+    for block in progress.blocks(len(repeats)):
+        rows = repeats[block]
+        own, first = (
+            np.nan_to_num([each[k] for each in winds], nan=-1) for k in (rows, firsts[groups[rows]])
+        )
+        for line, same in zip(readings.lines[rows].tolist(), (own == first).all(axis=0).tolist()):
+            left_out.add(DUPLICATE if same else COLLIDING, f"line {line}")
+    return readings.only(is_first)
 
 
-def _in_one_crs(readings: list[Reading], chosen: str | None) -> str | None:
-    positions = {reading.position: reading.position for reading in readings}
+def _in_one_crs(readings: ReadingColumns, chosen: str | None) -> tuple[ReadingColumns, str | None]:
+    positions = {origin.position: origin.position for origin in readings.origins.values}
     if any(position.crs is None for position in positions):
-        return None
-    target = chosen or str(readings[0].position.crs)
+        return readings, None
+    target = chosen or str(next(iter(positions)).crs)
     for crs in {str(position.crs) for position in positions} - {target}:
         these = [position for position in positions if position.crs == crs]
         moved = transform(
@@ -171,6 +197,5 @@ def _in_one_crs(readings: list[Reading], chosen: str | None) -> str | None:
                 "Some stations lie outside the area of the CRS that you chose. Check CRS."
             )
         positions.update({p: Position(complex(place), target) for p, place in zip(these, moved)})
-    for reading in readings:
-        reading.position = positions[reading.position]
-    return target
+    origins = readings.origins.map(lambda each: each._replace(position=positions[each.position]))
+    return replace(readings, origins=origins), target

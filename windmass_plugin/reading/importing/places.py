@@ -81,6 +81,8 @@ class PlaceReader:
             ]
             for axis in ("lon", "lat")
         ]
+        # All the columns that it reads.
+        self.sources = [*self.columns, self._system, self._datum, *self._parts[0], *self._parts[1]]
 
     def __call__(self, cells: Cells) -> Position | None:
         """Return the row's position: NaN if it has none, and None if the table has none."""

@@ -4,55 +4,39 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 
 from ...core.progress import Progress, listed
-from ..stations.station import fault_of, radius_of
+from ..stations.blocks import Block, batches
+from ..stations.coded import Coded, alike
+from ..stations.station import MAX_SURFACE_SPEED_MS, fault_of, radius_of
 from ..stations.tally import SkippedRows
 from ..stations.units import words
 from ..stations.values import number, text_of
 from .channel import Channel
+from .imported import Origin, ReadingColumns
 from .options import ImportOptions, Position
+from .pairs import without_pairs
 from .schema import Schema
-from .table import TextCells
+from .table import ServiceLayout, TextCells
 
 _ASSUMED_HEIGHT_M = 10.0
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum(me)?:?|mean:?|average:?", re.IGNORECASE)
-# Beyond this share, and 1 m/s, one of two anemometers is in the mast's wake, iced or dead.
-_AGREEMENT = 0.2
 _NOWHERE = Position(complex(math.nan), None)
 
 
-@dataclass
-class Reading:
-    """One sensor's wind at one time, in metres, m/s, degrees and UTC.
+class _Winds(NamedTuple):
+    """What one channel gives in some rows of a block."""
 
-    `direction` is None where the file gives none: in a calm, in a variable wind, or from a dead
-    vane.
-    """
-
-    __slots__ = (
-        "direction",
-        "extras",
-        "height",
-        "line",
-        "name",
-        "position",
-        "radius",
-        "speed",
-        "time",
-    )
-    line: int
-    name: str
-    position: Position
-    height: float
-    speed: float
-    direction: float | None
-    radius: float | None
-    time: datetime | None
-    extras: Mapping[str, object]  # what else its row says, by the imported layer's field names
+    rows: np.ndarray
+    sensors: Coded  # each an `Origin`, and whether its height is assumed
+    speeds: np.ndarray
+    directions: np.ndarray
+    faults: Coded  # why a reading is unusable, or None
 
 
 class FileReader:
@@ -77,20 +61,14 @@ class FileReader:
         self._without_height: dict[str, None] = {}
         self._disagreements = 0
 
-    def read(self) -> tuple[list[Reading], list[str]]:
+    def read(self) -> tuple[ReadingColumns, Coded]:
         """Return the usable readings without their times, and each one's time as text."""
-        readings, times, schema = [], [], self._schema
-        for line, cells in schema.rows:
-            labels = next(iter(cells.values())), cells.get(schema.name or "", "")
-            if any(_SUMMARY.fullmatch(label.strip()) for label in labels):
-                self._left_out.add("totals or means", f"line {line}")
-                continue
-            time = schema.time(cells) if schema.time else ""
-            for reading in self._in_row(line, cells):
-                readings.append(reading)
-                times.append(time)
-            if line % 1000 == 0:
-                self._progress.check()
+        parts, times = [], []
+        for batch in batches(self._schema.rows, self._schema.width):
+            lines, rows = zip(*batch)
+            readings, texts = Block.of_rows(rows).in_order(partial(self._in_block, lines, rows))
+            parts.append(readings)
+            times.append(texts)
         if self._without_height:
             self._progress.warn_once(
                 f"No height is given for {listed(self._without_height)}; "
@@ -102,36 +80,79 @@ class FileReader:
                 f"In {self._disagreements:,} readings, anemometers at one height disagree. "
                 "The faster is taken."
             )
-        return readings, times
+        return ReadingColumns.joined(parts), Coded.joined(times)
 
-    def _in_row(self, line: int, cells: TextCells) -> Iterator[Reading]:
-        at_height: dict[tuple[str, float], list[Reading]] = {}
-        own_place = self._schema.place(cells)
-        row_name = self._name_in(cells, own_place)
+    def _in_block(
+        self, lines: Sequence[int], cells: Sequence[TextCells], block: Block
+    ) -> tuple[ReadingColumns, Coded]:
+        schema, is_summary = self._schema, np.zeros(len(block), bool)
+        for label in filter(None, (next(iter(block.names)), schema.name)):
+            is_summary |= block[label].map(str.strip).map(_SUMMARY.fullmatch).array(bool)
+        usual = block.only(~is_summary)
+        winds = [self._of_channel(*each) for each in zip(schema.channels, self._in_use(usual))]
+        # Row by row, as the file has them.
+        order = np.argsort(np.concatenate([each.rows for each in winds]), kind="stable")
+        rows, speeds, directions = (
+            np.concatenate([getattr(each, name) for each in winds])[order]
+            for name in ("rows", "speeds", "directions")
+        )
+        sensors = Coded.joined([each.sensors for each in winds]).only(order)
+        faults = Coded.joined([each.faults for each in winds]).only(order)
+        self._without_height.update((o.name, None) for o, is_assumed in sensors.values if is_assumed)
+        faulty = faults.array(bool)
+        unusable = list(zip(rows[faulty].tolist(), faults.only(faulty).tolist()))
+        unusable += [(row, "totals or means") for row in np.flatnonzero(is_summary).tolist()]
+        for row, fault in sorted(unusable, key=lambda each: each[0]):
+            self._left_out.add(fault, f"line {lines[row]}")
+
+        is_used = np.bincount(rows[~faulty], minlength=len(block)) > 0
+        used, rows = block.only(is_used), (np.cumsum(is_used) - 1)[rows[~faulty]]
+        readings = ReadingColumns(
+            self._origins(sensors.only(~faulty), used, rows),
+            np.array(lines, np.int32)[used.rows[rows]],
+            speeds[~faulty],
+            directions[~faulty],
+            np.full(len(rows), np.nan),
+            {field: values[rows] for field, values in schema.weather.values(used).items()},
+        )
+        if len(winds) > 1:
+            readings, kept, disagreements = without_pairs(readings, rows)
+            rows, self._disagreements = rows[kept], self._disagreements + disagreements
+        times = self._times(used, cells)
+        return readings, Coded(times.values, times.codes[rows])
+
+    def _in_use(self, block: Block) -> list[Block]:
+        """Return the rows in which each channel counts."""
         channels = self._schema.channels
-        if self._schema.layout and len(channels) > 1:
-            # A service's file has columns for sensors that most of its stations lack.
-            channels = [each for each in channels if cells[each.read.speed].strip()] or channels[:1]
-        for channel in channels:
-            reading = self._of_channel(channel, channel.station or row_name, own_place, line, cells)
-            if reading:
-                at_height.setdefault((reading.name, reading.height), []).append(reading)
-        # Masts carry two anemometers at a height.
-        for first, *others in at_height.values():
-            if others:
-                speeds = [reading.speed for reading in (first, *others)]
-                agree = max(speeds) - min(speeds) <= max(1, _AGREEMENT * max(speeds))
-                self._disagreements += not agree
-                first.speed = sum(speeds) / len(speeds) if agree else max(speeds)
-                first.direction = next(
-                    (r.direction for r in (first, *others) if r.direction is not None), None
-                )
-            yield first
+        if not self._schema.layout or len(channels) == 1:
+            return [block] * len(channels)
+        # A service's file has columns for sensors that most of its stations lack.
+        given = np.array([block[each.read.speed].map(str.strip).array(bool) for each in channels])
+        given[0] |= ~given.any(axis=0)
+        return list(map(block.only, given))
 
-    def _of_channel(
-        self, channel: Channel, name: str, own_place: Position | None, line: int, cells: TextCells
-    ) -> Reading | None:
+    def _of_channel(self, channel: Channel, block: Block) -> _Winds:
+        self._progress.check()
         schema, layout = self._schema, self._schema.layout
+        labels = schema.name, layout.code if layout else None
+        sensors = block.each(
+            partial(self._sensor, channel), *labels, *schema.place.sources, *schema.height.sources
+        )
+        speeds, directions = channel.read.in_block(block)
+        directions[~((directions >= 0) & (directions <= 360))] = np.nan
+        # Any usual speed is as good as a calm here, which leaves few cases to judge.
+        unusual = np.where((speeds >= 0) & (speeds <= MAX_SURFACE_SPEED_MS), 0, speeds)
+        cases, firsts = alike(sensors.codes, unusual)
+        origins = ((sensors.at(row)[0], unusual[row]) for row in firsts)
+        faults = Coded([fault_of(o.position.place, s, 0, o.height) for o, s in origins], cases)
+        winds = _Winds(block.rows, sensors, speeds, directions, faults)
+        return _as_flagged(winds, block, channel, layout) if layout else winds
+
+    def _sensor(self, channel: Channel, cells: TextCells) -> tuple[Origin, bool]:
+        """Return a row's sensor, and whether its height is only assumed."""
+        schema, layout = self._schema, self._schema.layout
+        own_place = schema.place(cells)
+        name = channel.station or self._name_in(cells, own_place)
         known = self._listed_as(name, cells.get(layout.code, "") if layout else "")
         position = own_place or known or schema.location or _NOWHERE
         if channel.height is None and cells.get(schema.height.column or "", "").strip():
@@ -139,32 +160,33 @@ class FileReader:
         else:
             given = (known.height if known else None) or self._options.height
             height = channel.height or given or schema.notes.height
-        if height is None:
-            self._without_height[name], height = None, self._usual_height
-        speed, direction = channel.read(cells)
-        fault = fault_of(position.place, speed, 0, height)
-        if layout:
-            speed_flag, direction_flag = (cells.get(flag, "").strip() for flag in channel.flags)
-            if speed_flag in layout.bad_flags:
-                fault = "a speed that the service marks as doubtful"
-            says_none = not layout.zero_is_north and number(cells.get(channel.read.direction)) == 0
-            if says_none or direction_flag in layout.bad_flags:
-                direction = math.nan
-        if fault:
-            self._left_out.add(fault, f"line {line}")
-            return None
-        extras = schema.extras(cells)
-        return Reading(
-            line,
-            name,
-            position,
-            height,
-            speed,
-            direction if 0 <= direction <= 360 else None,
-            radius_of(schema.radius(cells)),
-            None,
-            {"role": known.role, **extras} if known and known.role else extras,
+        role = (("role", known.role),) if known and known.role else ()
+        origin = Origin(name, position, self._usual_height if height is None else height, None, role)
+        return origin, height is None
+
+    def _origins(self, sensors: Coded, block: Block, rows: np.ndarray) -> Coded:
+        """Return each reading's sensor, with the radius and the marks of its row in the block."""
+        schema = self._schema
+        marks = block.each(
+            lambda cells: (radius_of(schema.radius(cells)), schema.extras(cells)),
+            *schema.radius.sources,
+            *schema.extra_sources,
         )
+        groups, firsts = alike(sensors.codes, marks.codes[rows])
+        origins = [
+            origin._replace(radius=radius, extras=tuple({**dict(origin.extras), **extras}.items()))
+            for (origin, _), (radius, extras) in ((sensors.at(k), marks.at(rows[k])) for k in firsts)
+        ]
+        return Coded(origins, groups)
+
+    def _times(self, block: Block, cells: Sequence[TextCells]) -> Coded:
+        layout, columns = self._schema.layout, self._schema.columns_of_time
+        if layout:
+            texts = [layout.time(cells[row]) for row in block.rows.tolist()]
+            return Coded(texts, np.arange(len(texts)))
+        if columns and columns.names:
+            return columns.in_block(block)
+        return Coded.constant("", len(block))
 
     def _listed_as(self, name: str, code: str) -> Position | None:
         if (name, code) not in self._known:
@@ -182,6 +204,23 @@ class FileReader:
             # Rows that bring their own place are different stations, even without names.
             return f"{own_place.place.real:.7g} {own_place.place.imag:.7g}"
         return name or self._site
+
+
+def _as_flagged(winds: _Winds, block: Block, channel: Channel, layout: ServiceLayout) -> _Winds:
+    """Return the winds without the speeds and directions that their service disowns."""
+    bad_speeds, bad_directions = (
+        block[flag].map(lambda cell: cell.strip() in layout.bad_flags).array(bool)
+        if flag in block.names
+        else np.zeros(len(block), bool)
+        for flag in channel.flags
+    )
+    if not layout.zero_is_north and channel.read.direction in block.names:
+        bad_directions |= block[channel.read.direction].map(number).array() == 0
+    reasons = [*winds.faults.values, "a speed that the service marks as doubtful"]
+    return winds._replace(
+        directions=np.where(bad_directions, np.nan, winds.directions),
+        faults=Coded(reasons, np.where(bad_speeds, len(reasons) - 1, winds.faults.codes)),
+    )
 
 
 def _loosely(name: str) -> str:

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from itertools import chain, islice
-from typing import Callable
 
 from ...core.errors import InputError
 from ...core.geometry.crs import spatial_reference
@@ -24,7 +22,6 @@ from .places import PlaceReader
 from .table import ServiceLayout, TextCells, WindTable
 
 _SAMPLE_ROWS = 50
-_NO_EXTRAS: Mapping[str, object] = {}
 
 
 class Schema:
@@ -36,17 +33,16 @@ class Schema:
         names, layout, fields = table.names, table.layout, options.fields
         first = list(islice(table.rows, _SAMPLE_ROWS))
         self.rows, self.layout, self.notes = chain(first, table.rows), layout, table.notes
+        self.width = len(names)
         sample = {n: next((row[n] for _, row in first if row[n].strip()), "") for n in names}
         self.height = LengthReader("height", fields.height, fields.height_unit, names, progress)
         self.radius = LengthReader("radius", fields.radius, 0, names, progress)
         self.name = find_column("name", fields.name or (layout.name if layout else None), names)
         self._texts = _kept_as_text(names, [row for _, row in first], options.stability_field)
-        self._weather, self._is_long = WeatherReader(names), LONG_TERM_ERROR in names
+        self.extra_sources = [*self._texts.values(), LONG_TERM_ERROR]
+        self.weather = WeatherReader(names)
 
         self.columns_of_time = None if layout else TimeColumns(names, options.time_field, sample)
-        self.time: Callable[[TextCells], str] | None = layout.time if layout else None
-        if self.columns_of_time and self.columns_of_time.names:
-            self.time = self.columns_of_time
         self.channels = (
             _documented(layout, options, progress)
             if layout
@@ -65,13 +61,11 @@ class Schema:
         self._warn_of_guesses(name, sample, progress)
 
     def extras(self, cells: TextCells) -> Mapping[str, object]:
-        """Return a row's marks, stability class and weather, if the table has such columns."""
-        if not (self._texts or self._weather.columns or self._is_long):
-            return _NO_EXTRAS
+        """Return a row's marks and stability class, and the weather's fields without values."""
         texts = {name: text_of(cells[column]) or None for name, column in self._texts.items()}
-        error = number(cells[LONG_TERM_ERROR]) if self._is_long else math.nan
+        error = number(cells.get(LONG_TERM_ERROR))
         marks = {LONG_TERM_ERROR: error} if error >= 0 else {}
-        return {**texts, **self._weather.fields(cells), **marks}
+        return {**texts, **dict.fromkeys(self.weather.fields), **marks}
 
     def _described(self) -> str:
         parts = [
@@ -86,7 +80,7 @@ class Schema:
             if noted and noted is self.location
             else "",
             "time": ", ".join(self.columns_of_time.names) if self.columns_of_time else "",
-            "kept": ", ".join([*self._texts.values(), *self._weather.columns]),
+            "kept": ", ".join([*self._texts.values(), *self.weather.columns]),
         }
         return "; ".join(parts + [f"{role} '{text}'" for role, text in others.items() if text])
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
-from itertools import chain
 from typing import Callable, NamedTuple
 
 from ...core.choices import DateOrder
 from ...core.errors import InputError
 from ..stations.units import ANGLE_UNITS, SPEED_UNITS, Unit
-from .files import Lines
+from .files import Lines, is_blank
 from .options import Position
 
 TextCells = dict[str, str]
@@ -71,11 +70,13 @@ class WindTable:
 
 def rows_under(names: Sequence[str], lines: Lines) -> Rows:
     """Return the lines as rows by column name, and refuse one with too many cells."""
-    blank = [""] * len(names)
+    count = len(names)
     for line, cells in lines:
-        if len(cells) > len(names) and any(map(str.strip, cells[len(names) :])):
+        if len(cells) < count:
+            cells = cells + [""] * (count - len(cells))
+        elif len(cells) > count and not is_blank(cells[count:]):
             raise InputError(
-                f"Line {line} has {len(cells)} cells, but the header has {len(names)}. Put quotes "
+                f"Line {line} has {len(cells)} cells, but the header has {count}. Put quotes "
                 "round values that hold the separator, such as numbers with a decimal comma."
             )
-        yield line, dict(zip(names, chain(cells, blank)))
+        yield line, dict(zip(names, cells))

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import timedelta, timezone, tzinfo
 from functools import cache
 
+import numpy as np
+
 from ...core.errors import InputError
 from ...core.progress import Progress, listed
+from ..stations.coded import Coded, alike, members
 from ..stations.tally import SkippedRows
-from ..stations.times.clock import standard_time, to_utc, zone_named
+from ..stations.times.clock import standard_time, zone_named
+from ..stations.times.utc import to_utc
 from ..stations.times.columns import with_clock_times
 from ..stations.times.dates import refuse_rounded
+from .imported import ReadingColumns
 from .options import ImportOptions, Position
 from .places import longitude_of
-from .readings import Reading
 from .schema import Schema
 
 # A time of day, a spreadsheet's day with a fraction, or a Unix time.
@@ -25,44 +28,41 @@ _HAS_CLOCK = re.compile(r":|^\d{5}[.,]\d*[1-9]|^\d{9,10}$")
 
 
 def timed(
-    readings: list[Reading],
-    texts: list[str],
+    readings: ReadingColumns,
+    texts: Coded,
     schema: Schema,
     options: ImportOptions,
     left_out: SkippedRows,
     progress: Progress,
-) -> list[Reading]:
+) -> ReadingColumns:
     """Return the readings whose time `texts` can be read, and count the others in `left_out`."""
-    if not any(texts):
+    if not any(texts.values):
         return readings
     texts, layout = with_clock_times(texts), schema.layout
-    series = [(reading.name, reading.height) for reading in readings]
+    series, first = readings.shared("name", "height").codes, texts.only(slice(99)).tolist()
     has_clock = (
         schema.columns_of_time.has_clock
         if schema.columns_of_time
-        else any(map(_HAS_CLOCK.search, texts[:99]))
+        else any(map(_HAS_CLOCK.search, first))
     )
     if not has_clock:
-        refuse_rounded(texts[:9])
-    if not has_clock and len(set(zip(series, texts))) < 0.6 * len(texts):
+        refuse_rounded(first[:9])
+    if not has_clock and len(alike(series, texts.codes)[1]) < 0.6 * len(texts):
         raise InputError(
             "The file has several readings a day, but no time of day is recognised. Name its "
             "column as TIME_FIELD."
         )
     zone = _stated_zone(schema, options, has_clock, progress)
-    groups: dict[tzinfo | None, Sequence[int]] = {zone: range(len(readings))}
+    zones = Coded.constant(zone, len(readings))
     if layout and layout.is_standard_time and has_clock:
-        groups = dict(_in_standard_time(readings, texts, zone, progress))
-    order = (layout and layout.date_order) or options.date_order
-    for own, members in groups.items():
-        own_texts = [texts[k] for k in members]
-        times = to_utc(own_texts, [series[k] for k in members], own, order, progress)
-        for k, time in zip(members, times):
-            if isinstance(time, str):
-                left_out.add(time, f"'{texts[k]}' in line {readings[k].line}")
-            else:
-                readings[k].time = time
-    return [reading for reading in readings if reading.time]
+        zones = _in_standard_time(readings, texts, zone, progress)
+    order, seconds = (layout and layout.date_order) or options.date_order, np.empty(len(readings))
+    for own, rows in zip(zones.values, members(zones.codes)):
+        own_texts = texts if len(rows) == len(texts) else texts.only(rows)
+        seconds[rows], faults = to_utc(own_texts, series[rows], own, order, progress)
+        for k, fault in faults.items():
+            left_out.add(fault, f"'{own_texts.at(k)}' in line {readings.lines[rows[k]]}")
+    return replace(readings, seconds=seconds).only(np.isfinite(seconds))
 
 
 def _stated_zone(
@@ -86,9 +86,9 @@ def _stated_zone(
 
 
 def _in_standard_time(
-    readings: Sequence[Reading], texts: Sequence[str], zone: tzinfo | None, progress: Progress
-) -> Mapping[tzinfo | None, list[int]]:
-    """Group the readings by their zone. Without one, it is that of each station's longitude."""
+    readings: ReadingColumns, texts: Coded, zone: tzinfo | None, progress: Progress
+) -> Coded:
+    """Return each reading's zone. Without a given one, it is that of its station's longitude."""
 
     @cache
     def by_longitude(position: Position) -> tzinfo | None:
@@ -99,13 +99,13 @@ def _in_standard_time(
     def in_year(year: str) -> tzinfo | None:
         return zone and standard_time(zone, int(year) if re.fullmatch(r"[12]\d{3}", year) else 2020)
 
-    groups: dict[tzinfo | None, list[int]] = defaultdict(list)
-    for index, (reading, text) in enumerate(zip(readings, texts)):
-        groups[in_year(text[:4]) if zone else by_longitude(reading.position)].append(index)
-    if not zone and not all(re.search(r"[+-]\d\d:\d\d$", text) for text in texts):
+    if zone:
+        return texts.map(lambda text: in_year(text[:4])).merged()
+    zones = readings.origins.map(lambda origin: by_longitude(origin.position)).merged()
+    if not all(re.search(r"[+-]\d\d:\d\d$", text) for text in texts.values):
         progress.warn_once(
             "The times are local standard time, taken from the longitude as "
-            f"{listed(map(str, groups))}. "
+            f"{listed(map(str, zones.values))}. "
             "Set TIME_ZONE if the station's zone is another."
         )
-    return groups
+    return zones

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.progress import Progress
+from ..stations.point_blocks import distinct_rows
 from ..stations.columns import find_column
 from ..stations.sensors import LengthReader
 from ..stations.station import Station, StationFields
@@ -38,7 +39,7 @@ def references_among(
     height = fields.height if fields.height in layer.names else None
     read_height = LengthReader("height", height, fields.height_unit, layer.names, Progress())
     marks: dict[complex, dict[float | None, bool]] = {}
-    for place, cells in layer.rows:
+    for place, cells in distinct_rows(layer, column, *read_height.sources):
         progress.check()
         text, own = text_of(cells[column]).lower(), read_height(cells)
         if not (_YES.fullmatch(text) or _NO.fullmatch(text)):

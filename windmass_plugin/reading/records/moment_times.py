@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
 
 from ...core.choices import DateOrder
 from ...core.progress import Progress, listed
+from ..stations.coded import Coded
 from ..stations.sensors import WindReader
 from ..stations.station import Station
 from ..stations.table import PointTable, wind_pair
-from ..stations.times.clock import to_utc, zone_named
+from ..stations.times.clock import zone_named
+from ..stations.times.utc import to_utc
 from ..stations.times.columns import TimeColumns, with_clock_times
 from .rows import RecordFields, first_values
 
@@ -28,12 +33,10 @@ def measuring_times(
         return {}
     progress.log(f"The readings' ages are from {' and '.join(map(repr, columns.names))}.")
     zone = columns.zone or (zone_named(fields.zone) if fields.zone else None)
-    texts = with_clock_times([columns(cells) for _, cells in rows])
-    times = to_utc(texts, range(len(rows)), zone, fields.date_order, progress.part(0, 0))
+    texts = with_clock_times(Coded.of(columns(cells) for _, cells in rows))
+    times = to_utc(texts, np.arange(len(rows)), zone, fields.date_order, progress.part(0, 0))
     read = WindReader(*wind_pair(layer.names, fields.wind), layer.names, fields.wind, Progress())
-    stamps = (
-        (own.timestamp(), index) for index, own in enumerate(times) if not isinstance(own, str)
-    )
+    stamps = ((own, k) for k, own in enumerate(times.seconds.tolist()) if k not in times.faults)
     # Names may be missing or repeated. Of rows that are alike, the oldest counts.
     by_reading = {
         (rows[index].place, read(rows[index].cells)[0]): seconds
@@ -54,6 +57,9 @@ def time_of_moment(layer: PointTable, progress: Progress) -> str | None:
     """Return the latest time of a layer's stations as text, or None if they have none."""
     rows = list(layer.rows)
     columns = TimeColumns(layer.names, None, first_values(rows))
-    texts = with_clock_times([columns(cells) for _, cells in rows]) if columns.names else []
-    times = to_utc(texts, range(len(texts)), columns.zone, DateOrder.DETECT, progress.part(0, 0))
-    return max((str(time) for time in times if not isinstance(time, str)), default=None)
+    texts = with_clock_times(Coded.of(columns(cells) for _, cells in rows if columns.names))
+    times = to_utc(texts, np.arange(len(texts)), columns.zone, DateOrder.DETECT, progress.part(0, 0))
+    if len(times.faults) == len(texts):
+        return None
+    epoch = datetime(1970, 1, 1, tzinfo=timezone.utc)
+    return str(epoch + timedelta(seconds=float(np.nanmax(times.seconds))))

@@ -27,9 +27,12 @@ class SignCheck:
         self._negative: set[int] = set()
 
     def __call__(self, direction: float) -> None:
-        if -180 <= direction < _LEAST_OFFSET and not -100 < direction <= -99:
-            self._negative.add(round(direction))
-        if len(self._negative) >= FEW_READINGS:
+        if not -180 <= direction < _LEAST_OFFSET or -100 < direction <= -99:
+            return
+        # Rows may be read a second time, and only the one that tips the count is refused.
+        is_new = round(direction) not in self._negative
+        self._negative.add(round(direction))
+        if is_new and len(self._negative) == FEW_READINGS:
             raise InputError(
                 f"'{self._column}' has negative directions, such as {min(self._negative)}°. If "
                 "they are clockwise from north, add 360 to them. If they are mathematical angles, "

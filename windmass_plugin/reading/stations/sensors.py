@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from ...core.choices import DirectionUnit
 from ...core.errors import InputError
@@ -25,6 +26,11 @@ from .units import (
 )
 from .values import direction_of, is_calm, length_of, number, speed_of, text_of
 
+if TYPE_CHECKING:
+    import numpy as np
+
+    from .blocks import Block
+
 Cells = Mapping[str, object]
 
 _TOWARDS = re.compile(r"\btowards?\b|\bto$|^(wind )?to\b")
@@ -44,7 +50,7 @@ class _Units:
         progress: Progress,
         documented: Unit | None = None,
     ) -> None:
-        self._unit_column, self._units = unit_column, units
+        self.column, self._units = unit_column, units
         self._seen: dict[object, Unit] = {}
         named = unit_in(without_height(column) if units is SPEED_UNITS else column, units)
         named, source = (documented, "the service") if documented else (named, "its name")
@@ -61,13 +67,13 @@ class _Units:
         self.label = f"unit from '{unit_column}'" if unit_column else self._unit.label
 
     def __call__(self, cells: Cells) -> Unit:
-        cell = cells[self._unit_column] if self._unit_column else None
+        cell = cells[self.column] if self.column else None
         if cell not in self._seen:
             unit = unit_named(text_of(cell), self._units) if text_of(cell) else self._unit
             if unit is None:
                 known = ", ".join(each.label for each in self._units)
                 raise InputError(
-                    f"The unit '{cell}' in '{self._unit_column}' is unknown. Use one of {known}."
+                    f"The unit '{cell}' in '{self.column}' is unknown. Use one of {known}."
                 )
             self._seen[cell] = unit
         return self._seen[cell]
@@ -125,18 +131,49 @@ class WindReader:
         first, second, unit = cells[self.speed], cells.get(self.direction), self._unit(cells)
         speed = speed_of(first, unit)
         if self._are_components:
-            v = speed_of(second, unit)
-            return math.hypot(speed, v), math.degrees(math.atan2(-speed, -v)) % 360
+            return _polar(speed, speed_of(second, unit))
         if is_calm(second) and not speed > 0.5:
             return 0.0, math.nan
         direction = direction_of(second, self._angle, self._compass)
         if 0 <= direction <= 360:
-            direction = (direction + 180 * self._towards) % 360
+            direction = self._coming_from(direction)
         elif number(first) == _NO_DATA_SPEED and unit.si > 0.1 and self.direction:
             speed = math.inf
         else:
             self._check_sign(direction)
         return speed, direction
+
+    def in_block(self, block: Block) -> tuple[np.ndarray, np.ndarray]:
+        """Return the same for each row of a block."""
+        import numpy as np  # QGIS loads this module at its start.
+
+        def speeds_in(name: str) -> np.ndarray:
+            read = block.each(lambda c: speed_of(c[name], self._unit(c)), name, self._unit.column)
+            return read.array()
+
+        def plain_direction(cells: Cells) -> float:
+            direction = direction_of(cells.get(self.direction), self._angle, self._compass)
+            return self._coming_from(direction) if 0 <= direction <= 360 else math.nan
+
+        speeds = speeds_in(self.speed)
+        if self._are_components:
+            winds = list(map(_polar, speeds.tolist(), speeds_in(self.direction).tolist()))
+            speeds, directions = np.reshape(winds, (-1, 2)).T
+            return speeds, directions
+        directions = block.each(plain_direction, self.direction).array()
+        # Only without a plain direction does one cell bear on the other.
+        odd = np.isnan(directions)
+        if odd.any():
+            pairs = block.only(odd).each(self, self.speed, self.direction, self._unit.column)
+            speeds[odd], directions[odd] = pairs.array().T
+        return speeds, directions
+
+    def _coming_from(self, direction: float) -> float:
+        return (direction + 180 * self._towards) % 360
+
+
+def _polar(u: float, v: float) -> tuple[float, float]:
+    return math.hypot(u, v), math.degrees(math.atan2(-u, -v)) % 360
 
 
 class LengthReader:
@@ -148,6 +185,7 @@ class LengthReader:
         self.column = find_column(quantity, chosen, names)
         unit_column = find_column(f"{quantity} unit", None, names)
         self._unit = _Units(self.column or "", unit_column, LENGTH_UNITS, unit, progress)
+        self.sources = self.column, unit_column  # all the columns that it reads
         self.described = f"{quantity} '{self.column}' ({self._unit.label})"
 
     def __call__(self, cells: Cells) -> float:

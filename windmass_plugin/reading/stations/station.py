@@ -14,7 +14,7 @@ MAX_STATIONS = 1000
 # Above the strongest jet streams.
 MAX_SPEED_MS = 120.0
 # Above a hurricane's mean wind, and below the 99 that some archives write for no value.
-_MAX_SURFACE_SPEED_MS, _SURFACE_M = 80.0, 500.0
+MAX_SURFACE_SPEED_MS, _SURFACE_M = 80.0, 500.0
 DUPLICATE = "the same values as an earlier row"
 COLLIDING = "the time of an earlier, different reading"
 NOWHERE = complex(math.nan, math.nan)
@@ -61,7 +61,7 @@ def fault_of(
         (
             "speed",
             speed,
-            0 <= speed <= (MAX_SPEED_MS if height > _SURFACE_M else _MAX_SURFACE_SPEED_MS),
+            0 <= speed <= (MAX_SPEED_MS if height > _SURFACE_M else MAX_SURFACE_SPEED_MS),
         ),
         ("direction", direction, 0 <= direction <= 360),
         ("height", height, 0 < height <= MAX_HEIGHT_M),

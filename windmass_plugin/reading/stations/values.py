@@ -15,6 +15,7 @@ from .units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, Unit, unit_in, unit_n
 VARIABLE = -math.inf
 
 _NUMBER = re.compile(r"([+-]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:e[+-]?\d+)?)\s*(.*)", re.DOTALL)
+_PLAIN_NUMBER = re.compile(r" *[+-]?[0-9]+(?:[.,][0-9]+)? *")
 _VARIABLE_WINDS = ("vrb", "var", "variable", "variabel", "umlaufend")
 _CALMS = ("calm", "clm", "calme", "calma", "windstill", "windstille", "windstil")
 # Within the range of real values, but only ever written for a missing one.
@@ -25,13 +26,17 @@ def text_of(cell: object) -> str:
     """Return a cell's text without stray spaces and control characters, in one Unicode form."""
     if cell is None:
         return ""
-    text = re.sub(r"\x1b\[[\d;]*m|[\0\ufeff\u200b]", "", str(cell))
-    return " ".join(unicodedata.normalize("NFC", text).split())
+    text = str(cell)
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", re.sub(r"\x1b\[[\d;]*m|[\0\ufeff\u200b]", "", text))
+    return " ".join(text.split())
 
 
 @lru_cache(maxsize=65_536)
 def _split(text: str) -> tuple[float, str]:
     """The number that a text starts with, and the rest; NaN and all of it if there is none."""
+    if _PLAIN_NUMBER.fullmatch(text):
+        return float(text.replace(",", ".")), ""
     text = re.sub(
         "[−–‒]", "-", unicodedata.normalize("NFKC", text_of(text).replace("º", "°"))
     ).lower()

@@ -5,9 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from functools import partial
+from typing import Callable
 
+import numpy as np
+
+from .blocks import Block
 from .columns import height_in, without_height
-from .sensors import Cells
 from .units import words
 from .values import number, text_of
 
@@ -72,36 +76,40 @@ class WeatherReader:
         self._heights = [heights[0], heights[-1]] if is_pair else heights[:1]
         self._thermometers = [by_height[height] for height in self._heights]
         self.columns = [name for name in (self._cloud, self._sun, *self._thermometers) if name]
-
-    def fields(self, cells: Cells) -> dict[str, float | None]:
-        """Return a row's values under names that this reader knows again. None is no value."""
-        values = {"cloud": self._cloud_of(cells)} if self._cloud else {}
+        # Each one's column and reader, under a name that this class knows again.
+        self.fields: dict[str, tuple[str, Callable[[object], float]]] = {}
+        if self._cloud:
+            self.fields["cloud"] = self._cloud, self._cloud_of
         if self._sun:
-            values["solar_wm2"] = _within(number(cells[self._sun]), -50, 1500)
+            self.fields["solar_wm2"] = self._sun, lambda cell: _within(number(cell), -50, 1500)
         for name, height in zip(self._thermometers, self._heights):
-            values[f"temp_{height:g}m_c" if height else "temp_c"] = _celsius(name, cells[name])
-        return {name: None if math.isnan(value) else value for name, value in values.items()}
+            is_fahrenheit = bool(re.search(r"\b(f|degf|tmpf|fahrenheit)\b", words(name)))
+            self.fields[_temperature_field(height)] = name, partial(_celsius, is_fahrenheit)
 
-    def __call__(self, cells: Cells) -> tuple[float, ...]:
-        """Return a row's `WEATHER`, with NaN for what it lacks. Cloud may still need its scale."""
-        sun = _within(number(cells[self._sun]), -50, 1500) if self._sun else math.nan
-        rise = lower = upper = math.nan
+    def values(self, block: Block) -> dict[str, np.ndarray]:
+        """Return the `fields` of each row, with NaN for no value."""
+        return {field: self._read(block, field) for field in self.fields}
+
+    def __call__(self, block: Block) -> np.ndarray:
+        """Return the (rows, `WEATHER`), with NaN for what they lack. Cloud may need its scale."""
+        weather = np.full((len(block), len(WEATHER)), np.nan, np.float32)
+        for k, field in enumerate(("cloud", "solar_wm2")):
+            if field in self.fields:
+                weather[:, k] = self._read(block, field)
         if len(self._heights) == 2:
-            below, above = (_celsius(name, cells[name]) for name in self._thermometers)
-            rise, (lower, upper) = (
-                _within(above - below, -_GREATEST_RISE_K, _GREATEST_RISE_K),
-                self._heights,
-            )
-        return self._cloud_of(cells), sun, rise, lower, upper
+            below, above = (self._read(block, _temperature_field(h)) for h in self._heights)
+            weather[:, 2] = np.where(abs(above - below) <= _GREATEST_RISE_K, above - below, np.nan)
+            weather[:, 3:] = self._heights
+        return weather
 
-    def _cloud_of(self, cells: Cells) -> float:
-        if not self._cloud:
-            return math.nan
-        value = _within(
-            number(cells[self._cloud]), 0, 100 if self._overcast == 1 else 1.2 * self._overcast
-        )
+    def _read(self, block: Block, field: str) -> np.ndarray:
+        column, read = self.fields[field]
+        return block[column].map(read).array()
+
+    def _cloud_of(self, cell: object) -> float:
+        value = _within(number(cell), 0, 100 if self._overcast == 1 else 1.2 * self._overcast)
         if math.isnan(value):
-            return _SKY.get(text_of(cells[self._cloud]).lower()[:3], math.nan)
+            return _SKY.get(text_of(cell).lower()[:3], math.nan)
         return value if self._overcast == 1 else min(value / self._overcast, 1.0)
 
 
@@ -111,9 +119,13 @@ def overcast_value(most: float) -> float:
     return 1 if most <= 1 else 8 if most <= 9 else 10 if most <= 10 else 100
 
 
-def _celsius(name: str, cell: object) -> float:
+def _temperature_field(height: float) -> str:
+    return f"temp_{height:g}m_c" if height else "temp_c"
+
+
+def _celsius(is_fahrenheit: bool, cell: object) -> float:
     value = number(cell)
-    if re.search(r"\b(f|degf|tmpf|fahrenheit)\b", words(name)):
+    if is_fahrenheit:
         value = (value - 32) / 1.8
     return _within(value - 273.15 if value > 150 else value, -80, 60)
 

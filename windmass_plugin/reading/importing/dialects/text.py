@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import csv
-import io
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from functools import lru_cache
+from itertools import chain, takewhile
 from typing import Callable
 
 from ....core.choices import DateOrder
@@ -18,7 +18,7 @@ from ...stations.times.dates import parse_time, plain_digits
 from ...stations.units import SPEED_UNITS, unit_in
 from ...stations.values import number, text_of
 from ..documents import Document
-from ..files import Lines, decoded, split
+from ..files import Lines, decoded, is_blank, pieces, split
 from ..notes import read_notes
 from ..table import Anemometer, Notes, Rows, ServiceLayout, TextCells, WindTable, rows_under
 
@@ -36,9 +36,7 @@ class Text:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Yield each line that is not blank, with its number."""
-        for line, text in enumerate(io.StringIO(self.content, newline=None), 1):
-            if line % 2000 == 0:
-                self._progress.advance(line * len(text) / len(self.content))
+        for line, text in enumerate(chain.from_iterable(pieces(self.content, self._progress)), 1):
             if text.strip():
                 yield line, text.rstrip("\n")
 
@@ -126,7 +124,7 @@ class Sheet:
         for line, cells in self._text.cells(self._separator):
             if line <= self.line:
                 header = cells
-            elif not any(map(str.strip, cells)):
+            elif is_blank(cells):
                 if to_blank_line:
                     return
             elif cells[:2] == header[:2]:
@@ -165,9 +163,13 @@ def iso_time(digits: str, offset: str = "") -> str:
 
 def time_in_parts(*columns: str) -> Callable[[TextCells], str]:
     """Return a reader of the time from the columns of year, month, day, and any hour and minute."""
-    return lambda cells: iso_time(
-        "".join(re.sub(r"[.,]0*$|\D", "", cells[name]).zfill(2) for name in columns if name)
-    )
+    names = list(filter(None, columns))
+    return lambda cells: iso_time("".join([_digits(cells[name]) for name in names]))
+
+
+@lru_cache(maxsize=1024)
+def _digits(part: str) -> str:
+    return re.sub(r"[.,]0*$|\D", "", part).zfill(2)
 
 
 def at_heights(names: Sequence[str]) -> list[Anemometer]:

@@ -15,7 +15,7 @@ from ...stations.columns import has_column, wind_column, wind_columns
 from ...stations.times.columns import time_parts
 from ...stations.units import ANGLE_UNITS, LENGTH_UNITS, SPEED_UNITS, unit_in, unit_named, words
 from ...stations.values import number, text_of
-from ..files import Lines
+from ..files import Lines, is_blank
 from ..notes import read_notes
 from ..options import ImportOptions
 from ..table import WindTable, rows_under
@@ -51,7 +51,7 @@ def find_table(
     progress.log(f"'{name}': {way}, with the header in line {line}.")
     notes = [[" ".join(cells)] if way.endswith(" by spaces") else cells for _, cells in above]
     names = _with_groups([text_of(cell) for cell in header], above[-1][1] if above else [])
-    lines, under = _rows_of_words(row for row in lines if any(map(str.strip, row[1])))
+    lines, under = _rows_of_words(row for row in lines if not is_blank(row[1]))
     fields = options.fields
     names = with_legends(
         _with_units(campbell_names(names, under, fields, progress), under), notes, fields
@@ -70,6 +70,8 @@ def _best_header(lines: Lines, options: ImportOptions, progress: Progress) -> tu
             names = [text_of(cell) for cell in cells if re.search(r"[^\W\d_]", cell)]
             if best[0] and index > best[1] + 5:
                 break
+            if len(names) < 2 and not any(chosen.values()):
+                continue  # as are most lines under the wrong separator
             columns = wind_columns(campbell_names(names, [], fields, Progress()))
             kinds = {column.kind for column in columns}
             kinds |= {

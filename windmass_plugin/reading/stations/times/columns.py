@@ -8,6 +8,8 @@ from datetime import date, timedelta, timezone
 
 from ....core.choices import DateOrder
 from ....core.progress import Progress, listed
+from ..blocks import Block
+from ..coded import Coded
 from ..columns import find_column, is_time_name
 from ..sensors import Cells
 from ..units import words
@@ -26,6 +28,7 @@ _PARTS = {
 _LOOKS_LIKE_A_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4}")
 _LOOKS_LIKE_A_CLOCK = re.compile(r"(\d+ days? )?\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
 _CLOCK_ALONE = re.compile(r"\d\d?[:h]\d\d.*|\d{1,4}|[01]\d{5}|2[0-4]\d{4}|\d\d?[.,]\d+")
+_MIDNIGHT = re.compile(r"[ T]00:00(:00)?$")
 _ZONE_IN_NAME = re.compile(rf"(?:utc|gmt)(?:{OFFSET_PATTERN})?", re.IGNORECASE)
 _COMPACT_TIME = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?")
 _HALF = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
@@ -110,6 +113,12 @@ class TimeColumns:
         day, _, hour = text.partition(_UNDECIDED)
         return f"{day} {_whole(hour.lstrip('+'))}:00 {half}" if hour else f"{text} {half}"
 
+    def in_block(self, block: Block) -> Coded:
+        """Return the same for each row of a block."""
+        if len(self.names) == 1:
+            return block[self.names[0]].map(text_of).map(_whole)
+        return block.each(self, *self.names)
+
     def _joined(self, cells: Cells) -> str:
         parts = [text_of(cells.get(name)) for name in self._date]
         if len(parts) > 1 and len(parts[0]) == 2:
@@ -117,7 +126,7 @@ class TimeColumns:
         day = _from_day_of_year(*parts) if len(parts) == 2 else "-".join(map(_whole, parts))
         if not self._clock:
             return day
-        day = re.sub(r"[ T]00:00(:00)?$", "", day)
+        day = _MIDNIGHT.sub("", day)
         if ":" in day:
             return day
         times = [text_of(cells.get(name)) for name in self._clock]
@@ -139,15 +148,16 @@ class TimeColumns:
             )
 
 
-def with_clock_times(texts: list[str]) -> list[str]:
+def with_clock_times(texts: Coded) -> Coded:
     """Rewrite the bare numbers in `TimeColumns` texts as times of day, judged all together."""
-    numbers = {text.partition(_UNDECIDED)[2] for text in texts} - {""}
+    numbers = {text.partition(_UNDECIDED)[2] for text in texts.values if _UNDECIDED in text} - {""}
     if not numbers:
         return texts
     clocks = {
         each: f" {s // 3600}:{s // 60 % 60:02}:{s % 60:02}" for each, s in _seconds(numbers).items()
     }
-    return [day + clocks.get(time, "") for day, _, time in (t.partition(_UNDECIDED) for t in texts)]
+    parts = (text.partition(_UNDECIDED) for text in texts.values)
+    return Coded([day + clocks.get(time, "") for day, _, time in parts], texts.codes).merged()
 
 
 def _seconds(numbers: set[str]) -> dict[str, int]:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta, timezone
 from functools import lru_cache
+from itertools import filterfalse
 
 from ....core.choices import DateOrder
 from ....core.errors import InputError
@@ -28,6 +29,7 @@ _COMPACT = re.compile(
 _BARE_CLOCK = re.compile(
     r"(\d{1,4}[./-]\d\d?[./-]\d{1,4})[T _,]+(?:(\d\d?)|(\d\d)\.?(\d\d)) ?(?:h|Uhr)? ?(Z|UTC|)"
 )
+_YEAR_FIRST = re.compile(r"\s*\d{4}")
 _NUMERIC = re.compile(r"(\d{1,2})[./\- ]+(\d{1,2})[./\- ]+(\d{4}|\d\d)(?!\d)")
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([+\-−])\s*(\d{1,2})(?::?(\d\d))?)?", re.IGNORECASE)
 # An offset as it stands in a note or a name, also with a part of an hour as in UTC+5.5.
@@ -71,9 +73,10 @@ def refuse_rounded(texts: Sequence[str]) -> None:
 def spelt_out(texts: Sequence[str]) -> dict[str, str]:
     """Return distinct times as dates if all are like YYMMDDhhmm, which passes for a Unix time."""
     # Unix times would soon come to a 13th month or a 61st minute.
-    stamps = [_TEN_DIGITS.fullmatch(text) for text in texts if text]
-    found = [m for m in stamps if m and 1 <= int(m[2]) <= 31]
-    if len(found) < max(len(stamps), 4):
+    given = list(filter(None, texts))
+    stamps = filter(None, map(_TEN_DIGITS.fullmatch, given))
+    found = [m for m in stamps if 1 <= int(m[2]) <= 31]
+    if len(found) < max(len(given), 4):
         return {}
     # YYYYMMDDHH has ten digits too.
     if all(_COMPACT.fullmatch(m[0]) and parse_time(m[0], DateOrder.DETECT)[0] for m in found):
@@ -85,7 +88,7 @@ def date_order(texts: Iterable[str], order: DateOrder) -> DateOrder:
     """Return the user's `order`, or else detect it from a date whose day is over 12."""
     if order is not DateOrder.DETECT:
         return order
-    starts = {text[:16] for text in texts if not re.match(r"\s*\d{4}", text)}
+    starts = {text[:16] for text in filterfalse(_YEAR_FIRST.match, texts)}
     found = {
         match[0]: match
         for match in map(_NUMERIC.search, starts)
@@ -115,6 +118,8 @@ def date_order(texts: Iterable[str], order: DateOrder) -> DateOrder:
 
 def plain_digits(text: str) -> str:
     """Return a time such as 2022031410 without the ".0" or thousands marks of a spreadsheet."""
+    if text.isdecimal():
+        return text
     if _WITH_EXPONENT.fullmatch(text.strip()) and number(text) % 1 == 0:
         return text.strip() if _ROUNDED.fullmatch(text.strip()) else f"{number(text):.0f}"
     match = _AS_A_NUMBER.fullmatch(text.strip())
