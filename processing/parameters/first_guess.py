@@ -10,28 +10,32 @@ from . import model, rasters, start, stations
 
 
 def first_guess(*other_winds: Definition) -> Iterator[Definition]:
-    """Declare what one moment's first guess needs, with `other_winds` next to the stations."""
+    """Declare what one moment's first guess needs, with `other_winds` next to the stations.
+
+    The time chooses a step of those winds, so it stands with them on the main form.
+    """
     yield from rasters.dem()
     yield from stations.stations()
     yield from other_winds
-    yield from start.surface()
-    yield from model_grid()
-    yield from start.background_winds()
-    yield from interpolation(for_records=False)
     yield text_input(
         "TIME",
         "Time of the winds",
         "When the winds blew, such as 2010-07-01 12:00 in UTC, or with an offset. It chooses the "
         "step of a gridded series, and the profile by the hour uses it. Left empty, the stations' "
         "own time is taken, if they have one.",
+        advanced=not other_winds,
     )
+    yield from start.surface()
+    yield from model_grid()
+    yield from start.background_winds()
+    yield from interpolation(for_records=False)
 
 
 def model_grid() -> Iterator[Definition]:
     """Declare the north of directions, the extent, and the grid's cells, layers and lid."""
     yield choice_setting(
         "NORTH",
-        "Directions are from",
+        "Directions are measured from",
         ["True north", "Grid north"],
         "The north of all directions, in the inputs and in the outputs. Weather stations and "
         "models report against true north. Grid north is the y axis of the DEM's CRS.",
@@ -50,8 +54,8 @@ def _horizontal() -> Iterator[Definition]:
     yield number_setting(
         "DISTANCE_EXPONENT",
         "Preference for the nearest station",
-        "This is the exponent m in a station's weight, 1 / distanceᵐ. The larger it is, the more "
-        "the nearest station rules.",
+        "A station's weight falls with its distance raised to this power. The larger it is, the "
+        "more the nearest station rules.",
     )
     yield number_setting(
         "RADIUS",
@@ -94,7 +98,8 @@ def _vertical(for_records: bool) -> Iterator[Definition]:
     yield number_setting(
         "SHEAR",
         "Power law: shear exponent",
-        "1/7 for open land, and 0 for the same wind at all heights.",
+        "How fast the wind grows with height, if the vertical profile is the power law. It is 1/7 "
+        "for open land, and 0 gives the same wind at all heights.",
     )
     yield choice_setting(
         "STABILITY",
@@ -114,12 +119,14 @@ def _vertical(for_records: bool) -> Iterator[Definition]:
     yield number_setting(
         "GAMMA",
         "Boundary layer: thickness factor (γ)",
-        "The boundary layer is γ u* / f thick; γ is usually 0.15 to 0.4.",
+        "A larger factor makes the boundary layer deeper, so that the top wind is reached higher "
+        "up. It is usually 0.15 to 0.4. Only the boundary-layer profile uses it.",
     )
     yield number_setting(
         "GAMMA_PRIME",
         "Boundary layer: mixing height factor in stable air (γ′)",
-        "In stable air the mixing height is γ′ √(u* L / f); γ′ is usually near 0.4.",
+        "A larger factor makes the mixed air of a clear night deeper. It is usually near 0.4. Only "
+        "the boundary-layer profile uses it, with the stability classes E and F.",
     )
     yield number_setting(
         "TOP_SPEED",

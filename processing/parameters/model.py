@@ -18,7 +18,8 @@ def levels() -> Definition:
     """Declare the heights above ground to map."""
     return described(
         QgsProcessingParameterString("LEVELS", "Levels (m above ground)", "10,50,100"),
-        "The heights above ground to map, in metres, separated by commas: 10,50,80.5.",
+        "The heights above ground to map, in metres, separated by commas: 10,50,80.5. Include "
+        "your turbines' hub height.",
         advanced=False,
     )
 
@@ -29,7 +30,8 @@ def grid() -> Iterator[Definition]:
         "RESOLUTION",
         "Cell size (m)",
         "The size of the model's and the maps' cells. Halving it takes four times the time and "
-        "memory. Left empty, a size is picked that runs in seconds.",
+        "memory. Keep it under a quarter of the width of the ridges that matter. Left empty, a "
+        "size is picked that runs in seconds.",
         advanced=False,
     )
     yield number_setting(
@@ -52,8 +54,7 @@ def adjustment(*, advanced: bool = True) -> Iterator[Definition]:
         "Flow over hills rather than round them (α)",
         "Leave this empty for most maps: a given α switches the terrain effects off. A small α "
         "(0.1, stable air) sends air round hills, a large α sends it over them, and 1 is potential "
-        "flow. It is α₁/α₂, where α₁ is the cost of changing the horizontal wind and α₂ that of "
-        "changing the vertical wind.",
+        "flow.",
         advanced=advanced,
     )
     yield switch_setting(

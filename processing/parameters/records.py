@@ -56,8 +56,8 @@ def records(stations_help: str = "", *, optional: bool = False) -> Iterator[Defi
             "RECORDS",
             name,
             f"Records: {role} field",
-            f"The {role} field of the table of records. Left empty, the {role} field above is "
-            "looked for there, or else one is recognised by its name.",
+            f"The {role} field of the table of records. Left empty, the stations' {role} field "
+            "is looked for there, or else one is recognised by its name.",
         )
     yield from clock.clock(main_zone=True)
     yield described(

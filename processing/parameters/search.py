@@ -11,6 +11,7 @@ from ...windmass_plugin.core.search import COUNT_LIMITS, SEARCHABLE, USUAL_STEPS
 from ...windmass_plugin.core.settings import LIMITS
 from ..call import Call
 from ..declare import Definition, described, number
+from . import first_guess, model, start
 
 _CHOICES = {
     "OPTIMISER": (
@@ -44,15 +45,20 @@ _COUNTS = {
 }
 
 
+def searched_labels() -> list[str]:
+    """Return the form's own label of each setting that can be calibrated."""
+    declared = (*model.adjustment(), *first_guess.interpolation(), *start.surface())
+    labels = {each.name().lower(): each.description() for each in declared}
+    return [labels[unknown.setting] for unknown in SEARCHABLE]
+
+
 def search() -> Iterator[Definition]:
     """Declare which parameters are calibrated, the range of α, and the optimiser's options."""
-    symbols = [unknown.symbol for unknown in SEARCHABLE]
-    ticked = list(range(len(Search.unknowns)))
+    labels, ticked = searched_labels(), list(range(len(Search.unknowns)))
     yield described(
-        QgsProcessingParameterEnum("SEARCH", "Parameters to search", symbols, True, ticked),
-        "α is the flow over hills rather than round them, and ε the weight of distance against "
-        "altitude. γ is the thickness factor of the boundary-layer profile, and γ′ its mixing "
-        "height factor in stable air. Those not ticked stay as they are set in this form.",
+        QgsProcessingParameterEnum("SEARCH", "Parameters to search", labels, True, ticked),
+        "Those that are not ticked stay as they are set in this form. The two factors of the "
+        "boundary layer have an effect only if that is the vertical profile.",
         advanced=False,
     )
     for end, word, value in (

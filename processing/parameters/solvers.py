@@ -40,8 +40,8 @@ def solvers() -> Iterator[Definition]:
         "MARKING",
         "2-D: triangles to split",
         ["Near the largest indicator", "Above the optimum"],
-        "Those within a share of the largest indicator; or in four those above its RMS, and in two "
-        "those above half of that.",
+        "The first choice splits the triangles whose estimated error is near the largest. The "
+        "second splits those above the RMS error in four, and those above half of it in two.",
     )
     yield number_setting(
         "REFINEMENTS",

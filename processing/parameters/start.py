@@ -83,7 +83,8 @@ def surface() -> Iterator[Definition]:
     yield raster_input(
         "LAND_COVER",
         "Land cover",
-        "A raster of class codes, in any CRS. It gives roughness, and displacement for forest.",
+        "A raster of land cover classes, such as ESA WorldCover, in any CRS. It gives each cell "
+        "its own roughness, and lifts the wind over forest. It should reach well beyond the map.",
         advanced=False,
     )
     yield choice_setting(

@@ -21,7 +21,7 @@ def stations() -> Iterator[Definition]:
     yield layer(
         "Points with a wind speed and direction, all of one moment or one mean, in any CRS. "
         "Several heights at one place shape the profile there. Without stations, give a wind for "
-        "the whole area or a gridded wind under Advanced Parameters.",
+        "the whole area or a gridded wind.",
         optional=True,
     )
     yield from fields(main=True)

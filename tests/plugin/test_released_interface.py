@@ -15,6 +15,14 @@ for parts in (each for name, each in RELEASES.items() if name.endswith("0.1.0"))
     for name in ("windresource", "validate", "calibrate"):
         parts["algorithms"][f"windmass:{name}"]["parameters"]["PROFILE"]["default"] = 4
     parts["python"]["Settings"]["defaults"]["profile"] = "4"
+    # These choices were bare symbols. Programs give them by number, and each keeps its own.
+    parts["algorithms"]["windmass:calibrate"]["parameters"]["SEARCH"]["choices"] = [
+        "Flow over hills rather than round them (α)",
+        "Weight of distance against altitude (ε)",
+        "Boundary layer: thickness factor (γ)",
+        "Boundary layer: mixing height factor in stable air (γ′)",
+        "Roughness length (m)",
+    ]
 
 
 def released(part):
