@@ -2,6 +2,7 @@
 
 import ast
 import configparser
+import json
 import os
 import shutil
 import sys
@@ -10,6 +11,7 @@ import zipfile
 import pytest
 from headless import QGIS_PROCESS
 from landscapes import write_dem
+from links import broken_links, path_of
 from package import ROOT, build_zip, shipped_files
 from programs import call
 
@@ -51,8 +53,17 @@ def test_the_zip_meets_the_plugin_sites_rules(tmp_path):
     assert (tmp_path / "windmass.zip").stat().st_size < 25e6
 
 
-def test_a_git_clone_in_the_plugins_folder_loads(repository, tmp_path, profile_environment):
-    profile = tmp_path / "profile"
+def test_the_zip_holds_every_page_and_its_links_work(tmp_path):
+    build_zip(tmp_path / "windmass.zip")
+    shutil.unpack_archive(tmp_path / "windmass.zip", tmp_path)
+    plugin = tmp_path / "windmass"
+    pages = list(plugin.glob("help/docs/*.html"))
+    assert {page.stem for page in pages} == {page.stem for page in ROOT.glob("docs/*.md")}
+    assert broken_links([*pages, plugin / "help" / "README.html", plugin / "README.md"]) == []
+
+
+def test_a_git_clone_loads_and_has_its_help(repository, tmp_path, profile_environment):
+    profile = tmp_path / "José's profile #2"
     shutil.copytree(
         profile_environment["QGIS_CUSTOM_CONFIG_PATH"],
         profile,
@@ -66,7 +77,13 @@ def test_a_git_clone_in_the_plugins_folder_loads(repository, tmp_path, profile_e
         "QGIS_CUSTOM_CONFIG_PATH": str(profile),
         "QGIS_PLUGINPATH": str(plugins),
     }
-    assert "windmass:windfield" in call(QGIS_PROCESS, "list", env=environment, cwd=tmp_path)
+    listed = json.loads(call(QGIS_PROCESS, "--json", "list", env=environment, cwd=tmp_path))
+    algorithms = listed["providers"]["windmass"]["algorithms"]
+    assert path_of(algorithms["windmass:windfield"]["help_url"]).name == "windfield.html"
+    pages = {path_of(algorithm["help_url"]) for algorithm in algorithms.values()}
+    assert {page.suffix for page in pages} == {".html"}
+    assert broken_links(pages) == []
+    assert not (plugins / "windmass" / "help").exists()
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])

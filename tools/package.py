@@ -25,18 +25,20 @@ def shipped_files() -> list[Path]:
         raise SystemExit(f"resources.qrc and resources/ differ in: {sorted(listed ^ present)}")
     code = [*ROOT.glob("processing/**/*.py"), *ROOT.glob("windmass_plugin/**/*.py")]
     code += ROOT.glob("windmass_plugin/**/templates/*")
-    top = ["__init__.py", "metadata.txt", "resources.qrc", "LICENSE", "README.md"]
+    top = ["__init__.py", "metadata.txt", "resources.qrc", "LICENSE"]
     return sorted([*map(Path, [*top, *listed]), *(path.relative_to(ROOT) for path in code)])
 
 
 def help_files() -> dict[Path, bytes]:
-    """The help pages as HTML, with their images, by their paths in the plugin."""
+    """The help pages with their images, and a README that links to them, by their paths."""
     # The converter is loaded by its path, since the name `processing` is also QGIS's.
     name, source = f"{NAME}_manual", ROOT / "processing" / "manual" / "__init__.py"
     spec = importlib.util.spec_from_file_location(name, source)
     sys.modules.setdefault(name, importlib.util.module_from_spec(spec))
     site = importlib.import_module(f"{name}.site")
-    return {site.FOLDER / path: content for path, content in site.built_files(ROOT).items()}
+    files = {site.FOLDER / path: content for path, content in site.built_files(ROOT).items()}
+    readme = re.sub(r"(\]\(docs/[\w-]+)\.md", r"\1.html", (ROOT / "README.md").read_text("utf-8"))
+    return files | {Path("README.md"): readme.replace("](docs/", f"]({site.FOLDER}/docs/").encode()}
 
 
 def build_zip(target: Path) -> None:
