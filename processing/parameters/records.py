@@ -77,11 +77,13 @@ def steps() -> Iterator[Definition]:
         lowest=1,
         highest=180,
     )
-    yield stations.field(
+    yield field_of(
+        "STATIONS",
         "STABILITY_FIELD",
         "Stability field",
-        "Each reading's Pasquill class, as A to F or 1 to 6; with a table of records, it is there.",
-        "stability",
+        "Each reading's Pasquill class, as A to F or 1 to 6. With a table of records, the field of "
+        "this name is read there. The profile by the hour uses it only if you choose it. The "
+        "boundary-layer profile also finds a field named stability by itself.",
     )
 
 
