@@ -60,7 +60,8 @@ def test_markdown_that_the_converter_lacks_is_noticed(markdown):
 @pytest.mark.parametrize(
     ("markdown", "html"),
     [
-        ("**A *b* c** u\\* `*x* <y>`", "<strong>A <em>b</em> c</strong> u* <code>*x* &lt;y&gt;</code>"),
+        ("**A *b* c**", "<strong>A <em>b</em> c</strong>"),
+        ("u\\* `*x* <y>`", "u* <code>*x* &lt;y&gt;</code>"),
         ("2 * 3 * 4 <script> &", "2 * 3 * 4 &lt;script&gt; &amp;"),
         ("[*Two\nlines*](a.md#b)", '<a href="a.html#b"><em>Twolines</em></a>'),
         ("[web](https://example.org/a.md)", '<a href="https://example.org/a.md">web</a>'),
@@ -73,7 +74,7 @@ def test_markdown_that_the_converter_lacks_is_noticed(markdown):
         ("```sh\n# a\n\n- <b>\n```", "<pre><code># a- &lt;b&gt;</code></pre>"),
         ("> a\n> b", "<blockquote><p>ab</p></blockquote>"),
     ],
-)  # fmt: skip
+)
 def test_markdown_becomes_html(markdown, html):
     assert html in Page(markdown).html.replace("\n", "")
 
