@@ -14,6 +14,7 @@ from ..windmass_plugin.core.quantities import VERSION
 from . import algorithms
 from .base import WindMassAlgorithm
 from .forms.help_button import help_url
+from .options import add_options, remove_options
 from .resources import ICON, RESOURCES
 
 
@@ -34,6 +35,14 @@ class WindMassProvider(QgsProcessingProvider):
 
     def svgIconPath(self) -> str:
         return ICON
+
+    def load(self) -> bool:
+        add_options(self.name(), self.icon())
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        remove_options()
 
     def loadAlgorithms(self) -> None:
         for algorithm in _algorithm_classes():
@@ -61,6 +70,10 @@ class WindMassProvider(QgsProcessingProvider):
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return list(POINT_DRIVERS)
+
+    def defaultVectorFileExtension(self, hasGeometry: bool = True) -> str:  # noqa: N803
+        # Whatever the user prefers elsewhere: a shapefile would lose a temporary record's times.
+        return "gpkg"
 
 
 def _algorithm_classes() -> Iterator[type[WindMassAlgorithm]]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.formats import FilePath
-from ..core.geometry.layout import bounds, outline
+from ..core.geometry.layout import Layout, bounds, outline
 from ..core.geometry.nodes import NodeGrid
 from ..core.progress import Progress, listed
 from ..core.settings import Settings
@@ -19,6 +19,7 @@ from ..reading.gridded.reader import FIRST, read_gridded
 from ..reading.gridded.series import GriddedSeries, offsets_m
 from ..reading.inputs import Inputs, layout_of
 from ..reading.rasters.raster import RasterReader
+from ..reading.records.model_nodes import LONE_NODE_REACH_M, check_reach
 from ..reading.records.readings import time_text
 from ..reading.stations.placement import places_of
 from ..reading.stations.times.clock import utc_seconds
@@ -27,12 +28,11 @@ GriddedSource = Union[FilePath, Sequence[FilePath]]
 
 # A weather model's error farther away than this says little about its error on the map.
 _FARTHEST_STATION_M = 100_000.0
-_LONE_NODE_REACH_M = 25_000.0
 
 
 def with_gridded(
     inputs: Inputs,
-    source: GriddedSource,
+    source: GriddedSource | GriddedSeries,
     settings: Settings,
     progress: Progress,
     time: int | str | None = None,
@@ -48,7 +48,11 @@ def with_gridded(
         outline(*bounds(lattice.places(np.array([0, lattice.size - 1]))))
     )
     degrees = layout.frame.to_degrees(places[near]) if near.any() else places[near]
-    series = read_gridded(source, area, progress, time, also=degrees)
+    if isinstance(source, GriddedSeries):
+        series = source
+        check_reach(series, _mapped_degrees(layout), progress)
+    else:
+        series = read_gridded(source, area, progress, time, also=degrees)
     usable = near.copy()
     usable[near] = lattice.contains(places[near]) | _reaches(series, degrees, area[0])
     if not usable.all():
@@ -70,11 +74,16 @@ def with_one_time(
     return inputs, replace(settings, time=time_text(cast(GriddedSeries, inputs.gridded).times[0]))
 
 
+def _mapped_degrees(layout: Layout) -> np.ndarray:
+    corners = layout.map_places(*(np.array([0, count - 1]) for count in layout.shape))
+    return layout.frame.to_degrees(layout.frame.from_map(outline(*bounds(corners))))
+
+
 def _reaches(series: GriddedSeries, degrees: np.ndarray, origin: complex) -> np.ndarray:
     """Whether each place is within a spacing of some node."""
     nodes = offsets_m(series.places, origin)
     apart = abs(offsets_m(degrees, origin)[:, None] - nodes.ravel()).min(axis=1)
-    return apart <= (NodeGrid(nodes).spacing or _LONE_NODE_REACH_M)
+    return apart <= (NodeGrid(nodes).spacing or LONE_NODE_REACH_M)
 
 
 def _with_all_heights(series: GriddedSeries) -> GriddedSeries:

@@ -20,6 +20,7 @@ from ..reading.records.omissions import Omissions
 from ..reading.records.record import Record
 from ..reading.records.rows import RecordFields
 from ..reading.records.screening import screened
+from ..reading.records.stored_nodes import read_stored_nodes
 from ..reading.records.table import read_readings
 from ..reading.stations.station import MAX_STATIONS, Station, StationFields
 from ..reading.stations.table import PointTable, Row, stations_in
@@ -107,6 +108,11 @@ def read_record(
     """
     progress, fields = Progress.of(callback), fields or StationFields()
     order, earlier = choice(DateOrder, date_order), len(progress.warnings)
+    is_as_stored = stations is None and not (location or time_field or stability_field)
+    if is_as_stored and fields == StationFields() and is_path(source):
+        stored = read_stored_nodes(cast(FilePath, source), progress)
+        if stored:
+            return stored
     mast = None if location is None else Position(complex(*location), crs or WGS84)
     places = None if stations is None else point_table(stations, crs)
     if is_text_or_sheet(source):
@@ -174,4 +180,9 @@ def on_common_steps(record: Record, minutes: float | None, progress: Progress) -
     """The record aligned on steps of `minutes`, by default its slowest sensor's interval."""
     if minutes is not None and not 1 <= minutes <= 180:
         raise InputError(f"The time step is {minutes:g} minutes. Give one from 1 to 180.")
+    if model := next((sensor.model for sensor in record.sensors if sensor.model), None):
+        raise InputError(
+            f"The record holds winds of {model}, a weather model, and this needs measured ones. "
+            "Give stations alone, or map the model's winds with 'Wind resource from records'."
+        )
     return aligned(record.sensors, round(60 * minutes) if minutes else None, progress)

@@ -14,6 +14,7 @@ from ..analysis.uncertainty.period import period_error, years_error
 from ..core.choices import Profile
 from ..core.errors import InputError
 from ..core.formats import WGS84, FilePath
+from ..core.geometry.crs import spatial_reference
 from ..core.geometry.layout import Layout
 from ..core.progress import Progress
 from ..core.settings import Settings
@@ -28,6 +29,7 @@ from ..reading.gridded.series import GriddedSeries, offsets_m
 from ..reading.inputs import Inputs, layout_of
 from ..reading.rasters.raster import RasterReader
 from ..reading.records.alignment import AlignedRecord
+from ..reading.records.model_nodes import series_of
 from ..reading.records.readings import NO_STABILITY, usual_interval
 from ..reading.records.record import Record
 from ..reading.stations.placement import MAX_DISTANCE_M, places_of
@@ -56,7 +58,18 @@ class ResourceWinds(NamedTuple):
 def from_record(
     inputs: Inputs, record: Record, minutes: float | None, settings: Settings, progress: Progress
 ) -> ResourceWinds:
-    """The winds that stations measured, on steps of `minutes`."""
+    """The winds that stations measured, on steps of `minutes`.
+
+    A weather model's nodes among them become a gridded series, which the others correct.
+    """
+    nodes = [sensor for sensor in record.sensors if sensor.model]
+    if nodes:
+        layout = _layout(inputs, settings)
+        places = places_of([node.station for node in nodes], layout)
+        series = series_of(nodes, layout.frame.to_crs(places, spatial_reference(WGS84)), progress)
+        masts = replace(record, sensors=[each for each in record.sensors if not each.model])
+        inputs = replace(inputs, stations=masts.stations)
+        return from_gridded(inputs, series, masts, minutes, settings, progress)
     steps = on_common_steps(record, minutes, progress)
     return ResourceWinds(
         replace(inputs, stations=steps.stations),
@@ -68,13 +81,17 @@ def from_record(
 
 def from_gridded(
     inputs: Inputs,
-    source: GriddedSource,
+    source: GriddedSource | GriddedSeries,
     record: Record | None,
     minutes: float | None,
     settings: Settings,
     progress: Progress,
 ) -> ResourceWinds:
     """The winds of a weather model, with those of any stations carried over its whole period."""
+    if record and any(sensor.model for sensor in record.sensors):
+        raise InputError(
+            "STATIONS holds a weather model's winds, and GRIDDED another's. Give only one of them."
+        )
     inputs, usable = with_gridded(inputs, source, settings, progress)
     series = _thinned(cast(GriddedSeries, inputs.gridded), minutes)
     layout, winds = _layout(inputs, settings), np.zeros((len(series.times), 0), np.complex64)

@@ -60,7 +60,7 @@ class Layout:
 
     def in_frame(self, places: np.ndarray) -> np.ndarray:
         """Convert an evenly spaced 2-D array of places from the DEM's CRS to the frame, fast."""
-        return places if self.frame.is_map_crs else _splined(self.frame.from_map, places)
+        return places if self.frame.is_map_crs else splined(self.frame.from_map, places)
 
     def pixel_rotations(self, north: North) -> np.ndarray:
         """Return `Frame.rotation` at every pixel, as (rows, columns)."""
@@ -68,13 +68,13 @@ class Layout:
 
     def rotations(self, places: np.ndarray, north: North) -> np.ndarray:
         """Return `Frame.rotation` at an evenly spaced 2-D array of places in the DEM's CRS."""
-        turns = _splined(lambda p: self.frame.rotation(self.frame.from_map(p), north), places)
+        turns = splined(lambda p: self.frame.rotation(self.frame.from_map(p), north), places)
         return turns / abs(turns)
 
     def column_rotations(self, north: North) -> np.ndarray:
         """Return `Frame.rotation` at every column of the grid."""
         places = self.lattice.x + 1j * self.lattice.y[:, None]
-        turns = _splined(lambda p: self.frame.rotation(p, north), places).ravel()
+        turns = splined(lambda p: self.frame.rotation(p, north), places).ravel()
         return turns / abs(turns)
 
     @property
@@ -82,7 +82,7 @@ class Layout:
         return self.map_places(*map(np.arange, self.shape))
 
 
-def _splined(smooth: Callable[[np.ndarray], np.ndarray], places: np.ndarray) -> np.ndarray:
+def splined(smooth: Callable[[np.ndarray], np.ndarray], places: np.ndarray) -> np.ndarray:
     """Approximate a smooth function on an evenly spaced 2-D array of places by a spline."""
     if min(places.shape) < _SPLINE_KNOTS:
         return smooth(places)
@@ -122,7 +122,7 @@ def lay_out(
             f"The area spans {width / 1e3:,.0f} × {height / 1e3:,.0f} km; the most is "
             f"{MAX_SIDE_M / 1e3:,.0f} km a side. Check the DEM's CRS, or set a smaller EXTENT."
         )
-    margin = _automatic_margin(max(width, height)) if margin is None else margin
+    margin = automatic_margin(max(width, height)) if margin is None else margin
     reach = complex(margin / x_unit, margin / y_unit)
     outer = _overlap(whole, (low - reach, high + reach))
     pixel = math.sqrt(_area(whole) * x_unit * y_unit / pixels)
@@ -176,7 +176,7 @@ def _metres_per_unit(frame: Frame, low: complex, high: complex) -> tuple[float, 
     return abs(east - centre) / step, abs(north - centre) / step
 
 
-def _automatic_margin(side: float) -> float:
+def automatic_margin(side: float) -> float:
     """Return a margin in metres: a boundary's effect fades over about a hill's width."""
     return max(side / 4, min(side, _HILL_WIDTH_M))
 

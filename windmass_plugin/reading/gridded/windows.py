@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import Callable
 
 import numpy as np
 
@@ -52,6 +53,26 @@ def reaches(grid: ModelGrid, place: complex) -> bool:
     return _overhang(grid.locate(np.array([place]))) <= _QUIET_OVERHANG
 
 
+def check_overhang(
+    overhang: float,
+    name: str,
+    nodes: Callable[[], np.ndarray],
+    area: np.ndarray,
+    progress: Progress,
+) -> None:
+    """Warn of an area that reaches so many cells beyond a model's nodes, or refuse it."""
+    if not overhang <= _MOST_OVERHANG:
+        raise InputError(
+            f"'{name}' misses the map's area: its nodes lie at {_extent(nodes())}, and the "
+            f"map is at {_extent(area)}. Download an area that reaches beyond the map on all sides."
+        )
+    if overhang > _QUIET_OVERHANG + _ROUNDING:
+        progress.warn(
+            f"The map reaches {overhang:.1f} cells beyond the outermost nodes of '{name}', whose "
+            "winds are used there. Download a larger area to avoid that."
+        )
+
+
 def _overhang(axes: Iterable[AxisPosition]) -> float:
     """How many cells the farthest point lies beyond the outermost nodes."""
     return float(np.max([np.maximum(-each.at, each.at - (len(each.order) - 1)) for each in axes]))
@@ -61,17 +82,7 @@ def _enclosing(
     grid: ModelGrid, name: str, area: np.ndarray, most_nodes: int, progress: Progress
 ) -> Window:
     axes = grid.locate(area)
-    overhang = _overhang(axes)
-    if not overhang <= _MOST_OVERHANG:
-        raise InputError(
-            f"'{name}' misses the map's area: its nodes lie at {_extent(_sample(grid))}, and the "
-            f"map is at {_extent(area)}. Download an area that reaches beyond the map on all sides."
-        )
-    if overhang > _QUIET_OVERHANG + _ROUNDING:
-        progress.warn(
-            f"The map reaches {overhang:.1f} cells beyond the outermost nodes of '{name}', whose "
-            "winds are used there. Download a larger area to avoid that."
-        )
+    check_overhang(_overhang(axes), name, lambda: _sample(grid), area, progress)
     spans = [_span(axis) for axis in axes]
     stride, (rows, columns) = 1, spans
     while len(rows) * len(columns) > max(most_nodes, 4):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...core.choices import DateOrder
+from ..stations.columns import WIND_MODEL
 from ..stations.station import StationFields
 
 TABLE_EXTENSIONS = ("csv", "txt", "tsv", "dat", "xlsx", "xls", "ods", "psv", "epw", "srw", "fw13")
@@ -46,6 +47,6 @@ class ImportOptions:
 
 
 # Fields that the importer copies as they are, if it finds them. The weather's are numbers.
-KEPT_AS_TEXT = ("reference", "role", "stability")
+KEPT_AS_TEXT = ("reference", "role", "stability", WIND_MODEL)
 # The field that marks a long record, with the relative error of its sensor's mean speed.
 LONG_TERM_ERROR = "longterm_error"

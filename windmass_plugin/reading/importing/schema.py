@@ -11,7 +11,7 @@ from typing import Callable
 from ...core.errors import InputError
 from ...core.geometry.crs import spatial_reference
 from ...core.progress import Progress
-from ..stations.columns import find_column, has_column, wind_column
+from ..stations.columns import WIND_MODEL, find_column, has_column, wind_column
 from ..stations.sensors import LengthReader, WindReader
 from ..stations.times.columns import TimeColumns
 from ..stations.units import words
@@ -128,7 +128,7 @@ def _kept_as_text(
     names: Sequence[str], rows: Sequence[TextCells], stability: str | None
 ) -> dict[str, str]:
     """Return the column of each field of `KEPT_AS_TEXT` that the table has."""
-    kept = {}
+    kept = {WIND_MODEL: WIND_MODEL} if WIND_MODEL in names else {}
     has_stations = any(has_column(quantity, names) for quantity in ("name", "latitude", "y"))
     for column in reversed(names):
         if has_column("reference", [column]):

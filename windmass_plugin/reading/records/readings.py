@@ -26,6 +26,7 @@ class Readings:
     stabilities: np.ndarray  # Pasquill classes, or NO_STABILITY
     weather: np.ndarray | None = None  # (readings, `WEATHER`), NaN where unknown
     longterm_error: float | None = None  # of a long record's mean speed, as a share of it
+    model: str | None = None  # the weather model whose node this is; None for a measurement
 
     def only(self, kept: np.ndarray) -> Readings:
         """Return the readings that a mask or indices select."""

@@ -14,7 +14,7 @@ from ...core.choices import DateOrder, Stability
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ..importing.options import LONG_TERM_ERROR, MAX_READINGS
-from ..stations.columns import find_column, height_in
+from ..stations.columns import WIND_MODEL, find_column, height_in
 from ..stations.sensors import Cells, LengthReader, WindReader
 from ..stations.station import MAX_STATIONS, StationFields
 from ..stations.table import PointTable, Row, wind_pair
@@ -49,6 +49,7 @@ class SensorColumns:
     stabilities: array[int] = field(default_factory=lambda: array("b"))
     weather: array[float] = field(default_factory=lambda: array("f"))  # `WEATHER` for each row
     longterm_errors: array[float] = field(default_factory=lambda: array("d"))
+    models: list[str] = field(default_factory=list)  # each weather model that its rows name
 
 
 class RowReader:
@@ -79,6 +80,7 @@ class RowReader:
         self._weather = WeatherReader(names)
         # A shapefile cuts its fields' names to ten letters.
         self._error = next((n for n in names if n in (LONG_TERM_ERROR, LONG_TERM_ERROR[:10])), None)
+        self._model = WIND_MODEL if WIND_MODEL in names else None
         taken = [
             f"time {' and '.join(repr(name) for name in self.time.names)}",
             self._wind.described,
@@ -94,7 +96,7 @@ class RowReader:
         """Read all rows, and return them grouped by sensor."""
         collected: dict[SensorKey, SensorColumns] = {}
         by_cells: dict[tuple[object, ...], SensorColumns] = {}
-        keys = [name for name in (self.name, self._height.column, self._radius.column) if name]
+        keys = list(filter(None, (self.name, self._height.column, self._radius.column, self._model)))
         texts: dict[str, str] = {}
         for index, (place, cells) in enumerate(self._rows):
             if index % 1000 == 0:
@@ -105,6 +107,8 @@ class RowReader:
                 by_cells[key] = collected.setdefault(
                     self._sensor_key(place, cells), SensorColumns()
                 )
+                if self._model and text_of(cells[self._model]):
+                    by_cells[key].models.append(text_of(cells[self._model]))
             columns, text = by_cells[key], self.time(cells)
             speed, direction = self._wind(cells)
             columns.times.append(texts.setdefault(text, text))

@@ -34,7 +34,8 @@ def screened(
         progress.check()
         # A long record was screened before it was extended. Beside its predicted values the
         # measured ones are all rare, so every steady night would now pass for a stuck sensor.
-        if sensor.longterm_error is not None:
+        # A weather model has no sensor that could fail.
+        if sensor.longterm_error is not None or sensor.model:
             result.append(sensor)
             continue
         left_out.add("a stuck anemometer", label, stuck.sum())

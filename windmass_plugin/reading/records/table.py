@@ -72,7 +72,7 @@ def read_readings(
                 left_out.add(time, label)
             else:
                 seconds[k] = time.timestamp()
-        readings.append(_usable(station, label, seconds, columns, left_out))
+        readings.append(usable_readings(station, label, seconds, columns, left_out))
     readings = [each for each in readings if len(each.times)]
     if sum(left_out.by_reason.get(COLLIDING, {}).values()) > _MOST_COLLIDING * len(texts) > 1:
         raise InputError(
@@ -96,9 +96,10 @@ def read_readings(
     return readings
 
 
-def _usable(
+def usable_readings(
     station: Station, label: str, seconds: np.ndarray, columns: SensorColumns, left_out: Omissions
 ) -> Readings:
+    """Return a sensor's possible readings in order of time, and count the others in `left_out`."""
     speeds, directions = np.array(columns.speeds), np.array(columns.directions)
     kept = np.isfinite(seconds)
     distinct, which = np.unique(np.nan_to_num(speeds, nan=-1e9), return_inverse=True)
@@ -110,7 +111,8 @@ def _usable(
     stabilities, errors = np.array(columns.stabilities), np.array(columns.longterm_errors)
     # Rows without the mark were added to a long record afterwards, and are not checked yet.
     error = float(errors.max()) if len(errors) and (errors >= 0).all() else None
-    readings = Readings(station, times, speeds, directions, stabilities, _weather(columns), error)
+    weather, model = _weather(columns), next(iter(columns.models), None)
+    readings = Readings(station, times, speeds, directions, stabilities, weather, error, model)
     order = np.argsort(times, kind="stable")
     readings = readings.only(order[(kept & possible)[order]])
 

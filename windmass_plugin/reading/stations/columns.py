@@ -11,6 +11,9 @@ from ...core.errors import InputError
 from ...core.settings import FOOT_M
 from .units import ANGLE_UNITS, SPEED_UNITS, unit_in, without_units, words
 
+# The field that marks the nodes of a weather model, with that model's name.
+WIND_MODEL = "wind_model"
+
 # For each quantity its spellings without unit or spaces, the surest first.
 _SPELLINGS = {
     "height": (

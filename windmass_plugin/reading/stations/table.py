@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...core.choices import DateOrder
 from ...core.errors import InputError, SeveralTimesError
 from ...core.progress import Progress, listed
-from .columns import find_column, has_column, height_in, is_time_name
+from .columns import WIND_MODEL, find_column, has_column, height_in, is_time_name
 from .sensors import Cells, LengthReader, WindReader
 from .station import DUPLICATE, MAX_STATIONS, Station, StationFields, fault_of, radius_of
 from .tally import SkippedRows
@@ -74,6 +74,11 @@ def stations_in(table: PointTable, fields: StationFields, progress: Progress) ->
         if is_missing and read_height.column:
             no_height.append(name)
         reach = radius_of(radius)
+        if text_of(cells.get(WIND_MODEL)):
+            raise SeveralTimesError(
+                f"{name} is a node of a weather model, and no station on this terrain. Give its "
+                "record to 'Wind resource from records', which can also animate single hours."
+            )
         stations[key] = Station(name, place.real, place.imag, speed, direction, height, crs, reach)
 
     if not stations:

@@ -1,0 +1,1 @@
+"""Fetching terrain, land cover and winds from public services. Only this uses the network."""
