@@ -26,6 +26,6 @@ def stored_record(call: Call, name: str, progress: Progress) -> Record | None:
     if not isinstance(layer, QgsMapLayer):
         layer = QgsProcessingUtils.mapLayerFromString(str(layer), call.context)
     path = next((each.get("path") for each in call.sources[known:]), None)
-    if not path or layer.isModified() or source.sourceCrs().authid() != WGS84:
+    if not path or layer.isModified() or layer.subsetString() or layer.crs().authid() != WGS84:
         return None
     return read_stored_nodes(path, progress, source.featureCount())

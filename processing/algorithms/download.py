@@ -81,7 +81,9 @@ class DownloadAlgorithm(WindMassAlgorithm):
         )
         years = catalogue.EARLIEST_YEAR, 9999
         yield _whole("FIRST_YEAR", "First year", "Left empty, ten years are fetched.", None, *years)
-        yield _whole("LAST_YEAR", "Last year", "Left empty, it is the last whole year.", None, *years)
+        yield _whole(
+            "LAST_YEAR", "Last year", "Left empty, it is the last whole year.", None, *years
+        )
         yield _whole(
             "FORECAST_DAYS",
             "Days of forecast",
@@ -158,7 +160,9 @@ def _read_whole(call: Call, name: str) -> int | None:
 
 def _record_output(name: str, label: str, help_text: str, *, by_default: bool = True) -> Definition:
     """Declare a record. It is always a file, since a layer in memory is slow and has no credits."""
-    definition = QgsProcessingParameterVectorDestination(name, label, POINTS, None, True, by_default)
+    definition = QgsProcessingParameterVectorDestination(
+        name, label, POINTS, None, True, by_default
+    )
     return described(definition, f"{help_text} It must be a GeoPackage.", advanced=False)
 
 

@@ -96,7 +96,9 @@ class RowReader:
         """Read all rows, and return them grouped by sensor."""
         collected: dict[SensorKey, SensorColumns] = {}
         by_cells: dict[tuple[object, ...], SensorColumns] = {}
-        keys = list(filter(None, (self.name, self._height.column, self._radius.column, self._model)))
+        keys = list(
+            filter(None, (self.name, self._height.column, self._radius.column, self._model))
+        )
         texts: dict[str, str] = {}
         for index, (place, cells) in enumerate(self._rows):
             if index % 1000 == 0:

@@ -46,13 +46,19 @@ def read_stored_nodes(path: FilePath, progress: Progress, rows: int | None = Non
         dataset = gdal.OpenEx(os.fspath(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
         if dataset.GetLayerCount() != 1 or not _is_as_downloaded(dataset.GetLayer(0)):
             return None
-        ((count, first, last),) = _query(dataset, "SELECT count(*), min(fid + 0), max(fid + 0) FROM readings")
+        ((count, first, last),) = _query(
+            dataset, "SELECT count(*), min(fid + 0), max(fid + 0) FROM readings"
+        )
         if not count or rows not in (None, count) or first < 1 or last > MAX_READINGS:
             return None
         for block in progress.blocks(last, _BLOCK_ROWS):
             sensors = _query(dataset, _SENSORS.format(block.start, block.stop))
             for name, height, model, x, y, values in sensors:
-                if not (name and model and height) or x is None or fault_of(x + 1j * y, 0, 0, height):
+                if (
+                    not (name and model and height)
+                    or x is None
+                    or fault_of(x + 1j * y, 0, 0, height)
+                ):
                     return None
                 station = Station(name, x, y, 0, 0, height, WGS84)
                 parts[station, model].append(np.array(values.split(","), float).reshape(-1, 3))

@@ -118,7 +118,11 @@ def _in_degrees(extent: Sequence[float], crs: str) -> tuple[np.ndarray, complex]
         raise InputError(
             f"The extent is too large: a download covers at most {MOST_SIDE_M / 1e3:.0f} km a "
             "side. Draw a smaller EXTENT."
-            + (" Write one that crosses 180° as 179.9 to 180.1." if east - west > 350 > north else "")
+            + (
+                " Write one that crosses 180° as 179.9 to 180.1."
+                if east - west > 350 > north
+                else ""
+            )
         )
     if abs(degrees.imag).max() > _MOST_LATITUDE:
         raise InputError(

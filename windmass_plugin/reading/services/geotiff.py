@@ -119,7 +119,10 @@ def _blocks(header: Path, box: Box, pixel_m: float) -> list[range] | None:
                 for pixels, size in zip((columns, rows), band.GetBlockSize())
             )
             blocks = [
-                [band.GetMetadataItem(f"BLOCK_{item}_{x}_{y}", "TIFF") for item in ("OFFSET", "SIZE")]
+                [
+                    band.GetMetadataItem(f"BLOCK_{item}_{x}_{y}", "TIFF")
+                    for item in ("OFFSET", "SIZE")
+                ]
                 for y, x in product(down, across)
             ]
     except ServiceError:

@@ -39,7 +39,9 @@ class ReadingTable(NamedTuple):
     @classmethod
     def of_nodes(cls, sensors: Sequence[Readings]) -> ReadingTable:
         """The table of a weather model's sensors, which all have the same times."""
-        times = np.datetime_as_string(sensors[0].times.astype("datetime64[s]"), "ms", "UTC").tolist()
+        times = np.datetime_as_string(
+            sensors[0].times.astype("datetime64[s]"), "ms", "UTC"
+        ).tolist()
 
         def rows(sensor: Readings) -> Iterator[tuple[object, ...]]:
             labels = repeat(sensor.station.name), repeat(sensor.station.height)
