@@ -61,12 +61,23 @@ def mesonet(readings: int) -> Iterator[str]:
 
 def knmi(readings: int) -> Iterator[str]:
     yield "# STN         LON(east)   LAT(north)  ALT(m)      NAME"
-    yield from (f"# {260 + k}         {5 + k / 9:.3f}       52.100      1.90        Post {k}" for k in range(3))
+    yield from (
+        f"# {260 + k}         {5 + k / 9:.3f}       52.100      1.90        Post {k}"
+        for k in range(3)
+    )
     yield "# STN,YYYYMMDD,   HH,   DD,   FH,   FF,   FX,    T,    N"
     for k in range(3):
         for time, speed, direction, warmth in weather(readings // 3, 60, k):
-            cells = int(time[11:13]) + 1, round(direction, -1), *[10 * round(speed)] * 3, 10 * warmth, 4
-            yield f"  {260 + k},{time[:10].replace('-', '')}," + ",".join(f"{c:5.0f}" for c in cells)
+            cells = (
+                int(time[11:13]) + 1,
+                round(direction, -1),
+                *[10 * round(speed)] * 3,
+                10 * warmth,
+                4,
+            )
+            yield f"  {260 + k},{time[:10].replace('-', '')}," + ",".join(
+                f"{c:5.0f}" for c in cells
+            )
 
 
 def open_meteo(readings: int) -> Iterator[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import repeat
 from typing import TYPE_CHECKING
 
 from qgis.core import (
@@ -16,11 +17,10 @@ from ...windmass_plugin.core.choices import Profile
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.reading.stations.columns import find_column
 from ...windmass_plugin.reading.stations.station import NOWHERE
-from ...windmass_plugin.reading.stations.table import PointTable, Row
 from ..call import Call
 from ..declare import ANY_TABLE, Definition, described, features_input, field_of, number
 from . import clock, stations
-from .sources import UNCHECKED, cells_of, feature_source, point_source
+from .sources import UNCHECKED, feature_source, feature_table, point_source
 
 if TYPE_CHECKING:
     from ...windmass_plugin import Record
@@ -96,12 +96,8 @@ def read_record(call: Call, progress: Progress, crs: str | None = None) -> Recor
     readings, places = stations.station_table(call, target)._replace(crs=crs), None
     if call.given("RECORDS"):
         source = feature_source(call, "RECORDS")
-        features, names = (
-            source.getFeatures(QgsFeatureRequest(), UNCHECKED),
-            source.fields().names(),
-        )
-        rows = (Row(NOWHERE, cells_of(feature, names)) for feature in features)
-        readings, places = PointTable(names, rows, source.featureCount()), readings
+        features = zip(repeat(NOWHERE), source.getFeatures(QgsFeatureRequest(), UNCHECKED))
+        readings, places = feature_table(source, features), readings
         own = {role: call.text(f"RECORD_{role.upper()}_FIELD") for role in _OVERRIDES}
     wind, stability = stations.read_fields(call), call.text("STABILITY_FIELD")
     if (

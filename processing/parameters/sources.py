@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache, partial
+from operator import itemgetter
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -23,9 +24,11 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...windmass_plugin.core.errors import InputError
 from ...windmass_plugin.reading.stations.station import NOWHERE
+from ...windmass_plugin.reading.stations.table import PointTable
 from ..call import Call, without_null
 
 UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+_LOCAL_TIME, _ISO = Qt.TimeSpec.LocalTime, Qt.DateFormat.ISODate
 
 
 def feature_source(call: Call, name: str) -> QgsProcessingFeatureSource:
@@ -100,8 +103,6 @@ def placed_features(
     """
     transform = QgsCoordinateTransform(source.sourceCrs(), crs, call.context.transformContext())
 
-    # A record repeats a few places very often.
-    @lru_cache(maxsize=4096)
     def moved(x: float, y: float) -> complex:
         try:
             point = transform.transform(QgsPointXY(x, y))
@@ -109,10 +110,42 @@ def placed_features(
             return NOWHERE
         return complex(point.x(), point.y())
 
+    # A record repeats a few places very often.
+    @lru_cache(maxsize=4096)
+    def places_of(wkb: bytes) -> list[complex]:
+        geometry = QgsGeometry()
+        if wkb:
+            geometry.fromWkb(wkb)
+        return [moved(vertex.x(), vertex.y()) for vertex in geometry.vertices()] or [NOWHERE]
+
     for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
-        places = [moved(vertex.x(), vertex.y()) for vertex in feature.geometry().vertices()]
-        for place in places or [NOWHERE]:
+        for place in places_of(feature.geometry().asWkb().data()):
             yield place, feature
+
+
+def feature_table(
+    source: QgsProcessingFeatureSource, features: Iterable[tuple[complex, QgsFeature]]
+) -> PointTable:
+    """Return a source's features with their places as a table, whose rows can be read once."""
+    # These need numpy, and QGIS loads this module at its start.
+    from ...windmass_plugin.reading.stations.blocks import Block, batches
+    from ...windmass_plugin.reading.stations.coded import Coded
+    from ...windmass_plugin.reading.stations.point_blocks import BlockRows
+
+    names = source.fields().names()
+    indices = {name: k for k, name in enumerate(names)}
+
+    def column(rows: Sequence[list[object]], name: str) -> Coded:
+        cells = list(map(itemgetter(indices[name]), rows))
+        is_plain = set(map(type, cells)) <= {str, float, int}
+        return Coded.of_cells(cells if is_plain else list(map(_plain, cells)))
+
+    def blocks() -> Iterator[Block]:
+        for batch in batches(((place, each.attributes()) for place, each in features), len(names)):
+            places, rows = zip(*batch)
+            yield Block(indices, len(rows), partial(column, rows)).placed(Coded.of(places))
+
+    return PointTable(names, BlockRows(blocks), source.featureCount())
 
 
 def cells_of(feature: QgsFeature, names: Sequence[str] | None = None) -> dict[str, object]:
@@ -123,9 +156,9 @@ def cells_of(feature: QgsFeature, names: Sequence[str] | None = None) -> dict[st
 def _plain(cell: object) -> object:
     if isinstance(cell, (str, float, int)):
         return cell
-    if isinstance(cell, QDateTime) and cell.timeSpec() == Qt.TimeSpec.LocalTime:
+    if isinstance(cell, QDateTime) and cell.timeSpec() == _LOCAL_TIME:
         # It has no zone, and need not exist in this computer's.
-        return f"{_plain(cell.date())} {_plain(cell.time())}".strip()
-    if isinstance(cell, (QDate, QDateTime, QTime)):
-        return cell.toString(Qt.DateFormat.ISODate)
+        return f"{cell.date().toString(_ISO)} {cell.time().toString(_ISO)}".strip()
+    if isinstance(cell, (QDateTime, QDate, QTime)):
+        return cell.toString(_ISO)
     return without_null(cell)

@@ -9,11 +9,11 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterNumber
 from ...windmass_plugin.core.choices import DirectionUnit, HeightUnit, SpeedUnit, choice
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.reading.stations.station import Station, StationFields
-from ...windmass_plugin.reading.stations.table import PointTable, Row, stations_in
+from ...windmass_plugin.reading.stations.table import PointTable, stations_in
 from ...windmass_plugin.reading.stations.units import SPEED_UNITS
 from ..call import Call
 from ..declare import POINTS, Definition, described, enumeration, features_input, field_of
-from .sources import cells_of, placed_features, point_source
+from .sources import feature_table, placed_features, point_source
 
 
 def stations() -> Iterator[Definition]:
@@ -146,9 +146,7 @@ def station_table(
 ) -> PointTable:
     """Return the stations' layer as a table with positions in `crs`. Its rows can be read once."""
     source = point_source(call, name)
-    names, features = source.fields().names(), placed_features(call, source, crs)
-    rows = (Row(place, cells_of(feature, names)) for place, feature in features)
-    return PointTable(names, rows, source.featureCount())
+    return feature_table(source, placed_features(call, source, crs))
 
 
 def field(name: str, label: str, meaning: str, usual: str, advanced: bool = True) -> Definition:

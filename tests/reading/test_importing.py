@@ -411,4 +411,6 @@ def test_the_weather_is_kept_under_names_that_a_record_knows(tmp_path, header, c
     )
     (reading,) = import_stations(path, ImportOptions()).readings
     assert reading.extras == pytest.approx(expected)
-    assert WeatherReader(list(expected)).fields(reading.extras) == pytest.approx(expected)
+    fields = WeatherReader(list(expected)).fields
+    again = {name: read(reading.extras[column]) for name, (column, read) in fields.items()}
+    assert {n: None if v != v else v for n, v in again.items()} == pytest.approx(expected)

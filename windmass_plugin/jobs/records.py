@@ -11,9 +11,9 @@ from ..core.errors import InputError
 from ..core.formats import WGS84, FilePath
 from ..core.progress import Callback, Progress
 from ..reading.importing.documents import station_files
+from ..reading.importing.imported import ReadingColumns
 from ..reading.importing.importer import import_readings
 from ..reading.importing.options import ImportOptions, Position
-from ..reading.importing.readings import Reading
 from ..reading.records.alignment import AlignedRecord, aligned
 from ..reading.records.marks import marked_stations
 from ..reading.records.omissions import Omissions
@@ -23,9 +23,10 @@ from ..reading.records.screening import screened
 from ..reading.records.stored_nodes import read_stored_nodes
 from ..reading.records.table import read_readings
 from ..reading.stations.station import MAX_STATIONS, Station, StationFields
-from ..reading.stations.table import PointTable, Row, stations_in
+from ..reading.stations.table import PointTable, stations_in
 from ..reading.tables import (
     TableSource,
+    at_one_place,
     imported_table,
     is_path,
     is_text_or_sheet,
@@ -40,7 +41,7 @@ _IMPORTED = StationFields(direction_unit=DirectionUnit.DEGREES)
 class ImportedReadings(NamedTuple):
     """The readings of a station file, and the CRS of their places."""
 
-    readings: Sequence[Reading]
+    readings: ReadingColumns
     crs: str
 
 
@@ -141,9 +142,7 @@ def read_record(
     else:
         table = point_table(source, crs)
         if mast:
-            table = table._replace(
-                rows=[Row(mast.place, cells) for _, cells in table.rows], crs=mast.crs
-            )
+            table = at_one_place(table, mast)
         points, joined, part = places or table, places and table, progress
         by_name = RecordFields(fields, time_field, stability_field, key_field, time_zone, order)
     left_out = Omissions()

@@ -25,9 +25,9 @@ from .importing.importer import import_readings
 from .importing.options import ARCHIVE_EXTENSIONS, TABLE_EXTENSIONS, ImportOptions, Position
 from .importing.places import PlaceReader
 from .stations.blocks import BLOCK_ROWS, PLACE, Block, batches
-from .stations.point_blocks import BlockRows
 from .stations.coded import Coded
 from .stations.columns import find_column, has_column, is_time_name
+from .stations.point_blocks import BlockRows, blocks_of
 from .stations.sensors import Cells, LengthReader
 from .stations.station import NOWHERE, Station
 from .stations.table import PointTable
@@ -71,7 +71,11 @@ def imported_table(path: Any, options: ImportOptions, progress: Progress) -> Poi
     def column(part: ReadingColumns, name: str) -> Coded:
         if name == PLACE:
             return part.origins.map(lambda origin: origin.position.place)
-        return time_texts(part.column(name), " ", "+00:00") if name == "time_utc" else part.column(name)
+        return (
+            time_texts(part.column(name), " ", "+00:00")
+            if name == "time_utc"
+            else part.column(name)
+        )
 
     def blocks() -> Iterator[Block]:
         return (Block([*names, PLACE], len(p), partial(column, p)) for p in readings.parts())
@@ -95,7 +99,9 @@ def point_table(source: Any, crs: str | None = None, most: int | None = None) ->
             f"A {type(source).__name__} is no table of stations or readings. Give a path, a "
             "dictionary of columns, or a list of Station."
         )
-    cells = [dict(zip(_IMPORTED, (s.name, s.height, s.speed, s.direction, s.radius))) for s in source]
+    cells = [
+        dict(zip(_IMPORTED, (s.name, s.height, s.speed, s.direction, s.radius))) for s in source
+    ]
     positions = Coded.of(Position(complex(s.x, s.y), s.crs or crs) for s in source)
     return _in_one_crs(_IMPORTED[:-1], [(positions, Block.of_rows(cells))] if cells else [])
 
@@ -121,6 +127,12 @@ def positions_in(table: PointTable) -> dict[str, Position]:
     return positions
 
 
+def at_one_place(table: PointTable, mast: Position) -> PointTable:
+    """Return a table with all its rows at the mast."""
+    blocks = [block.placed(Coded.constant(mast.place, len(block))) for block in blocks_of(table)]
+    return _table_of(table.names, blocks, mast.crs)
+
+
 def placed_by_cells(names: Sequence[str], rows: Iterable[Cells], crs: str | None) -> PointTable:
     """Return a point table from rows without geometry, placed by any coordinate columns."""
     return _placed(names, map(Block.of_rows, batches(rows, len(names))), crs)
@@ -128,7 +140,9 @@ def placed_by_cells(names: Sequence[str], rows: Iterable[Cells], crs: str | None
 
 def _placed(names: Sequence[str], blocks: Iterable[Block], crs: str | None) -> PointTable:
     read = PlaceReader(names, crs, bool(crs and spatial_reference(crs).IsGeographic()))
-    placed = [(block.in_order(lambda own: own.each(read, *read.sources)), block) for block in blocks]
+    placed = [
+        (block.in_order(lambda own: own.each(read, *read.sources)), block) for block in blocks
+    ]
     return _in_one_crs(names, placed)
 
 
@@ -190,7 +204,10 @@ def _from_file(path: str, crs: str | None, most: int | None) -> PointTable:
 def _rows(layer: ogr.Layer, most: int | None) -> Iterator[list[object]]:
     """Yield each point's cells, and then its place."""
     # `GetField` would work out the field's type for every cell.
-    typed = {ogr.OFTReal: ogr.Feature.GetFieldAsDouble, ogr.OFTDateTime: ogr.Feature.GetFieldAsString}
+    typed = {
+        ogr.OFTReal: ogr.Feature.GetFieldAsDouble,
+        ogr.OFTDateTime: ogr.Feature.GetFieldAsString,
+    }
     getters = [typed.get(field.GetType(), ogr.Feature.GetField) for field in layer.schema]
     for feature in islice(layer, most):
         is_set = feature.IsFieldSetAndNotNull

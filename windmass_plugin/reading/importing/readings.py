@@ -13,7 +13,7 @@ import numpy as np
 from ...core.progress import Progress, listed
 from ..stations.blocks import Block, batches
 from ..stations.coded import Coded, alike
-from ..stations.station import MAX_SURFACE_SPEED_MS, fault_of, radius_of
+from ..stations.station import fastest_speed, fault_of, radius_of
 from ..stations.tally import SkippedRows
 from ..stations.units import words
 from ..stations.values import number, text_of
@@ -98,7 +98,9 @@ class FileReader:
         )
         sensors = Coded.joined([each.sensors for each in winds]).only(order)
         faults = Coded.joined([each.faults for each in winds]).only(order)
-        self._without_height.update((o.name, None) for o, is_assumed in sensors.values if is_assumed)
+        self._without_height.update(
+            (o.name, None) for o, is_assumed in sensors.values if is_assumed
+        )
         faulty = faults.array(bool)
         unusable = list(zip(rows[faulty].tolist(), faults.only(faulty).tolist()))
         unusable += [(row, "totals or means") for row in np.flatnonzero(is_summary).tolist()]
@@ -141,7 +143,7 @@ class FileReader:
         speeds, directions = channel.read.in_block(block)
         directions[~((directions >= 0) & (directions <= 360))] = np.nan
         # Any usual speed is as good as a calm here, which leaves few cases to judge.
-        unusual = np.where((speeds >= 0) & (speeds <= MAX_SURFACE_SPEED_MS), 0, speeds)
+        unusual = np.where((speeds >= 0) & (speeds <= fastest_speed(0)), 0, speeds)
         cases, firsts = alike(sensors.codes, unusual)
         origins = ((sensors.at(row)[0], unusual[row]) for row in firsts)
         faults = Coded([fault_of(o.position.place, s, 0, o.height) for o, s in origins], cases)
@@ -161,7 +163,9 @@ class FileReader:
             given = (known.height if known else None) or self._options.height
             height = channel.height or given or schema.notes.height
         role = (("role", known.role),) if known and known.role else ()
-        origin = Origin(name, position, self._usual_height if height is None else height, None, role)
+        origin = Origin(
+            name, position, self._usual_height if height is None else height, None, role
+        )
         return origin, height is None
 
     def _origins(self, sensors: Coded, block: Block, rows: np.ndarray) -> Coded:
@@ -175,7 +179,9 @@ class FileReader:
         groups, firsts = alike(sensors.codes, marks.codes[rows])
         origins = [
             origin._replace(radius=radius, extras=tuple({**dict(origin.extras), **extras}.items()))
-            for (origin, _), (radius, extras) in ((sensors.at(k), marks.at(rows[k])) for k in firsts)
+            for (origin, _), (radius, extras) in (
+                (sensors.at(k), marks.at(rows[k])) for k in firsts
+            )
         ]
         return Coded(origins, groups)
 

@@ -15,9 +15,9 @@ from ...core.progress import Progress, listed
 from ..stations.coded import Coded, alike, members
 from ..stations.tally import SkippedRows
 from ..stations.times.clock import standard_time, zone_named
-from ..stations.times.utc import to_utc
 from ..stations.times.columns import with_clock_times
 from ..stations.times.dates import refuse_rounded
+from ..stations.times.utc import to_utc
 from .imported import ReadingColumns
 from .options import ImportOptions, Position
 from .places import longitude_of

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.progress import Progress
-from ..stations.point_blocks import distinct_rows
 from ..stations.columns import find_column
+from ..stations.point_blocks import distinct_rows
 from ..stations.sensors import LengthReader
 from ..stations.station import Station, StationFields
 from ..stations.table import PointTable

@@ -15,8 +15,8 @@ from ..stations.sensors import WindReader
 from ..stations.station import Station
 from ..stations.table import PointTable, wind_pair
 from ..stations.times.clock import zone_named
-from ..stations.times.utc import to_utc
 from ..stations.times.columns import TimeColumns, with_clock_times
+from ..stations.times.utc import to_utc
 from .rows import RecordFields, first_values
 
 _CLOCK_SLACK_S = 900
@@ -58,7 +58,9 @@ def time_of_moment(layer: PointTable, progress: Progress) -> str | None:
     rows = list(layer.rows)
     columns = TimeColumns(layer.names, None, first_values(rows))
     texts = with_clock_times(Coded.of(columns(cells) for _, cells in rows if columns.names))
-    times = to_utc(texts, np.arange(len(texts)), columns.zone, DateOrder.DETECT, progress.part(0, 0))
+    times = to_utc(
+        texts, np.arange(len(texts)), columns.zone, DateOrder.DETECT, progress.part(0, 0)
+    )
     if len(times.faults) == len(texts):
         return None
     epoch = datetime(1970, 1, 1, tzinfo=timezone.utc)

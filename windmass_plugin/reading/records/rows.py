@@ -6,15 +6,20 @@ import cmath
 import math
 import re
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, count, islice
+from typing import cast
 
 from ...core.choices import DateOrder, Stability
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ..importing.options import LONG_TERM_ERROR, MAX_READINGS
+from ..stations.blocks import PLACE, Block
+from ..stations.coded import Coded, members
 from ..stations.columns import WIND_MODEL, find_column, height_in
+from ..stations.point_blocks import blocks_of, rows_of
 from ..stations.sensors import Cells, LengthReader, WindReader
 from ..stations.station import MAX_STATIONS, StationFields
 from ..stations.table import PointTable, Row, wind_pair
@@ -39,11 +44,11 @@ class RecordFields:
     date_order: DateOrder = DateOrder.DETECT
 
 
-@dataclass
+@dataclass(eq=False)
 class SensorColumns:
     """One sensor's raw readings in compact columns, since a record may have millions of rows."""
 
-    times: list[str] = field(default_factory=list)
+    times: array[int] = field(default_factory=lambda: array("i"))  # indices of `time_texts`
     speeds: array[float] = field(default_factory=lambda: array("d"))
     directions: array[float] = field(default_factory=lambda: array("d"))
     stabilities: array[int] = field(default_factory=lambda: array("b"))
@@ -58,9 +63,13 @@ class RowReader:
     def __init__(
         self, layer: PointTable, is_joined: bool, fields: RecordFields, progress: Progress
     ) -> None:
-        names, wind, rows = layer.names, fields.wind, iter(layer.rows)
-        sample = list(islice(rows, _SAMPLE_ROWS))
-        self._rows: Iterator[Row] = chain(sample, rows)
+        names, wind, blocks = layer.names, fields.wind, blocks_of(layer)
+        first = list(islice(blocks, 1))
+        sample = [row for each in first for row in rows_of(each.only(each.rows < _SAMPLE_ROWS))]
+        self._blocks = chain(first, blocks)
+        self._collected: dict[SensorKey, SensorColumns] = {}
+        self._by_cells: dict[tuple[object, ...], SensorColumns] = {}
+        self.time_texts: dict[str, int] = defaultdict(count().__next__)
         self._count = layer.size
         pair, are_components = wind_pair(names, wind)
         self.time = _time_columns(names, fields.time, sample)
@@ -94,37 +103,49 @@ class RowReader:
 
     def collect(self, progress: Progress) -> dict[SensorKey, SensorColumns]:
         """Read all rows, and return them grouped by sensor."""
-        collected: dict[SensorKey, SensorColumns] = {}
-        by_cells: dict[tuple[object, ...], SensorColumns] = {}
-        keys = list(
-            filter(None, (self.name, self._height.column, self._radius.column, self._model))
-        )
-        texts: dict[str, str] = {}
-        for index, (place, cells) in enumerate(self._rows):
-            if index % 1000 == 0:
-                progress.advance(index / max(self._count, 1))
-                _check_size(index, len(collected))
-            key = (None if cmath.isnan(place) else place, *(cells[name] for name in keys))
-            if key not in by_cells:
-                by_cells[key] = collected.setdefault(
-                    self._sensor_key(place, cells), SensorColumns()
-                )
-                if self._model and text_of(cells[self._model]):
-                    by_cells[key].models.append(text_of(cells[self._model]))
-            columns, text = by_cells[key], self.time(cells)
-            speed, direction = self._wind(cells)
-            columns.times.append(texts.setdefault(text, text))
-            columns.speeds.append(speed)
-            columns.directions.append(direction)
-            columns.stabilities.append(
-                _stability_of(cells[self._stability]) if self._stability else NO_STABILITY
-            )
-            if self._weather.columns:
-                columns.weather.extend(self._weather(cells))
-            if self._error:
-                columns.longterm_errors.append(number(cells[self._error]))
-        _check_size(0, len(collected))
-        return collected
+        done = 0
+        for block in self._blocks:
+            block.in_order(self._add)
+            done += len(block)
+            progress.advance(done / max(self._count, 1))
+            # The rows are counted in whole thousands.
+            _check_size((done - 1) // 1000 * 1000, len(self._collected))
+        return self._collected
+
+    def _add(self, block: Block) -> None:
+        lengths = *self._height.sources, *self._radius.sources
+        sensors = block.each(self._sensor_of, PLACE, self.name, self._model, *lengths)
+        texts = self.time.in_block(block).map(self.time_texts.__getitem__)
+        speeds, directions = self._wind.in_block(block)
+        stabilities = Coded.constant(NO_STABILITY, len(block))
+        if column := self._stability:
+            stabilities = block.each(lambda cells: _stability_of(cells[column]), column)
+        values = {
+            "times": texts.array(int),
+            "speeds": speeds,
+            "directions": directions,
+            "stabilities": stabilities.array(int),
+        }
+        if self._weather.columns:
+            values["weather"] = self._weather(block)
+        if self._error:
+            values["longterm_errors"] = block[self._error].map(number).array()
+        sensors = sensors.merged()
+        for sensor, rows in zip(sensors.values, members(sensors.codes)):
+            for name, own in values.items():
+                kept = getattr(sensor, name)
+                kept.frombytes(own[rows].astype(kept.typecode).tobytes())
+
+    def _sensor_of(self, cells: Cells) -> SensorColumns:
+        place = cast(complex, cells[PLACE])
+        names = filter(None, (self.name, self._height.column, self._radius.column, self._model))
+        key = (None if cmath.isnan(place) else place, *(cells[name] for name in names))
+        if key not in self._by_cells:
+            sensor = self._collected.setdefault(self._sensor_key(place, cells), SensorColumns())
+            self._by_cells[key] = sensor
+            if self._model and text_of(cells[self._model]):
+                sensor.models.append(text_of(cells[self._model]))
+        return self._by_cells[key]
 
     def _sensor_key(self, place: complex, cells: Cells) -> SensorKey:
         has_height = self._height.column and text_of(cells[self._height.column])

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.progress import Progress, listed
+from ..stations.coded import Coded
 from ..stations.sense import check_directions, check_mean_speed
-from ..stations.station import COLLIDING, DUPLICATE, Station, fault_of
+from ..stations.station import COLLIDING, DUPLICATE, Station, fastest_speed
 from ..stations.table import PointTable
-from ..stations.times.clock import to_utc, zone_named
+from ..stations.times.clock import zone_named
 from ..stations.times.columns import with_clock_times
+from ..stations.times.utc import to_utc
 from ..stations.weather import WEATHER, overcast_value
 from .omissions import Omissions
 from .positions import joined_stations, stations_at_points
@@ -56,22 +58,24 @@ def read_readings(
     if unlisted:
         names = listed(dict.fromkeys(name or "(no name)" for name in unlisted))
         progress.warn(f"The records of {names} are not used: no station has such a name.")
-    texts = with_clock_times([text for columns in sensors.values() for text in columns.times])
-    owners = [k for k, columns in enumerate(sensors.values()) for _ in columns.times]
+    codes = np.concatenate([np.zeros(0, np.int32), *(each.times for each in sensors.values())])
+    texts = with_clock_times(Coded(list(reader.time_texts), codes).only(slice(None)))
+    lengths = [len(each.times) for each in sensors.values()]
+    owners = np.repeat(np.arange(len(sensors), dtype=np.int32), lengths)
     zone = zone_named(fields.zone) if fields.zone else None
     if reader.time.zone and zone:
         progress.log("The time field's name gives its zone, so TIME_ZONE is not used.")
     zone = reader.time.zone or zone
-    times = iter(to_utc(texts, owners, zone, fields.date_order, progress.part(0.7, 0.9)))
-    readings = []
+    times = to_utc(texts, owners, zone, fields.date_order, progress.part(0.7, 0.9))
+    faults: list[Counter[str]] = [Counter() for _ in sensors]
+    for row, fault in times.faults.items():
+        faults[owners[row]][fault] += 1
+    readings, parts = [], zip(np.split(times.seconds, np.cumsum(lengths, dtype=int)), faults)
     for (station, columns), label in zip(sensors.items(), labels_of(list(sensors))):
         progress.check()
-        seconds = np.full(len(columns.times), np.nan)
-        for k, time in enumerate(islice(times, len(seconds))):
-            if isinstance(time, str):
-                left_out.add(time, label)
-            else:
-                seconds[k] = time.timestamp()
+        seconds, own_faults = next(parts)
+        for fault, count in own_faults.items():
+            left_out.add(fault, label, count)
         readings.append(usable_readings(station, label, seconds, columns, left_out))
     readings = [each for each in readings if len(each.times)]
     if sum(left_out.by_reason.get(COLLIDING, {}).values()) > _MOST_COLLIDING * len(texts) > 1:
@@ -79,7 +83,7 @@ def read_readings(
             "Many readings of one sensor have the same time but different winds. "
             + (
                 "Check that the name and height fields tell the sensors apart."
-                if reader.time.has_clock and not all(t.endswith(" 00:00:00") for t in texts)
+                if reader.time.has_clock and not all(t.endswith(" 00:00:00") for t in texts.values)
                 else "Their time has no time of day; QGIS drops it from some text files. Read the "
                 "file with 'Import stations from a file' instead, or choose TIME_FIELD."
             )
@@ -102,8 +106,7 @@ def usable_readings(
     """Return a sensor's possible readings in order of time, and count the others in `left_out`."""
     speeds, directions = np.array(columns.speeds), np.array(columns.directions)
     kept = np.isfinite(seconds)
-    distinct, which = np.unique(np.nan_to_num(speeds, nan=-1e9), return_inverse=True)
-    possible = np.array([not fault_of(0j, s, 0, station.height) for s in distinct.tolist()])[which]
+    possible = (speeds >= 0) & (speeds <= fastest_speed(station.height))
     left_out.add("no speed", label, (kept & np.isnan(speeds)).sum())
     left_out.add("an impossible speed", label, (kept & ~possible & ~np.isnan(speeds)).sum())
     directions[~((directions >= 0) & (directions <= 360) & (speeds > 0))] = np.nan

@@ -15,9 +15,9 @@ from ..gridded.series import offsets_m
 from ..importing.dialects.noaa_ghcnh import ghcnh
 from ..importing.dialects.text import Text
 from ..importing.documents import Document
+from ..importing.imported import Reading
 from ..importing.importer import import_readings
 from ..importing.options import MAX_READINGS, ImportOptions
-from ..importing.readings import Reading
 from ..stations.values import number
 from . import years
 from .area import Area
@@ -128,7 +128,7 @@ def _readings(client: Client, station: _Listed, chosen: range, progress: Progres
             return []
     for warning in quiet.warnings:
         progress.warn(f"{station.name}: {warning}")
-    return readings
+    return list(readings)
 
 
 def _year(year: int, body: bytes) -> tuple[tuple[bytes, bool], float]:

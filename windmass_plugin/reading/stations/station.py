@@ -14,7 +14,7 @@ MAX_STATIONS = 1000
 # Above the strongest jet streams.
 MAX_SPEED_MS = 120.0
 # Above a hurricane's mean wind, and below the 99 that some archives write for no value.
-MAX_SURFACE_SPEED_MS, _SURFACE_M = 80.0, 500.0
+_MAX_SURFACE_SPEED_MS, _SURFACE_M = 80.0, 500.0
 DUPLICATE = "the same values as an earlier row"
 COLLIDING = "the time of an earlier, different reading"
 NOWHERE = complex(math.nan, math.nan)
@@ -51,6 +51,11 @@ def radius_of(metres: float) -> float | None:
     return metres if 0 < metres < math.inf else None
 
 
+def fastest_speed(height: float) -> float:
+    """Return the greatest mean speed in m/s that is possible at a height above ground."""
+    return MAX_SPEED_MS if height > _SURFACE_M else _MAX_SURFACE_SPEED_MS
+
+
 def fault_of(
     place: complex, speed: float, direction: float, height: float, radius: float | None = None
 ) -> str | None:
@@ -58,11 +63,7 @@ def fault_of(
     if not math.isfinite(abs(place)):
         return "no valid position (x and y may be swapped, or the CRS wrong)"
     for quantity, value, possible in (
-        (
-            "speed",
-            speed,
-            0 <= speed <= (MAX_SPEED_MS if height > _SURFACE_M else MAX_SURFACE_SPEED_MS),
-        ),
+        ("speed", speed, 0 <= speed <= fastest_speed(height)),
         ("direction", direction, 0 <= direction <= 360),
         ("height", height, 0 < height <= MAX_HEIGHT_M),
     ):

@@ -19,8 +19,8 @@ from ...core.gdal_calls import gdal_failures
 from ...core.geometry.crs import spatial_reference
 from ...core.geometry.layout import bounds
 from ...core.progress import Progress
+from ...reading.importing.imported import Reading
 from ...reading.importing.options import KEPT_AS_TEXT
-from ...reading.importing.readings import Reading
 from ...reading.records.readings import Readings
 from ...reading.records.stored_nodes import NODE_FIELDS, TABLE
 
