@@ -59,6 +59,7 @@ ENERGY = Quantity("Gross annual energy", "MWh")
 NET_ENERGY = {
     f"p{chance}": Quantity(f"P{chance} net annual energy", "MWh") for chance in (50, 75, 90)
 }
+ENERGIES = (*NET_ENERGY.values(), ENERGY)
 CAPACITY = Quantity("Gross capacity factor", "")
 SERIES = Quantity("Wind at the points", "")
 ANIMATION = Quantity("Wind animation", "")
@@ -66,13 +67,16 @@ TURBINES = Quantity("Yield of the turbines", "")
 ERRORS = Quantity("Errors at the stations", "")
 RIM = Quantity("Uncertain rim", "")
 MESH = Quantity("Solver's mesh", "")
+SAMPLES = Quantity("Wind at your points", "")
+STATIONS = Quantity("Stations", "")
+HILLSHADE = Quantity("Hillshade", "")
+# In the order of a layer group.
 RASTERS = (
-    *NET_ENERGY.values(),
-    ENERGY,
+    *ENERGIES,
     CAPACITY,
+    CLASS,
     SPEED,
     POWER,
-    CLASS,
     UNCERTAINTY,
     CHANCE,
     DIRECTION,

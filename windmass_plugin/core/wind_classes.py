@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 NO_CLASS = 0
-# From cold and pale to hot and dark, so that the order survives printing in grey.
+# Blue for the two poor classes, then ever darker warm colours. Neighbours differ in lightness, so
+# colour-blind readers can tell them apart, and none is so pale that it looks like an empty map.
 CLASS_COLOURS = (
-    (240, 244, 248),
-    (199, 227, 216),
-    (250, 214, 110),
-    (245, 158, 66),
-    (222, 89, 58),
+    (126, 170, 212),
+    (190, 226, 226),
+    (252, 226, 110),
+    (245, 164, 66),
+    (222, 96, 54),
     (166, 38, 86),
     (84, 22, 102),
 )
