@@ -9,7 +9,7 @@ from ...windmass_plugin.core.progress import Progress
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
-from ..outputs.maps import field_output, moment_results, show_moment
+from ..outputs.maps import field_output, moment_results
 from ..outputs.mesh import mesh_output
 from ..parameters import field, model
 from ..parameters.sources import read_polygons
@@ -49,4 +49,4 @@ class AdjustAlgorithm(WindMassAlgorithm):
         adjusted = adjust_field(
             guess, settings, results.files, progress, obstacles=obstacles, host=results.host()
         )
-        return show_moment(call, results, adjusted.metadata)
+        return results.show(adjusted.metadata)

@@ -34,6 +34,7 @@ from ..declare import (
 from ..outputs import files
 from ..outputs.sinks import Results
 from ..parameters import rasters
+from ..parameters.look import colour_breaks
 from ..parameters.own_points import OwnPoints
 
 _RASTERS = {"OUTPUT": ("energy", ENERGY), "OUTPUT_CAPACITY": ("capacity_factor", CAPACITY)}
@@ -145,6 +146,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
                 "Needed only where the table's heading gives no unit, or a wrong one.",
                 optional=True,
             )
+        yield colour_breaks("energy")
         yield files.raster_output("OUTPUT", ENERGY.title, "MWh in a year, without wakes or losses.")
         yield files.raster_output(
             "OUTPUT_CAPACITY",
@@ -168,7 +170,6 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin import energy_yield
-        from ..styling.group import Shown, load_as_group
 
         resource, results, points = rasters.read_raster(call, "RESOURCE"), Results(call), None
         hub_height = call.number("HUB_HEIGHT")
@@ -195,17 +196,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             curve_power_unit=_curve_unit(call, "power"),
             host=results.host(),
         )
-        paths = results.finish()
-        maps = {paths[name]: each for name, each in _RASTERS.items() if name in paths}
-        # The energies are listed from the highest, and the first one sets the colours of all.
-        energies = [path for path, (_, quantity) in maps.items() if quantity is not CAPACITY]
-        shown = {
-            path: Shown(quantity, [result._band(role)], energies[0] if path in energies else None)
-            for path, (role, quantity) in maps.items()
-        }
-        if _POINTS in paths:
-            shown[paths[_POINTS]] = Shown(TURBINES)
-        load_as_group(call.context, shown, result.metadata)
+        paths = results.show(result.metadata)
         totals = zip(self.NUMBERS, result.farm or ())
         return paths | {name: None if math.isnan(total) else total for (name, _), total in totals}
 

@@ -10,7 +10,7 @@ from ...windmass_plugin.core.progress import Progress
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
-from ..outputs.maps import map_outputs, moment_results, show_moment
+from ..outputs.maps import map_outputs, moment_results
 from ..parameters import field, model
 from ..parameters.own_points import OwnPoints, own_points
 
@@ -61,4 +61,4 @@ class ExtractLevelsAlgorithm(WindMassAlgorithm):
             values = sample_field(stored, points.coordinates, settings, progress)
             results.layer("OUTPUT_POINTS", lambda _: points.with_values(values))
         maps = map_field(stored, settings, results.files, progress, host=results.host())
-        return show_moment(call, results, maps.metadata, settings.levels)
+        return results.show(maps.metadata)

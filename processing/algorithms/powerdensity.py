@@ -12,6 +12,7 @@ from ..call import Call
 from ..declare import Definition
 from ..outputs.sinks import Results
 from ..parameters import altitude, bands, model, rasters, stations
+from ..parameters.look import colour_breaks
 
 
 class PowerDensityAlgorithm(WindMassAlgorithm):
@@ -38,11 +39,11 @@ class PowerDensityAlgorithm(WindMassAlgorithm):
         yield from altitude.ground()
         yield from model.power()
         yield from rasters.dem_options()
+        yield colour_breaks("power")
         yield bands.bands_output(POWER)
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.jobs.conversions import convert_to_power
-        from ..styling.group import Shown, load_as_group
 
         speeds, ground = rasters.read_raster_bands(call, "INPUT"), altitude.read_ground(call)
         results = Results(call)
@@ -57,6 +58,4 @@ class PowerDensityAlgorithm(WindMassAlgorithm):
             speed_unit=stations.read_speed_unit(call),
             host=results.host(),
         )
-        shown = dict.fromkeys(results.finish().values(), Shown(POWER, power.bands))
-        load_as_group(call.context, shown, power.metadata)
-        return results.paths
+        return results.show(power.metadata)

@@ -64,7 +64,6 @@ class ValidateAlgorithm(WindMassAlgorithm):
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin import validate
-        from ..styling.group import Shown, load_as_group
 
         settings, given = (
             model.read_settings(call),
@@ -72,7 +71,7 @@ class ValidateAlgorithm(WindMassAlgorithm):
         )
         results, crs = Results(call), call.read("RasterLayer", "DEM").crs()
         results.file(_REPORT, "report", "FileOutput")
-        has_points = results.layer("OUTPUT", lambda result: _as_features(result, crs))
+        results.layer("OUTPUT", lambda result: _as_features(result, crs))
         result = validate(
             settings=settings,
             outputs=results.files,
@@ -80,11 +79,7 @@ class ValidateAlgorithm(WindMassAlgorithm):
             host=results.host(),
             **given,
         )
-        paths, whole = results.finish(), result.score()
-        if has_points:
-            load_as_group(
-                call.context, {paths["OUTPUT"]: Shown(ERRORS)}, as_metadata(settings.described())
-            )
+        paths, whole = results.show(as_metadata(settings.described())), result.score()
         numbers = whole.model.speed_bias, whole.model.speed_rms, whole.plain.speed_rms
         return paths | {name: value for (name, _), value in zip(self.NUMBERS, numbers)}
 

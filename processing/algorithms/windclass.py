@@ -57,7 +57,6 @@ class WindClassAlgorithm(WindMassAlgorithm):
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ...windmass_plugin.jobs.conversions import convert_to_classes
-        from ..styling.group import Shown, load_as_group
 
         powers, results = rasters.read_raster_bands(call, "INPUT"), Results(call)
         results.file("OUTPUT", "wind_class")
@@ -70,12 +69,7 @@ class WindClassAlgorithm(WindMassAlgorithm):
             with_areas=with_areas,
             host=results.host(),
         )
-        shown = {
-            path: Shown(CLASS if name == "OUTPUT" else CLASS_AREAS, classes.bands)
-            for name, path in results.finish().items()
-        }
-        load_as_group(call.context, shown, classes.metadata)
-        return results.paths
+        return results.show(classes.metadata)
 
 
 def _as_features(classes: ConvertedRaster) -> Features:

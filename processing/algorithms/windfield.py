@@ -9,7 +9,7 @@ from ...windmass_plugin.core.progress import Progress
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import Definition
-from ..outputs.maps import field_output, map_outputs, moment_results, show_moment
+from ..outputs.maps import field_output, map_outputs, moment_results
 from ..outputs.mesh import OUTPUT_MESH, mesh_output
 from ..parameters import model, start
 from ..parameters.budget import budget, read_budget
@@ -82,4 +82,4 @@ class WindFieldAlgorithm(WindMassAlgorithm):
             **given,
             **read_budget(call),
         )
-        return show_moment(call, results, maps.metadata, settings.levels)
+        return results.show(maps.metadata)

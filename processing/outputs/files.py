@@ -26,3 +26,9 @@ def file_output(
 def page_output(name: str, label: str, help_text: str) -> Definition:
     """Declare an HTML output that is written by default."""
     return file_output(name, label, "HTML files (*.html)", help_text, by_default=True)
+
+
+def kmz_output(extras: str) -> Definition:
+    """Declare the file for Google Earth. `extras` says what it holds besides the maps."""
+    help_text = f"The maps of class, speed and power density at each level, {extras}."
+    return file_output("OUTPUT_KMZ", "Maps for Google Earth (KMZ)", "KMZ files (*.kmz)", help_text)

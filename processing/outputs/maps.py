@@ -1,8 +1,8 @@
-"""The outputs of one moment: declaring them, saving them, and having them styled."""
+"""The outputs of one moment: declaring them and saving them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, cast
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
@@ -11,7 +11,8 @@ from ...windmass_plugin.core import quantities
 from ..call import Call
 from ..declare import POINTS, Definition, features_output
 from ..parameters.field import FILE_FILTER
-from .files import file_output, raster_output
+from ..parameters.look import colour_breaks
+from .files import file_output, kmz_output, raster_output
 from .mesh import OUTPUT_MESH, mesh_features
 from .rim import OUTPUT_RIM, rim_features, rim_output
 from .sinks import Features, Results, field, point
@@ -35,7 +36,8 @@ _VECTORS, _FIELD = "OUTPUT_VECTORS", "OUTPUT_FIELD"
 
 
 def map_outputs() -> Iterator[Definition]:
-    """Declare the rasters of speed, direction, power density and class, the vectors and the rim."""
+    """Declare the four rasters with their breaks, the vectors, the rim and the KMZ."""
+    yield colour_breaks()
     for name, (_, quantity, meaning) in _RASTERS.items():
         yield raster_output(
             name, quantity.title, f"{meaning} A GeoTIFF with a band for each level."
@@ -47,6 +49,7 @@ def map_outputs() -> Iterator[Definition]:
         "Points with u, v, w, speed, direction and height_m, for all levels in one layer.",
     )
     yield rim_output()
+    yield kmz_output("with their legends, the arrows and the stations")
 
 
 def field_output(label: str, *, by_default: bool) -> Definition:
@@ -61,26 +64,11 @@ def moment_results(call: Call) -> Results:
     for name, (role, _, _) in _RASTERS.items():
         results.file(name, role)
     results.file(_FIELD, "field", "FileOutput")
+    results.file("OUTPUT_KMZ", "kmz", "FileOutput")
     results.layer(_VECTORS, _vector_features, "vectors")
     results.layer(OUTPUT_MESH, mesh_features)
     results.layer(OUTPUT_RIM, _rim_features)
     return results
-
-
-def show_moment(
-    call: Call, results: Results, metadata: dict[str, str], levels: Sequence[float] = ()
-) -> dict[str, str]:
-    """Have the outputs styled when QGIS loads them, and return their paths by parameter name."""
-    from ..styling.group import Shown, load_as_group
-
-    paths, bands = results.finish(), [quantities.Band(height) for height in levels]
-    shown = {name: Shown(quantity, bands) for name, (_, quantity, _) in _RASTERS.items()}
-    shown |= {_VECTORS: Shown(quantities.VECTORS, bands), OUTPUT_MESH: Shown(quantities.MESH)}
-    shown[OUTPUT_RIM] = Shown(quantities.RIM)
-    load_as_group(
-        call.context, {paths[name]: shown[name] for name in shown if name in paths}, metadata
-    )
-    return paths
 
 
 def _vector_features(result: MomentResult) -> Features:

@@ -2,36 +2,28 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
-from qgis.core import (
-    QgsMapLayer,
-    QgsMapLayerStyle,
-    QgsMeshLayer,
-    QgsProject,
-    QgsProviderRegistry,
-    QgsRasterLayer,
-    QgsVectorLayer,
-)
+from qgis.core import QgsMapLayer, QgsMapLayerStyle, QgsMeshLayer, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtWidgets import QApplication
 
 from ...windmass_plugin.core.errors import OutputError
 from ...windmass_plugin.core.file_locks import is_held_open
 from ...windmass_plugin.writing.staging import FileHolder
+from ..layer_files import file_of, is_on
 from ..main_thread import is_main_thread, on_main_thread
+from ..parameters.look import Look
 from ..resources import ICON
-from ..styling.tree import is_styled_output, remove_layer
 
 
 class ProjectLayers(FileHolder):
     """Closes a project's layers while their files are replaced, and opens them on the new ones."""
 
-    def __init__(self, project: QgsProject | None) -> None:
-        self._project = project or QgsProject.instance()
+    def __init__(self, project: QgsProject | None, look: Look | None = None) -> None:
+        self._project, self._look = project or QgsProject.instance(), look or Look()
 
     def will_release(self, target: Path) -> bool:
         layers = self._layers_on([target])
@@ -52,15 +44,22 @@ class ProjectLayers(FileHolder):
         def close() -> None:
             layers = [layer for layer in self._layers_on(targets) if not layer.isEditable()]
             # All are noted first, since closing one layer may change what another can read.
-            closed.extend([_ClosedLayer(self._project, layer) for layer in layers])
+            closed.extend(_noted(layers))
             for layer in layers:
                 # A mesh layer would ignore an empty source.
                 nothing = ICON if isinstance(layer, QgsMeshLayer) else ""
                 layer.setDataSource(nothing, layer.name(), layer.providerType())
 
         def reopen(is_replaced: bool) -> None:
-            for layer in closed:
-                layer.reopen(is_replaced)
+            from ..styling.group import Reopened, refresh_run
+
+            reopened = []
+            for each in closed:
+                if layer := self._project.mapLayer(each.id):
+                    each.reopen(layer)
+                    reopened.append(Reopened(layer, each.view))
+            if is_replaced:
+                refresh_run(self._project, reopened, self._look)
 
         is_replaced = False
         try:
@@ -77,52 +76,30 @@ class ProjectLayers(FileHolder):
     def _layers_on(self, targets: Sequence[Path]) -> list[QgsMapLayer]:
         files = [target for target in targets if target.exists()]
         layers = self._project.mapLayers().values() if files else ()
-        return [layer for layer in layers if _is_on(layer, files)]
+        return [layer for layer in layers if is_on(layer, files)]
 
 
 class _ClosedLayer:
     """What is needed to open a layer again as it was."""
 
-    def __init__(self, project: QgsProject, layer: QgsMapLayer) -> None:
-        self._project, self._id = project, layer.id()
+    def __init__(self, layer: QgsMapLayer, view: str | None) -> None:
+        self.id, self.view = layer.id(), view
         self._source, self._provider = layer.source(), layer.providerType()
-        self._levels = _levels_shown(layer) if is_styled_output(layer) else None
         self._style = QgsMapLayerStyle()
         self._style.readFromLayer(layer)
 
-    def reopen(self, is_replaced: bool) -> None:
-        layer = self._project.mapLayer(self._id)
-        if layer is None:
-            return
+    def reopen(self, layer: QgsMapLayer) -> None:
         layer.setDataSource(self._source, layer.name(), self._provider)
         self._style.writeToLayer(layer)
-        if is_replaced and is_styled_output(layer):
-            if _levels_shown(layer) != self._levels:
-                # Its name would give the new values a height or a quantity that is not theirs.
-                remove_layer(self._project, layer)
-                return
-            described = layer.metadata()
-            described.setAbstract("")  # It listed the earlier run's settings.
-            layer.setMetadata(described)
         layer.triggerRepaint()
 
 
-def _is_on(layer: QgsMapLayer, files: Sequence[Path]) -> bool:
-    if layer.providerType() not in ("gdal", "ogr", "mdal"):
-        return False
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    with suppress(OSError, ValueError):
-        return any(os.path.samefile(parts.get("path") or layer.source(), file) for file in files)
-    return False
+def _noted(layers: Sequence[QgsMapLayer]) -> list[_ClosedLayer]:
+    from ..styling.contents import open_output, shown_by
 
-
-def _levels_shown(layer: QgsMapLayer) -> object:
-    """The descriptions of a raster's bands, or the heights of a vector layer's features."""
-    if isinstance(layer, QgsRasterLayer):
-        return [layer.bandName(band + 1) for band in range(layer.bandCount())]
-    if isinstance(layer, QgsVectorLayer) and layer.subsetString():
-        return layer.uniqueValues(layer.fields().lookupField("height_m"))
-    return None
+    outputs = {path: open_output(path) for path in set(map(file_of, layers))}
+    shown = [(layer, outputs[file_of(layer)]) for layer in layers]
+    return [_ClosedLayer(layer, output and shown_by(layer, output)) for layer, output in shown]
 
 
 def _forget_last_mesh() -> None:

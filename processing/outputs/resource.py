@@ -16,17 +16,12 @@ from ...windmass_plugin.reading.stations.times.clock import utc_seconds
 from ..call import Call
 from ..declare import POINTS, Definition, features_output, number, text_input
 from ..parameters import clock
+from ..parameters.look import colour_breaks
 from ..parameters.own_points import OwnPoints
 from . import files
 from .rim import OUTPUT_RIM, rim_features, rim_output
 from .sinks import Features, Results, Row, field, point, utc
-from .uncertainty import (
-    OUTPUT_MASTS,
-    UNCERTAINTY_MAPS,
-    register_uncertainty,
-    uncertainty_options,
-    uncertainty_outputs,
-)
+from .uncertainty import register_uncertainty, uncertainty_options, uncertainty_outputs
 
 if TYPE_CHECKING:
     from ...windmass_plugin import WindResource
@@ -58,13 +53,6 @@ _MAPS = {
 _RESOURCE, _WRG, _ANIMATION, _SERIES = (
     f"OUTPUT_{name}" for name in ("RESOURCE", "WRG", "ANIMATION", "SERIES")
 )
-_WHOLE = {
-    _RESOURCE: quantities.RESOURCE,
-    _ANIMATION: quantities.ANIMATION,
-    _SERIES: quantities.SERIES,
-    OUTPUT_RIM: quantities.RIM,
-    OUTPUT_MASTS: quantities.NEXT_MASTS,
-}
 _SERIES_FIELDS = ("height_m", "u", "v", "w", "speed", "direction", "power")
 
 
@@ -85,6 +73,7 @@ def resource_outputs() -> Iterator[Definition]:
             "forecast has all its steps.",
         )
     yield from uncertainty_options()
+    yield colour_breaks()
     for name, (_, label, meaning) in _MEANS.items():
         yield files.raster_output(f"OUTPUT_{name}", label, f"{meaning}; a band for each level.")
     yield from uncertainty_outputs()
@@ -123,6 +112,7 @@ def resource_outputs() -> Iterator[Definition]:
         by_default=False,
     )
     yield rim_output()
+    yield files.kmz_output("with their legends and the stations")
 
 
 def resource_results(
@@ -146,6 +136,7 @@ def resource_results(
     options |= register_uncertainty(call, results)
     results.layer(OUTPUT_RIM, lambda resource: rim_features(resource.metadata, resource.crs))
     results.file(_RESOURCE, "resource")
+    results.file("OUTPUT_KMZ", "kmz", "FileOutput")
     results.file(_WRG, "wrg", "FileOutput")
     results.file(_ANIMATION, "animation", "FileOutput")
     options["animation"] = [
@@ -159,21 +150,10 @@ def resource_results(
 
 def show_resource(call: Call, results: Results, resource: WindResource) -> dict[str, str]:
     """Have the outputs styled when QGIS loads them, and return their paths by parameter name."""
-    from ..styling.group import Shown, load_as_group
-    from ..styling.loading import load_mesh
-
-    paths, context = results.finish(), call.context
-    shown = {
-        paths[name]: Shown(*resource._contents(role))
-        for name, role in (_MAPS | UNCERTAINTY_MAPS).items()
-        if name in paths
-    }
-    shown |= {paths[name]: Shown(kind) for name, kind in _WHOLE.items() if name in paths}
-    with_maps = any(map(context.willLoadLayerOnCompletion, shown))
-    if _ANIMATION in paths and (with_maps or call.is_to_be_loaded(_ANIMATION)):
-        load_mesh(context, paths[_ANIMATION], _ANIMATION)
-    load_as_group(context, shown, resource.metadata)
-    return paths
+    loaded = map(call.context.willLoadLayerOnCompletion, results.paths.values())
+    # QGIS loads no file output by itself, so the animation comes with the maps.
+    is_wanted = _ANIMATION in results.paths and (any(loaded) or call.is_to_be_loaded(_ANIMATION))
+    return results.show(resource.metadata, [results.paths[_ANIMATION]] if is_wanted else [])
 
 
 def _series_features(points: OwnPoints, resource: WindResource) -> Features:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable, NamedTuple
 
 from qgis.core import (
@@ -31,7 +32,9 @@ from ...windmass_plugin.core.errors import OutputError
 from ...windmass_plugin.core.formats import POINT_DRIVERS
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.writing.staging import Stage, check_extension
+from ...windmass_plugin.writing.style_files import LAYER_FILES
 from ..call import Call
+from ..parameters.look import read_look
 from .project_layers import ProjectLayers
 
 if TYPE_CHECKING:
@@ -104,7 +107,7 @@ class Results:
     """
 
     def __init__(self, call: Call) -> None:
-        self._call = call
+        self._call, self._look = call, read_look(call)
         self.paths: dict[str, str] = {}  # each output's path or layer, by its parameter
         self._files: dict[str, str] = {}
         self._layers: list[tuple[Destination, Callable[[Any], Features]]] = []
@@ -142,9 +145,13 @@ class Results:
         """
         from ...windmass_plugin.writing.outputs import HostOutputs
 
-        files = [destination.file for destination, _ in self._layers if destination.file]
-        holder = ProjectLayers(self._call.context.project())
-        return HostOutputs(self._save, files, self._call.input_files, untiled_output, holder)
+        holder, inputs = (
+            ProjectLayers(self._call.context.project(), self._look),
+            self._call.input_files,
+        )
+        return HostOutputs(
+            self._save, self._layer_files, inputs, untiled_output, holder, self._look.breaks
+        )
 
     def finish(self) -> dict[str, str]:
         """Write the database tables, and return all outputs' paths by parameter name.
@@ -155,7 +162,24 @@ class Results:
             self._through_sink(destination, features, Progress())
         return self.paths
 
+    def show(self, metadata: Mapping[str, str], more: Sequence[str] = ()) -> dict[str, str]:
+        """Finish, and have the outputs that QGIS would load put in one group, with `more`."""
+        from ..styling.loading import load_as_group
+
+        paths, context = self.finish(), self._call.context
+        loaded = [path for path in paths.values() if context.willLoadLayerOnCompletion(path)]
+        if loaded or more:
+            project = context.layerToLoadOnCompletionDetails(loaded[0]).project if loaded else None
+            load_as_group(context, [*loaded, *more], metadata, self._look, project)
+        return paths
+
+    @property
+    def _layer_files(self) -> list[str]:
+        return [destination.file for destination, _ in self._layers if destination.file]
+
     def _save(self, result: object, stage: Stage, progress: Progress) -> None:
+        from ..styling.saved_styles import save_styles
+
         for destination, convert in self._layers:
             features = convert(result)
             if destination.file:
@@ -165,6 +189,11 @@ class Results:
                 self._through_sink(destination, features, progress)
             else:
                 self._tables.append((destination, features))
+        targets = [Path(file).resolve() for file in (*self._files.values(), *self._layer_files)]
+        staged = {
+            target: stage(target) for target in targets if target.suffix.lower() in LAYER_FILES
+        }
+        save_styles(staged, self._look.breaks, progress)
 
     def _through_sink(
         self, destination: Destination, features: Features, progress: Progress

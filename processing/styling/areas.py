@@ -2,30 +2,22 @@
 
 from __future__ import annotations
 
-from qgis.core import (
-    QgsCategorizedSymbolRenderer,
-    QgsFillSymbol,
-    QgsRendererCategory,
-    QgsVectorLayer,
-)
+from qgis.core import QgsFillSymbol, QgsVectorLayer
 
 from ...windmass_plugin.core.wind_classes import CLASS_COLOURS, class_labels
+from .levels import Rule
 
 
-def style_areas(layer: QgsVectorLayer, height: float) -> None:
-    """Fill the polygons by wind class, labelled with the limits at `height` m above ground."""
-    renderer = QgsCategorizedSymbolRenderer("class")
+def area_rules(height: float) -> list[Rule]:
+    """Return a fill for each wind class, labelled with its limits at `height` m above ground."""
+    outline, rules = {"outline_color": "90,90,90", "outline_width": "0.1"}, []
     for number, (colour, label) in enumerate(zip(CLASS_COLOURS, class_labels(height)), 1):
-        fill = {
-            "color": ",".join(map(str, colour)),
-            "outline_color": "90,90,90",
-            "outline_width": "0.1",
-        }
-        renderer.addCategory(QgsRendererCategory(number, QgsFillSymbol.createSimple(fill), label))
-    layer.setRenderer(renderer)
+        fill = QgsFillSymbol.createSimple({"color": ",".join(map(str, colour)), **outline})
+        rules.append(Rule(fill, 0, 0, f'"class" = {number}', label))
+    return rules
 
 
 def style_rim(layer: QgsVectorLayer) -> None:
     """Hatch the rim, so that the map still shows through it."""
-    hatching = {"style": "b_diagonal", "color": "40,40,40,150", "outline_color": "40,40,40,150"}
+    hatching = {"style": "b_diagonal", "color": "40,40,40,80", "outline_color": "40,40,40,150"}
     layer.renderer().setSymbol(QgsFillSymbol.createSimple(hatching))

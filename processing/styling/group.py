@@ -1,147 +1,163 @@
-"""Post-processing that splits each loaded output into one layer a band, in one group."""
+"""A run's outputs as one group of styled layers: adding it, and refreshing it after a new run."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProject
+from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsMapLayerLegendUtils,
+    QgsProject,
+    QgsRasterLayer,
+)
 
 from ...windmass_plugin.core import quantities
-from ...windmass_plugin.core.quantities import Band, Quantity
-from ...windmass_plugin.core.settings import MAX_LEVELS
-from .animation import style_animation
-from .areas import style_areas, style_rim
-from .arrows import style_arrows
-from .errors import style_errors
-from .loading import after_loading
-from .masts import style_masts
-from .mesh import style_mesh
-from .rasters import shared_breaks, style_band
-from .temporal import show_at_its_time, show_in_month, step_by_month
-from .tree import Group
-
-_MARKS = (
-    quantities.ERRORS,
-    quantities.TURBINES,
-    quantities.NEXT_MASTS,
-    quantities.SERIES,
-    quantities.VECTORS,
-    quantities.MESH,
-    quantities.RIM,
+from ...windmass_plugin.reading.saved_run import run_time, run_title
+from ..layer_files import file_of, is_on
+from .arrangement import MARKS, place_of
+from .contents import Output, View, open_output, shown_by
+from .levels import level_filter
+from .stylist import Stylist, has_our_style
+from .surroundings import find_dem, is_surrounding, show_hillshade, show_stations
+from .temporal import step_by_month
+from .tree import (
+    add_layer,
+    group_of,
+    is_styled_output,
+    new_group,
+    remove_layer,
+    retitle,
+    set_aside,
 )
-_OVERLAYS = (*_MARKS, quantities.ANIMATION)
-_TOP_TO_BOTTOM = (*_OVERLAYS, quantities.CLASS_AREAS, *quantities.RASTERS)
-_MOST_BANDS = 12 * MAX_LEVELS
+
+if TYPE_CHECKING:
+    from ..parameters.look import Look
+
+_VIEW = "windmass/view"
 
 
-class Shown(NamedTuple):
-    """What an output holds, which decides how it is split into layers and styled."""
+class Reopened(NamedTuple):
+    """A layer whose file was replaced, and the name of the view that it showed of the old one."""
 
-    quantity: Quantity
-    bands: Sequence[Band] = ()  # none for an output that stays one layer
-    scale_from: str | None = None  # another raster, whose range of colours this one shares
-
-    @property
-    def is_monthly(self) -> bool:
-        return any(band.month for band in self.bands)
-
-    @property
-    def rank(self) -> int:
-        """The position in the group, lowest on top.
-
-        Monthly maps lie over the other maps, so that ticking their group shows them.
-        """
-        is_low = not (self.is_monthly or self.quantity in _OVERLAYS)
-        return (_TOP_TO_BOTTOM.index(self.quantity) + len(_TOP_TO_BOTTOM) * is_low) * _MOST_BANDS
+    layer: QgsMapLayer
+    view: str | None
 
 
-def load_as_group(
-    context: QgsProcessingContext, outputs: Mapping[str, Shown], metadata: Mapping[str, str]
+def add_run(
+    project: QgsProject, outputs: Sequence[Output], metadata: Mapping[str, str], look: Look
 ) -> None:
-    """Have the `outputs` (by destination) that QGIS will load styled and put in one group."""
-    loaded = {key: each for key, each in outputs.items() if context.willLoadLayerOnCompletion(key)}
-    maps = [each for each in loaded.values() if each.quantity not in _MARKS]
-    on_top = min(maps, key=lambda each: (not each.bands, each.is_monthly, each.rank), default=None)
-    group = Group(set(loaded), hides_nothing=not maps)
-    for destination, shown in loaded.items():
-        ticked = shown is on_top or shown.quantity in set(_MARKS) - {quantities.SERIES}
-        after_loading(context, destination, _Splitter(group, shown, metadata, ticked))
+    """Add the outputs' layers that the project lacks, to the group of those that it has."""
+    kept = [
+        (layer, shown_by(layer, output), output)
+        for layer in project.mapLayers().values()
+        for output in outputs
+        if is_styled_output(layer) and not is_surrounding(layer) and is_on(layer, [output.source])
+    ]
+    stylist, present = Stylist(outputs, look.breaks), {(o.source, name) for _, name, o in kept}
+    for layer, name, output in kept:
+        for view in (view for view in output.views if view.name == name):
+            stylist.refit(layer, view)
+            _describe(project, layer, view, metadata)
+    views = [view for output in outputs for view in output.views]
+    hub_height = max((view.band.height for view in views if view.band), default=0)
+    views = [view for view in views if (view.output.source, view.name) not in present]
+    views.sort(key=lambda view: place_of(view, hub_height).order)
+    has_maps = any(output.quantity not in MARKS for output in outputs)
+    title = run_title(metadata, outputs[0].quantity.title)
+    group = group_of(project, (layer for layer, *_ in kept))
+    if group is None:
+        group = new_group(project, title, hides_nothing=not has_maps)
+    names = {view.name for view in views}
+    members = [node.layer() for node in group.findLayers() if node.layer()]
+    if superseded := [layer for layer in members if layer.customProperty(_VIEW) in names]:
+        set_aside(group, superseded)
+    for view, layer in zip(views, stylist.layers(views)):
+        (folders, rank), quantity = place_of(view, hub_height), view.output.quantity
+        layer.setCustomProperty(_VIEW, view.name)
+        ticked = quantity is not quantities.SERIES
+        node = add_layer(project, group, layer, rank, folders, ticked=ticked)
+        _describe(project, layer, view, metadata)
+        is_first = not (view.band and view.band.month) or len(node.parent().children()) == 1
+        node.setExpanded(node.isVisible() and is_first)
+    if months := [view.band.month for view in views if view.band and view.band.month]:
+        step_by_month(project, months)
+    _surround(project, group, outputs, metadata, look, may_add=True)
 
 
-class _Splitter:
-    """The action that splits one loaded output into a styled layer for each band."""
-
-    def __init__(
-        self, group: Group, shown: Shown, metadata: Mapping[str, str], ticked: bool
-    ) -> None:
-        self._group, self._shown, self._metadata, self._ticked = group, shown, metadata, ticked
-        self._bands = shown.bands[: _MOST_BANDS if shown.is_monthly else MAX_LEVELS]
-
-    def __call__(self, project: QgsProject, layer: QgsMapLayer) -> None:
-        described = layer.metadata()
-        described.setAbstract("\n".join(f"{k}={v}" for k, v in self._metadata.items()))
-        layer.setMetadata(described)
-        quantity, bands = self._shown.quantity, self._bands
-        if not bands:
-            _style_whole(layer, quantity)
-            node = self._group.add(project, layer, self._shown.rank, shown=self._ticked)
-            node.setExpanded(quantity in (quantities.ERRORS, quantities.MESH))
-            return
-        layers = [layer, *(layer.clone() for _ in bands[1:])]
-        self._style(layers)
-        for index, (each, band) in enumerate(zip(layers, bands)):
-            which = f", band {index + 1}" if bands.count(band) > 1 else ""
-            each.setName(quantity.named(band) + which)
-            subgroup = quantity.named(Band(band.height, "by month")) if band.month else None
-            shown = self._ticked and index == 0
-            node = self._group.add(
-                project, each, self._shown.rank + index, shown=shown, subgroup=subgroup
-            )
-            leads_months = bool(subgroup) and len(node.parent().children()) == 1
-            node.setExpanded(leads_months or (shown and quantity is not quantities.VECTORS))
-            if shown and subgroup:
-                node.parent().setItemVisibilityChecked(True)
-            each.triggerRepaint()
-        if self._shown.is_monthly:
-            step_by_month(project, [band.month for band in bands])
-
-    def _style(self, layers: Sequence[QgsMapLayer]) -> None:
-        quantity, heights = self._shown.quantity, [band.height for band in self._bands]
-        if quantity is quantities.VECTORS:
-            fastest = layers[0].maximumValue(layers[0].fields().lookupField("speed"))
-            spacing = float(self._metadata["WINDMASS_VECTOR_SPACING"])
-            for layer, height in zip(layers, heights):
-                layer.setSubsetString(
-                    f'"height_m" > {height - 1e-6!r} AND "height_m" < {height + 1e-6!r}'
-                )
-                style_arrows(layer, spacing, max(float(fastest or 0), 0.1))
-        elif quantity is quantities.CLASS_AREAS:
-            for number, (layer, height) in enumerate(zip(layers, heights), 1):
-                layer.setSubsetString(f'"band" = {number}')
-                style_areas(layer, height)
-        else:
-            source = self._shown.scale_from or layers[0].source()
-            breaks = shared_breaks(source, quantity, len(layers))
-            for number, (layer, band) in enumerate(zip(layers, self._bands), 1):
-                style_band(layer, number, band.height, quantity, breaks)
-                if band.month:
-                    show_in_month(layer, band.month)
+def refresh_run(project: QgsProject, reopened: Sequence[Reopened], look: Look) -> None:
+    """Fit our layers to their files' new contents, and remove those whose map is gone."""
+    ours = [
+        (layer, name)
+        for layer, name in reopened
+        if not is_surrounding(layer) and (is_styled_output(layer) or has_our_style(layer))
+    ]
+    by_file = {path: open_output(path) for path in {file_of(layer) for layer, _ in ours}}
+    outputs = [output for output in by_file.values() if output]
+    metadata = next((output.metadata for output in outputs if output.metadata), {})
+    stylist, group = Stylist(outputs, look.breaks), group_of(project, (k for k, _ in ours))
+    members = [node.layer().id() for node in group.findLayers() if node.layer()] if group else []
+    for layer, name in ours:
+        output = by_file[file_of(layer)]
+        view = next((v for v in output.views if v.name == name), None) if output else None
+        if not is_styled_output(layer):
+            # The user added the file itself, which came with its saved style.
+            if output:
+                stylist.refit(layer, view if view and _is_raster(layer) else output.first_view)
+        elif view:
+            if output and output.quantity is quantities.CLASS_AREAS:
+                layer.setSubsetString(level_filter(view))
+            stylist.refit(layer, view)
+            _describe(project, layer, view, metadata)
+        elif name or not output:
+            # Its name would give the new values a height or a quantity that is not theirs.
+            remove_layer(project, layer)
+    left = [layer for layer in map(project.mapLayer, members) if layer]
+    if all(map(is_surrounding, left)):
+        for layer in left:
+            remove_layer(project, layer)
+    elif outputs:
+        _surround(project, group, outputs, metadata, look, may_add=False)
 
 
-def _style_whole(layer: QgsMapLayer, quantity: Quantity) -> None:
-    layer.setName(quantity.title)
-    if quantity is quantities.ANIMATION:
-        style_animation(layer)
-    elif quantity is quantities.ERRORS:
-        style_errors(layer)
-    elif quantity is quantities.NEXT_MASTS:
-        style_masts(layer)
-    elif quantity is quantities.MESH:
-        style_mesh(layer)
-    elif quantity is quantities.RIM:
-        style_rim(layer)
-    elif quantity is quantities.SERIES:
-        show_at_its_time(layer, "time_utc")
-    elif quantity is quantities.RESOURCE:
-        style_band(layer, 1, 0, quantity, shared_breaks(layer.source(), quantity, 1))
+def _is_raster(layer: QgsMapLayer) -> bool:
+    return isinstance(layer, QgsRasterLayer)
+
+
+def _surround(
+    project: QgsProject,
+    group: QgsLayerTreeGroup,
+    outputs: Sequence[Output],
+    metadata: Mapping[str, str],
+    look: Look,
+    *,
+    may_add: bool,
+) -> None:
+    """Give the group its run's name, stations and hillshade."""
+    maps = [output for output in outputs if output.quantity not in MARKS]
+    if metadata:
+        retitle(project, group, run_title(metadata, outputs[0].quantity.title))
+    # Turbines and other points of the user's may be in another CRS than the stations.
+    on_grid = maps or [output for output in outputs if output.quantity is quantities.VECTORS]
+    if metadata and on_grid:
+        show_stations(project, group, metadata, on_grid[0].crs, may_add=may_add)
+    dem = look.dem or find_dem(project, metadata, [output.source for output in maps])
+    show_hillshade(project, group, dem, may_add=may_add and bool(maps))
+
+
+def _describe(
+    project: QgsProject, layer: QgsMapLayer, view: View, metadata: Mapping[str, str]
+) -> None:
+    """List the run's settings in the layer's metadata, and head a raster's legend with its time."""
+    described = layer.metadata()
+    described.setAbstract("\n".join(f"{key}={text}" for key, text in metadata.items()))
+    layer.setMetadata(described)
+    node = project.layerTreeRoot().findLayer(layer.id())
+    if node and view.band and _is_raster(layer):
+        # This takes the place of QGIS's "Band 3: …".
+        time = view.band.detail if view.band.month else run_time(metadata)
+        caption = time[:1].upper() + time[1:] or f"At {view.band.height:g} m"
+        QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, caption)
+        layer.legendChanged.emit()
+    layer.triggerRepaint()

@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QPainter
 
 from ...windmass_plugin.core import quantities
-from ...windmass_plugin.core.breaks import Breaks
+from ...windmass_plugin.core.breaks import NO_BREAKS, Breaks
 from ...windmass_plugin.core.errors import InputError
 from ...windmass_plugin.reading.rasters.raster import Raster, RasterReader
 from ...windmass_plugin.reading.saved_map import MapScales, read_saved_map
@@ -28,25 +28,25 @@ if TYPE_CHECKING:
     from ...windmass_plugin.core.formats import FilePath
 
 _SUN_AZIMUTH, _SUN_HEIGHT = 315, 45
-# Level ground then keeps nearly all of a map's colour, and the darkest slope over half of it.
-_BRIGHTNESS, _STRENGTH = 62, 0.55
+# Level ground then keeps nearly all of a map's colour, and the darkest slope half of it.
+_BRIGHTNESS, _STRENGTH = 66, 0.65
 # Gentle relief is exaggerated until its steep slopes reach this, by at most this factor.
-_STEEP, _MOST_EXAGGERATION = 0.6, 4
+_STEEP, _MOST_EXAGGERATION = 0.9, 5
 _SAMPLES_A_SIDE = 400
 
 
-def styled_band(path: FilePath, band: int, breaks: Breaks | None = None) -> QgsRasterLayer:
+def styled_band(path: FilePath, band: int, breaks: Breaks = NO_BREAKS) -> QgsRasterLayer:
     """Return a named and coloured layer of one band (from 1) of any raster output."""
     saved = read_saved_map(os.fspath(path))
     if band not in saved.bands:
         raise InputError(f"Band {band} of '{saved.path}' is no map. Choose another band.")
     layer = open_raster_layer(saved.path, saved.quantity.named(saved.bands[band]))
-    style_band(layer, band, saved.quantity, MapScales([saved], breaks or {}).of(saved, band))
+    style_band(layer, band, saved.quantity, MapScales([saved], breaks).of(saved, band))
     return layer
 
 
 def hillshade_layer(dem: FilePath | Raster) -> QgsRasterLayer:
-    """Return the DEM's shading, which darkens the maps that lie *under* it. It needs no new file."""
+    """Return the DEM's shading, which darkens the maps that lie under it."""
     dem = Raster.of(dem)
     reader = RasterReader(dem, "The DEM")
     layer = open_raster_layer(os.fspath(dem.path), quantities.HILLSHADE.title)

@@ -1,8 +1,9 @@
-"""Running our own code on an output once QGIS has loaded it."""
+"""Having a run's outputs loaded as one group, when QGIS would load them one by one."""
 
 from __future__ import annotations
 
-from typing import Callable
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING
 
 from qgis.core import (
     QgsMapLayer,
@@ -11,40 +12,71 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingUtils,
     QgsProject,
+    QgsVectorLayer,
 )
 
-from .tree import drop_earlier_run
+from .contents import Output, open_output, vector_output
+from .group import add_run
 
-Action = Callable[[QgsProject, QgsMapLayer], None]
+if TYPE_CHECKING:
+    from ..parameters.look import Look
 
 # QGIS holds only the C++ half of a post-processor; the Python half must live until it has run.
-_waiting: set[_PostProcessor] = set()
+_waiting: set[_GroupLoader] = set()
 
 
-def load_mesh(context: QgsProcessingContext, path: str, name: str) -> None:
-    """Have QGIS load a file output as a mesh layer, which it does not do by itself."""
-    hint = QgsProcessingUtils.LayerHint.Mesh
-    details = QgsProcessingContext.LayerDetails(name, context.project(), name, hint)
-    context.addLayerToLoadOnCompletion(path, details)
+def load_as_group(
+    context: QgsProcessingContext,
+    sources: Collection[str],
+    metadata: Mapping[str, str],
+    look: Look,
+    project: QgsProject | None,
+) -> None:
+    """Have `sources`, which are files or the context's layers, added to the project at the end.
+
+    QGIS would rename a layer that is on such a file already. So it is given an empty stand-in to
+    load instead, whose post-processor adds the group.
+    """
+    stand_in = QgsVectorLayer("None", "WindMass", "memory")
+    context.temporaryLayerStore().addMapLayer(stand_in)
+    project = project or context.project() or QgsProject.instance()
+    context.addLayerToLoadOnCompletion(
+        stand_in.id(), QgsProcessingContext.LayerDetails(stand_in.name(), project, "")
+    )
+    others = context.layersToLoadOnCompletion()
+    names = {source: others.pop(source).name for source in sources if source in others}
+    context.setLayersToLoadOnCompletion(others)
+    loader = _GroupLoader(project, {s: names.get(s, "") for s in sources}, metadata, look)
+    _waiting.add(loader)
+    context.layerToLoadOnCompletionDetails(stand_in.id()).setPostProcessor(loader)
 
 
-def after_loading(context: QgsProcessingContext, destination: str, action: Action) -> None:
-    """Have `action` called with the layer of `destination` once QGIS has loaded it."""
-    details = context.layerToLoadOnCompletionDetails(destination)
-    processor = _PostProcessor(destination, details.project, action)
-    _waiting.add(processor)
-    details.setPostProcessor(processor)
-
-
-class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, destination: str, project: QgsProject | None, action: Action) -> None:
+class _GroupLoader(QgsProcessingLayerPostProcessorInterface):
+    def __init__(
+        self, project: QgsProject, names: dict[str, str], metadata: Mapping[str, str], look: Look
+    ) -> None:
         super().__init__()
-        self._destination, self._project, self._action = destination, project, action
+        self._project, self._names, self._metadata, self._look = project, names, metadata, look
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         _waiting.discard(self)
-        project = self._project or context.project() or QgsProject.instance()
-        drop_earlier_run(project, layer, self._destination)
-        self._action(project, layer)
+        self._project.removeMapLayer(layer.id())
+        outputs = list(filter(None, (self._open(source, context) for source in self._names)))
+        if outputs:
+            add_run(self._project, outputs, self._metadata, self._look)
+
+    def _open(self, source: str, context: QgsProcessingContext) -> Output | None:
+        """Return the output at `source`. One that is no map, such as a table, is added as it is."""
+        store = context.temporaryLayerStore()
+        if not store.mapLayer(source) and (output := open_output(source)):
+            return output
+        layer = QgsProcessingUtils.mapLayerFromString(source, context)
+        if layer is None or store.takeMapLayer(layer) is None:
+            return None
+        output = vector_output(layer)
+        if output is None:
+            layer.setName(self._names[source])
+            self._project.addMapLayer(layer)
+        return output

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsGraduatedSymbolRenderer,
     QgsMarkerSymbol,
     QgsRendererRange,
+    QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
 
@@ -19,7 +20,7 @@ def style_mesh(layer: QgsVectorLayer) -> None:
     """Colour triangles by percentiles of their error indicator, or draw nodes as dots."""
     if layer.fields().lookupField("indicator") < 0:
         dot = {"color": "black", "size": "0.6", "outline_style": "no"}
-        layer.renderer().setSymbol(QgsMarkerSymbol.createSimple(dot))
+        layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(dot)))
         return
     limits = np.percentile(
         [feature["indicator"] for feature in layer.getFeatures()], _SHARES

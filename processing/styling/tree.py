@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from qgis.core import (
     QgsLayerTreeGroup,
@@ -14,65 +15,92 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-_RANK = "windmass/rank"
+# Custom properties: a node's place among its siblings, and the names that we gave to groups.
+_RANK, _TITLE, _FOLDER = "windmass/rank", "windmass/title", "windmass/folder"
 _OUTPUT = "windmass/output"
 
 
-class Group:
-    """A run's layer group, made on first use, since its post-processors may run in any order."""
+class Folder(NamedTuple):
+    """A subgroup. Lower ranks stand higher."""
 
-    def __init__(self, destinations: Collection[str], *, hides_nothing: bool) -> None:
-        self._destinations, self._hides_nothing = destinations, hides_nothing
-        self._node: QgsLayerTreeGroup | None = None
-
-    def add(
-        self,
-        project: QgsProject,
-        layer: QgsMapLayer,
-        rank: int,
-        *,
-        shown: bool,
-        subgroup: str | None = None,
-    ) -> QgsLayerTreeLayer:
-        """Add a layer to the project and the group, and return its node.
-
-        Lower ranks stand higher. A subgroup starts unticked, with all its layers ticked.
-        """
-        root = project.layerTreeRoot()
-        if self._node is None:
-            index = 0 if self._hides_nothing else _below_points_and_lines(root, self._destinations)
-            self._node = root.insertGroup(index, _unused_name(root))
-        parent = self._node
-        if subgroup:
-            parent = parent.findGroup(subgroup) or _insert(
-                parent, QgsLayerTreeGroup(subgroup, False), rank
-            )
-        earlier = root.findLayer(layer.id())
-        project.addMapLayer(layer, False)
-        node = QgsLayerTreeLayer(layer)
-        node.setItemVisibilityChecked(shown or bool(subgroup))
-        _insert(parent, node, rank)
-        # This comes last, since a layer that loses its last node is removed from the project.
-        if earlier is not None:
-            _remove_node(earlier)
-        return node
+    name: str
+    rank: int
+    shows_one: bool = True  # ticking one of its members unticks the others
+    is_open: bool = False
 
 
-def drop_earlier_run(project: QgsProject, layer: QgsMapLayer, destination: str) -> None:
-    """Remove an earlier run's layers of `destination`, and reopen `layer` on the new file.
+def new_group(project: QgsProject, title: str, *, hides_nothing: bool) -> QgsLayerTreeGroup:
+    """Add a run's group, above the project's maps but under its points and lines."""
+    root = project.layerTreeRoot()
+    group = root.insertGroup(0 if hides_nothing else _below_points_and_lines(root), "")
+    group.setCustomProperty(_TITLE, "")
+    retitle(project, group, title)
+    return group
 
-    They would otherwise show the new values under their old names.
+
+def retitle(project: QgsProject, group: QgsLayerTreeGroup, title: str) -> None:
+    """Name a run's group, with a number if the name is taken, unless the user has named it."""
+    if group.name() != group.customProperty(_TITLE):
+        return
+    name, number = title, 1
+    while project.layerTreeRoot().findGroup(name) not in (None, group):
+        number += 1
+        name = f"{title} ({number})"
+    group.setName(name)
+    group.setCustomProperty(_TITLE, name)
+
+
+def group_of(project: QgsProject, layers: Iterable[QgsMapLayer]) -> QgsLayerTreeGroup | None:
+    """Return the run's group that holds one of the layers, if the user has left any in it."""
+    for layer in layers:
+        node = project.layerTreeRoot().findLayer(layer.id())
+        while node is not None:
+            if node.customProperty(_TITLE) is not None:
+                return node
+            node = node.parent()
+    return None
+
+
+def add_layer(
+    project: QgsProject,
+    group: QgsLayerTreeGroup,
+    layer: QgsMapLayer,
+    rank: int,
+    folders: Sequence[Folder] = (),
+    *,
+    ticked: bool = True,
+) -> QgsLayerTreeLayer:
+    """Add a layer within these nested folders, and return its node.
+
+    In a folder that shows one member, only the first that is added is ticked.
     """
-    for other in list(project.mapLayers().values()):
-        if other is not layer and other.customProperty(_OUTPUT) == destination:
-            remove_layer(project, other)
-    if layer.providerType() in ("gdal", "ogr", "mdal"):
-        # QGIS hands back any layer that the project had of this path, open on the old file.
-        layer.reload()
-        layer.setDataSource(destination, layer.name(), layer.providerType())
-        if isinstance(layer, QgsVectorLayer):
-            layer.setSubsetString("")
-    layer.setCustomProperty(_OUTPUT, destination)
+    for folder in folders:
+        found = [c for c in group.children() if c.customProperty(_FOLDER) == folder.name]
+        if not found:
+            found = [QgsLayerTreeGroup(folder.name, folder.is_open)]
+            found[0].setCustomProperty(_FOLDER, folder.name)
+            found[0].setIsMutuallyExclusive(folder.shows_one)
+            _insert(group, found[0], folder.rank)
+            found[0].setExpanded(folder.is_open)
+        group = found[0]
+    layer.setCustomProperty(_OUTPUT, True)
+    project.addMapLayer(layer, False)
+    node = QgsLayerTreeLayer(layer)
+    node.setItemVisibilityChecked(ticked)
+    _insert(group, node, rank)
+    node.setExpanded(False)
+    return node
+
+
+def set_aside(group: QgsLayerTreeGroup, layers: Sequence[QgsMapLayer]) -> None:
+    """Move layers from a run's group into an unticked group of its name, just under it."""
+    parent, earlier = group.parent(), QgsLayerTreeGroup(f"{group.name()} (earlier run)", False)
+    parent.insertChildNode(parent.children().index(group) + 1, earlier)
+    earlier.setExpanded(False)
+    for node in [group.findLayer(layer.id()) for layer in layers]:
+        # The copy comes first, since a layer that loses its last node is removed from the project.
+        earlier.addChildNode(node.clone())
+        _remove_node(node)
 
 
 def is_styled_output(layer: QgsMapLayer) -> bool:
@@ -81,7 +109,7 @@ def is_styled_output(layer: QgsMapLayer) -> bool:
 
 
 def remove_layer(project: QgsProject, layer: QgsMapLayer) -> None:
-    """Remove a layer from the project, with the groups of ours that this leaves empty."""
+    """Remove a layer from the project, with the folders of ours that this leaves empty."""
     identifier = layer.id()
     node = project.layerTreeRoot().findLayer(identifier)
     if node is not None:
@@ -89,11 +117,15 @@ def remove_layer(project: QgsProject, layer: QgsMapLayer) -> None:
     project.removeMapLayer(identifier)
 
 
-def _insert(parent: QgsLayerTreeGroup, node: QgsLayerTreeNode, rank: int) -> QgsLayerTreeNode:
+def _insert(parent: QgsLayerTreeGroup, node: QgsLayerTreeNode, rank: int) -> None:
     node.setCustomProperty(_RANK, rank)
-    node.setExpanded(False)
-    parent.insertChildNode(sum(c.customProperty(_RANK, 0) < rank for c in parent.children()), node)
-    return node
+    siblings, shows_one = parent.children(), parent.isMutuallyExclusive()
+    # QGIS loses count of the ticked member when another is put before it.
+    parent.setIsMutuallyExclusive(False)
+    if shows_one:
+        node.setItemVisibilityChecked(not any(c.itemVisibilityChecked() for c in siblings))
+    parent.insertChildNode(sum(int(c.customProperty(_RANK, 0)) <= rank for c in siblings), node)
+    parent.setIsMutuallyExclusive(shows_one)
 
 
 def _remove_node(node: QgsLayerTreeNode) -> None:
@@ -104,20 +136,12 @@ def _remove_node(node: QgsLayerTreeNode) -> None:
         _remove_node(parent)
 
 
-def _below_points_and_lines(root: QgsLayerTreeGroup, ours: Collection[str]) -> int:
+def _below_points_and_lines(root: QgsLayerTreeGroup) -> int:
     """Return the tree index at which the group hides no stations or roads, and no map hides it."""
     thin = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
     for index, node in enumerate(root.children()):
         nodes = [node] if isinstance(node, QgsLayerTreeLayer) else node.findLayers()
-        layers = [k.layer() for k in nodes if k.layer() and k.layer().source() not in ours]
+        layers = [k.layer() for k in nodes if k.layer() and k.layer().isSpatial()]
         if not all(isinstance(k, QgsVectorLayer) and k.geometryType() in thin for k in layers):
             return index
     return len(root.children())
-
-
-def _unused_name(root: QgsLayerTreeGroup) -> str:
-    name, number = "WindMass", 1
-    while root.findGroup(name) is not None:
-        number += 1
-        name = f"WindMass {number}"
-    return name

@@ -11,6 +11,7 @@ from .errors import InputError
 from .quantities import Quantity
 
 Breaks = Mapping[Quantity, Sequence[float]]
+NO_BREAKS: Breaks = {}
 
 _NAMES = {
     "speed": (quantities.SPEED, quantities.RESOURCE),

@@ -33,7 +33,7 @@ _UNITS = {quantities.POWER: "W/m²", quantities.RESOURCE: "m/s"}
 _IN_PER_CENT = (quantities.CHANCE, quantities.CAPACITY)
 _POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW", "N")
 SAMPLES_A_SIDE = 300
-_STEPS, _ARROW_LENGTHS = 9, 6
+_STEPS, _ARROW_LENGTHS = 9, 8
 _NEARLY_ALL = 0.95
 # The colours span at least this share of the highest value, so that an even map looks even.
 _LEAST_SPAN = 0.1
@@ -63,20 +63,28 @@ class Survey(NamedTuple):
         return cls(sample, (np.nanmin(values), np.nanmax(values)) if sample.size else ())
 
 
+class Filling(NamedTuple):
+    """A wind class that fills a whole map, or else nearly all of it."""
+
+    number: int
+    is_whole: bool
+
+
 def class_scale(height: float, survey: Survey) -> ColourScale:
-    """Return the seven classes at `height` m above ground. A label says if its class fills the map."""
+    """Return the seven classes at `height` m. A label says if its class fills the map."""
     labels, filling = class_labels(height), filling_class(survey)
     if filling:
-        labels[filling[0] - 1] += f" ({filling[1]})"
+        share = "whole map" if filling.is_whole else "nearly all"
+        labels[filling.number - 1] = labels[filling.number - 1].replace(":", f" ({share}):")
     return ColourScale(range(1, 8), CLASS_COLOURS, labels)
 
 
-def filling_class(survey: Survey) -> tuple[int, str] | None:
-    """Return the class that fills all or nearly all of a map, and which of the two in words."""
+def filling_class(survey: Survey) -> Filling | None:
+    """Return the class that fills all or nearly all of a map, if one does."""
     counts = np.bincount(survey.sample.astype(int), minlength=1)
     if not survey.ends or counts.max() < _NEARLY_ALL * len(survey.sample):
         return None
-    return int(counts.argmax()), "whole map" if len(set(survey.ends)) == 1 else "nearly all"
+    return Filling(int(counts.argmax()), len(set(survey.ends)) == 1)
 
 
 def standard_scale(quantity: Quantity) -> ColourScale | None:
@@ -105,7 +113,7 @@ def fitted_scale(quantity: Quantity, surveys: Sequence[Survey]) -> ColourScale:
 
 def arrow_limits(fastest: float) -> list[float]:
     """Return round speeds from 0 to beyond `fastest`, between which arrows have one length."""
-    step = _round_step(max(fastest, 0.5) / _ARROW_LENGTHS)
+    step = _round_step(max(fastest, 0.5) / _ARROW_LENGTHS, (1, 2, 2.5, 5, 10))
     return [round(step * k, 6) for k in range(math.floor(fastest / step) + 2)]
 
 
@@ -113,7 +121,7 @@ def fitted_breaks(sample: np.ndarray, lowest: float, highest: float) -> list[flo
     """Return round breaks from `lowest` to `highest`, closer where the `sample` has most cells.
 
     Even steps would leave a plain round one peak in one colour, and steps of equal area would do
-    that to the peak. So each step holds the same sum of a share of the range and of the area.
+    that to the peak. So the steps are a blend of the two.
     """
     missing = max(_LEAST_SPAN * highest - (highest - lowest), 0) if highest > 1e-3 else 2
     lowest = min(lowest, max(lowest - missing / 2, 0))
@@ -121,9 +129,9 @@ def fitted_breaks(sample: np.ndarray, lowest: float, highest: float) -> list[flo
     values = np.linspace(lowest, highest, 2001)
     by_range = np.linspace(0, 1, len(values))
     by_area = np.searchsorted(np.sort(sample), values) / len(sample) if len(sample) else by_range
-    shares = 0.55 * by_range + 0.45 * by_area
+    shares = 0.7 * by_range + 0.3 * by_area
     exact = np.interp(np.linspace(0, shares[-1], _STEPS + 1), shares, values)
-    finest = max((highest - lowest) / 60, float(np.median(exact)) / 150)
+    finest = max((highest - lowest) / 40, float(np.median(exact)) / 150)
     steps = [_round_step(max(gap / 2.5, finest)) for gap in np.gradient(exact)]
     rounded = [round(value / step) * step for value, step in zip(exact, steps)]
     first = math.floor(lowest / steps[0]) * steps[0]
@@ -152,9 +160,9 @@ def _labelled(quantity: Quantity, breaks: Sequence[float]) -> ColourScale:
     return ColourScale(breaks, _spread(quantity, len(breaks)), labels)
 
 
-def _round_step(least: float) -> float:
+def _round_step(least: float, digits: Sequence[float] = (1, 2, 5, 10)) -> float:
     decade = 10.0 ** math.floor(math.log10(least))
-    return next(digit * decade for digit in (1, 2, 5, 10) if digit * decade >= least)
+    return next(digit * decade for digit in digits if digit * decade >= least)
 
 
 def _spread(quantity: Quantity, count: int) -> list[Colour]:

@@ -68,7 +68,7 @@ ERRORS = Quantity("Errors at the stations", "")
 RIM = Quantity("Uncertain rim", "")
 MESH = Quantity("Solver's mesh", "")
 SAMPLES = Quantity("Wind at your points", "")
-STATIONS = Quantity("Stations", "")
+STATIONS = Quantity("Wind at the stations", "")
 HILLSHADE = Quantity("Hillshade", "")
 # In the order of a layer group.
 RASTERS = (

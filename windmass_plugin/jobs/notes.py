@@ -6,11 +6,17 @@ import json
 import os
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..core.geometry.grid import Grid
 from ..core.progress import Progress
+from ..core.settings import Settings
+from ..core.wind import wind_direction
+from ..flow.site import Site
 from ..reading.inputs import Inputs
 from ..reading.records.alignment import AlignedRecord
 from ..reading.records.readings import time_text
+from ..reading.terrain.dem import Terrain
 
 
 def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
@@ -30,6 +36,28 @@ def input_notes(inputs: Inputs, grid: Grid) -> dict[str, str]:
     if inputs.gridded:
         notes["climate" if inputs.gridded.is_generalised else "gridded"] = inputs.gridded.name
     return notes
+
+
+def station_notes(
+    terrain: Terrain, site: Site, settings: Settings, record: AlignedRecord | None = None
+) -> dict[str, str]:
+    """The note that maps label their stations from: the wind of each, or its mean in a `record`."""
+    network, frame = site.network, terrain.layout.frame
+    if not network.names:
+        return {"station_winds": "[]"}
+    places = frame.to_crs(network.places, frame.map_crs)
+    if record is None:
+        given = network.winds / frame.rotation(network.places, settings.north)
+        winds = [abs(given), np.nan_to_num(wind_direction(given))]
+    else:
+        winds = [np.ma.masked_invalid(abs(record.winds)).mean(axis=0).filled(np.nan)]
+    table = np.column_stack([places.real, places.imag, network.heights, *winds])
+    rows = [
+        [name, *(float(f"{cell:.10g}") for cell in cells[:2]), *cells[2:].round(3).tolist()]
+        for name, cells in zip(network.names, table)
+        if np.isfinite(cells).all()
+    ]
+    return {"station_winds": json.dumps(rows)}
 
 
 def obstacle_notes(obstacles: Sequence[str]) -> dict[str, str]:

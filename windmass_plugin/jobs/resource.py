@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..analysis.resource import Assessment, RequestedOutputs, assess
 from ..analysis.uncertainty.next_masts import pixels_within, propose_masts
 from ..core.blas import one_blas_thread
+from ..core.breaks import Breaks
 from ..core.errors import InputError
 from ..core.formats import FilePath
 from ..core.progress import Callback, Progress, listed
@@ -32,11 +33,11 @@ from ..reading.stations.times.clock import utc_seconds
 from ..reading.tables import TableSource
 from ..writing.files.animation import chosen_frames, write_animation
 from ..writing.files.resource_file import write_resource
-from ..writing.files.resource_maps import write_resource_map
+from ..writing.files.resource_maps import write_resource_kmz, write_resource_map
 from ..writing.files.wrg import check_wrg, write_wrg
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs, Writer
 from .gridded import GriddedSource
-from .notes import input_notes, record_notes, with_warnings
+from .notes import input_notes, record_notes, station_notes, with_warnings
 from .records import as_record
 from .resource_winds import from_climate, from_gridded, from_record
 from .sites import read_site, warn_of_weak_inputs
@@ -90,7 +91,8 @@ def map_resource(
     )
     sources = [*inputs.files, *(record.files if record else ()), *([climate] if climate else ())]
     sources += gridded_files(gridded) if gridded else []
-    files = OutputFiles(outputs, [*RESOURCE_MAPS, "resource", "wrg", "animation"], sources, host)
+    offered = [*RESOURCE_MAPS, "resource", "wrg", "animation", "kmz"]
+    files = OutputFiles(outputs, offered, sources, host)
     if climate:
         _refuse_times(files, points)
     untiled = [name for name in ("wrg", "animation") if name in files.paths]
@@ -136,6 +138,7 @@ def map_resource(
         notes = (
             input_notes(inputs, site.grid)
             | record_notes(steps)
+            | station_notes(terrain, site, settings, steps)
             | rim_notes(terrain, progress)
             | assessment.uncertainty.report(progress)
             | {
@@ -159,7 +162,7 @@ def map_resource(
         # The tiles are removed after the run. A host reads what it needs while saving.
         for name in resource._map_names if executor and not host else ():
             getattr(resource, name)
-        files.save(_writers(assessment, metadata), resource, progress.part(0.96, 1))
+        files.save(_writers(assessment, metadata, files.breaks), resource, progress.part(0.96, 1))
     return resource
 
 
@@ -208,7 +211,7 @@ def _series(assessment: Assessment, places: np.ndarray, heights: np.ndarray) -> 
     return PointSeries(times.astype("datetime64[s]"), places.real, places.imag, heights, *values)
 
 
-def _writers(assessment: Assessment, metadata: dict[str, str]) -> dict[str, Writer]:
+def _writers(assessment: Assessment, metadata: dict[str, str], breaks: Breaks) -> dict[str, Writer]:
     def of(write: Callable[..., None], **options: object) -> Writer:
         return lambda path, progress: write(path, assessment, metadata, progress, **options)
 
@@ -219,5 +222,6 @@ def _writers(assessment: Assessment, metadata: dict[str, str]) -> dict[str, Writ
         },
         "resource": of(write_resource),
         "animation": of(write_animation),
+        "kmz": of(write_resource_kmz, breaks=breaks),
         "wrg": lambda path, progress: write_wrg(path, assessment, progress),
     }

@@ -28,13 +28,13 @@ from ..flow.solvers.selection import alpha_text, warn_of_unused_by_solver
 from ..reading.inputs import Inputs
 from ..reading.terrain.dem import Terrain
 from ..reading.terrain.obstacles import with_obstacles
-from ..writing.files.moment_maps import MOMENT_MAPS, write_moment_map
+from ..writing.files.moment_maps import MOMENT_MAPS, write_moment_kmz, write_moment_map
 from ..writing.files.points import write_points
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs, Writer
-from .notes import input_notes, obstacle_notes, with_warnings
+from .notes import input_notes, obstacle_notes, station_notes, with_warnings
 from .sites import read_site, warn_of_weak_inputs
 
-MAP_OUTPUTS = (*MOMENT_MAPS, "vectors")
+MAP_OUTPUTS = (*MOMENT_MAPS, "vectors", "kmz")
 
 
 class MomentResult(NamedTuple):
@@ -50,7 +50,7 @@ class MomentResult(NamedTuple):
         return vector_points(self.maps)
 
     def save(self, files: OutputFiles, progress: Progress) -> None:
-        """Write the wanted maps, vectors and field file."""
+        """Write the wanted maps, vectors, KMZ and field file."""
         field, maps, writers = self.field, self.maps, dict[str, Writer]()
         if maps:
             writers |= {
@@ -59,6 +59,7 @@ class MomentResult(NamedTuple):
             writers["vectors"] = lambda path, part: write_points(
                 path, self.vectors(), maps.metadata, part
             )
+            writers["kmz"] = partial(write_moment_kmz, maps=maps, breaks=files.breaks)
         if field and "field" in files.paths:
             from ..writing.files.field_file import write_field  # scipy.io is slow to import
 
@@ -158,9 +159,8 @@ def interpolated(
     """The site's first guess, without the terrain effects."""
     field = FirstGuess(site, settings).build(site.network.winds, progress)
     progress.advance(1)
-    return SiteField(
-        terrain, site, settings, field, with_warnings(input_notes(inputs, site.grid), progress)
-    )
+    notes = input_notes(inputs, site.grid) | station_notes(terrain, site, settings)
+    return SiteField(terrain, site, settings, field, with_warnings(notes, progress))
 
 
 def adjusted(guess: SiteField, settings: Settings, progress: Progress) -> SiteField:

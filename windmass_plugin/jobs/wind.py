@@ -17,7 +17,7 @@ from ..reading.inputs import Inputs
 from ..reading.rasters.raster import Raster
 from ..reading.stations.station import Station, is_station_list
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
-from .notes import input_notes
+from .notes import input_notes, station_notes
 from .sites import read_site, warn_of_weak_inputs
 from .steps import MAP_OUTPUTS, MomentResult, adjusted, interpolated, mapped, with_metadata
 
@@ -81,7 +81,7 @@ def map_wind(
                 terrain, site, settings, executor, progress.part(0.03, 0.92)
             )
             notes = input_notes(inputs, site.grid) | {"alpha": alpha} | rim_notes(terrain, progress)
-            maps = with_metadata(maps, notes, progress)
+            maps = with_metadata(maps, notes | station_notes(terrain, site, settings), progress)
             # A host reads what it needs while saving, so a region need not fit the memory.
             maps = maps if host else in_memory(maps)
         else:

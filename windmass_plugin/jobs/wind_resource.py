@@ -15,9 +15,8 @@ from ..core.errors import InputError
 from ..core.formats import FilePath
 from ..core.geometry.crs import as_wkt
 from ..core.progress import Progress
-from ..core.quantities import Band, Quantity
 from ..writing.files.resource_file import write_resource
-from ..writing.files.resource_maps import resource_band, resource_bands
+from ..writing.files.resource_maps import resource_band
 
 if TYPE_CHECKING:
     import xarray
@@ -122,11 +121,6 @@ class WindResource:
             },
             {"crs": self.crs, **self.metadata},
         )
-
-    def _contents(self, name: str) -> tuple[Quantity, list[Band]]:
-        """What the file of one of the maps holds, for styling it."""
-        quantity, monthly = RESOURCE_MAPS[name]
-        return quantity, resource_bands(self._assessment, quantity, monthly=monthly)
 
     def _as_file(self, folder: FilePath, progress: Progress) -> FilePath:
         """The path of its resource file, which is written into `folder` if need be."""

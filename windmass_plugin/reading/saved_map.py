@@ -1,4 +1,4 @@
-"""A GeoTIFF that WindMass wrote, read back: what it shows, and the range of its values."""
+"""A map that WindMass saved, read back: what it shows, and the range of its values."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ def read_saved_map(path: str) -> SavedMap:
     with _opened(path) as dataset:
         rasters = [dataset.GetRasterBand(k + 1) for k in range(dataset.RasterCount)]
         described = [(each.GetDescription(), each.GetMetadata()) for each in rasters]
-        metadata = {k: v for k, v in dataset.GetMetadata().items() if k.startswith("WINDMASS_")}
+        metadata = _ours(dataset.GetMetadata())
         crs, (west, dx, _, north, _, dy) = dataset.GetProjection(), dataset.GetGeoTransform()
         xs, ys = (west, west + dx * dataset.RasterXSize), (north, north + dy * dataset.RasterYSize)
     for quantity in quantities.RASTERS:
@@ -69,6 +69,15 @@ def read_saved_map(path: str) -> SavedMap:
         f"'{path}' is not a map as WindMass saved it: its bands do not say what they hold. "
         "Give one of WindMass's own output files."
     )
+
+
+def points_metadata(path: str) -> dict[str, str]:
+    """Return the metadata that the GeoPackage of the vectors keeps. Other files have none."""
+    if not path.lower().endswith(".gpkg"):
+        return {}
+    with gdal_failures(InputError, unreadable(f"'{path}'")):
+        dataset = gdal.OpenEx(path, gdal.OF_VECTOR)
+        return _ours(dataset.GetLayer(0).GetMetadata())
 
 
 class MapScales:
@@ -105,6 +114,10 @@ def survey_band(path: str, number: int) -> Survey:
         values = band.ReadAsArray(buf_xsize=nx, buf_ysize=ny)
         values = values[np.isfinite(values) & (values != band.GetNoDataValue())]
         return Survey(values, tuple(band.ComputeRasterMinMax(False)) if values.size else ())
+
+
+def _ours(metadata: dict[str, str]) -> dict[str, str]:
+    return {key: text for key, text in metadata.items() if key.startswith("WINDMASS_")}
 
 
 @contextmanager

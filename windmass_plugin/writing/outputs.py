@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
+from ..core.breaks import NO_BREAKS, Breaks
 from ..core.errors import OutputError
 from ..core.formats import (
     FIELD_EXTENSIONS,
@@ -28,6 +29,7 @@ _EXTENSIONS = {
     "field": FIELD_EXTENSIONS,
     "animation": FIELD_EXTENSIONS,
     "wrg": ("wrg",),
+    "kmz": ("kmz",),
     "report": PAGE_EXTENSIONS,
 }
 
@@ -59,6 +61,7 @@ class Outputs:
     p50: FilePath | None = None
     p75: FilePath | None = None
     p90: FilePath | None = None
+    kmz: FilePath | None = None
 
 
 class HostOutputs(NamedTuple):
@@ -72,6 +75,7 @@ class HostOutputs(NamedTuple):
     inputs: Sequence[FilePath] = ()  # further files that no output may replace
     untiled_output: str = ""  # the name of a wanted output that tiles cannot give
     holder: FileHolder = FileHolder()
+    breaks: Breaks = NO_BREAKS  # the user's, for the colours in a KMZ
 
 
 class OutputFiles:
@@ -96,6 +100,7 @@ class OutputFiles:
             check_extension(path, _EXTENSIONS.get(name, RASTER_EXTENSIONS))
         self._host, self._inputs = host, [*inputs, *(host.inputs if host else ())]
         self._holder = host.holder if host else FileHolder()
+        self.breaks = host.breaks if host else NO_BREAKS
         self._restored: set[Path] = set()
         self._check()
 

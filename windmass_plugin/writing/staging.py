@@ -12,6 +12,7 @@ from ..core.errors import OutputError
 from ..core.file_locks import is_held_open
 from ..core.formats import FilePath
 from .staging_folder import StagingFolder
+from .style_files import stale_styles
 
 Stage = Callable[[FilePath], Path]
 
@@ -101,7 +102,8 @@ def staged(holder: FileHolder | None = None) -> Iterator[Stage]:
 def _companions(target: Path) -> list[Path]:
     """The files beside a target that belong to its old contents."""
     parts = _SHAPEFILE_PARTS if target.suffix.lower() == ".shp" else ()
-    return [*(Path(f"{target}{ending}") for ending in _APPENDED), *map(target.with_suffix, parts)]
+    appended = (Path(f"{target}{ending}") for ending in _APPENDED)
+    return [*appended, *map(target.with_suffix, parts), *stale_styles(target)]
 
 
 def _swap(folders: dict[Path, StagingFolder], targets: Sequence[Path]) -> None:

@@ -1,4 +1,4 @@
-"""The maps of a resource, for the whole period or month by month, as GeoTIFFs."""
+"""The maps of a resource, for the whole period or month by month, as GeoTIFFs or a KMZ."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ...analysis.resource import Assessment
 from ...core import quantities
+from ...core.breaks import Breaks
 from ...core.progress import Progress
 from ...core.quantities import Band, Quantity
 from ...core.wind_classes import wind_class
@@ -77,3 +78,25 @@ def write_resource_map(
         resource_georeference(resource),
     )
     write_bands(path, quantity, whole_bands(band_map), bands, georeference, metadata, progress)
+
+
+def write_resource_kmz(
+    path: Path,
+    resource: Assessment,
+    metadata: dict[str, str],
+    progress: Progress,
+    *,
+    breaks: Breaks,
+) -> None:
+    """Write the whole period's mean maps for Google Earth."""
+    from .kmz import KMZ_MAPS, write_kmz  # matplotlib is slow to import
+
+    write_kmz(
+        path,
+        lambda name, level: resource_band(resource, KMZ_MAPS[name], level, None),
+        resource.settings.levels,
+        resource_georeference(resource),
+        metadata,
+        progress,
+        breaks=breaks,
+    )
