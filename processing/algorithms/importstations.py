@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
@@ -17,7 +18,7 @@ from ..outputs.sinks import Features, Results, Row, field, point, utc
 from ..parameters.importing import import_parameters, read_files, read_options
 
 if TYPE_CHECKING:
-    from ...windmass_plugin.reading.importing.readings import Reading
+    from ...windmass_plugin.reading.importing.imported import ReadingColumns
 
 
 class ImportStationsAlgorithm(WindMassAlgorithm):
@@ -60,30 +61,34 @@ class ImportStationsAlgorithm(WindMassAlgorithm):
         return results.finish()
 
 
-def _as_features(readings: Sequence[Reading], crs: str) -> Features:
+def _as_features(readings: ReadingColumns, crs: str) -> Features:
+    import numpy as np
+
+    from ..outputs.bulk_points import parts_of, write_readings
+
     kinds: dict[str, type] = {
         "name": str,
         "height_m": float,
         "speed_ms": float,
         "direction_deg": float,
     }
-    has_times, has_radii = any(r.time for r in readings), any(r.radius for r in readings)
+    has_times = np.isfinite(readings.seconds).any()
+    has_radii = any(origin.radius for origin in readings.origins.values)
     kinds |= ({"time_utc": datetime} if has_times else {}) | (
         {"radius_m": float} if has_radii else {}
     )
-    extras = list(dict.fromkeys(name for r in readings for name in r.extras))
-    kinds |= {name: str if name in KEPT_AS_TEXT else float for name in extras}
+    kinds |= {name: str if name in KEPT_AS_TEXT else float for name in readings.extra_fields}
 
     def rows(progress: Progress) -> Iterator[Row]:
-        for block in progress.blocks(len(readings)):
-            for r in readings[block]:
-                cells: list[object] = [r.name, r.height, r.speed, r.direction]
-                if has_times:
-                    cells.append(r.time and utc(int(r.time.timestamp())))
-                cells += [r.radius] * has_radii + [r.extras.get(name) for name in extras]
-                yield point(r.position.place), cells
-            progress.advance(block.stop / len(readings))
+        for part in parts_of(readings, progress):
+            cells = {name: part.column(name) for name in kinds}
+            if has_times:
+                cells["time_utc"] = cells["time_utc"].map(lambda s: s if s is None else utc(int(s)))
+            shapes = part.places.map(point).tolist()
+            yield from zip(shapes, zip(*(column.tolist() for column in cells.values())))
 
     columns = [field(name, kind) for name, kind in kinds.items()]
     reference = QgsCoordinateReferenceSystem(crs if crs.startswith("EPSG:") else f"WKT:{crs}")
-    return Features(columns, QgsWkbTypes.Type.Point, reference, rows)
+    return Features(
+        columns, QgsWkbTypes.Type.Point, reference, rows, partial(write_readings, readings)
+    )

@@ -55,6 +55,8 @@ class Features(NamedTuple):
     geometry_type: object
     crs: QgsCoordinateReferenceSystem
     rows: Callable[[Progress], Iterable[Row]]
+    # A quicker way than `write_through_sink` to put these very rows into a file.
+    write: Callable[[str, Features, Call, Progress], None] | None = None
 
 
 def field(name: str, kind: type) -> QgsField:
@@ -183,7 +185,8 @@ class Results:
         for destination, convert in self._layers:
             features = convert(result)
             if destination.file:
-                _write_file(str(stage(destination.file)), features, self._call, progress)
+                write = features.write or write_through_sink
+                write(str(stage(destination.file)), features, self._call, progress)
                 self.paths[destination.name] = destination.file
             elif destination.in_memory:
                 self._through_sink(destination, features, progress)
@@ -204,18 +207,24 @@ class Results:
         _fill(sink, features, features.rows(progress))
 
 
-def _write_file(path: str, features: Features, call: Call, progress: Progress) -> None:
+def write_through_sink(
+    path: str, features: Features, call: Call, progress: Progress, layer_options: Sequence[str] = ()
+) -> None:
+    """Write the features to a file, one by one."""
     if path.lower().endswith(_WITHOUT_GEOMETRY):
-        features = _with_coordinates(features, call)
-    sink, _ = QgsProcessingUtils.createFeatureSink(path, call.context, *_layout(features))
-    rows = features.rows(progress)
+        features = with_coordinates(features, call)
+    options = {"layerOptions": list(layer_options)} if layer_options else {}
+    layout, rows = _layout(features), features.rows(progress)
+    sink, _ = QgsProcessingUtils.createFeatureSink(path, call.context, *layout, options)
+    if path.lower().endswith(".csv"):
+        rows = ((geometry, list(map(as_text, cells))) for geometry, cells in rows)
     try:
-        _fill(sink, features, map(_as_text, rows) if path.lower().endswith(".csv") else rows)
+        _fill(sink, features, rows)
     finally:
         del sink
 
 
-def _with_coordinates(features: Features, call: Call) -> Features:
+def with_coordinates(features: Features, call: Call) -> Features:
     """Add the points' coordinates as fields, for a format that would drop them."""
     if QgsWkbTypes.geometryType(features.geometry_type) != QgsWkbTypes.GeometryType.PointGeometry:
         return features
@@ -270,9 +279,9 @@ def _stored(cell: object) -> object:
     return cell
 
 
-def _as_text(row: Row) -> Row:
-    """Quote the text cells that a spreadsheet would run as formulas when it opens a CSV."""
-    return row[0], [f"'{c}" if isinstance(c, str) and _FORMULA.match(c) else c for c in row[1]]
+def as_text(cell: object) -> object:
+    """Quote a text cell that a spreadsheet would run as a formula when it opens a CSV."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def _is_table(source: dict[str, str], path: str, table: str) -> bool:

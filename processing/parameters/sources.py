@@ -142,7 +142,7 @@ def feature_table(
 
     def blocks() -> Iterator[Block]:
         for batch in batches(((place, each.attributes()) for place, each in features), len(names)):
-            places, rows = zip(*batch)
+            places, rows = [place for place, _ in batch], [cells for _, cells in batch]
             yield Block(indices, len(rows), partial(column, rows)).placed(Coded.of(places))
 
     return PointTable(names, BlockRows(blocks), source.featureCount())

@@ -70,7 +70,7 @@ def imported_table(path: Any, options: ImportOptions, progress: Progress) -> Poi
 
     def column(part: ReadingColumns, name: str) -> Coded:
         if name == PLACE:
-            return part.origins.map(lambda origin: origin.position.place)
+            return part.places
         return (
             time_texts(part.column(name), " ", "+00:00")
             if name == "time_utc"

@@ -107,6 +107,11 @@ class ReadingColumns:
         return self.origins.map(lambda each: tuple(getattr(each, f) for f in fields)).merged()
 
     @property
+    def places(self) -> Coded:
+        """Each reading's x + iy."""
+        return self.origins.map(lambda origin: origin.position.place)
+
+    @property
     def extra_fields(self) -> list[str]:
         """The names of the marks and the weather that any reading has."""
         return list(dict.fromkeys(name for each in self.origins.values for name, _ in each.extras))

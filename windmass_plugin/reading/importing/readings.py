@@ -65,7 +65,7 @@ class FileReader:
         """Return the usable readings without their times, and each one's time as text."""
         parts, times = [], []
         for batch in batches(self._schema.rows, self._schema.width):
-            lines, rows = zip(*batch)
+            lines, rows = [line for line, _ in batch], [cells for _, cells in batch]
             readings, texts = Block.of_rows(rows).in_order(partial(self._in_block, lines, rows))
             parts.append(readings)
             times.append(texts)

@@ -34,7 +34,7 @@ def blocks_of(table: PointTable) -> Iterator[Block]:
         yield from table.rows.blocks()
         return
     for rows in batches(table.rows, len(table.names)):
-        places, cells = zip(*rows)
+        places, cells = [row.place for row in rows], [row.cells for row in rows]
         yield Block.of_rows(cells).placed(Coded.of(places))
 
 
