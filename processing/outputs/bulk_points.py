@@ -14,8 +14,10 @@ from contextlib import closing
 from itertools import islice
 
 import numpy as np
+from osgeo import gdal
 
 from ...windmass_plugin.core.errors import OutputError
+from ...windmass_plugin.core.gdal_calls import gdal_failures
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.reading.importing.imported import ReadingColumns, time_texts
 from ...windmass_plugin.reading.stations.coded import Coded
@@ -41,7 +43,8 @@ def write_readings(
             write_through_sink(path, first, call, progress)
             _rewrite_csv(path, readings, features, call, progress)
         elif path.lower().endswith(".gpkg") and len(readings) > MOST_INDEXED:
-            write_through_sink(path, first, call, progress, ["SPATIAL_INDEX=NO"])
+            write_through_sink(path, first, call, progress)
+            _drop_index(path)
             with closing(sqlite3.connect(path)) as database, database:
                 _refill(database, readings, [each.name() for each in features.fields], progress)
         else:
@@ -96,6 +99,17 @@ def _csv_cell(cell: object) -> str:
         return "" if cell is None else f"{cell:.15g}"
     text = str(as_text(cell))
     return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.fullmatch(text) else text
+
+
+def _drop_index(path: str) -> None:
+    with gdal_failures(OutputError, "The output cannot be written. Check the disk."):
+        dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR)
+        try:
+            table = dataset.GetLayer(0).GetName().replace("'", "''")
+            query = f"SELECT DisableSpatialIndex('{table}', 'geom')"
+            dataset.ReleaseResultSet(dataset.ExecuteSQL(query))
+        finally:
+            del dataset
 
 
 def _refill(

@@ -207,15 +207,12 @@ class Results:
         _fill(sink, features, features.rows(progress))
 
 
-def write_through_sink(
-    path: str, features: Features, call: Call, progress: Progress, layer_options: Sequence[str] = ()
-) -> None:
+def write_through_sink(path: str, features: Features, call: Call, progress: Progress) -> None:
     """Write the features to a file, one by one."""
     if path.lower().endswith(_WITHOUT_GEOMETRY):
         features = with_coordinates(features, call)
-    options = {"layerOptions": list(layer_options)} if layer_options else {}
-    layout, rows = _layout(features), features.rows(progress)
-    sink, _ = QgsProcessingUtils.createFeatureSink(path, call.context, *layout, options)
+    sink, _ = QgsProcessingUtils.createFeatureSink(path, call.context, *_layout(features))
+    rows = features.rows(progress)
     if path.lower().endswith(".csv"):
         rows = ((geometry, list(map(as_text, cells))) for geometry, cells in rows)
     try:

@@ -27,11 +27,12 @@ def without_pairs(
     np.maximum.at(fastest, groups, readings.speeds)
     np.minimum.at(slowest, groups, readings.speeds)
     agree = fastest - slowest <= np.maximum(1, _AGREEMENT * fastest)
-    means = np.bincount(groups, readings.speeds) / np.bincount(groups)
+    counts = np.bincount(groups)
+    means = np.bincount(groups, readings.speeds) / counts
     # Assigned backwards, so that the first vane that works is taken.
     vanes = np.flatnonzero(np.isfinite(readings.directions))[::-1]
     directions = np.full(len(firsts), np.nan)
     directions[groups[vanes]] = readings.directions[vanes]
-    speeds = np.where(agree, means, fastest)
+    speeds = np.where(agree & (counts > 1), means, fastest)
     merged = replace(readings.only(firsts), speeds=speeds, directions=directions)
     return merged, firsts, int((~agree).sum())
