@@ -61,7 +61,7 @@ def changed(change):
 
 
 class Services:
-    """`sea` holds the (south, west) of tiles that do not exist, and `withheld` those of GLO-90 only.
+    """`sea` holds the (south, west) of absent tiles, and `withheld` those only GLO-90 has.
 
     Those from 8° to 9° east are always sea. A station's year has `station_days` of readings.
     """
@@ -89,7 +89,7 @@ class Services:
         self._server.server_close()
 
     def fail(self, pattern, *faults):
-        """Have each fault change the answer to one of the next requests that match. None skips one."""
+        """Have each fault change the answer to the next request that matches. None skips one."""
         self._faults += [(pattern, fault) for fault in faults]
 
     def asked(self, pattern=""):

@@ -278,6 +278,21 @@ def test_the_nearest_stations_with_wind_are_taken(services, tmp_path):
     assert "GHCNh" in credits_of([tmp_path / "noaa.gpkg"])[0]
 
 
+def test_real_replies_are_understood(services, data, tmp_path):
+    real = (data / "services" / "ghcnh.psv").read_bytes()
+    services.fail("XAAA_2020", changed(lambda _: real))
+    download(SMALL, stations=tmp_path / "a.gpkg", first_year=2020, last_year=2020, station_count=1)
+    (fetched,), (imported,) = (
+        read_record(path).sensors for path in (tmp_path / "a.gpkg", data / "services" / "ghcnh.psv")
+    )
+    np.testing.assert_array_equal(fetched.speeds, imported.speeds)
+
+    path, model = data / "services" / "open_meteo.csv", WIND_MODELS[catalogue.WindSource.ERA5]
+    days = (date.fromisoformat(path.read_text().splitlines()[k][:10]) for k in (4, -1))
+    values, _ = winds._parsed(model, -95.25 + 44j, winds.Period(*days, 0), path.read_bytes())
+    assert values[..., 0].tolist() == [[5.46, 139], [10.15, 148]]
+
+
 def test_no_station_nearby_gives_an_empty_layer_and_says_so(services, tmp_path):
     result = download((1, 1, 1.1, 1.1), stations=tmp_path / "noaa.gpkg")
     dataset = gdal.OpenEx(str(tmp_path / "noaa.gpkg"))

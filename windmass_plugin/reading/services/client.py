@@ -114,7 +114,7 @@ class Client:
             body = body[span.start : span.stop]  # a server may ignore the range
         elif reply.status == 206 and not _is_part(reply, span):
             raise BadReplyError("the reply is not the part that was asked for")
-        if not body.strip():
+        if not body:
             raise BadReplyError("the reply is empty")
         return body
 

@@ -70,8 +70,8 @@ def fetch_stations(
         if readings := _readings(client, listed[index], chosen, part):
             found.append(readings)
             progress.log(
-                f"{listed[index].name} ({listed[index].code}), {distances[index] / 1e3:.0f} km from "
-                f"the centre, has {len(readings):,} readings."
+                f"{listed[index].name} ({listed[index].code}), {distances[index] / 1e3:.0f} km "
+                f"from the centre, has {len(readings):,} readings."
             )
         if len(found) == count:
             break
@@ -79,8 +79,8 @@ def fetch_stations(
         progress.log(f"NOAA gives no heights of anemometers, so {_USUAL_HEIGHT_M:g} m is assumed.")
     else:
         progress.warn(
-            f"None of NOAA's {len(near)} nearest stations within {reach / 1e3:.0f} km of the centre "
-            f"has wind from {chosen[0]} to {chosen[-1]}. The layer of stations is empty."
+            f"None of NOAA's {len(near)} nearest stations within {reach / 1e3:.0f} km of the "
+            f"centre has wind from {chosen[0]} to {chosen[-1]}. The layer of stations is empty."
         )
     return [reading for readings in found for reading in readings]
 

@@ -120,7 +120,7 @@ def _parsed(
     """
     lines, times = body.decode("utf-8", "replace").strip().splitlines(), period.times
     head, rows = lines[: -len(times)], lines[-len(times) :]
-    sample = Document("reply", "\n".join([*head, rows[0], rows[-1]]).encode())
+    sample = Document("reply", "\n".join([*head, *rows[:1], *rows[-1:]]).encode())
     try:
         table = model.dialect(Text(sample, "utf-8", Progress()))
         ends = [cells for _, cells in table.rows] if table else []
