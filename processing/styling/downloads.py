@@ -10,7 +10,7 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsRasterLayer,
     QgsRuleBasedRenderer,
-    QgsTextBufferSettings,
+    QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
@@ -49,11 +49,9 @@ def style_record(layer: QgsVectorLayer, first_rows: Sequence[int], shape: str) -
     rule.setFilterExpression(f'"fid" IN ({", ".join(map(str, first_rows)) or 0})')
     rule.setLabel("The first reading at each place")
     layer.setRenderer(renderer)
-    labels, halo = QgsPalLayerSettings(), QgsTextBufferSettings()
+    labels, text = QgsPalLayerSettings(), QgsTextFormat()
+    text.buffer().setEnabled(True)
     labels.fieldName, labels.dist = "name", 2
-    halo.setEnabled(True)
-    text = labels.format()
-    text.setBuffer(halo)
     labels.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)

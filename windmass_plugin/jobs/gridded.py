@@ -15,11 +15,11 @@ from ..core.geometry.layout import Layout, bounds, outline
 from ..core.geometry.nodes import NodeGrid
 from ..core.progress import Progress, listed
 from ..core.settings import Settings
+from ..reading.gridded.from_record import LONE_NODE_REACH_M, check_reach
 from ..reading.gridded.reader import FIRST, read_gridded
 from ..reading.gridded.series import GriddedSeries, offsets_m
 from ..reading.inputs import Inputs, layout_of
 from ..reading.rasters.raster import RasterReader
-from ..reading.records.model_nodes import LONE_NODE_REACH_M, check_reach
 from ..reading.records.readings import time_text
 from ..reading.stations.placement import places_of
 from ..reading.stations.times.clock import utc_seconds

@@ -25,11 +25,11 @@ from ..flow.site import Site
 from ..reading.climates.generalised import GeneralisedClimate
 from ..reading.climates.observed import ObservedClimate
 from ..reading.climates.reader import read_climate
+from ..reading.gridded.from_record import series_of
 from ..reading.gridded.series import GriddedSeries, offsets_m
 from ..reading.inputs import Inputs, layout_of
 from ..reading.rasters.raster import RasterReader
 from ..reading.records.alignment import AlignedRecord
-from ..reading.records.model_nodes import series_of
 from ..reading.records.readings import NO_STABILITY, usual_interval
 from ..reading.records.record import Record
 from ..reading.stations.placement import MAX_DISTANCE_M, places_of

@@ -26,7 +26,7 @@ def credits_item(lines: Sequence[str]) -> dict[str, str]:
 def credits_of(paths: Iterable[FilePath]) -> list[str]:
     """Return the credits of these files, each once. Files without any are passed over."""
     lines: list[str] = []
-    for path in dict.fromkeys(map(os.fspath, paths)):
+    for path in dict.fromkeys(os.fspath(each) for each in paths):
         with suppress(InputError, ValueError):
             stated = json.loads(_item_in(path) or "[]") if path.lower().endswith(_ENDINGS) else []
             lines += map(str, stated) if isinstance(stated, list) else ()

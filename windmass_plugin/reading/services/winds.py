@@ -40,7 +40,8 @@ class Period(NamedTuple):
     def times(self) -> np.ndarray:
         """Its hours, in seconds since 1970."""
         days = np.array([self.first, self.last + timedelta(days=1)], "datetime64[s]")
-        return np.arange(*days.astype(np.int64), HOUR_S)
+        start, end = days.astype(np.int64).tolist()
+        return np.arange(start, end, HOUR_S, dtype=np.int64)
 
 
 def past_periods(chosen: range) -> list[Period]:
@@ -96,9 +97,11 @@ def fetch_winds(
         )
     times, unknown = times[whole], np.full(whole.sum(), NO_STABILITY, np.int8)
     return [
-        Readings(_station(model, node, height), times, *wind[:, whole], unknown, model=model.name)
-        for node, at_node in zip(nodes, winds)
-        for height, wind in zip(model.heights, at_node)
+        Readings(
+            _station(model, node, height), times, speeds, directions, unknown, model=model.name
+        )
+        for node, at_node in zip(nodes, winds[..., whole])
+        for height, (speeds, directions) in zip(model.heights, at_node)
     ]
 
 

@@ -27,6 +27,7 @@ from ...reading.records.stored_nodes import NODE_FIELDS, TABLE
 _KINDS = {"time_utc": ogr.OFTDateTime, **dict.fromkeys(("name", *KEPT_AS_TEXT), ogr.OFTString)}
 # GeoPackage's header for EPSG:4326 without an envelope, then a point as little-endian WKB.
 _POINT = struct.Struct("<2sBBiBIdd")
+_INSERT = "INSERT INTO readings VALUES (NULL, ?{})"
 _BLOCK_ROWS = 20_000
 
 
@@ -101,8 +102,7 @@ def write_readings(
 def _fill(database: sqlite3.Connection, table: ReadingTable, progress: Progress) -> None:
     # The file is moved into place only when it is whole, so it needs no journal.
     database.execute("PRAGMA journal_mode = OFF")
-    marks = ", ?" * len(table.fields)
-    insert = f"INSERT INTO {TABLE} VALUES (NULL, ?{marks})"  # noqa: S608  # nosec B608
+    insert = _INSERT.format(", ?" * len(table.fields))
     total, done = sum(length for _, length, _ in table.runs), 0
     for place, length, rows in table.runs:
         point = (_POINT.pack(b"GP", 0, 1, 4326, 1, 1, place.real, place.imag),)

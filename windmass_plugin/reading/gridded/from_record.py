@@ -15,10 +15,10 @@ from ...core.errors import InputError
 from ...core.geometry.nodes import NodeGrid
 from ...core.progress import Progress, listed
 from ...core.wind import wind_vector
-from ..gridded.series import GriddedSeries, offsets_m
-from ..gridded.timeline import Timeline
-from ..gridded.windows import check_overhang
-from .readings import Readings
+from ..records.readings import Readings
+from .series import GriddedSeries, offsets_m
+from .timeline import Timeline
+from .windows import check_overhang
 
 # The way through another CRS and datum may move a node by this many degrees.
 _SAME_LINE_DEGREES = 0.01
