@@ -1,4 +1,4 @@
-"""Reading a downloaded record of a weather model in bulk. Row by row, ten years take a minute."""
+"""Reading a downloaded record of a weather model in bulk, which is far quicker than by rows."""
 
 from __future__ import annotations
 

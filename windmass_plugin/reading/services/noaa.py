@@ -134,7 +134,8 @@ def _readings(client: Client, station: _Listed, chosen: range, progress: Progres
 def _year(year: int, body: bytes) -> tuple[tuple[bytes, bool], float]:
     """Return a station's file and whether it has any wind, and for how long it may be kept."""
     table = ghcnh(Text(Document("reply", body), "latin-1", Progress()))
-    if not (table and table.layout and body.endswith(b"\n")):
+    last_row = body.rstrip(b"\r\n").rpartition(b"\n")[2]
+    if not (table and table.layout and last_row.count(b"|") + 1 >= len(table.names)):
         raise BadReplyError("the reply was cut off, or is no station's table")
     speed = table.layout.anemometers[0].speed
     return (body, any(cells[speed].strip() for _, cells in table.rows)), years.lifetime_s(year)

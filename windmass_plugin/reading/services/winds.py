@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta, timezone
 from functools import partial
@@ -27,6 +28,9 @@ from .catalogue import MOST_FORECAST_DAYS
 from .client import DAY_S, Client
 from .transport import BadReplyError
 from .wind_models import WindModel
+
+# The last row has its line's end, or else at least its last number's decimals.
+_WHOLE_END = re.compile(rb"(\n|\.\d+)$")
 
 
 class Period(NamedTuple):
@@ -129,7 +133,7 @@ def _parsed(
         ends = [cells for _, cells in table.rows] if table else []
     except InputError:
         table = None
-    if not (table and table.layout and body.endswith(b"\n") and len(ends) == 2):
+    if not (table and table.layout and _WHOLE_END.search(body[-9:]) and len(ends) == 2):
         raise BadReplyError("the reply was cut off, or is no table of winds")
     if [_seconds(table.layout.time(cells)) for cells in ends] != [times[0], times[-1]]:
         raise BadReplyError("the reply has other hours than were asked for")

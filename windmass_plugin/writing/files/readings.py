@@ -77,7 +77,7 @@ class ReadingTable(NamedTuple):
 def write_readings(
     path: Path, table: ReadingTable, metadata: Mapping[str, str], progress: Progress
 ) -> None:
-    """Write the table. OGR makes the layer, and SQLite fills it, which is ten times as fast."""
+    """Write the table. OGR makes the layer, and SQLite fills it, which is far quicker."""
     message = f"'{path.name}' cannot be written. Check the disk's space."
     with gdal_failures(OutputError, message):
         dataset = gdal.GetDriverByName("GPKG").Create(
