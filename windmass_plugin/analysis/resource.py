@@ -59,6 +59,7 @@ class Assessment:
     map: Callable[[MapKey], np.ndarray]
     detail: StepDetail | None  # None for a grid that was solved in tiles
     uncertainty: Uncertainty
+    series: SeriesModel
 
     def chance(self, level: int) -> np.ndarray:
         """The (rows, columns) chance of the requested class or a higher one."""
@@ -114,7 +115,9 @@ def assess(
     period = period_error(record.times, weights) if record.is_dated else requested.climate_error
     uncertainty = Uncertainty(terrain, series, maps, period, progress.part(1, 1))
     months = months if record.is_dated else []
-    return Assessment(terrain, settings, record, months, requested, maps, detail, uncertainty)
+    return Assessment(
+        terrain, settings, record, months, requested, maps, detail, uncertainty, series
+    )
 
 
 def _sum_steps(

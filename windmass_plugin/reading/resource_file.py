@@ -10,6 +10,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.quantities import SPEED_CLASSES
 from .rasters.raster import Raster, RasterReader
+from .resource_notes import CLIMATE_KEY, SENSORS_KEY
 
 RESOURCE_FORMAT = 2
 FORMAT_KEY, _LEVELS_KEY = "WINDMASS_RESOURCE_FORMAT", "WINDMASS_LEVELS"
@@ -51,7 +52,7 @@ class ResourceReader:
         self.provenance = {
             key: text
             for key, text in self.metadata.items()
-            if key.startswith("WINDMASS_") and key != FORMAT_KEY
+            if key.startswith("WINDMASS_") and key not in (FORMAT_KEY, CLIMATE_KEY, SENSORS_KEY)
         }
         self.shape = reader.band.YSize, reader.band.XSize
 

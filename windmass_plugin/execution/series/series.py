@@ -167,6 +167,15 @@ class SeriesModel:
             steps, False, self._latest_air[1].of_steps(steps) if self._latest_air else None
         )
 
+    def air_of(self, steps: np.ndarray) -> HourlyAir | None:
+        """Return the air of some steps, once any have been solved; None if it is neutral."""
+        return self._latest_air[1].of_steps(steps) if self._latest_air else None
+
+    @property
+    def stabilities(self) -> np.ndarray:
+        """The Pasquill class in which each step is solved."""
+        return self._stabilities
+
     def _air(
         self,
         model: RequestSolver,

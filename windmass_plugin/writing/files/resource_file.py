@@ -6,11 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ...analysis.report.area_climate import area_climates, sensors_of
 from ...analysis.resource import Assessment
 from ...core.progress import Progress
 from ...core.quantities import CLASS_WIDTH_MS, RESOURCE, SPEED_CLASSES, Band
 from ...execution.series.summary import MapKey
 from ...reading.resource_file import BANDS_PER_LEVEL, FORMAT_KEY, RESOURCE_FORMAT
+from ...reading.resource_notes import as_items
 from .geotiff import whole_bands, write_bands
 from .resource_maps import resource_georeference
 
@@ -38,7 +40,8 @@ def write_resource(
             return resource.map(MapKey("density" if part else "speed", level))
         return resource.map(MapKey("share", level, part - 2))
 
-    metadata = metadata | {FORMAT_KEY: str(RESOURCE_FORMAT)}
+    winds = as_items(area_climates(resource, progress), sensors_of(resource))
+    metadata = metadata | winds | {FORMAT_KEY: str(RESOURCE_FORMAT)}
     strips = whole_bands(values)
     georeference = resource_georeference(resource)
     write_bands(path, RESOURCE, strips, bands, georeference, metadata, progress)
