@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.quantities import SECTORS
 
 CLIMATE_KEY, SENSORS_KEY = "WINDMASS_AREA_CLIMATE", "WINDMASS_SENSORS"
 CREDITS_KEY = "WINDMASS_CREDITS"
 # The lowest speed of each of the rose's classes, in m/s.
 ROSE_SPEEDS = (0.0, 3.0, 6.0, 9.0, 12.0)
+ROSE_SECTORS = 16
 
 
 class AreaClimate(NamedTuple):
@@ -93,8 +93,8 @@ def credits_in(metadata: Mapping[str, str]) -> list[str]:
 
 def _climate(level: Mapping[str, float]) -> AreaClimate:
     shapes = {
-        "rose": (SECTORS, len(ROSE_SPEEDS)),
-        "energy": (SECTORS,),
+        "rose": (ROSE_SECTORS, len(ROSE_SPEEDS)),
+        "energy": (ROSE_SECTORS,),
         "months": (-1, 3),
         "hours": (-1, 2),
     }

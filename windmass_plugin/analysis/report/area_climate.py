@@ -10,7 +10,6 @@ import numpy as np
 
 from ...core.choices import North
 from ...core.progress import Progress
-from ...core.quantities import SECTORS
 from ...core.wind import wind_direction
 from ...execution.series.reduced_model import sample_nodes
 from ...execution.series.reporting import ReportingSensors
@@ -19,7 +18,7 @@ from ...execution.series.summary import MapKey
 from ...flow.atmosphere.sun import DAY_S, solar_hour
 from ...flow.guess.first_guess import FirstGuess
 from ...reading.records.months import step_weights
-from ...reading.resource_notes import ROSE_SPEEDS, AreaClimate, Sensor
+from ...reading.resource_notes import ROSE_SECTORS, ROSE_SPEEDS, AreaClimate, Sensor
 from ..resource import Assessment
 
 # A long record gets fewer places, so that its time and memory stay small.
@@ -54,7 +53,10 @@ def area_climates(resource: Assessment, progress: Progress) -> list[AreaClimate]
         months, hours = np.zeros((0, 3)), np.zeros((0, 2))
         if has_cycles:
             months = np.array(
-                [(m.number + 1, speeds[m.members].mean() / mean, m.coverage) for m in resource.months]
+                [
+                    (m.number + 1, speeds[m.members].mean() / mean, m.coverage)
+                    for m in resource.months
+                ]
             )
         if has_cycles and len(np.unique(record.times // DAY_S)) >= _LEAST_DAYS:
             times = solar_hour(record.times, series.site.longitude)
@@ -73,7 +75,9 @@ def sensors_of(resource: Assessment) -> list[Sensor]:
     speeds = np.nansum(abs(record.winds), axis=0, dtype=float) / np.maximum(reports, 1)
     errors = np.zeros(len(places)) if record.longterm_errors is None else record.longterm_errors
     figures = zip(
-        speeds.round(3).tolist(), (reports / len(record.times)).round(3).tolist(), (errors > 0).tolist()
+        speeds.round(3).tolist(),
+        (reports / len(record.times)).round(3).tolist(),
+        (errors > 0).tolist(),
     )
     return [
         Sensor(station.name, place.real, place.imag, float(station.height), *own)
@@ -122,12 +126,12 @@ def _roses(winds: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarr
     """Return the shares of time and of energy of (steps, places) winds. Calms have no sector."""
     directions, classes = wind_direction(winds), len(ROSE_SPEEDS)
     blows = np.isfinite(directions)
-    sectors = np.rint(directions[blows] * SECTORS / 360).astype(int) % SECTORS
+    sectors = np.rint(directions[blows] * ROSE_SECTORS / 360).astype(int) % ROSE_SECTORS
     speeds = abs(winds[blows])
     shares = np.broadcast_to(weights[:, None] / winds.shape[1], winds.shape)[blows]
     cells = sectors * classes + np.digitize(speeds, ROSE_SPEEDS) - 1
-    energy = np.bincount(sectors, shares * speeds**3, SECTORS)
-    rose = np.bincount(cells, shares, SECTORS * classes).reshape(SECTORS, classes)
+    energy = np.bincount(sectors, shares * speeds**3, ROSE_SECTORS)
+    rose = np.bincount(cells, shares, ROSE_SECTORS * classes).reshape(ROSE_SECTORS, classes)
     return rose, energy / (energy.sum() or 1)
 
 

@@ -119,7 +119,12 @@ def _at_height(weights: Sequence[float], levels: Sequence[Distribution]) -> np.n
     """Return the speed, the power density and the uncertainty, weighted as for a turbine's hub."""
     unknown = np.full(levels[0].mean.shape, np.nan)
     values = [
-        (each.mean, each.density, _pattern_factor(each.shares), unknown if each.uncertainty is None else each.uncertainty)
+        (
+            each.mean,
+            each.density,
+            _pattern_factor(each.shares),
+            unknown if each.uncertainty is None else each.uncertainty,
+        )
         for each in levels
     ]
     speed, density, factor, uncertainty = np.einsum("l,lqc->qc", weights, values)

@@ -1,0 +1,1 @@
+"""The resource report as a print layout."""

@@ -1,0 +1,1 @@
+"""The content of a resource report: its text, tables, charts and map files."""
