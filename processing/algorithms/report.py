@@ -80,7 +80,8 @@ class ReportAlgorithm(WindMassAlgorithm):
         yield number(
             "HUB_HEIGHT",
             "Hub height (m)",
-            "At or between the resource's levels. Left empty, it is that of most turbines, or else the highest level.",
+            "At or between the resource's levels. Left empty, it is that of most turbines, or "
+            "else the highest level.",
             lowest=0.1,
             advanced=False,
         )
@@ -94,7 +95,8 @@ class ReportAlgorithm(WindMassAlgorithm):
             "SITES",
             "Candidate sites",
             [POLYGONS],
-            "Polygons with the fields rank, area_km2, speed_ms, power_wm2, class and uncertainty_ms.",
+            "Polygons with the fields rank, area_km2, speed_ms, power_wm2, class and "
+            "uncertainty_ms.",
         )
         yield text_input("TITLE", "Title", f"Left empty, it is '{_USUAL_TITLE}'.", advanced=False)
         yield text_input("CLIENT", "Client", "For whom the report is prepared.", advanced=False)

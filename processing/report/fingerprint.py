@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from qgis.core import QgsLayoutItemMap, QgsMapLayer, QgsPrintLayout, QgsReadWriteContext
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
-# Reopening moves the attachments, and rounds this second copy of an item's position.
-_UNSTEADY_ATTRIBUTES = ("source", "positionOnPage")
+# Reopening moves the attachments, rounds a second copy of each item's position, and drops an order
+# that legends do not use.
+_UNSTEADY = ("source", "positionOnPage", "custom-order")
 
 
 def layers_of(layout: QgsPrintLayout) -> dict[str, QgsMapLayer]:
@@ -37,7 +38,11 @@ def _lines(element: QDomElement, path: str) -> Iterator[str]:
     """Yield each value with its path, since Qt keeps attributes and items in no fixed order."""
     attributes, seen = element.attributes(), Counter[str]()
     for each in (attributes.item(index).toAttr() for index in range(attributes.count())):
-        if each.name() not in _UNSTEADY_ATTRIBUTES:
+        # Some fonts and symbols are held as XML within an attribute.
+        inner = QDomDocument()
+        if each.value().startswith("<") and inner.setContent(each.value())[0]:
+            yield from _lines(inner.documentElement(), f"{path}@{each.name()}")
+        elif each.name() not in _UNSTEADY:
             yield f"{path}@{each.name()}={each.value()}"
     child = element.firstChildElement()
     if child.isNull():
@@ -45,5 +50,6 @@ def _lines(element: QDomElement, path: str) -> Iterator[str]:
     while not child.isNull():
         name = child.tagName() + child.attribute("uuid")
         seen[name] += 1
-        yield from _lines(child, f"{path}/{name}[{seen[name]}]")
+        if name not in _UNSTEADY:
+            yield from _lines(child, f"{path}/{name}[{seen[name]}]")
         child = child.nextSiblingElement()

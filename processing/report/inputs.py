@@ -42,7 +42,8 @@ def site_rows(
     )
     if features and not (is_polygons and source.sourceCrs().isValid()):
         raise InputError(
-            f"The layer '{source.sourceName()}' of SITES must be polygons with a CRS. Choose another."
+            f"The layer '{source.sourceName()}' of SITES must be polygons with a CRS. "
+            "Choose another."
         )
     transform, rows = (
         QgsCoordinateTransform(source.sourceCrs(), crs, call.context.transformContext()),

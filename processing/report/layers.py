@@ -19,19 +19,13 @@ from qgis.PyQt.QtGui import QColor
 
 from ...windmass_plugin.core import quantities
 from ...windmass_plugin.core.quantities import Quantity
-from ...windmass_plugin.writing.report.blocks import LABEL_FIELD, SITES, TURBINES
+from ...windmass_plugin.writing.report.blocks import LABEL_FIELD, SITES, STATIONS, TURBINES
 from ..styling.layers import hillshade_layer, styled_band
 from .text import Face
 
-_MARKERS = {
-    quantities.STATIONS: {
-        "name": "triangle",
-        "color": "white",
-        "outline_color": "black",
-        "size": "2.8",
-    },
-    TURBINES: {"name": "circle", "color": "black", "outline_color": "white", "size": "1.9"},
-}
+# As in the project's own layers, but smaller.
+_MARKERS = {STATIONS: {"name": "circle", "size": "1.9"}, TURBINES: {"name": "star", "size": "3"}}
+_MARKER = {"color": "white", "outline_color": "black", "outline_width": "0.25"}
 _OUTLINE = {"style": "no", "outline_color": "black", "outline_width": "0.45"}
 # The names of more would hide the map.
 _MOST_LABELS = 30
@@ -56,15 +50,13 @@ def _layer(kind: Quantity, path: str) -> QgsMapLayer:
     if kind is SITES:
         layer.renderer().setSymbol(QgsFillSymbol.createSimple(_OUTLINE))
     else:
-        layer.renderer().setSymbol(
-            QgsMarkerSymbol.createSimple(_MARKERS[kind] | {"outline_width": "0.25"})
-        )
+        layer.renderer().setSymbol(QgsMarkerSymbol.createSimple(_MARKERS[kind] | _MARKER))
     labels, halo = QgsPalLayerSettings(), QgsTextBufferSettings()
     text = Face(6.5, "black", is_bold=kind is SITES).text_format()
     halo.setEnabled(True)
     halo.setSize(0.7)
     text.setBuffer(halo)
-    labels.fieldName, labels.dist = LABEL_FIELD, 1.3
+    labels.fieldName, labels.dist = LABEL_FIELD, 1.6
     labels.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(layer.featureCount() <= _MOST_LABELS)

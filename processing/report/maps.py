@@ -2,29 +2,20 @@
 
 from __future__ import annotations
 
-import base64
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
-    QgsLayerTreeLayer,
     QgsLayout,
-    QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutItemMapGrid as Grid,
-    QgsLayoutItemPicture,
-    QgsLayoutItemScaleBar,
     QgsLayoutMeasurement,
     QgsLayoutPoint,
-    QgsLegendRenderer,
-    QgsLegendStyle,
     QgsMapLayer,
-    QgsMapLayerLegendUtils,
     QgsRasterLayer,
     QgsRectangle,
-    QgsUnitTypes,
 )
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QColor
@@ -32,18 +23,13 @@ from qgis.PyQt.QtGui import QColor
 from ...windmass_plugin.core import quantities
 from ...windmass_plugin.core.quantities import Quantity
 from ...windmass_plugin.writing.report.blocks import TEXT_WIDTH_MM, Map
-from ..styling.legends import tidy_legend
+from .furniture import add_legend, add_north_arrow, add_scale_bar, round_below
 from .text import INK, MUTED, Face
 
 # The coordinates stand left of the map and under it, and the legend on its right.
 _COORDINATES_MM, _LEGEND_MM, _GAP_MM = 4.0, 50.0, 4.0
 # The legend, the arrow and the scale bar need this much, even beside a wide and low map.
 _LEAST_HEIGHT_MM = 96.0
-_NORTH_ARROW = (
-    b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 48" stroke="#26313c">'
-    b'<path d="M8 12V2l8 10V2" fill="none" stroke-width="1.6"/>'
-    b'<path d="M12 16 4 46l8-7z" fill="#26313c"/><path d="M12 16l8 30-8-7z" fill="#fff"/></svg>'
-)
 
 
 class MapFrames:
@@ -53,10 +39,8 @@ class MapFrames:
         self, layout: QgsLayout, layers: Mapping[Quantity, QgsMapLayer], true_crs: str | None
     ) -> None:
         self._layout, self._layers = layout, layers
-        self._own_crs, self._own_extent = (
-            layers[quantities.SPEED].crs(),
-            layers[quantities.SPEED].extent(),
-        )
+        speed = layers[quantities.SPEED]
+        self._own_crs, self._own_extent = speed.crs(), speed.extent()
         self._crs = QgsCoordinateReferenceSystem.fromWkt(true_crs) if true_crs else self._own_crs
         transform = QgsCoordinateTransform(self._own_crs, self._crs, layout.project())
         self._extent: QgsRectangle = transform.transformBoundingBox(self._own_extent)
@@ -71,8 +55,8 @@ class MapFrames:
         marks = [each for each in self._layers.values() if not isinstance(each, QgsRasterLayer)]
         coloured, view = self._layers[block.quantity], QgsLayoutItemMap(self._layout)
         view.setId(block.legend_title)
-        view.attemptSetSceneRect(QRectF(left + _COORDINATES_MM, top, width, height))
         view.setCrs(self._crs)
+        view.attemptSetSceneRect(QRectF(left + _COORDINATES_MM, top, width, height))
         view.setLayers([*marks, self._layers[quantities.HILLSHADE], coloured])
         view.setKeepLayerSet(True)
         view.zoomToExtent(self._extent)
@@ -81,19 +65,11 @@ class MapFrames:
         view.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
         self._layout.addLayoutItem(view)
         self._add_coordinates(view)
-        beside, bottom = (
-            left + _COORDINATES_MM + width + _GAP_MM,
-            top + max(height, _LEAST_HEIGHT_MM),
-        )
-        self._add_legend(view, block.legend_title, [coloured, *marks], QgsLayoutPoint(beside, top))
-        arrow = add_picture(
-            self._layout, _NORTH_ARROW, "North arrow", QRectF(beside, bottom - 12, 6, 12)
-        )
-        arrow.setLinkedMap(view)
-        arrow.setNorthMode(QgsLayoutItemPicture.NorthMode.TrueNorth)
-        self._add_scale_bar(
-            view, self._extent.width() / width, QgsLayoutPoint(beside + 9, bottom - 7)
-        )
+        beside, tall = left + _COORDINATES_MM + width + _GAP_MM, max(height, _LEAST_HEIGHT_MM)
+        legend_box = QRectF(beside, top, _LEGEND_MM, tall - 13)
+        add_legend(view, block.legend_title, [coloured, *marks], legend_box)
+        add_north_arrow(view, QRectF(beside, top + tall - 12, 6, 12))
+        add_scale_bar(view, QgsLayoutPoint(beside + 9, top + tall - 7))
 
     def _size(self, block: Map) -> tuple[float, float]:
         widest = TEXT_WIDTH_MM - _COORDINATES_MM - _GAP_MM - _LEGEND_MM
@@ -102,7 +78,7 @@ class MapFrames:
 
     def _add_coordinates(self, view: QgsLayoutItemMap) -> None:
         grid, extent = view.grid(), self._own_extent
-        step = _round_below(max(extent.width(), extent.height()) / 3)
+        step = round_below(max(extent.width(), extent.height()) / 3)
         grid.setEnabled(True)
         grid.setCrs(self._own_crs)
         grid.setIntervalX(step)
@@ -134,85 +110,3 @@ class MapFrames:
         highest, unit = extent.yMaximum() - step / 6, "°" * self._own_crs.isGeographic()
         text = f"to_string(round(@grid_number, {digits})) || '{unit}'"
         return f"if(@grid_axis = 'y' and @grid_number > {highest}, '', {text})"
-
-    def _add_legend(
-        self,
-        view: QgsLayoutItemMap,
-        title: str,
-        layers: Sequence[QgsMapLayer],
-        place: QgsLayoutPoint,
-    ) -> None:
-        legend, styles = QgsLayoutItemLegend(self._layout), QgsLegendStyle.Style
-        legend.setAutoUpdateModel(False)
-        legend.model().rootGroup().clear()
-        for layer in layers:
-            node = legend.model().rootGroup().addLayer(layer)
-            QgsLegendRenderer.setNodeLegendStyle(node, styles.Hidden)
-            tidy_legend(node)
-            _wrap_remarks(node)
-            legend.model().refreshLayerLegend(node)
-        legend.setTitle(title)
-        for part, face in ((styles.Title, Face(8, is_bold=True)), (styles.SymbolLabel, Face(7))):
-            style = legend.style(part)
-            if hasattr(style, "setTextFormat"):
-                style.setTextFormat(face.text_format())
-            else:
-                style.setFont(face.font())
-            legend.setStyle(part, style)
-        legend.setStyleMargin(styles.Title, QgsLegendStyle.Side.Bottom, 1.5)
-        legend.setStyleMargin(styles.Symbol, QgsLegendStyle.Side.Top, 1.2)
-        legend.setSymbolWidth(5)
-        legend.setSymbolHeight(3.4)
-        legend.setBoxSpace(0)
-        legend.setBackgroundEnabled(False)
-        legend.setDrawRasterStroke(False)
-        legend.setLinkedMap(view)
-        self._layout.addLayoutItem(legend)
-        legend.attemptSetSceneRect(QRectF(place.x(), place.y(), _LEGEND_MM, 78))
-        legend.setResizeToContents(False)
-
-    def _add_scale_bar(
-        self, view: QgsLayoutItemMap, metres_a_mm: float, place: QgsLayoutPoint
-    ) -> None:
-        bar, segment = QgsLayoutItemScaleBar(self._layout), _round_below(15 * metres_a_mm)
-        units, in_km = QgsUnitTypes.DistanceUnit, segment >= 1000
-        self._layout.addLayoutItem(bar)
-        bar.setLinkedMap(view)
-        bar.setStyle("Single Box")
-        bar.setUnits(units.DistanceKilometers if in_km else units.DistanceMeters)
-        bar.setUnitLabel("km" if in_km else "m")
-        bar.setUnitsPerSegment(segment / 1000 if in_km else segment)
-        bar.setNumberOfSegmentsLeft(0)
-        bar.setNumberOfSegments(2)
-        bar.setHeight(1.4)
-        bar.setLabelBarSpace(1.2)
-        bar.setTextFormat(Face(7).text_format())
-        bar.resizeToMinimumWidth()
-        bar.attemptMove(place)
-
-
-def _wrap_remarks(node: QgsLayerTreeLayer) -> None:
-    """Give a remark such as "(whole map)" a line of its own, since the legend is narrow."""
-    if isinstance(node.layer(), QgsRasterLayer):
-        for index, (label, _) in enumerate(node.layer().renderer().legendSymbologyItems(), 1):
-            if " (" in label:
-                QgsMapLayerLegendUtils.setLegendNodeUserLabel(
-                    node, index, label.replace(" (", "\n(")
-                )
-
-
-def add_picture(layout: QgsLayout, svg: bytes, name: str, box: QRectF) -> QgsLayoutItemPicture:
-    """Add an SVG picture that the layout holds itself, so that it needs no file."""
-    picture = QgsLayoutItemPicture(layout)
-    picture.setId(name)
-    layout.addLayoutItem(picture)
-    picture.attemptSetSceneRect(box)
-    picture.setPicturePath(
-        f"base64:{base64.b64encode(svg).decode()}", QgsLayoutItemPicture.Format.FormatSVG
-    )
-    return picture
-
-
-def _round_below(value: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(value))
-    return max(digit * decade for digit in (1, 2, 5) if digit * decade <= value * (1 + 1e-9))

@@ -21,7 +21,8 @@ from ...windmass_plugin.writing.report.blocks import (
     Table,
     Text,
 )
-from .maps import MapFrames, add_picture
+from .furniture import add_picture
+from .maps import MapFrames
 from .tables import HEAD_MM, add_table, row_heights
 from .text import ACCENT, MUTED, TINT, Face, add_label, unbroken
 

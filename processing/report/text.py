@@ -6,9 +6,9 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from qgis.core import QgsFontUtils, QgsLayout, QgsLayoutItemLabel, QgsTextFormat
-from qgis.PyQt.QtCore import QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
+from qgis.core import QgsLayout, QgsLayoutItemLabel, QgsTextFormat
+from qgis.PyQt.QtCore import QT_VERSION, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF
 
 INK, MUTED, ACCENT, RULE, TINT = "#26313c", "#5d6b78", "#1f5fa8", "#c9d1d9", "#eef3f8"
 _FAMILIES = ("Arial", "Helvetica", "Liberation Sans", "Noto Sans", "DejaVu Sans")
@@ -49,7 +49,8 @@ class Face(NamedTuple):
 @cache
 def _family() -> str:
     """The first of the usual fonts that this computer has. QGIS's own may be any."""
-    return str(next(filter(QgsFontUtils.fontFamilyOnSystem, _FAMILIES), QFont().family()))
+    known = (QFontDatabase if QT_VERSION >= 0x60000 else QFontDatabase()).families()
+    return str(next((name for name in _FAMILIES if name in known), QFont().family()))
 
 
 def as_plain(text: str) -> str:

@@ -79,7 +79,8 @@ def test_the_roses_and_the_cycles_are_the_records(resource):
     found = summary(resource, 90)
     climate = found.climate
     assert climate.rose.sum(axis=1)[[8, 12]] == pytest.approx([0.5, 0.5], abs=0.01)
-    assert climate.energy[8] == pytest.approx(9**3 / (9**3 + 6**3), abs=0.03)
+    powers = resource.monthly_power[1].mean(axis=(1, 2))
+    assert climate.energy[[12, 8]] == pytest.approx(powers / powers.sum(), abs=0.01)
     by_month = resource.monthly_speed[1].mean(axis=(1, 2)) / resource.speed[1].mean()
     np.testing.assert_allclose(climate.months[:, :2].T, [[1, 2], by_month], rtol=0.02)
     hours, ratios = climate.hours.T

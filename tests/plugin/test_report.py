@@ -53,6 +53,12 @@ def text_of(pdf):
     return " ".join(call("pdftotext", "-layout", pdf, "-").split())
 
 
+def in_qgis_process(parameters, environment):
+    arguments = [f"--{name}={value}" for name, value in parameters.items()]
+    command = QGIS_PROCESS, "run", "windmass:report", *arguments
+    return call(*command, env=os.environ | environment, cwd=Path(parameters["DEM"]).parent)
+
+
 def items(layout, kind):
     return [item for item in layout.items() if isinstance(item, kind)]
 
@@ -112,9 +118,7 @@ def test_the_pdf_holds_all_turbines_sites_and_credits_and_users_text_stays_text(
 
 
 def test_qgis_process_reports_on_format_1_and_says_what_it_lacks(tmp_path, profile_environment):
-    arguments = [f"--{name}={value}" for name, value in given(tmp_path).items()]
-    command = QGIS_PROCESS, "run", "windmass:report", *arguments, f"--OUTPUT={tmp_path}/r.pdf"
-    call(*command, env=os.environ | profile_environment, cwd=tmp_path)
+    in_qgis_process(given(tmp_path) | {"OUTPUT": tmp_path / "r.pdf"}, profile_environment)
     text = text_of(tmp_path / "r.pdf")
     assert "It holds no uncertainty, roses, or monthly and daily cycles" in text
     assert "Class 7 400 W/m² and over 0.16 100 %" in text
@@ -142,6 +146,14 @@ def test_the_layout_outlives_its_inputs_and_is_replaced_while_unedited(project, 
     assert (names(project), len(project.mapLayers())) == ([NAME], count)
     assert len(project.attachedFiles()) == attached
     assert len(project.layerTreeRoot().children()) == 1
+
+
+def test_a_later_start_of_qgis_knows_an_unedited_layout(project, tmp_path, profile_environment):
+    parameters = given(tmp_path)
+    run("report", parameters)
+    assert project.write(str(tmp_path / "p.qgz"))
+    log = in_qgis_process(parameters | {"PROJECT_PATH": tmp_path / "p.qgz"}, profile_environment)
+    assert f"open '{NAME}' under" in log
 
 
 @pytest.mark.parametrize("edit", ["text", "style", "copy"])

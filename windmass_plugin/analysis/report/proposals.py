@@ -82,7 +82,8 @@ def listed_sites(rows: Sequence[tuple[str, Cells]]) -> list[ListedSite]:
     sites = [ListedSite(shape, *_numbers(cells, _SITE_FIELDS, "SITES")) for shape, cells in rows]
     if not all(math.isfinite(site.rank) for site in sites):
         raise InputError(
-            f"Some sites have no rank. As SITES, give polygons with the fields {listed(_SITE_FIELDS)}."
+            f"Some sites have no rank. As SITES, give polygons with the fields "
+            f"{listed(_SITE_FIELDS)}."
         )
     return sorted(sites, key=lambda site: site.rank)
 
@@ -102,15 +103,15 @@ def check_turbines(
     at = np.nan_to_num(
         [y + yx * places.real + dy * places.imag, x + dx * places.real + xy * places.imag], nan=-1
     )
-    is_outside = ((at < 0) | (at.T > summary.speed.shape).T).any(axis=0)
+    is_outside = (at < 0) | (at > np.array(summary.speed.shape)[:, None])
     speeds = map_coordinates(summary.speed, at - 0.5, order=1, mode="nearest")
     in_rim = map_coordinates(summary.rim.astype(np.uint8), at - 0.5, order=0, mode="nearest")
     findings: dict[str, list[str]] = {}
-    for turbine, outside, speed, rim in zip(turbines, is_outside, speeds, in_rim):
+    for turbine, outside, speed, rim in zip(turbines, is_outside.T, speeds, in_rim):
         differs = abs(turbine.speed - speed) > _SPEED_TOLERANCE * speed
         if math.isnan(turbine.gross):
             finding = "have no energy, and are not in the totals: {}."
-        elif outside or (differs and math.isclose(turbine.height, summary.height)):
+        elif outside.any() or (differs and math.isclose(turbine.height, summary.height)):
             finding = (
                 "do not have this resource's wind: {}. They were moved, or their energy is from "
                 "another resource. Run 'Energy yield of a turbine' again."

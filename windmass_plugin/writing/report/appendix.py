@@ -27,7 +27,7 @@ _SWITCHES = {"true": "on", "false": "off"}
 def inputs_section(summary: ResourceSummary, file_name: str) -> Iterator[Block]:
     """Yield the table of what the resource was made from, and that of its sensors."""
     notes, items = summary.notes, summary.notes.items
-    source, rows, columns = source_text(notes), *summary.speed.shape
+    source, (rows, columns) = source_text(notes), summary.speed.shape
     facts = {
         "Resource file": f"{file_name}, made by WindMass {items.get('version', '')}",
         "Wind": source[0].upper() + source[1:],
@@ -101,7 +101,8 @@ def method_section(summary: ResourceSummary) -> Iterator[Block]:
         items.get("terrain_effects") == "true"
     )
     between = (
-        f" The values at {summary.height:g} m are interpolated between the levels round it, in log height."
+        f" The values at {summary.height:g} m are interpolated between the levels round it, "
+        "in log height."
     ) * (summary.height != summary.level)
     yield Text("Method", Style.HEADING)
     yield Text(

@@ -18,7 +18,7 @@ from ...core.progress import Progress
 from ...core.quantities import Band, Quantity
 from ...reading.rasters.raster import Raster, RasterReader, in_memory
 from ..files.geotiff import Georeference, whole_bands, write_bands
-from .blocks import LABEL_FIELD, SITES, TURBINES
+from .blocks import LABEL_FIELD, SITES, STATIONS, TURBINES
 
 # More than a printed map can show.
 _MOST_PIXELS_A_SIDE = 1200
@@ -82,9 +82,9 @@ def write_terrain(folder: Path, dem: Raster, summary: ResourceSummary, progress:
             f"{reader.name} covers only {covered:.0%} of the resource, so the rest has no relief."
         )
     with gdal_failures(OutputError, f"'{path.name}' cannot be written. Check the disk's space."):
-        options = ["COMPRESS=DEFLATE", "PREDICTOR=3"]
+        packing = ["COMPRESS=DEFLATE", "PREDICTOR=3"]
         gdal.GetDriverByName("GTiff").CreateCopy(
-            str(path), in_memory(heights, position, crs), 0, options
+            str(path), in_memory(heights, position, crs), 0, packing
         )
     return path
 
@@ -109,9 +109,7 @@ def write_marks(
 
     marks = {
         TURBINES: points({each.place: each.name for each in turbines}),
-        quantities.STATIONS: points(
-            {complex(s.x, s.y): str(s.name) for s in summary.notes.sensors}
-        ),
+        STATIONS: points({complex(s.x, s.y): str(s.name) for s in summary.notes.sensors}),
         SITES: [(site.shape, f"Site {site.rank:g}") for site in sites if site.shape],
         quantities.RIM: [(summary.notes.items["rim"], "")] if summary.rim.any() else [],
     }

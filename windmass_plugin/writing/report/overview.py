@@ -101,15 +101,8 @@ def maps_section(summary: ResourceSummary) -> Iterator[Block]:
     yield Text(f"The class of the mean power density {at} above ground.{rim}", Style.CAPTION)
 
     yield Text("Area in each class", Style.HEADING)
-    head = [
-        "",
-        "Class",
-        f"Power density {at}",
-        "Area (km²)",
-        "Share",
-        "This class or higher",
-        "Rim (km²)",
-    ]
+    head = ["", "Class", f"Power density {at}", "Area (km²)", "Share", "This class or higher"]
+    head.append("Rim (km²)")
     shares, labels = areas / areas.sum(), class_labels(summary.height)
     rows = [
         [
@@ -134,10 +127,11 @@ def maps_section(summary: ResourceSummary) -> Iterator[Block]:
             Style.CAPTION,
         )
 
+    best = summary.mean(summary.power, summary.windiest)
     yield Text("Mean wind speed", Style.HEADING)
     yield Map(quantities.SPEED, f"Mean speed {at}", 130)
     yield Text(
         f"The mean speed {at} above ground, over the shaded terrain. The windiest fifth, which is "
-        f"the ground with the most power, averages {summary.mean(summary.power, summary.windiest):,.0f} W/m².",
+        f"the ground with the most power, averages {best:,.0f} W/m².",
         Style.CAPTION,
     )

@@ -28,7 +28,8 @@ def in_summary(
         low = f", and {p90:,.0f} MWh at P90" * math.isfinite(p90)
         losses = "after losses" if _losses(turbines) else "before any losses"
         yield (
-            f"The energy of {counted(len(working), 'turbine')}, {losses}, is {p50:,.0f} MWh a year at P50{low}."
+            f"The energy of {counted(len(working), 'turbine')}, {losses}, is "
+            f"{p50:,.0f} MWh a year at P50{low}."
         )
 
 
@@ -62,8 +63,8 @@ def sites_section(sites: Sequence[ListedSite] | None) -> Iterator[Block]:
     ]
     yield Table(head, rows, (16, 24, 36, 36, 44, 16))
     yield Text(
-        f"The sites are outlined on the maps. Their figures are those of their layer, at the height "
-        f"for which they were found.{_cut(len(sites), _MOST_SITES)}",
+        "The sites are outlined on the maps. Their figures are those of their layer, at the "
+        f"height for which they were found.{_cut(len(sites), _MOST_SITES)}",
         Style.CAPTION,
     )
 

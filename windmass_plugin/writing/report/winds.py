@@ -33,9 +33,8 @@ def uncertainty_section(summary: ResourceSummary) -> Iterator[Block]:
     parts = [name for name in sizes if name in PARTS and sizes[name] >= _LEAST_PART]
     if parts:
         cause, remedy = PARTS[parts[0]]
-        yield Text(
-            f"The largest part, {share_text(sizes[parts[0]])} of the speed, is from {cause}. {remedy}"
-        )
+        largest = share_text(sizes[parts[0]])
+        yield Text(f"The largest part, {largest} of the speed, is from {cause}. {remedy}")
         names = {name: PARTS[name][0].removeprefix("the ").capitalize() for name in parts}
         yield charts.uncertainty_parts({names[name]: sizes[name] for name in parts})
         top = summary.notes.items["levels"].rpartition(",")[2]
@@ -52,20 +51,23 @@ def climate_section(summary: ResourceSummary) -> Iterator[Block]:
     yield Text("Wind climate", Style.HEADING)
     if summary.level != summary.height:
         yield Text(
-            f"The charts are for {summary.level:g} m, the resource's level nearest to {summary.height:g} m."
+            f"The charts are for {summary.level:g} m, the resource's level nearest to "
+            f"{summary.height:g} m."
         )
     if climate:
         times = climate.rose.sum(axis=1)
-        commonest = f" It is most often from the {compass_name(int(times.argmax()))} ({share_text(times.max())} of the time)."
+        side, share = compass_name(int(times.argmax())), share_text(times.max())
+        usual = f" It is most often from the {side} ({share} of the time)." if times.any() else ""
         yield charts.roses(climate)
         yield Text(
-            f"Where the modelled wind {at} comes from, against true north.{commonest * bool(times.any())} The roses "
+            f"Where the modelled wind {at} comes from, against true north.{usual} The roses "
             "stand for the whole map; a hill or a valley turns the wind near it.",
             Style.CAPTION,
         )
     yield charts.distributions(summary)
     yield Text(
-        f"The modelled speeds {at}, pooled over the cells. The curves are Weibull fits with scale A and shape k, which keep the mean speed and the mean power.",
+        f"The modelled speeds {at}, pooled over the cells. The curves are Weibull fits with "
+        "scale A and shape k, which keep the mean speed and the mean power.",
         Style.CAPTION,
     )
     if climate and len(climate.months):
