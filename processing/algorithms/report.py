@@ -150,6 +150,8 @@ class ReportAlgorithm(WindMassAlgorithm):
                 turbine_rows=turbines,
                 site_rows=sites,
             )
+            for pdf in pdfs:
+                progress.log(f"The report is in '{pdf}'.")
             if project is not None:
                 name = _from_main_thread(partial(leave_in_project, project, document))
                 progress.log(f"To edit the report, open '{name}' under Project > Layouts.")

@@ -69,14 +69,14 @@ def add_legend(
 
 
 def _only_colours(model: QgsLayerTreeModel, node: QgsLayerTreeLayer) -> None:
-    """Drop the line that names the band, and give a remark such as "(whole map)" its own line."""
+    """Drop the line that names the band, and break a label after a remark such as "(whole map)"."""
     labels = [label for label, _ in node.layer().renderer().legendSymbologyItems()]
     count = len(model.layerOriginalLegendNodes(node))
     kept = list(range(count - len(labels), count))
     QgsMapLayerLegendUtils.setLegendNodeOrder(node, kept)
     for index, label in zip(kept, labels):
-        if " (" in label:
-            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, index, label.replace(" (", "\n("))
+        if "): " in label:
+            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, index, label.replace("): ", "):\n"))
 
 
 def add_north_arrow(view: QgsLayoutItemMap, box: QRectF) -> None:

@@ -28,8 +28,8 @@ from .text import INK, MUTED, Face
 
 # The coordinates stand left of the map and under it, and the legend on its right.
 _COORDINATES_MM, _LEGEND_MM, _GAP_MM = 4.0, 50.0, 4.0
-# The legend, the arrow and the scale bar need this much, even beside a wide and low map.
-_LEAST_HEIGHT_MM = 96.0
+# The legend, the arrow and the scale bar need this much even beside a low map, and more for marks.
+_LEAST_HEIGHT_MM, _LEGEND_ROW_MM = 72.0, 5.0
 
 
 class MapFrames:
@@ -39,6 +39,8 @@ class MapFrames:
         self, layout: QgsLayout, layers: Mapping[Quantity, QgsMapLayer], true_crs: str | None
     ) -> None:
         self._layout, self._layers = layout, layers
+        self._marks = [each for each in layers.values() if not isinstance(each, QgsRasterLayer)]
+        self._least_height = _LEAST_HEIGHT_MM + _LEGEND_ROW_MM * len(self._marks)
         speed = layers[quantities.SPEED]
         self._own_crs, self._own_extent = speed.crs(), speed.extent()
         self._crs = QgsCoordinateReferenceSystem.fromWkt(true_crs) if true_crs else self._own_crs
@@ -47,17 +49,16 @@ class MapFrames:
 
     def height_of(self, block: Map) -> float:
         """Return the millimetres that the map takes, with all that stands round it."""
-        return max(self._size(block)[1], _LEAST_HEIGHT_MM) + _COORDINATES_MM
+        return max(self._size(block)[1], self._least_height) + _COORDINATES_MM
 
     def add(self, block: Map, left: float, top: float) -> None:
         """Add the map with its top left corner at this place of the layout."""
         width, height = self._size(block)
-        marks = [each for each in self._layers.values() if not isinstance(each, QgsRasterLayer)]
         coloured, view = self._layers[block.quantity], QgsLayoutItemMap(self._layout)
         view.setId(block.legend_title)
         view.setCrs(self._crs)
         view.attemptSetSceneRect(QRectF(left + _COORDINATES_MM, top, width, height))
-        view.setLayers([*marks, self._layers[quantities.HILLSHADE], coloured])
+        view.setLayers([*self._marks, self._layers[quantities.HILLSHADE], coloured])
         view.setKeepLayerSet(True)
         view.zoomToExtent(self._extent)
         view.setFrameEnabled(True)
@@ -65,9 +66,9 @@ class MapFrames:
         view.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
         self._layout.addLayoutItem(view)
         self._add_coordinates(view)
-        beside, tall = left + _COORDINATES_MM + width + _GAP_MM, max(height, _LEAST_HEIGHT_MM)
+        beside, tall = left + _COORDINATES_MM + width + _GAP_MM, max(height, self._least_height)
         legend_box = QRectF(beside, top, _LEGEND_MM, tall - 13)
-        add_legend(view, block.legend_title, [coloured, *marks], legend_box)
+        add_legend(view, block.legend_title, [coloured, *self._marks], legend_box)
         add_north_arrow(view, QRectF(beside, top + tall - 12, 6, 12))
         add_scale_bar(view, QgsLayoutPoint(beside + 9, top + tall - 7))
 

@@ -167,11 +167,11 @@ def _before(block: Block) -> float:
 def _stay_together(blocks: Sequence[Block]) -> bool:
     """Whether the last block belongs with those before it.
 
-    A caption stays with its figure, and a heading with its introduction and its first figure.
+    A heading stays with what follows it, and a figure with its introduction and its caption.
     """
     styles = [block.style if isinstance(block, Text) else None for block in blocks]
     return (
         styles[-1] is Style.CAPTION
         or styles[-2] is Style.HEADING
-        or styles == [Style.HEADING, Style.BODY, None]
+        or styles[-2:] == [Style.BODY, None]
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from qgis.core import (
@@ -26,7 +27,7 @@ HEAD_MM = _LINE_HEIGHT_MM + _AROUND_MM
 def row_heights(table: Table) -> list[float]:
     """Return the height in millimetres of each row of the body."""
     return [
-        max(_LINE_HEIGHT_MM, *map(_PLAIN.height_of, row[: table.text_columns], _widths(table)))
+        max(_LINE_HEIGHT_MM, *map(_text_height, row[: table.text_columns], _widths(table)))
         + _AROUND_MM
         for row in table.rows
     ]
@@ -62,6 +63,11 @@ def add_table(layout: QgsLayout, table: Table, rows: range, box: QRectF) -> floa
     item.addFrame(frame)
     item.refresh()
     return sum(heights)
+
+
+def _text_height(text: str, width: float) -> float:
+    """A table breaks its lines only at spaces, and not after dashes or slashes as a label does."""
+    return _PLAIN.height_of(re.sub("[-–/]", "n", text), width)
 
 
 def _widths(table: Table) -> list[float]:

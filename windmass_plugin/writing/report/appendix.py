@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 from ...analysis.report.summary import ResourceSummary
@@ -32,7 +33,7 @@ def inputs_section(summary: ResourceSummary, file_name: str) -> Iterator[Block]:
         "Resource file": f"{file_name}, made by WindMass {items.get('version', '')}",
         "Wind": source[0].upper() + source[1:],
         "Period": _period(notes),
-        "Months covered": items.get("coverage", "").replace("%", " %"),
+        "Months covered": _months(items.get("coverage", "")),
         "Terrain": items.get("dem"),
         "Surface": _surface(items),
         "Coordinate system": spatial_reference(summary.crs).GetName(),
@@ -56,6 +57,12 @@ def _period(notes: ResourceNotes) -> str:
         return period_text(notes)
     steps = counted(int(notes.items["steps"]), "step")
     return f"{period_text(notes)} (UTC), in {steps} of {notes.items['time_step']} minutes"
+
+
+def _months(coverage: str) -> str:
+    if coverage.count("100%") == 12:
+        return "All twelve in full"
+    return re.sub(r" [\d–]+ (\d+)%", r" \1 %", coverage)
 
 
 def _surface(items: dict[str, str]) -> str:

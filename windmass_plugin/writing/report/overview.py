@@ -35,10 +35,11 @@ def summary_section(
         (f"{area_text(suitable)} km²", f"In class {_SUITABLE} or higher"),
     ]
     period = period_text(notes)
+    outside = " outside the map's uncertain rim" if (summary.rim & ~summary.assessed).any() else ""
     sentences = [
         f"The wind at {summary.height:g} m above ground was modelled from {source_text(notes)}"
         + (f", for {period}." if period else "."),
-        f"Over {area_text(areas.sum())} km², the mean speed is "
+        f"Over {area_text(areas.sum())} km²{outside}, the mean speed is "
         f"{range_text(summary.speed[summary.assessed])}, and the "
         f"power density averages {summary.mean(summary.power):,.0f} W/m².",
         f"Class {_SUITABLE} and above, which are usually thought suitable for wind power, cover "

@@ -89,7 +89,7 @@ def _of_cycles(climate: AreaClimate, notes: ResourceNotes) -> Iterator[str]:
     if not len(climate.hours):
         yield "The winds have too few days, or too few times of day, to show a daily cycle."
     elif "gridded" in notes.items or any(each.is_extended for each in notes.sensors):
-        yield "The cycles come largely from that longer series, and were not measured on the site."
+        yield "The cycles come largely from a model or a reference, and were not measured here."
     elif notes.sensors and max(each.height for each in notes.sensors) < climate.height:
         is_hourly = notes.items.get("profile") == choice_label(Profile.BY_THE_HOUR)
         yield f"The wind was measured at {heights_text(notes)}, " + (
