@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from qgis.core import QgsLayoutItemMap, QgsMapLayer, QgsPrintLayout, QgsReadWriteContext
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
-# Reopening moves the attachments, rounds a second copy of each item's position, and drops an order
-# that legends do not use.
-_UNSTEADY = ("source", "positionOnPage", "custom-order")
+# Reopening moves the attachments, rounds a second copy of each item's position, and rewrites two
+# lists that these legends do not use.
+_UNSTEADY = ("source", "positionOnPage", "custom-order", "filterByMaps")
 
 
 def layers_of(layout: QgsPrintLayout) -> dict[str, QgsMapLayer]:

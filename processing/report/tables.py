@@ -77,7 +77,8 @@ def _widths(table: Table) -> list[float]:
 def _cells(
     table: Table, texts: Sequence[str], face: Face, background: str = ""
 ) -> list[QgsTableCell]:
-    cells, text_format = [QgsTableCell(text) for text in texts], face.text_format()
+    # An empty cell would come back from a saved project as a null one, which looks like an edit.
+    cells, text_format = [QgsTableCell(text or " ") for text in texts], face.text_format()
     for column, cell in enumerate(cells):
         cell.setTextFormat(text_format)
         if column >= table.text_columns:

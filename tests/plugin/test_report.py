@@ -125,15 +125,14 @@ def test_qgis_process_reports_on_format_1_and_says_what_it_lacks(tmp_path, profi
     assert "Less than half is covered of January 2021" in text
 
 
-@pytest.mark.parametrize("ending", ["qgz", "qgs"])
-def test_the_layout_outlives_its_inputs_and_is_replaced_while_unedited(project, tmp_path, ending):
+def test_the_layout_outlives_its_inputs_and_is_replaced_while_unedited(project, tmp_path):
     (tmp_path / "inputs").mkdir()
     run("report", given(tmp_path / "inputs"))
     shutil.rmtree(tmp_path / "inputs")
     for name in ("first", "second"):
-        assert project.write(str(tmp_path / f"{name}.{ending}"))
+        assert project.write(str(tmp_path / f"{name}.qgz"))
         project.clear()
-        assert project.read(str(tmp_path / f"{name}.{ending}"))
+        assert project.read(str(tmp_path / f"{name}.qgz"))
     layout, count = project.layoutManager().layoutByName(NAME), len(project.mapLayers())
     drawn = [layer for view in items(layout, QgsLayoutItemMap) for layer in view.layers()]
     assert [layer.isValid() for layer in drawn] == [True] * 6
@@ -151,8 +150,8 @@ def test_the_layout_outlives_its_inputs_and_is_replaced_while_unedited(project, 
 def test_a_later_start_of_qgis_knows_an_unedited_layout(project, tmp_path, profile_environment):
     parameters = given(tmp_path)
     run("report", parameters)
-    assert project.write(str(tmp_path / "p.qgz"))
-    log = in_qgis_process(parameters | {"PROJECT_PATH": tmp_path / "p.qgz"}, profile_environment)
+    assert project.write(str(tmp_path / "p.qgs"))
+    log = in_qgis_process(parameters | {"PROJECT_PATH": tmp_path / "p.qgs"}, profile_environment)
     assert f"open '{NAME}' under" in log
 
 

@@ -120,7 +120,7 @@ def maps_section(summary: ResourceSummary) -> Iterator[Block]:
     ]
     rows.append(["", "All", "", area_text(areas.sum()), "100 %", "", area_text(left_out.sum())])
     kept = len(head) - (not left_out.any())
-    widths = (5, 18, 44, 24, 18, 40, 24)[:kept]
+    widths = (5, 17, 44, 23, 24, 39, 22)[:kept]
     yield Table(head[:kept], [row[:kept] for row in rows], widths, 3, True, CLASS_COLOURS)
     if left_out.any():
         yield Text(
