@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsFillSymbol, QgsVectorLayer
 
 from ...windmass_plugin.core.wind_classes import CLASS_COLOURS, class_labels
-from .levels import Rule
+from .levels import Rule, new_rule
 
 
 def area_rules(height: float) -> list[Rule]:
@@ -13,7 +13,7 @@ def area_rules(height: float) -> list[Rule]:
     outline, rules = {"outline_color": "90,90,90", "outline_width": "0.1"}, []
     for number, (colour, label) in enumerate(zip(CLASS_COLOURS, class_labels(height)), 1):
         fill = QgsFillSymbol.createSimple({"color": ",".join(map(str, colour)), **outline})
-        rules.append(Rule(fill, 0, 0, f'"class" = {number}', label))
+        rules.append(new_rule(fill, f'"class" = {number}', label))
     return rules
 
 

@@ -17,7 +17,7 @@ from qgis.core import (
 
 from ...windmass_plugin.core.colour_scales import arrow_limits
 from ..resources import RESOURCES
-from .levels import Rule
+from .levels import Rule, new_rule
 
 # The layer's north is turned into the map's, so arrows stay true in any project CRS.
 _ANGLE = """"arrow_deg" + coalesce(try(degrees(azimuth(
@@ -48,7 +48,7 @@ def arrow_rules(layer: QgsVectorLayer) -> list[Rule]:
         symbol.setAngle(90)  # as the legend shows it, whose rows are low
         symbol.setDataDefinedAngle(QgsProperty.fromExpression(angle))
         speeds = f'"speed" >= {low:g} AND "speed" < {high:g} AND "direction" IS NOT NULL'
-        rules.append(Rule(symbol, 0, 0, speeds, f"{low:g}–{high:g} m/s"))
+        rules.append(new_rule(symbol, speeds, f"{low:g}–{high:g} m/s"))
     return rules
 
 

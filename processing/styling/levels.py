@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Callable, cast
 
-from qgis.core import QgsRuleBasedRenderer, QgsVectorLayer
+from qgis.core import QgsRuleBasedRenderer, QgsSymbol, QgsVectorLayer
 
 from ...windmass_plugin.core import quantities
 from ...windmass_plugin.core.quantities import Band
 from .contents import View
 
 Rule = QgsRuleBasedRenderer.Rule
+
+
+def new_rule(symbol: QgsSymbol | None, condition: str = "", label: str = "") -> Rule:
+    """Return a rule that may be handed to another rule or to a renderer."""
+    # Python is not told when QGIS deletes a rule that Python made, and would write to it later.
+    return Rule(symbol, 0, 0, condition, label).clone()
 
 
 def level_filter(view: View) -> str:
@@ -26,13 +32,13 @@ def style_levels(
     layer: QgsVectorLayer, view: View, rules_at: Callable[[float], Sequence[Rule]]
 ) -> None:
     """Draw a level by the rules for its height. Of a whole output, tick only the highest level."""
-    root = Rule(None)
+    root = new_rule(None)
     if view.band:
         for rule in rules_at(view.band.height):
             root.appendChild(rule)
     else:
         for number, band in sorted(view.output.bands.items(), key=lambda each: -each[1].height):
-            level = Rule(None, 0, 0, level_filter(View(view.output, number)), f"{band.height:g} m")
+            level = new_rule(None, level_filter(View(view.output, number)), f"{band.height:g} m")
             level.setActive(not root.children())
             for rule in rules_at(band.height):
                 level.appendChild(rule)

@@ -59,6 +59,8 @@ def _styles(staged: Mapping[Path, Path], breaks: Breaks, progress: Progress) -> 
             layer = open_raster_layer(layer.path, "")
         stylist.style(layer, output.first_view)
         styles[target] = _as_qml(layer, target.suffix.lower())
+        # This closes QGIS's spare connections, which would keep Windows from moving the file.
+        layer.reload()
     return styles
 
 

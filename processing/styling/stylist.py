@@ -52,7 +52,7 @@ class Stylist:
         for view in views:
             content = view.output.content
             if isinstance(content, SavedMap):
-                layers.append(open_raster_layer(content.path, ""))
+                layers.append(open_raster_layer(content.path, view.name))
             else:
                 layers.append(content.clone() if content in layers else content)
         for layer, view in zip(layers, views):

@@ -1,4 +1,4 @@
-"""Fill in and run QGIS's batch dialog, then print the first layer of each group that it left.
+"""Fill in and run QGIS's batch dialog, then print the last layer of each group that it left.
 
 A process of its own, because QGIS 3.22's dialog can leave a task that blocks the shutdown.
 """
@@ -28,8 +28,10 @@ with running_qgis(dict(os.environ)):
         cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT_SPEED"])
         cell.setValue(os.path.abspath(f"{level}.tif"))
     dialog.runAlgorithm()
-    while len(project.mapLayers()) < len(levels):
+    while len(project.layerTreeRoot().findGroups()) < len(levels):
         QgsApplication.processEvents()
         time.sleep(0.01)
-    print(sorted(g.children()[0].name() for g in project.layerTreeRoot().findGroups()), flush=True)
+    print(
+        sorted(g.findLayers()[-1].name() for g in project.layerTreeRoot().findGroups()), flush=True
+    )
     os._exit(0)

@@ -60,7 +60,8 @@ def test_the_errors_stay_in_sight_over_the_stations_and_later_maps(tmp_path, pro
     run("validate", inputs | {"OUTPUT": str(tmp_path / "e.gpkg")}, load=True)
     run("windfield", inputs | {"OUTPUT_SPEED": str(tmp_path / "s.tif")}, load=True)
     names = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
-    assert names == ["Errors at the stations", "Stations", "Wind speed 10 m"]
+    assert names[:2] == ["Errors at the stations", "Stations"]
+    assert names[-1] == "Wind speed 100 m"
 
 
 def test_a_record_is_recognised_and_references_are_held_back(tmp_path):

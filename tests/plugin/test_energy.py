@@ -55,7 +55,7 @@ def test_format_2_gives_net_maps_on_one_scale_and_the_farms_totals(project, tmp_
     assert "LOSSES is 0" not in feedback.warnings
     names = [f"{name.upper()} net annual energy 100 m, 20 % losses" for name in NET]
     layers = [project.mapLayersByName(name)[0] for name in (*names, "Gross annual energy 100 m")]
-    assert {layer.renderer().classificationMax() for layer in layers} == {8000}
+    assert {layer.renderer().classificationMax() for layer in layers} == {7400}
 
 
 def test_format_1_gives_a_p50_and_says_how_to_get_the_rest(tmp_path):

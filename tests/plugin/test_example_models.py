@@ -27,7 +27,7 @@ def test_three_steps(inputs, project):
     np.testing.assert_allclose(
         read_bands(results["extract:Wind speed"]), read_bands(whole["OUTPUT_SPEED"]), rtol=1e-4
     )
-    assert len(project.layerTreeRoot().findGroup("WindMass").children()) == 10
+    assert len(project.layerTreeRoot().findGroup("dem, one moment").findLayers()) == 10 + 2
 
 
 def test_site_screening_finds_class_3_and_better_on_gentle_ground(inputs, tmp_path):

@@ -51,5 +51,6 @@ def test_a_climate_loads_its_maps_without_the_monthly_ones(project, tmp_path):
         given | {"CLIMATE_LOCATION": f"{CENTRE.real},{CENTRE.imag} [{CRS}]"},
         load=True,
     )
-    assert [layer.name() for layer in project.mapLayers().values()] == ["Wind speed 40 m"]
+    names = [node.name() for node in project.layerTreeRoot().findLayers()]
+    assert names == ["Wind at the stations", "Hillshade", "Wind speed 40 m"]
     assert np.mean(read_bands(given["OUTPUT_SPEED"])) == pytest.approx(5.96, rel=0.02)

@@ -8,11 +8,13 @@ from in_qgis import STATIONS, Feedback, files_in, run, write_points
 from landscapes import CENTRE, read_bands
 from qgis.core import (
     QgsApplication,
+    QgsMarkerSymbol,
     QgsPointXY,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
     QgsRasterLayer,
+    QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
@@ -106,7 +108,7 @@ def test_the_users_own_layers_keep_their_names_styles_and_filters(first, project
     raster = QgsRasterLayer(first["OUTPUT_SPEED"], "mine")
     points = QgsVectorLayer(parameters["OUTPUT_VECTORS"], "my points")
     raster.renderer().setOpacity(0.3)
-    points.renderer().symbol().setSize(7)
+    points.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple({"size": "7"})))
     points.setSubsetString('"height_m" > 20')
     project.addMapLayers([raster, points])
     run("windfield", parameters | {"LEVELS": "15,80"})
@@ -116,7 +118,7 @@ def test_the_users_own_layers_keep_their_names_styles_and_filters(first, project
     assert speed == pytest.approx(read_bands(first["OUTPUT_SPEED"])[1, 5, 5])
     # Ours on the replaced rasters were named for 10 and 50 m, which these no longer hold.
     rasters = [k for k in project.mapLayers().values() if isinstance(k, QgsRasterLayer)]
-    assert [layer.name() for layer in rasters] == ["mine"]
+    assert sorted(layer.name() for layer in rasters) == ["Hillshade", "mine"]
 
 
 @pytest.mark.parametrize("load", [True, False])
@@ -142,7 +144,7 @@ def test_a_resource_with_its_months_and_animation(inputs, project, tmp_path, mon
 
     run("windresource", parameters, load=True)
     before, old = layers(), (tmp_path / "hours.nc").stat().st_ino
-    assert [state for _, *state in before] == [[True, True]] * 2
+    assert sorted(state for _, *state in before) == [[True, False]] * 2 + [[True, True]] * 2
     run("windresource", parameters, load=load)
     assert layers() == before
     assert (tmp_path / "hours.nc").stat().st_ino != old

@@ -64,7 +64,7 @@ def test_polygons_are_dissolved_valid_and_have_true_areas(tmp_path, project, crs
     expected = {k: (power == value).sum() * cell_km2 for k, value in ((1, 50), (3, 160), (7, 410))}
     assert areas == pytest.approx(expected, rel=1e-3)
     assert [feature.geometry().isGeosValid() for feature in layer.getFeatures()] == [True] * 3
-    assert layer.renderer().categories()[2].label() == "Class 3: 150–200 W/m²"
+    assert layer.renderer().legendSymbolItems()[2].label() == "Class 3: 150–200 W/m²"
 
 
 @pytest.mark.parametrize("west", [-180, 0])

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from in_qgis import Feedback, run, write_points
 from landscapes import CENTRE, flat, read_bands, write_dem, write_raster
+from looking import ramp
 from osgeo import gdal
 from qgis.core import (
     QgsDateTimeRange,
@@ -101,10 +102,15 @@ def test_months_are_layers_that_the_temporal_controller_steps_through(record, pr
     assert "shorter than a year" in feedback.warnings
     assert "January 2021 6%, February 2021 7%" in feedback.text
     [group] = project.layerTreeRoot().children()
-    assert len(project.mapLayers()) == 2 + 4 + 4
-    assert [layer.name() for layer in group.checkedLayers()] == ["Wind speed 10 m"]
+    assert len(project.mapLayers()) == 2 + 2 + 4 + 4
+    assert group.name() == "dem, 30 Jan–2 Feb 2021"
+    stations, _, speed = group.checkedLayers()
+    assert speed.name() == "Wind speed 80 m"
+    means = {name: f"mean {abs(own).mean():.1f} m/s at 10 m" for name, own in zip(PLACES, WINDS.T)}
+    assert dict(row.attributes() for row in features(stations)) == means
     january, february = (n.layer() for n in group.findGroup("Wind speed 80 m, by month").children())
-    assert (february.name(), february.renderer().band()) == ("Wind speed 80 m, February 2021", 4)
+    assert (february.name(), february.renderer().band()) == ("February 2021: Wind speed 80 m", 4)
+    assert ramp(january) == ramp(february)
     frame = QgsDateTimeRange(at("2021-02-01T00:00:00"), at("2021-03-01T00:00:00"), True, False)
     shown = [m.temporalProperties().isVisibleInTemporalRange(frame) for m in (january, february)]
     assert shown == [False, True]

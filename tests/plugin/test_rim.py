@@ -19,7 +19,7 @@ def test_the_rim_is_hatched_over_the_maps(tmp_path, project, algorithm):
         "OUTPUT_RIM": "TEMPORARY_OUTPUT",
     }
     run(algorithm, parameters, load=True)
-    top = project.layerTreeRoot().checkedLayers()[0]
+    top = project.layerTreeRoot().checkedLayers()[1]
     assert top.name() == "Uncertain rim"
     assert top.renderer().symbol().symbolLayer(0).brushStyle() == Qt.BrushStyle.BDiagPattern
     [feature] = top.getFeatures()
