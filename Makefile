@@ -6,7 +6,7 @@ CONDA ?= micromamba
 # As near to the libraries of QGIS 3 for macOS as conda-forge has them for Python 3.9.
 OLDEST = python=3.9 gdal=3.3.2 numpy=1.20.1 scipy=1.5 matplotlib-base=3.3 pyproj=3.2 xarray=0.19 pandas=1.3 distributed=2022.12 pytest pytest-xdist
 LINTERS = ruff==0.14.0 mypy==1.18.2 numpy==2.2.6 bandit==1.9.4 import-linter==2.7
-TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed chromium python3-pytest python3-pytest-xdist python3-pip python3-venv python3-setuptools python3-wheel
+TEST_PACKAGES = git python3-pyproj python3-xarray python3-distributed chromium poppler-utils python3-pytest python3-pytest-xdist python3-pip python3-venv python3-setuptools python3-wheel
 
 export PYTHONDONTWRITEBYTECODE = 1
 export WINDMASS_DATA = $(abspath $(DATA))

@@ -43,11 +43,13 @@ if TYPE_CHECKING:
     from .analysis.validation.scores import Validation
     from .flow.levels.maps import WindMaps
     from .jobs.checks import calibrate, validate
+    from .jobs.download import Downloads, download
     from .jobs.energy import EnergyYield, energy_yield
     from .jobs.long_term import LongTerm, long_term
     from .jobs.records import read_record, read_stations
     from .jobs.resource import map_resource
     from .jobs.stations import StationReport, station_report
+    from .jobs.summary import ResourceFigures, summarise_resource
     from .jobs.wind import map_wind
     from .jobs.wind_resource import WindResource
     from .reading.area_wind import GriddedWind, UniformWind
@@ -79,6 +81,10 @@ _ON_FIRST_USE = {
     "calibrate": ".jobs.checks",
     "energy_yield": ".jobs.energy",
     "EnergyYield": ".jobs.energy",
+    "download": ".jobs.download",
+    "Downloads": ".jobs.download",
+    "summarise_resource": ".jobs.summary",
+    "ResourceFigures": ".jobs.summary",
 }
 
 __all__ = [
@@ -88,6 +94,7 @@ __all__ = [
     "DemUnit",
     "Density",
     "DirectionUnit",
+    "Downloads",
     "EnergyYield",
     "GriddedWind",
     "HeightUnit",
@@ -104,6 +111,7 @@ __all__ = [
     "Raster",
     "Record",
     "Report",
+    "ResourceFigures",
     "Settings",
     "SolverError",
     "SpeedUnit",
@@ -117,6 +125,7 @@ __all__ = [
     "WindMassError",
     "WindResource",
     "calibrate",
+    "download",
     "energy_yield",
     "long_term",
     "map_resource",
@@ -124,6 +133,7 @@ __all__ = [
     "read_record",
     "read_stations",
     "station_report",
+    "summarise_resource",
     "validate",
 ]
 

@@ -20,6 +20,7 @@ from ..outputs.sinks import Features, Results, Row, field, point, utc
 from ..parameters import records, stations
 from ..parameters.gridded import gridded, read_gridded_path
 from ..parameters.sources import point_source
+from ..stored_record import stored_record
 
 if TYPE_CHECKING:
     from ...windmass_plugin import LongTerm, Record
@@ -107,6 +108,8 @@ class LongTermAlgorithm(WindMassAlgorithm):
 def _reference(call: Call, progress: Progress) -> Record:
     from ...windmass_plugin import InputError, read_record
 
+    if stored := stored_record(call, "REFERENCE", progress):
+        return stored
     table = stations.station_table(call, QgsCoordinateReferenceSystem(WGS84), "REFERENCE")
     try:
         return read_record(

@@ -19,6 +19,7 @@ from ...windmass_plugin.reading.stations.station import NOWHERE
 from ...windmass_plugin.reading.stations.table import PointTable, Row
 from ..call import Call
 from ..declare import ANY_TABLE, Definition, described, features_input, field_of, number
+from ..stored_record import stored_record
 from . import clock, stations
 from .sources import UNCHECKED, cells_of, feature_source, point_source
 
@@ -91,6 +92,8 @@ def read_record(call: Call, progress: Progress, crs: str | None = None) -> Recor
     """Return the record, with its stations' positions in `crs` or else in the DEM's CRS."""
     from ... import windmass_plugin
 
+    if not call.given("RECORDS") and (stored := stored_record(call, "STATIONS", progress)):
+        return stored
     target = QgsCoordinateReferenceSystem(crs) if crs else call.read("RasterLayer", "DEM").crs()
     source, own = point_source(call, "STATIONS"), dict.fromkeys(_OVERRIDES)
     readings, places = stations.station_table(call, target)._replace(crs=crs), None

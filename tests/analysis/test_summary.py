@@ -13,8 +13,8 @@ from windmass.windmass_plugin.analysis.report.summary import summary_of
 from windmass.windmass_plugin.core.geometry.frame import Frame
 from windmass.windmass_plugin.core.geometry.layout import bounds
 from windmass.windmass_plugin.jobs.summary import opened_resource, summarise_resource
+from windmass.windmass_plugin.reading.credits import credits_in
 from windmass.windmass_plugin.reading.rasters.raster import RasterReader
-from windmass.windmass_plugin.reading.resource_notes import credits_in
 from windmass.windmass_plugin.writing.report.blocks import Text
 from windmass.windmass_plugin.writing.report.winds import climate_section
 from windmass.windmass_plugin.writing.report.wording import compass_name

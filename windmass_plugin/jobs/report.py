@@ -20,8 +20,8 @@ from ..core.geometry.crs import as_wkt
 from ..core.geometry.frame import Frame
 from ..core.geometry.layout import bounds
 from ..core.progress import Progress
+from ..reading.credits import credits_in
 from ..reading.rasters.raster import Raster, RasterReader
-from ..reading.resource_notes import credits_in
 from ..writing.outputs import HostOutputs, OutputFiles
 from ..writing.report import appendix, map_files, overview, proposals, winds
 from ..writing.report.blocks import Document, Style, Text

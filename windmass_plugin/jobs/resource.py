@@ -25,6 +25,7 @@ from ..flow.levels.points import SamplePoints, places_and_heights
 from ..flow.levels.rim import rim_notes
 from ..flow.levels.values import QUANTITIES, wind_quantities
 from ..flow.solvers.selection import alpha_text
+from ..reading.credits import credits_item, credits_of
 from ..reading.gridded.reader import gridded_files
 from ..reading.inputs import Inputs
 from ..reading.rasters.raster import Raster
@@ -150,6 +151,8 @@ def map_resource(
             | ({"forecast": "true"} if steps.is_forecast else {})
         )
         metadata = as_metadata(settings.described() | with_warnings(notes, progress))
+        if lines := credits_of([*sources, *(host.inputs if host else ())]):
+            metadata |= credits_item(lines)
         masts = None
         if next_masts:
             masts = propose_masts(

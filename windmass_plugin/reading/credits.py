@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from osgeo import gdal
@@ -23,13 +23,23 @@ def credits_item(lines: Sequence[str]) -> dict[str, str]:
     return {CREDITS_KEY: json.dumps(list(lines), ensure_ascii=False)}
 
 
+def credits_in(metadata: Mapping[str, str]) -> list[str]:
+    """Return the credits in a file's metadata. Text that is no JSON list counts as one credit."""
+    text = metadata.get(CREDITS_KEY, "").strip()
+    try:
+        listed = json.loads(text or "[]")
+    except ValueError:
+        return [text]
+    return [str(each) for each in listed] if isinstance(listed, list) else [text]
+
+
 def credits_of(paths: Iterable[FilePath]) -> list[str]:
     """Return the credits of these files, each once. Files without any are passed over."""
     lines: list[str] = []
     for path in dict.fromkeys(os.fspath(each) for each in paths):
-        with suppress(InputError, ValueError):
-            stated = json.loads(_item_in(path) or "[]") if path.lower().endswith(_ENDINGS) else []
-            lines += map(str, stated) if isinstance(stated, list) else ()
+        with suppress(InputError):
+            if path.lower().endswith(_ENDINGS):
+                lines += credits_in({CREDITS_KEY: _item_in(path) or ""})
     return list(dict.fromkeys(lines))
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.errors import InputError
+from .credits import credits_in
 
 CLIMATE_KEY, SENSORS_KEY = "WINDMASS_AREA_CLIMATE", "WINDMASS_SENSORS"
-CREDITS_KEY = "WINDMASS_CREDITS"
 # The lowest speed of each of the rose's classes, in m/s.
 ROSE_SPEEDS = (0.0, 3.0, 6.0, 9.0, 12.0)
 ROSE_SECTORS = 16
@@ -79,16 +79,6 @@ def read_notes(metadata: Mapping[str, str], file_name: str) -> ResourceNotes:
         raise InputError(
             f"{file_name} has unreadable metadata, so another program changed it. Make it again."
         ) from None
-
-
-def credits_in(metadata: Mapping[str, str]) -> list[str]:
-    """Return the credits in a file's metadata. Text that is no JSON list counts as one credit."""
-    text = metadata.get(CREDITS_KEY, "").strip()
-    try:
-        listed = json.loads(text or "[]")
-    except ValueError:
-        return [text]
-    return [str(each) for each in listed] if isinstance(listed, list) else [text]
 
 
 def _climate(level: Mapping[str, float]) -> AreaClimate:
