@@ -18,6 +18,17 @@ from .options import add_options, remove_options
 from .resources import ICON, RESOURCES
 
 
+def _algorithm_classes() -> Iterator[type[WindMassAlgorithm]]:
+    """Yield the algorithm of each file in `algorithms/`. The file is named after its id."""
+    for _, name, _ in iter_modules(algorithms.__path__):
+        members = vars(import_module(f"{algorithms.__name__}.{name}")).values()
+        yield from (each for each in members if getattr(each, "ID", None) == name)
+
+
+# Found on import: an error inside a method that QGIS calls would close the program.
+ALGORITHMS = tuple(_algorithm_classes())
+
+
 class WindMassProvider(QgsProcessingProvider):
     """The toolbox's WindMass entry, with the algorithms and the bundled models."""
 
@@ -45,7 +56,7 @@ class WindMassProvider(QgsProcessingProvider):
         remove_options()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in _algorithm_classes():
+        for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
         if QgsApplication.processingRegistry().providerById(self.id()) is not None:
             self._add_models()
@@ -74,10 +85,3 @@ class WindMassProvider(QgsProcessingProvider):
     def defaultVectorFileExtension(self, hasGeometry: bool = True) -> str:  # noqa: N803
         # Whatever the user prefers elsewhere: a shapefile would lose a temporary record's times.
         return "gpkg"
-
-
-def _algorithm_classes() -> Iterator[type[WindMassAlgorithm]]:
-    """Yield the algorithm of each file in `algorithms/`. The file is named after its id."""
-    for _, name, _ in iter_modules(algorithms.__path__):
-        members = vars(import_module(f"{algorithms.__name__}.{name}")).values()
-        yield from (each for each in members if getattr(each, "ID", None) == name)

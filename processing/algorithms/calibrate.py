@@ -14,14 +14,6 @@ from ..outputs import files
 from ..outputs.sinks import Results
 from ..parameters import holdout, model, search
 
-_LABELS = {
-    "alpha": "Flow over hills rather than round them (α)",
-    "epsilon": "Weight of distance against altitude (ε)",
-    "gamma": "Boundary layer: thickness factor (γ)",
-    "gamma_prime": "Boundary layer: mixing height factor in stable air (γ′)",
-    "roughness": "Roughness length (m)",
-}
-
 
 class CalibrateAlgorithm(WindMassAlgorithm):
     """Searches the model's parameters for the least error at held-out stations."""
@@ -46,7 +38,7 @@ class CalibrateAlgorithm(WindMassAlgorithm):
         hold on another day,</b> and a given α switches the terrain effects off.
     """
     NUMBERS = (
-        *((f"OUTPUT_{each.setting.upper()}", _LABELS[each.setting]) for each in SEARCHABLE),
+        *zip((f"OUTPUT_{each.setting.upper()}" for each in SEARCHABLE), search.searched_labels()),
         ("ERROR_BEFORE", "Mean relative error before"),
         ("ERROR_AFTER", "Mean relative error after"),
     )

@@ -185,5 +185,5 @@ def _show(call: Call, paths: dict[str, str], downloads: Downloads) -> None:
         after_loading(call.context, paths[name], partial(_apply, styles[name]))
 
 
-def _apply(style: Callable[[Any], None], _: object, layer: object) -> None:
+def _apply(style: Callable[[Any], None], layer: object, _: object) -> None:
     style(layer)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Callable
 
 from qgis.core import (
     QgsMapLayer,
@@ -22,7 +22,16 @@ if TYPE_CHECKING:
     from ..parameters.look import Look
 
 # QGIS holds only the C++ half of a post-processor; the Python half must live until it has run.
-_waiting: set[_GroupLoader] = set()
+_waiting: set[_PostProcessor] = set()
+
+Action = Callable[[QgsMapLayer, QgsProcessingContext], None]
+
+
+def after_loading(context: QgsProcessingContext, destination: str, action: Action) -> None:
+    """Have `action` called with the layer of `destination` once QGIS has loaded it."""
+    processor = _PostProcessor(action)
+    _waiting.add(processor)
+    context.layerToLoadOnCompletionDetails(destination).setPostProcessor(processor)
 
 
 def load_as_group(
@@ -47,22 +56,29 @@ def load_as_group(
     names = {source: others.pop(source).name for source in sources if source in others}
     context.setLayersToLoadOnCompletion(others)
     loader = _GroupLoader(project, {s: names.get(s, "") for s in sources}, metadata, look)
-    _waiting.add(loader)
-    context.layerToLoadOnCompletionDetails(stand_in.id()).setPostProcessor(loader)
+    after_loading(context, stand_in.id(), loader.replace)
 
 
-class _GroupLoader(QgsProcessingLayerPostProcessorInterface):
-    def __init__(
-        self, project: QgsProject, names: dict[str, str], metadata: Mapping[str, str], look: Look
-    ) -> None:
+class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, action: Action) -> None:
         super().__init__()
-        self._project, self._names, self._metadata, self._look = project, names, metadata, look
+        self._action = action
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         _waiting.discard(self)
-        self._project.removeMapLayer(layer.id())
+        self._action(layer, context)
+
+
+class _GroupLoader:
+    def __init__(
+        self, project: QgsProject, names: dict[str, str], metadata: Mapping[str, str], look: Look
+    ) -> None:
+        self._project, self._names, self._metadata, self._look = project, names, metadata, look
+
+    def replace(self, stand_in: QgsMapLayer, context: QgsProcessingContext) -> None:
+        self._project.removeMapLayer(stand_in.id())
         outputs = list(filter(None, (self._open(source, context) for source in self._names)))
         if outputs:
             add_run(self._project, outputs, self._metadata, self._look)
