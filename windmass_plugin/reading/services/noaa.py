@@ -70,8 +70,8 @@ def fetch_stations(
         if readings := _readings(client, listed[index], chosen, part):
             found.append(readings)
             progress.log(
-                f"{listed[index].name} ({listed[index].code}), {distances[index] / 1e3:.0f} km from "
-                f"the centre, has {len(readings):,} readings."
+                f"{listed[index].name} ({listed[index].code}), {distances[index] / 1e3:.0f} km "
+                f"from the centre, has {len(readings):,} readings."
             )
         if len(found) == count:
             break
@@ -79,8 +79,8 @@ def fetch_stations(
         progress.log(f"NOAA gives no heights of anemometers, so {_USUAL_HEIGHT_M:g} m is assumed.")
     else:
         progress.warn(
-            f"None of NOAA's {len(near)} nearest stations within {reach / 1e3:.0f} km of the centre "
-            f"has wind from {chosen[0]} to {chosen[-1]}. The layer of stations is empty."
+            f"None of NOAA's {len(near)} nearest stations within {reach / 1e3:.0f} km of the "
+            f"centre has wind from {chosen[0]} to {chosen[-1]}. The layer of stations is empty."
         )
     return [reading for readings in found for reading in readings]
 
@@ -134,7 +134,8 @@ def _readings(client: Client, station: _Listed, chosen: range, progress: Progres
 def _year(year: int, body: bytes) -> tuple[tuple[bytes, bool], float]:
     """Return a station's file and whether it has any wind, and for how long it may be kept."""
     table = ghcnh(Text(Document("reply", body), "latin-1", Progress()))
-    if not (table and table.layout and body.endswith(b"\n")):
+    last_row = body.rstrip(b"\r\n").rpartition(b"\n")[2]
+    if not (table and table.layout and last_row.count(b"|") + 1 >= len(table.names)):
         raise BadReplyError("the reply was cut off, or is no station's table")
     speed = table.layout.anemometers[0].speed
     return (body, any(cells[speed].strip() for _, cells in table.rows)), years.lifetime_s(year)

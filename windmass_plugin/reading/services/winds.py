@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta, timezone
 from functools import partial
@@ -28,6 +29,9 @@ from .client import DAY_S, Client
 from .transport import BadReplyError
 from .wind_models import WindModel
 
+# The last row has its line's end, or else at least its last number's decimals.
+_WHOLE_END = re.compile(rb"(\n|\.\d+)$")
+
 
 class Period(NamedTuple):
     """The days of one request, and for how many seconds its reply may be kept."""
@@ -40,7 +44,8 @@ class Period(NamedTuple):
     def times(self) -> np.ndarray:
         """Its hours, in seconds since 1970."""
         days = np.array([self.first, self.last + timedelta(days=1)], "datetime64[s]")
-        return np.arange(*days.astype(np.int64), HOUR_S)
+        start, end = days.astype(np.int64).tolist()
+        return np.arange(start, end, HOUR_S, dtype=np.int64)
 
 
 def past_periods(chosen: range) -> list[Period]:
@@ -96,9 +101,11 @@ def fetch_winds(
         )
     times, unknown = times[whole], np.full(whole.sum(), NO_STABILITY, np.int8)
     return [
-        Readings(_station(model, node, height), times, *wind[:, whole], unknown, model=model.name)
-        for node, at_node in zip(nodes, winds)
-        for height, wind in zip(model.heights, at_node)
+        Readings(
+            _station(model, node, height), times, speeds, directions, unknown, model=model.name
+        )
+        for node, at_node in zip(nodes, winds[..., whole])
+        for height, (speeds, directions) in zip(model.heights, at_node)
     ]
 
 
@@ -120,13 +127,13 @@ def _parsed(
     """
     lines, times = body.decode("utf-8", "replace").strip().splitlines(), period.times
     head, rows = lines[: -len(times)], lines[-len(times) :]
-    sample = Document("reply", "\n".join([*head, rows[0], rows[-1]]).encode())
+    sample = Document("reply", "\n".join([*head, *rows[:1], *rows[-1:]]).encode())
     try:
         table = model.dialect(Text(sample, "utf-8", Progress()))
         ends = [cells for _, cells in table.rows] if table else []
     except InputError:
         table = None
-    if not (table and table.layout and body.endswith(b"\n") and len(ends) == 2):
+    if not (table and table.layout and _WHOLE_END.search(body[-9:]) and len(ends) == 2):
         raise BadReplyError("the reply was cut off, or is no table of winds")
     if [_seconds(table.layout.time(cells)) for cells in ends] != [times[0], times[-1]]:
         raise BadReplyError("the reply has other hours than were asked for")
