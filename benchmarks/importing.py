@@ -26,8 +26,9 @@ def weather(count: int, minutes: int, seed: int = 0) -> Iterator[tuple[str, floa
 def long_table(readings: int) -> Iterator[str]:
     yield "name,longitude,latitude,height_m,time_utc,speed_ms,direction_deg"
     for k in range(6):
+        mast = f"Mast {k},{9 + k / 50},{45 + k / 70:.5f},10"
         for time, speed, direction, _ in weather(readings // 6, 60, k):
-            yield f"Mast {k},{9 + k / 50},{45 + k / 70:.5f},10,{time}:00Z,{speed:.2f},{direction:.0f}"
+            yield f"{mast},{time}:00Z,{speed:.2f},{direction:.0f}"
 
 
 def logger(readings: int) -> Iterator[str]:

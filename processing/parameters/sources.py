@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from operator import itemgetter
+from typing import Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -36,13 +37,19 @@ def feature_source(call: Call, name: str) -> QgsProcessingFeatureSource:
     source = call.read("Source", name)
     if source is None:
         raise InputError(f"The layer '{call.raw(name)}' cannot be opened. Check {name}.")
-    layer = call.raw(name)
-    if not isinstance(layer, QgsMapLayer):
-        layer = QgsProcessingUtils.mapLayerFromString(str(layer), call.context)
+    layer = layer_of(call, name)
     if layer is not None:
         registry = QgsProviderRegistry.instance()
         call.sources.append(registry.decodeUri(layer.providerType(), layer.source()))
     return source
+
+
+def layer_of(call: Call, name: str) -> QgsMapLayer | None:
+    """Return a vector parameter's whole layer, whatever selection or limit it is given with."""
+    layer = call.raw(name)
+    if isinstance(layer, QgsMapLayer):
+        return layer
+    return QgsProcessingUtils.mapLayerFromString(str(layer), call.context)
 
 
 def point_source(call: Call, name: str) -> QgsProcessingFeatureSource:
@@ -97,7 +104,17 @@ def read_polygons(call: Call, name: str, crs: QgsCoordinateReferenceSystem) -> l
 def placed_features(
     call: Call, source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem
 ) -> Iterator[tuple[complex, QgsFeature]]:
-    """Yield each point as x + iy in `crs`, with its feature; NaN if it has no position there.
+    """Yield each point as x + iy in `crs`, with its feature; NaN if it has no position there."""
+    places_of = place_reader(call, source, crs)
+    for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
+        for place in places_of(feature.geometry().asWkb().data()):
+            yield place, feature
+
+
+def place_reader(
+    call: Call, source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem
+) -> Callable[[bytes], list[complex]]:
+    """Return a function that gives the points of a source's WKB as x + iy in `crs`.
 
     The project's own datum transformation is used.
     """
@@ -118,9 +135,7 @@ def placed_features(
             geometry.fromWkb(wkb)
         return [moved(vertex.x(), vertex.y()) for vertex in geometry.vertices()] or [NOWHERE]
 
-    for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
-        for place in places_of(feature.geometry().asWkb().data()):
-            yield place, feature
+    return places_of
 
 
 def feature_table(

@@ -13,7 +13,7 @@ from ...windmass_plugin.reading.stations.table import PointTable, stations_in
 from ...windmass_plugin.reading.stations.units import SPEED_UNITS
 from ..call import Call
 from ..declare import POINTS, Definition, described, enumeration, features_input, field_of
-from .sources import feature_table, placed_features, point_source
+from .sources import feature_table, layer_of, place_reader, placed_features, point_source
 
 
 def stations() -> Iterator[Definition]:
@@ -145,8 +145,13 @@ def station_table(
     call: Call, crs: QgsCoordinateReferenceSystem, name: str = "STATIONS"
 ) -> PointTable:
     """Return the stations' layer as a table with positions in `crs`. Its rows can be read once."""
+    from .long_layers import stored_table  # It needs numpy.
+
     source = point_source(call, name)
-    return feature_table(source, placed_features(call, source, crs))
+    stored = stored_table(
+        layer_of(call, name), source.featureCount(), place_reader(call, source, crs)
+    )
+    return stored or feature_table(source, placed_features(call, source, crs))
 
 
 def field(name: str, label: str, meaning: str, usual: str, advanced: bool = True) -> Definition:

@@ -53,7 +53,8 @@ def test_bulk_writing_agrees_with_the_sink(tmp_path, monkeypatch, source, name):
     monkeypatch.setattr(bulk_points, "write_readings", lambda _, *a: sinks.write_through_sink(*a))
     run("importstations", source | {"OUTPUT": str(plain)})
     assert contents(bulk) == contents(plain)
-    assert "Zürich 1" in str(contents(bulk)) and "2019" in str(contents(bulk))
+    assert "Zürich 1" in str(contents(bulk))
+    assert "2019" in str(contents(bulk))
 
 
 def test_a_geopackage_written_in_bulk_can_be_searched_and_edited(tmp_path, monkeypatch, source):
@@ -70,3 +71,51 @@ def test_a_geopackage_written_in_bulk_can_be_searched_and_edited(tmp_path, monke
     found[0]["fid"] = None
     assert layer.dataProvider().addFeatures(found[:1])[0]
     assert QgsVectorLayer(path).featureCount() == 91
+
+
+def test_a_long_layer_is_read_from_its_table_only_while_it_shows_that(
+    tmp_path, monkeypatch, source, project
+):
+    from qgis.core import (
+        QgsApplication,
+        QgsCoordinateReferenceSystem,
+        QgsGeometry,
+        QgsProcessingContext,
+        QgsProcessingFeatureSourceDefinition,
+        QgsVectorLayer,
+    )
+
+    from windmass.processing.call import Call
+    from windmass.processing.outputs.sinks import field
+    from windmass.processing.parameters import long_layers, stations
+
+    path = run("importstations", source | {"OUTPUT": str(tmp_path / "out.gpkg")})["OUTPUT"]
+    layer, context = project.addMapLayer(QgsVectorLayer(path)), QgsProcessingContext()
+    context.setProject(project)
+    layer.dataProvider().changeGeometryValues({3: QgsGeometry()})
+    layer.dataProvider().changeAttributeValues({4: {layer.fields().indexOf("time_utc"): None}})
+    algorithm = QgsApplication.processingRegistry().algorithmById("windmass:windresource")
+
+    def rows(given=layer):
+        call = Call(algorithm, {"STATIONS": given}, context)
+        table = stations.station_table(call, QgsCoordinateReferenceSystem("EPSG:4326"))
+        # Only later versions of QGIS store the Z.
+        return [repr(row).replace("T05:", " 05:") for row in table.rows]
+
+    by_features = rows()
+    monkeypatch.setattr(long_layers, "BLOCK_ROWS", 7)
+    assert long_layers.stored_table(layer, 90, lambda _: [0j])
+    assert rows() == rows(path) == by_features
+
+    layer.selectByIds(list(range(1, 21)))
+    assert rows(QgsProcessingFeatureSourceDefinition(layer.id(), True)) == by_features[:20]
+    assert rows(QgsProcessingFeatureSourceDefinition(layer.id(), False, 30)) == by_features[:30]
+    layer.setSubsetString("fid > 50")
+    assert rows() == by_features[50:]
+    layer.setSubsetString("")
+    layer.startEditing()
+    layer.changeAttributeValue(1, layer.fields().indexOf("name"), "Renamed")
+    assert "Renamed" in rows()[0]
+    layer.rollBack()
+    layer.addExpressionField("speed_ms * 0 + 4", field("gust", float))
+    assert all("'gust': 4.0" in row for row in rows())

@@ -60,7 +60,7 @@ DAYS = ["2017-03-12", "2017-11-05", "2017-03-26", "2017-10-29", "2017-10-15", "2
 DAYS += ["2017-04-02", "2017-10-01", "2016-02-29", "1969-12-31", "2040-06-06"]
 DATES = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%m/%d/%y", "%Y-02-30", "%Y%m%d", "%d %b %Y"]
 CLOCKS = [" %H:%M", "T%H:%M:%S", " %I:%M %p", "T%H:%M:59.6", " 24:00", " 24:01", " 7:%M", " %H", ""]
-OFFSETS = ["", "", "", "", "Z", " UTC", "+01:00", "-0330", " +05", " "]
+OFFSETS = ["", "", "", "", " Z", " UTC", "+01:00", "-0330", " +05", " "]
 
 
 @pytest.mark.parametrize("zone", ZONES, ids=str)
@@ -126,7 +126,8 @@ def test_readings_and_messages_do_not_depend_on_where_blocks_end(tmp_path, monke
         return readings, [each.message for each in log if each.message]
 
     whole = read()
-    assert len(whole[0]) > 50 and "totals or means (line" in str(whole[1])
+    assert len(whole[0]) > 50
+    assert "totals or means (line" in str(whole[1])
     monkeypatch.setattr(blocks, "BLOCK_ROWS", 7)
     monkeypatch.setattr(files, "_PIECE_LETTERS", 1)
     assert read() == whole

@@ -6,24 +6,22 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
-from osgeo import gdal, ogr
 
 from ..core.errors import InputError
 from ..core.formats import FilePath
-from ..core.gdal_calls import gdal_failures
-from ..core.geometry.crs import as_wkt, spatial_reference
+from ..core.geometry.crs import spatial_reference
 from ..core.progress import Progress
 from .importing.documents import station_files
 from .importing.imported import ReadingColumns, time_texts
 from .importing.importer import import_readings
 from .importing.options import ARCHIVE_EXTENSIONS, TABLE_EXTENSIONS, ImportOptions, Position
 from .importing.places import PlaceReader
+from .point_files import read_point_file
 from .stations.blocks import BLOCK_ROWS, PLACE, Block, batches
 from .stations.coded import Coded
 from .stations.columns import find_column, has_column, is_time_name
@@ -91,7 +89,12 @@ def point_table(source: Any, crs: str | None = None, most: int | None = None) ->
     if isinstance(source, PointTable):
         return source
     if is_path(source):
-        return _from_file(os.fspath(source), crs, most)
+        names, blocks, has_geometry, own_crs = read_point_file(os.fspath(source), most)
+        return (
+            _table_of(names, blocks, own_crs or crs)
+            if has_geometry
+            else _placed(names, blocks, crs)
+        )
     if hasattr(source, "keys"):
         return _from_columns(source, crs)
     if not (isinstance(source, Sequence) and all(isinstance(each, Station) for each in source)):
@@ -188,42 +191,3 @@ def _from_columns(columns: Any, crs: str | None) -> PointTable:
         for start in range(0, size, BLOCK_ROWS)
     )
     return _placed(list(arrays), blocks, crs)
-
-
-def _from_file(path: str, crs: str | None, most: int | None) -> PointTable:
-    with gdal_failures(InputError, f"The stations '{path}' cannot be read. Check the file."):
-        dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
-        layer = dataset.GetLayer(0)
-        names, reference = [field.GetName() for field in layer.schema], layer.GetSpatialRef()
-        blocks = [_block_of(batch, names) for batch in batches(_rows(layer, most), len(names))]
-        if layer.GetGeomType() == ogr.wkbNone:
-            return _placed(names, blocks, crs)
-    return _table_of(names, blocks, as_wkt(reference) if reference else crs)
-
-
-def _rows(layer: ogr.Layer, most: int | None) -> Iterator[list[object]]:
-    """Yield each point's cells, and then its place."""
-    # `GetField` would work out the field's type for every cell.
-    typed = {
-        ogr.OFTReal: ogr.Feature.GetFieldAsDouble,
-        ogr.OFTDateTime: ogr.Feature.GetFieldAsString,
-    }
-    getters = [typed.get(field.GetType(), ogr.Feature.GetField) for field in layer.schema]
-    for feature in islice(layer, most):
-        is_set = feature.IsFieldSetAndNotNull
-        cells = [get(feature, k) if is_set(k) else None for k, get in enumerate(getters)]
-        yield from ([*cells, place] for place in _places(feature))
-
-
-def _block_of(rows: Sequence[Sequence[object]], names: Sequence[str]) -> Block:
-    columns = dict(zip([*names, PLACE], map(Coded.of_cells, zip(*rows))))
-    return Block(columns, len(rows), columns.__getitem__)
-
-
-def _places(feature: ogr.Feature) -> Iterator[complex]:
-    geometry = feature.GetGeometryRef()
-    if geometry is None or geometry.IsEmpty() or geometry.GetDimension() > 0:
-        yield NOWHERE
-        return
-    parts = [geometry.GetGeometryRef(k) for k in range(geometry.GetGeometryCount())]
-    yield from (complex(part.GetX(), part.GetY()) for part in parts or [geometry])

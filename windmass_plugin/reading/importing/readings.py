@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,27 +15,17 @@ from ..stations.coded import Coded, alike
 from ..stations.station import fastest_speed, fault_of, radius_of
 from ..stations.tally import SkippedRows
 from ..stations.units import words
-from ..stations.values import number, text_of
-from .channel import Channel
+from ..stations.values import text_of
+from .channel import Channel, ChannelWinds, as_flagged
 from .imported import Origin, ReadingColumns
 from .options import ImportOptions, Position
 from .pairs import without_pairs
 from .schema import Schema
-from .table import ServiceLayout, TextCells
+from .table import TextCells
 
 _ASSUMED_HEIGHT_M = 10.0
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum(me)?:?|mean:?|average:?", re.IGNORECASE)
 _NOWHERE = Position(complex(math.nan), None)
-
-
-class _Winds(NamedTuple):
-    """What one channel gives in some rows of a block."""
-
-    rows: np.ndarray
-    sensors: Coded  # each an `Origin`, and whether its height is assumed
-    speeds: np.ndarray
-    directions: np.ndarray
-    faults: Coded  # why a reading is unusable, or None
 
 
 class FileReader:
@@ -133,7 +122,7 @@ class FileReader:
         given[0] |= ~given.any(axis=0)
         return list(map(block.only, given))
 
-    def _of_channel(self, channel: Channel, block: Block) -> _Winds:
+    def _of_channel(self, channel: Channel, block: Block) -> ChannelWinds:
         self._progress.check()
         schema, layout = self._schema, self._schema.layout
         labels = schema.name, layout.code if layout else None
@@ -147,8 +136,8 @@ class FileReader:
         cases, firsts = alike(sensors.codes, unusual)
         origins = ((sensors.at(row)[0], unusual[row]) for row in firsts)
         faults = Coded([fault_of(o.position.place, s, 0, o.height) for o, s in origins], cases)
-        winds = _Winds(block.rows, sensors, speeds, directions, faults)
-        return _as_flagged(winds, block, channel, layout) if layout else winds
+        winds = ChannelWinds(block.rows, sensors, speeds, directions, faults)
+        return as_flagged(winds, block, channel, layout) if layout else winds
 
     def _sensor(self, channel: Channel, cells: TextCells) -> tuple[Origin, bool]:
         """Return a row's sensor, and whether its height is only assumed."""
@@ -210,23 +199,6 @@ class FileReader:
             # Rows that bring their own place are different stations, even without names.
             return f"{own_place.place.real:.7g} {own_place.place.imag:.7g}"
         return name or self._site
-
-
-def _as_flagged(winds: _Winds, block: Block, channel: Channel, layout: ServiceLayout) -> _Winds:
-    """Return the winds without the speeds and directions that their service disowns."""
-    bad_speeds, bad_directions = (
-        block[flag].map(lambda cell: cell.strip() in layout.bad_flags).array(bool)
-        if flag in block.names
-        else np.zeros(len(block), bool)
-        for flag in channel.flags
-    )
-    if not layout.zero_is_north and channel.read.direction in block.names:
-        bad_directions |= block[channel.read.direction].map(number).array() == 0
-    reasons = [*winds.faults.values, "a speed that the service marks as doubtful"]
-    return winds._replace(
-        directions=np.where(bad_directions, np.nan, winds.directions),
-        faults=Coded(reasons, np.where(bad_speeds, len(reasons) - 1, winds.faults.codes)),
-    )
 
 
 def _loosely(name: str) -> str:

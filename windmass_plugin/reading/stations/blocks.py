@@ -30,7 +30,7 @@ class _RowError(InputError):
 
 
 class Block:
-    """Some rows of a table. `fetch` gives the column of a name, and is asked only for those used."""
+    """Some rows of a table. `fetch` gives a column by its name, when it is first used."""
 
     def __init__(self, names: Collection[str], size: int, fetch: Callable[[str], Coded]) -> None:
         self.names, self.rows = names, np.arange(size)  # as counted in the whole block
