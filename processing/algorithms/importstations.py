@@ -89,6 +89,5 @@ def _as_features(readings: ReadingColumns, crs: str) -> Features:
 
     columns = [field(name, kind) for name, kind in kinds.items()]
     reference = QgsCoordinateReferenceSystem(crs if crs.startswith("EPSG:") else f"WKT:{crs}")
-    return Features(
-        columns, QgsWkbTypes.Type.Point, reference, rows, partial(write_readings, readings)
-    )
+    write = partial(write_readings, readings)
+    return Features(columns, QgsWkbTypes.Type.Point, reference, rows, write, are_plain=True)

@@ -22,11 +22,14 @@ from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.reading.importing.imported import ReadingColumns, time_texts
 from ...windmass_plugin.reading.stations.coded import Coded
 from ..call import Call
+from ..parameters.long_layers import quoted
 from .sinks import Features, Row, as_text, point, with_coordinates, write_through_sink
 
 _TIME = "time_utc"
 # The examples of a time, in case the first row has none.
 _CSV_TIME, _GPKG_TIME = "2000/01/01 00:00:00", "2000-01-01T00:00:00.000Z"
+_TRIGGERS = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
+_MOST_VARIABLES = 999  # in one statement of an older SQLite
 # Up to here a GeoPackage gets a spatial index. Longer tables have many rows at each of few places.
 MOST_INDEXED = 20_000
 # A number in quotes stays text when it is read again.
@@ -98,7 +101,7 @@ def _csv_cell(cell: object) -> str:
     if not isinstance(cell, str):
         return "" if cell is None else f"{cell:.15g}"
     text = str(as_text(cell))
-    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.fullmatch(text) else text
+    return quoted(text) if _NEEDS_QUOTES.fullmatch(text) else text
 
 
 def _drop_index(path: str) -> None:
@@ -118,19 +121,39 @@ def _refill(
     # The file is moved into place only when it is whole, so it needs no journal.
     database.execute("PRAGMA journal_mode = OFF")
     name = database.execute("SELECT table_name FROM gpkg_geometry_columns").fetchone()[0]
-    table = '"{}"'.format(name.replace('"', '""'))
+    table = quoted(name)
     _, shape, *example = database.execute(f"SELECT * FROM {table}").fetchone()  # noqa: S608  # nosec B608
     ending = (dict(zip(names, example)).get(_TIME) or _GPKG_TIME)[19:]
-    insert = f"INSERT INTO {table} VALUES (NULL, ?{', ?' * len(names)})"  # noqa: S608  # nosec B608
+    start = bytearray(shape[:-16])  # A point's last bytes are its x and y.
+    # These count the features one by one.
+    triggers = database.execute(_TRIGGERS, [name]).fetchall()
+    for trigger, _ in triggers:
+        database.execute(f"DROP TRIGGER {quoted(trigger)}")
     for part in parts_of(readings.only(slice(1, None)), progress):
-        # A point's last bytes are its x and y.
-        shapes = part.places.map(lambda p: shape[:-16] + struct.pack("<dd", p.real, p.imag))
+        shapes = part.places.map(lambda p: start + struct.pack("<dd", p.real, p.imag))
         columns = [
             time_texts(part.column(n), "T", ending) if n == _TIME else part.column(n) for n in names
         ]
-        database.executemany(insert, zip(*map(Coded.tolist, (shapes, *columns))))
+        _insert(database, table, [shapes, *columns])
+    for _, definition in triggers:
+        database.execute(definition)
+    if triggers:
+        database.execute("UPDATE gpkg_ogr_contents SET feature_count = ?", [len(readings)])
     places = np.array(readings.places.values)
     database.execute(
         "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?",
         (places.real.min(), places.imag.min(), places.real.max(), places.imag.max()),
     )
+
+
+def _insert(database: sqlite3.Connection, table: str, columns: Sequence[Coded]) -> None:
+    """Append the rows, many in each statement, which takes half the time."""
+    width = len(columns)
+    cells: list[object] = [None] * (width * len(columns[0]))
+    for k, column in enumerate(columns):
+        cells[k::width] = column.tolist()
+    step = _MOST_VARIABLES // width * width
+    for start in range(0, len(cells), step):
+        some = cells[start : start + step]
+        rows = ", ".join([f"(NULL{', ?' * width})"] * (len(some) // width))
+        database.execute(f"INSERT INTO {table} VALUES {rows}", some)  # noqa: S608  # nosec B608

@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]+$)")
 _OTHER_EXTENSIONS = ("xlsx", "ods", "kml", "gml", "sqlite")
 _WITHOUT_GEOMETRY = (".csv", ".xlsx", ".ods")
+_EPOCH = QDateTime.fromSecsSinceEpoch(0, QTimeZone.utc()).toUTC()
 
 Row = tuple[Any, Sequence[object]]  # a QgsGeometry and its attributes
 
@@ -57,6 +58,7 @@ class Features(NamedTuple):
     rows: Callable[[Progress], Iterable[Row]]
     # A quicker way than `write_through_sink` to put these very rows into a file.
     write: Callable[[str, Features, Call, Progress], None] | None = None
+    are_plain: bool = False  # no cell is NaN, or a number of numpy
 
 
 def field(name: str, kind: type) -> QgsField:
@@ -77,7 +79,7 @@ def point(place: complex) -> QgsGeometry:
 
 def utc(seconds: int) -> QDateTime:
     """Return the Qt time in UTC for seconds since 1970."""
-    return QDateTime.fromSecsSinceEpoch(seconds, QTimeZone.utc()).toUTC()
+    return _EPOCH.addSecs(seconds)
 
 
 class Destination:
@@ -260,12 +262,15 @@ def _layout(features: Features) -> tuple[QgsFields, object, QgsCoordinateReferen
 
 
 def _fill(sink: QgsFeatureSink, features: Features, rows: Iterable[Row]) -> None:
-    columns = _layout(features)[0]
+    feature, quickly = QgsFeature(_layout(features)[0]), QgsFeatureSink.Flag.FastInsert
+    no_id, last = feature.id(), None
     for geometry, cells in rows:
-        feature = QgsFeature(columns)
-        feature.setGeometry(geometry)
-        feature.setAttributes([_stored(cell) for cell in cells])
-        if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+        # The sink takes a copy, and may have given the feature an id.
+        feature.setId(no_id)
+        if geometry is not last:
+            feature.setGeometry(last := geometry)
+        feature.setAttributes(list(cells if features.are_plain else map(_stored, cells)))
+        if not sink.addFeature(feature, quickly):
             raise OutputError(f"A feature cannot be written: {sink.lastError()}")
 
 

@@ -46,9 +46,9 @@ def stored_table(
                 database.execute("SELECT table_name, column_name FROM gpkg_geometry_columns")
             )
             table = source.get("layerName") or (next(iter(tables)) if len(tables) == 1 else "")
-            columns = [_TIME_AS_TEXT if name == _TIME else _quoted(name) for name in names]
-            chosen = ", ".join([*columns, _quoted(tables[table])])
-            query = f"SELECT {chosen} FROM {_quoted(table)} ORDER BY rowid"  # noqa: S608  # nosec B608
+            columns = [_TIME_AS_TEXT if name == _TIME else quoted(name) for name in names]
+            chosen = ", ".join([*columns, quoted(tables[table])])
+            query = f"SELECT {chosen} FROM {quoted(table)} ORDER BY rowid"  # noqa: S608  # nosec B608
             database.execute(f"{query} LIMIT 1").fetchall()
     except (sqlite3.Error, KeyError):
         return None  # QGIS may still read it, as from an archive.
@@ -90,5 +90,6 @@ def _opened(path: Path) -> sqlite3.Connection:
     return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
+    """Return a text in double quotes, as SQL has them for a name and CSV for a cell."""
     return '"{}"'.format(name.replace('"', '""'))

@@ -143,7 +143,7 @@ def feature_table(
 ) -> PointTable:
     """Return a source's features with their places as a table, whose rows can be read once."""
     # These need numpy, and QGIS loads this module at its start.
-    from ...windmass_plugin.reading.stations.blocks import Block, batches
+    from ...windmass_plugin.reading.stations.blocks import Block, batches, block_rows
     from ...windmass_plugin.reading.stations.coded import Coded
     from ...windmass_plugin.reading.stations.point_blocks import BlockRows
 
@@ -156,7 +156,9 @@ def feature_table(
         return Coded.of_cells(cells if is_plain else list(map(_plain, cells)))
 
     def blocks() -> Iterator[Block]:
-        for batch in batches(((place, each.attributes()) for place, each in features), len(names)):
+        for batch in batches(
+            ((place, each.attributes()) for place, each in features), block_rows(names)
+        ):
             places, rows = [place for place, _ in batch], [cells for _, cells in batch]
             yield Block(indices, len(rows), partial(column, rows)).placed(Coded.of(places))
 

@@ -16,7 +16,7 @@ from windmass.windmass_plugin.core.errors import CancelledError
 from windmass.windmass_plugin.core.progress import Progress
 from windmass.windmass_plugin.jobs import checks
 from windmass.windmass_plugin.reading import tables
-from windmass.windmass_plugin.reading.importing import files
+from windmass.windmass_plugin.reading.importing import files, gathering
 from windmass.windmass_plugin.reading.stations import blocks
 from windmass.windmass_plugin.reading.stations.coded import Coded, alike
 from windmass.windmass_plugin.reading.stations.sensors import WindReader
@@ -128,7 +128,7 @@ def test_readings_and_messages_do_not_depend_on_where_blocks_end(tmp_path, monke
     whole = read()
     assert len(whole[0]) > 50
     assert "totals or means (line" in str(whole[1])
-    monkeypatch.setattr(blocks, "BLOCK_ROWS", 7)
+    monkeypatch.setattr(gathering, "BLOCK_ROWS", 7)
     monkeypatch.setattr(files, "_PIECE_LETTERS", 1)
     assert read() == whole
 
@@ -160,7 +160,7 @@ def test_validation_imports_a_long_record_once(long_file, monkeypatch):
 
 
 def test_cancel_is_answered_between_blocks(long_file, monkeypatch):
-    monkeypatch.setattr(blocks, "BLOCK_ROWS", 300)
+    monkeypatch.setattr(gathering, "BLOCK_ROWS", 300)
     monkeypatch.setattr(files, "_PIECE_LETTERS", 10_000)
     reached = []
     with pytest.raises(CancelledError):

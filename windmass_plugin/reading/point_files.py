@@ -11,7 +11,7 @@ from osgeo import gdal, ogr
 from ..core.errors import InputError
 from ..core.gdal_calls import gdal_failures
 from ..core.geometry.crs import as_wkt
-from .stations.blocks import PLACE, Block, batches
+from .stations.blocks import PLACE, Block, batches, block_rows
 from .stations.coded import Coded
 from .stations.station import NOWHERE
 
@@ -31,7 +31,9 @@ def read_point_file(path: str, most: int | None) -> PointFile:
         dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
         layer = dataset.GetLayer(0)
         names, reference = [field.GetName() for field in layer.schema], layer.GetSpatialRef()
-        blocks = [_block_of(batch, names) for batch in batches(_rows(layer, most), len(names))]
+        blocks = [
+            _block_of(batch, names) for batch in batches(_rows(layer, most), block_rows(names))
+        ]
         has_geometry = layer.GetGeomType() != ogr.wkbNone
     return PointFile(names, blocks, has_geometry, as_wkt(reference) if reference else None)
 

@@ -22,7 +22,7 @@ from .importing.importer import import_readings
 from .importing.options import ARCHIVE_EXTENSIONS, TABLE_EXTENSIONS, ImportOptions, Position
 from .importing.places import PlaceReader
 from .point_files import read_point_file
-from .stations.blocks import BLOCK_ROWS, PLACE, Block, batches
+from .stations.blocks import BLOCK_ROWS, PLACE, Block, batches, block_rows
 from .stations.coded import Coded
 from .stations.columns import find_column, has_column, is_time_name
 from .stations.point_blocks import BlockRows, blocks_of
@@ -138,7 +138,7 @@ def at_one_place(table: PointTable, mast: Position) -> PointTable:
 
 def placed_by_cells(names: Sequence[str], rows: Iterable[Cells], crs: str | None) -> PointTable:
     """Return a point table from rows without geometry, placed by any coordinate columns."""
-    return _placed(names, map(Block.of_rows, batches(rows, len(names))), crs)
+    return _placed(names, map(Block.of_rows, batches(rows, block_rows(names))), crs)
 
 
 def _placed(names: Sequence[str], blocks: Iterable[Block], crs: str | None) -> PointTable:

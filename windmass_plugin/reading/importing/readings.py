@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
 from functools import partial
+from operator import itemgetter
+from typing import Callable
 
 import numpy as np
 
 from ...core.progress import Progress, listed
-from ..stations.blocks import Block, batches
+from ..stations.blocks import Block
 from ..stations.coded import Coded, alike
 from ..stations.station import fastest_speed, fault_of, radius_of
 from ..stations.tally import SkippedRows
 from ..stations.units import words
 from ..stations.values import text_of
 from .channel import Channel, ChannelWinds, as_flagged
+from .gathering import gathered
 from .imported import Origin, ReadingColumns
 from .options import ImportOptions, Position
 from .pairs import without_pairs
@@ -25,6 +27,7 @@ from .table import TextCells
 
 _ASSUMED_HEIGHT_M = 10.0
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum(me)?:?|mean:?|average:?", re.IGNORECASE)
+_TIME = "\0time"  # the column of a layout's times; no file has such a name
 _NOWHERE = Position(complex(math.nan), None)
 
 
@@ -53,9 +56,14 @@ class FileReader:
     def read(self) -> tuple[ReadingColumns, Coded]:
         """Return the usable readings without their times, and each one's time as text."""
         parts, times = [], []
-        for batch in batches(self._schema.rows, self._schema.width):
-            lines, rows = [line for line, _ in batch], [cells for _, cells in batch]
-            readings, texts = Block.of_rows(rows).in_order(partial(self._in_block, lines, rows))
+        schema = self._schema
+        columns: dict[str, Callable[[TextCells], str]] = {
+            name: itemgetter(name) for name in schema.used_columns
+        }
+        if schema.layout:
+            columns[_TIME] = schema.layout.time
+        for lines, block in gathered(schema.rows, columns):
+            readings, texts = block.in_order(partial(self._in_block, lines))
             parts.append(readings)
             times.append(texts)
         if self._without_height:
@@ -71,9 +79,7 @@ class FileReader:
             )
         return ReadingColumns.joined(parts), Coded.joined(times)
 
-    def _in_block(
-        self, lines: Sequence[int], cells: Sequence[TextCells], block: Block
-    ) -> tuple[ReadingColumns, Coded]:
+    def _in_block(self, lines: np.ndarray, block: Block) -> tuple[ReadingColumns, Coded]:
         schema, is_summary = self._schema, np.zeros(len(block), bool)
         for label in filter(None, (next(iter(block.names)), schema.name)):
             is_summary |= block[label].map(str.strip).map(_SUMMARY.fullmatch).array(bool)
@@ -100,7 +106,7 @@ class FileReader:
         used, rows = block.only(is_used), (np.cumsum(is_used) - 1)[rows[~faulty]]
         readings = ReadingColumns(
             self._origins(sensors.only(~faulty), used, rows),
-            np.array(lines, np.int32)[used.rows[rows]],
+            lines[used.rows[rows]],
             speeds[~faulty],
             directions[~faulty],
             np.full(len(rows), np.nan),
@@ -109,7 +115,7 @@ class FileReader:
         if len(winds) > 1:
             readings, kept, disagreements = without_pairs(readings, rows)
             rows, self._disagreements = rows[kept], self._disagreements + disagreements
-        times = self._times(used, cells)
+        times = self._times(used)
         return readings, Coded(times.values, times.codes[rows])
 
     def _in_use(self, block: Block) -> list[Block]:
@@ -174,14 +180,11 @@ class FileReader:
         ]
         return Coded(origins, groups)
 
-    def _times(self, block: Block, cells: Sequence[TextCells]) -> Coded:
-        layout, columns = self._schema.layout, self._schema.columns_of_time
-        if layout:
-            texts = [layout.time(cells[row]) for row in block.rows.tolist()]
-            return Coded(texts, np.arange(len(texts)))
+    def _times(self, block: Block) -> Coded:
+        columns = self._schema.columns_of_time
         if columns and columns.names:
             return columns.in_block(block)
-        return Coded.constant("", len(block))
+        return block[_TIME] if self._schema.layout else Coded.constant("", len(block))
 
     def _listed_as(self, name: str, code: str) -> Position | None:
         if (name, code) not in self._known:

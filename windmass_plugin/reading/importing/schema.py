@@ -33,7 +33,7 @@ class Schema:
         names, layout, fields = table.names, table.layout, options.fields
         first = list(islice(table.rows, _SAMPLE_ROWS))
         self.rows, self.layout, self.notes = chain(first, table.rows), layout, table.notes
-        self.width = len(names)
+        self._names = list(first[0][1]) if first else []
         sample = {n: next((row[n] for _, row in first if row[n].strip()), "") for n in names}
         self.height = LengthReader("height", fields.height, fields.height_unit, names, progress)
         self.radius = LengthReader("radius", fields.radius, 0, names, progress)
@@ -59,6 +59,23 @@ class Schema:
             )
         progress.log(f"Columns: {self._described()}.")
         self._warn_of_guesses(name, sample, progress)
+
+    @property
+    def used_columns(self) -> list[str]:
+        """The rows' first column, which may label a total, and all the others that are read."""
+        used = {
+            *self._names[:1],
+            self.name,
+            self.layout.code if self.layout else None,
+            *(self.columns_of_time.names if self.columns_of_time else ()),
+            *(name for each in self.channels for name in (*each.read.sources, *each.flags)),
+            *self.place.sources,
+            *self.height.sources,
+            *self.radius.sources,
+            *self.extra_sources,
+            *self.weather.columns,
+        }
+        return [name for name in self._names if name in used]
 
     def extras(self, cells: TextCells) -> Mapping[str, object]:
         """Return a row's marks and stability class, and the weather's fields without values."""

@@ -91,9 +91,14 @@ class Block:
         raise first.cause
 
 
-def batches(rows: Iterable[T], columns: int) -> Iterator[list[T]]:
-    """Yield lists of a block's size. If a row cannot be read, those above it still come first."""
-    source, size = iter(rows), min(max(_BLOCK_CELLS // (columns + 1), 500), BLOCK_ROWS)
+def block_rows(names: Collection[str]) -> int:
+    """Return how many rows make a block of a table with these columns."""
+    return min(max(_BLOCK_CELLS // (len(names) + 1), 500), BLOCK_ROWS)
+
+
+def batches(rows: Iterable[T], size: int) -> Iterator[list[T]]:
+    """Yield lists of `size` rows. If a row cannot be read, those above it still come first."""
+    source = iter(rows)
     while True:
         batch: list[T] = []
         try:

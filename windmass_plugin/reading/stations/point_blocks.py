@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Callable
 
-from .blocks import PLACE, Block, batches
+from .blocks import PLACE, Block, batches, block_rows
 from .coded import Coded
 from .table import PointTable, Row
 
@@ -33,7 +33,7 @@ def blocks_of(table: PointTable) -> Iterator[Block]:
     if isinstance(table.rows, BlockRows):
         yield from table.rows.blocks()
         return
-    for rows in batches(table.rows, len(table.names)):
+    for rows in batches(table.rows, block_rows(table.names)):
         places, cells = [row.place for row in rows], [row.cells for row in rows]
         yield Block.of_rows(cells).placed(Coded.of(places))
 

@@ -105,6 +105,7 @@ class WindReader:
         unit, angle = documented or (None, unit_in(second, ANGLE_UNITS))
         unit_column = None if documented else find_column("speed unit", None, names)
         self._unit = _Units(first, unit_column, SPEED_UNITS, fields.speed_unit, progress, unit)
+        self.sources = first, second, unit_column  # all the columns that it reads
         is_chosen = DirectionUnit.DEGREES <= fields.direction_unit <= DirectionUnit.RADIANS
         self._angle = (
             ANGLE_UNITS[fields.direction_unit - 1] if is_chosen else angle or ANGLE_UNITS[0]
