@@ -75,7 +75,9 @@ class Coded:
 
     def array(self, kind: type = float) -> np.ndarray:
         """Return each row's value in an array. As a float, None is NaN."""
-        return np.array(self.values, kind)[self.codes]
+        # Any text but an empty one is true, even "0".
+        values = list(map(bool, self.values)) if kind is bool else self.values
+        return np.array(values, kind)[self.codes]
 
     def tolist(self) -> list[Any]:
         """Return each row's value."""
