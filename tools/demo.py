@@ -16,7 +16,6 @@ from qgis.core import (
     QgsLayoutSize,
     QgsMapLayer,
     QgsMapLayerLegendUtils,
-    QgsMarkerSymbol,
     QgsPrintLayout,
     QgsProcessingFeedback,
     QgsProject,
@@ -52,8 +51,9 @@ def build_project(sample: dict[str, str], folder: Path) -> QgsProject:
     }
     parameters = {"DEM": dem, "STATIONS": stations, **outputs}
     processing.runAndLoadResults("windmass:windfield", parameters, feedback=PrintedLog())
-    stations.renderer().setSymbol(QgsMarkerSymbol.createSimple({"color": "black", "size": "3"}))
-    project.layerTreeRoot().insertLayer(0, project.addMapLayer(stations, False))
+    root = project.layerTreeRoot()
+    root.addLayer(project.addMapLayer(stations, False)).setItemVisibilityChecked(False)
+    root.findLayer(project.mapLayersByName("Wind speed 100 m")[0]).setItemVisibilityChecked(True)
     return project
 
 
@@ -99,9 +99,9 @@ def draw(project: QgsProject, views: dict[str, list[QgsMapLayer]], target: Path)
     shown, legend = next(iter(views.values())), QgsLayoutItemLegend(layout)
     legend.setAutoUpdateModel(False)
     legend.model().rootGroup().clear()
-    for layer in shown[:-1] or shown:
+    for layer in (each for each in shown if each.name() != "Hillshade"):
         node = legend.model().rootGroup().addLayer(layer)
-        node.setCustomProperty("legend/title-label", layer.name().partition(",")[0])
+        node.setCustomProperty("legend/title-label", layer.name().rpartition(": ")[2])
         if isinstance(layer, QgsRasterLayer):
             # The first entry only repeats the band's name.
             entries = len(layer.renderer().legendSymbologyItems())
@@ -122,9 +122,12 @@ def main(folder: Path) -> None:
 
     sample = processing.run("windmass:sample", {"OUTPUT": str(folder)})
     project = build_project(sample, folder)
-    draw(project, {TITLE: project.layerTreeRoot().checkedLayers()}, folder / "demo.png")
+    draw(
+        project, {TITLE: project.layerTreeRoot().children()[0].checkedLayers()}, folder / "demo.png"
+    )
     months = add_year(project, sample, folder)
-    views = {f"{layer.name().partition(', ')[2]} (synthetic)": [layer] for layer in months}
+    shade = project.mapLayersByName("Hillshade")[0]
+    views = {f"{layer.name().partition(':')[0]} (synthetic)": [shade, layer] for layer in months}
     draw(project, views, folder / "year.png")
     if not project.write(str(folder / "demo.qgz")):
         raise SystemExit(project.error())

@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QApplication
 from ...windmass_plugin.core.errors import OutputError
 from ...windmass_plugin.core.file_locks import is_held_open
 from ...windmass_plugin.writing.staging import FileHolder
-from ..layer_files import file_of, is_on
+from ..layer_files import is_on
 from ..main_thread import is_main_thread, on_main_thread
 from ..parameters.look import Look
 from ..resources import ICON
@@ -42,9 +42,11 @@ class ProjectLayers(FileHolder):
         closed: list[_ClosedLayer] = []
 
         def close() -> None:
+            from ..styling.group import views_shown
+
             layers = [layer for layer in self._layers_on(targets) if not layer.isEditable()]
             # All are noted first, since closing one layer may change what another can read.
-            closed.extend(_noted(layers))
+            closed.extend(list(map(_ClosedLayer, layers, views_shown(layers))))
             for layer in layers:
                 # A mesh layer would ignore an empty source.
                 nothing = ICON if isinstance(layer, QgsMeshLayer) else ""
@@ -92,14 +94,6 @@ class _ClosedLayer:
         layer.setDataSource(self._source, layer.name(), self._provider)
         self._style.writeToLayer(layer)
         layer.triggerRepaint()
-
-
-def _noted(layers: Sequence[QgsMapLayer]) -> list[_ClosedLayer]:
-    from ..styling.contents import open_output, shown_by
-
-    outputs = {path: open_output(path) for path in set(map(file_of, layers))}
-    shown = [(layer, outputs[file_of(layer)]) for layer in layers]
-    return [_ClosedLayer(layer, output and shown_by(layer, output)) for layer, output in shown]
 
 
 def _forget_last_mesh() -> None:

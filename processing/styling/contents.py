@@ -11,6 +11,8 @@ from qgis.core import (
     QgsMeshDatasetIndex,
     QgsMeshLayer,
     QgsRasterLayer,
+    QgsRectangle,
+    QgsReferencedRectangle,
     QgsVectorLayer,
 )
 
@@ -55,6 +57,12 @@ class Output(NamedTuple):
         """One for each layer that it becomes. Of very many bands, only the first are shown."""
         most = MAX_LEVELS * (12 if any(band.month for band in self.bands.values()) else 1)
         return [View(self, number) for number in list(self.bands)[:most] or [0]]
+
+    @property
+    def extent(self) -> QgsReferencedRectangle:
+        content = self.content
+        box = QgsRectangle(*content.bounds) if isinstance(content, SavedMap) else content.extent()
+        return QgsReferencedRectangle(box, self.crs)
 
     @property
     def first_view(self) -> View:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -35,7 +36,7 @@ from .tree import (
 if TYPE_CHECKING:
     from ..parameters.look import Look
 
-_VIEW = "windmass/view"
+_VIEW, _SOURCE = "windmass/view", "windmass/source"
 
 
 class Reopened(NamedTuple):
@@ -45,10 +46,18 @@ class Reopened(NamedTuple):
     view: str | None
 
 
+def views_shown(layers: Sequence[QgsMapLayer]) -> list[str | None]:
+    """Return the name of the view that each layer shows, to find it again in a new file."""
+    outputs = {path: open_output(path) for path in {file_of(k) for k in layers if _is_ours(k)}}
+    pairs = ((layer, outputs.get(file_of(layer))) for layer in layers)
+    return [shown_by(layer, output) if output else None for layer, output in pairs]
+
+
 def add_run(
     project: QgsProject, outputs: Sequence[Output], metadata: Mapping[str, str], look: Look
 ) -> None:
     """Add the outputs' layers that the project lacks, to the group of those that it has."""
+    _drop_earlier_tables(project, outputs)
     kept = [
         (layer, shown_by(layer, output), output)
         for layer in project.mapLayers().values()
@@ -73,11 +82,14 @@ def add_run(
     members = [node.layer() for node in group.findLayers() if node.layer()]
     if superseded := [layer for layer in members if layer.customProperty(_VIEW) in names]:
         set_aside(group, superseded)
+    visible = group.checkedLayers()
+    has_arrows = any(o.quantity is quantities.VECTORS and k in visible for k, _, o in kept)
     for view, layer in zip(views, stylist.layers(views)):
         (folders, rank), quantity = place_of(view, hub_height), view.output.quantity
         layer.setCustomProperty(_VIEW, view.name)
-        ticked = quantity is not quantities.SERIES
-        node = add_layer(project, group, layer, rank, folders, ticked=ticked)
+        layer.setCustomProperty(_SOURCE, view.output.source)
+        is_hidden = quantity is quantities.SERIES or (quantity is quantities.VECTORS and has_arrows)
+        node = add_layer(project, group, layer, rank, folders, ticked=not is_hidden)
         _describe(project, layer, view, metadata)
         is_first = not (view.band and view.band.month) or len(node.parent().children()) == 1
         node.setExpanded(node.isVisible() and is_first)
@@ -88,16 +100,12 @@ def add_run(
 
 def refresh_run(project: QgsProject, reopened: Sequence[Reopened], look: Look) -> None:
     """Fit our layers to their files' new contents, and remove those whose map is gone."""
-    ours = [
-        (layer, name)
-        for layer, name in reopened
-        if not is_surrounding(layer) and (is_styled_output(layer) or has_our_style(layer))
-    ]
+    ours = [(layer, name) for layer, name in reopened if _is_ours(layer)]
     by_file = {path: open_output(path) for path in {file_of(layer) for layer, _ in ours}}
     outputs = [output for output in by_file.values() if output]
     metadata = next((output.metadata for output in outputs if output.metadata), {})
     stylist, group = Stylist(outputs, look.breaks), group_of(project, (k for k, _ in ours))
-    members = [node.layer().id() for node in group.findLayers() if node.layer()] if group else []
+    members = _member_ids(group)
     for layer, name in ours:
         output = by_file[file_of(layer)]
         view = next((v for v in output.views if v.name == name), None) if output else None
@@ -113,12 +121,36 @@ def refresh_run(project: QgsProject, reopened: Sequence[Reopened], look: Look) -
         elif name or not output:
             # Its name would give the new values a height or a quantity that is not theirs.
             remove_layer(project, layer)
-    left = [layer for layer in map(project.mapLayer, members) if layer]
-    if all(map(is_surrounding, left)):
-        for layer in left:
-            remove_layer(project, layer)
-    elif outputs:
+    if _keeps_maps(project, members) and outputs:
         _surround(project, group, outputs, metadata, look, may_add=False)
+
+
+def _drop_earlier_tables(project: QgsProject, outputs: Sequence[Output]) -> None:
+    """Remove the layers of a database table that QGIS has dropped and written anew."""
+    tables = {output.source for output in outputs if not os.path.isfile(output.source)}
+    for layer in map(project.mapLayer, list(project.mapLayers())):
+        if layer and is_styled_output(layer) and layer.customProperty(_SOURCE, "") in tables:
+            members = _member_ids(group_of(project, [layer]))
+            remove_layer(project, layer)
+            _keeps_maps(project, members)
+
+
+def _member_ids(group: QgsLayerTreeGroup | None) -> list[str]:
+    return [node.layerId() for node in group.findLayers()] if group else []
+
+
+def _keeps_maps(project: QgsProject, members: Sequence[str]) -> bool:
+    """Return whether a group has more left than stations and hillshade. If not, remove those."""
+    left = [layer for layer in map(project.mapLayer, members) if layer]
+    if not all(map(is_surrounding, left)):
+        return True
+    for layer in left:
+        remove_layer(project, layer)
+    return False
+
+
+def _is_ours(layer: QgsMapLayer) -> bool:
+    return not is_surrounding(layer) and (is_styled_output(layer) or has_our_style(layer))
 
 
 def _is_raster(layer: QgsMapLayer) -> bool:
@@ -141,8 +173,8 @@ def _surround(
     # Turbines and other points of the user's may be in another CRS than the stations.
     on_grid = maps or [output for output in outputs if output.quantity is quantities.VECTORS]
     if metadata and on_grid:
-        show_stations(project, group, metadata, on_grid[0].crs, may_add=may_add)
-    dem = look.dem or find_dem(project, metadata, [output.source for output in maps])
+        show_stations(project, group, metadata, on_grid[0].extent, may_add=may_add)
+    dem = look.dem or find_dem(project, metadata, maps)
     show_hillshade(project, group, dem, may_add=may_add and bool(maps))
 
 

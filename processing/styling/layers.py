@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from ...windmass_plugin.core.formats import FilePath
 
 _SUN_AZIMUTH, _SUN_HEIGHT = 315, 45
-# Level ground then keeps nearly all of a map's colour, and the darkest slope half of it.
-_BRIGHTNESS, _STRENGTH = 66, 0.65
+# Level ground then keeps nearly all of a map's colour, and the darkest slope over half of it.
+_BRIGHTNESS, _STRENGTH = 66, 0.6
 # Gentle relief is exaggerated until its steep slopes reach this, by at most this factor.
 _STEEP, _MOST_EXAGGERATION = 0.9, 5
 _SAMPLES_A_SIDE = 400

@@ -8,12 +8,15 @@ from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsMapLayer,
     QgsMapLayerLegendUtils,
     QgsMapLayerStyle,
+    QgsPointXY,
     QgsProject,
+    QgsRectangle,
+    QgsReferencedRectangle,
     QgsVectorLayer,
 )
 
@@ -23,6 +26,7 @@ from ...windmass_plugin.core.quantities import Quantity
 from ...windmass_plugin.reading.rasters.raster import Raster
 from ...windmass_plugin.reading.saved_run import run_masts
 from .arrangement import rank_of
+from .contents import Output
 from .layers import hillshade_layer
 from .marks import stations_source, style_stations
 from .tree import add_layer, remove_layer
@@ -34,12 +38,15 @@ def show_stations(
     project: QgsProject,
     group: QgsLayerTreeGroup,
     metadata: Mapping[str, str],
-    crs: QgsCoordinateReferenceSystem,
+    extent: QgsReferencedRectangle,
     *,
     may_add: bool,
 ) -> None:
     """Have the group's layer of stations show those of the metadata, with their wind."""
-    masts, layer = run_masts(metadata), _find(group, quantities.STATIONS)
+    # A station far from the map would only spoil zooming to the group.
+    near = QgsRectangle(extent).buffered(max(extent.width(), extent.height()))
+    masts = [mast for mast in run_masts(metadata) if near.contains(QgsPointXY(mast.x, mast.y))]
+    layer, crs = _find(group, quantities.STATIONS), extent.crs()
     if layer and masts:
         style = QgsMapLayerStyle()
         style.readFromLayer(layer)
@@ -79,14 +86,19 @@ def show_hillshade(
 
 
 def find_dem(
-    project: QgsProject, metadata: Mapping[str, str], sources: Sequence[str]
+    project: QgsProject, metadata: Mapping[str, str], maps: Sequence[Output]
 ) -> Raster | None:
-    """Return the DEM that the metadata name, from the project or from beside the `sources`."""
+    """Return the DEM that the metadata name, from under the maps in the project or beside them."""
     name = metadata.get("WINDMASS_DEM")
-    layers = [layer for layer in project.mapLayers().values() if layer.providerType() == "gdal"]
-    paths = [Path(source).parent / Path(name).name for source in sources] if name else []
-    paths += [Path(layer.source()) for layer in layers]
-    return next((Raster(path) for path in paths if path.name == name and path.is_file()), None)
+    if not (name and maps):
+        return None
+    paths = [
+        Path(layer.source())
+        for layer in project.mapLayers().values()
+        if layer.providerType() == "gdal" and layer.extent().intersects(maps[0].extent)
+    ]
+    paths += [Path(output.source).parent / Path(name).name for output in maps]
+    return next((Raster(p) for p in paths if p.name == name and os.path.isfile(p)), None)
 
 
 def is_surrounding(layer: QgsMapLayer) -> bool:
@@ -101,7 +113,7 @@ def _find(group: QgsLayerTreeGroup, role: Quantity) -> QgsMapLayer | None:
 
 def _add(
     project: QgsProject, group: QgsLayerTreeGroup, layer: QgsMapLayer, role: Quantity
-) -> object:
+) -> QgsLayerTreeLayer:
     layer.setName(role.title)
     layer.setCustomProperty(_ROLE, role.title)
     return add_layer(project, group, layer, rank_of(role))

@@ -2,11 +2,17 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 from windmass.windmass_plugin import InputError
 from windmass.windmass_plugin.core import quantities
 from windmass.windmass_plugin.core.breaks import parse_breaks
-from windmass.windmass_plugin.core.colour_scales import Survey, arrow_limits, fitted_scale
+from windmass.windmass_plugin.core.colour_scales import (
+    Survey,
+    arrow_limits,
+    class_scale,
+    fitted_scale,
+)
 
 
 def test_fitted_breaks_are_round_and_hold_every_value():
@@ -28,11 +34,15 @@ def test_an_even_or_empty_map_has_colours_too(value):
     assert breaks[0] <= np.nan_to_num(value) < breaks[-1]
 
 
-def test_the_ramps_darken_steadily_so_that_no_hue_is_needed():
-    survey = Survey.of(np.linspace(1, 9, 100)[None])
-    for quantity in (quantities.SPEED, quantities.POWER, quantities.ENERGY, quantities.UNCERTAINTY):
-        luminance = (np.array(fitted_scale(quantity, [survey]).colours) / 255) ** 2.2 @ [2, 7, 1]
-        assert (np.diff(luminance) < 0).all()
+# What is left of linear red, green and blue without the green or the red cones (Viénot et al. 1999).
+@pytest.mark.parametrize("red", [0.29, 0.11])
+def test_colour_blind_readers_can_tell_a_legends_colours_apart(red):
+    survey = Survey.of(np.linspace(1, 7, 100)[None])
+    kinds = (quantities.SPEED, quantities.POWER, quantities.ENERGY, quantities.UNCERTAINTY)
+    for scale in (class_scale(50, survey), *(fitted_scale(kind, [survey]) for kind in kinds)):
+        light = (np.array(scale.colours) / 255) ** 2.2
+        yellow_and_blue = 255 * (light @ [[red, 0], [1 - red, 0], [0, 1]]) ** (1 / 2.2)
+        assert pdist(yellow_and_blue).min() > 12
 
 
 def test_breaks_are_read_with_or_without_names():

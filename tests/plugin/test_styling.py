@@ -149,10 +149,23 @@ def test_running_again_keeps_what_the_user_changed(inputs, tmp_path, project):
     assert (speed.name(), speed.renderer().usesBands()) == ("Mine", [1])
     assert not project.mapLayersByName("Wind speed 10 m")
     assert len(project.mapLayers()) == len(before)
+    assert [each.name() for each in group.checkedLayers()][1:] == [
+        "Wind vectors 100 m",
+        "Hillshade",
+        "Mine",
+    ]
     shown = layer(project, "Wind speed 200 m")
     place = QgsPointXY(CENTRE.real + 50, CENTRE.imag - 50)
     value, _ = shown.dataProvider().sample(place, shown.renderer().band())
     assert value == pytest.approx(read_bands(results["OUTPUT_SPEED"])[1, 5, 5])
+
+
+def test_a_table_that_is_written_again_is_shown_once(inputs, tmp_path, project):
+    table = f"""ogr:dbname='{tmp_path / "all.gpkg"}' table="arrows" (geom)"""
+    for level in (20, 60):
+        run("windfield", inputs | SMALL | {"OUTPUT_VECTORS": table, "LEVELS": level}, load=True)
+    (group,) = project.layerTreeRoot().children()
+    assert names(group) == ["Wind at the stations", "Wind vectors 60 m"]
 
 
 def test_an_earlier_runs_other_layers_do_not_pass_for_the_new_ones(inputs, tmp_path, project):

@@ -14,8 +14,9 @@ from .wind_classes import CLASS_COLOURS, class_labels
 
 Colour = tuple[int, int, int]
 
-# Each ramp darkens steadily as the value rises, so its order does not rest on red against green.
-_WIND = ("#fdf6b2", "#c9e8a0", "#7fd0b0", "#41b0c4", "#2f80bd", "#3f4fa3", "#55207f")
+# No ramp rests on red against green. The speed's runs from blue to warm as the classes' does, so
+# that shade is not taken for wind. The others darken steadily as the value rises.
+_WIND = ("#4a80c0", "#86b9da", "#c4e4e4", "#fbf0a6", "#fbbd62", "#ec7440", "#c22e48", "#6b1a6b")
 _POWER = ("#fdf0b0", "#fbd070", "#f59a4a", "#d9504a", "#92246e", "#40165f")
 _ENERGY = ("#f6f7b4", "#c2e28e", "#74c47e", "#2f9e86", "#1f7088", "#1d3f7a")
 _COMPASS = ("#3b4f9e", "#7fc4dc", "#f7ecb0", "#d9843b", "#3b4f9e")
@@ -131,7 +132,7 @@ def fitted_breaks(sample: np.ndarray, lowest: float, highest: float) -> list[flo
     by_area = np.searchsorted(np.sort(sample), values) / len(sample) if len(sample) else by_range
     shares = 0.7 * by_range + 0.3 * by_area
     exact = np.interp(np.linspace(0, shares[-1], _STEPS + 1), shares, values)
-    finest = max((highest - lowest) / 40, float(np.median(exact)) / 150)
+    finest = max((highest - lowest) / 25, float(np.median(exact)) / 150)
     steps = [_round_step(max(gap / 2.5, finest)) for gap in np.gradient(exact)]
     rounded = [round(value / step) * step for value, step in zip(exact, steps)]
     first = math.floor(lowest / steps[0]) * steps[0]
