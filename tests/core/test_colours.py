@@ -34,7 +34,7 @@ def test_an_even_or_empty_map_has_colours_too(value):
     assert breaks[0] <= np.nan_to_num(value) < breaks[-1]
 
 
-# What is left of linear red, green and blue without the green or the red cones (Viénot et al. 1999).
+# Without green or red cones, red and green merge into one yellow, of which red has this share.
 @pytest.mark.parametrize("red", [0.29, 0.11])
 def test_colour_blind_readers_can_tell_a_legends_colours_apart(red):
     survey = Survey.of(np.linspace(1, 7, 100)[None])

@@ -16,7 +16,10 @@ Colour = tuple[int, int, int]
 
 # No ramp rests on red against green. The speed's runs from blue to warm as the classes' does, so
 # that shade is not taken for wind. The others darken steadily as the value rises.
-_WIND = ("#4a80c0", "#86b9da", "#c4e4e4", "#fbf0a6", "#fbbd62", "#ec7440", "#c22e48", "#6b1a6b")
+_WIND = (
+    *("#4a80c0", "#79aed6", "#aed8e4", "#d8eed0", "#fbf0a6"),
+    *("#fbbd62", "#ec7440", "#c22e48", "#6b1a6b"),
+)
 _POWER = ("#fdf0b0", "#fbd070", "#f59a4a", "#d9504a", "#92246e", "#40165f")
 _ENERGY = ("#f6f7b4", "#c2e28e", "#74c47e", "#2f9e86", "#1f7088", "#1d3f7a")
 _COMPASS = ("#3b4f9e", "#7fc4dc", "#f7ecb0", "#d9843b", "#3b4f9e")
