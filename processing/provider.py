@@ -14,7 +14,19 @@ from ..windmass_plugin.core.quantities import VERSION
 from . import algorithms
 from .base import WindMassAlgorithm
 from .forms.help_button import help_url
+from .options import add_options, remove_options
 from .resources import ICON, RESOURCES
+
+
+def _algorithm_classes() -> Iterator[type[WindMassAlgorithm]]:
+    """Yield the algorithm of each file in `algorithms/`. The file is named after its id."""
+    for _, name, _ in iter_modules(algorithms.__path__):
+        members = vars(import_module(f"{algorithms.__name__}.{name}")).values()
+        yield from (each for each in members if getattr(each, "ID", None) == name)
+
+
+# Found on import: an error inside a method that QGIS calls would close the program.
+ALGORITHMS = tuple(_algorithm_classes())
 
 
 class WindMassProvider(QgsProcessingProvider):
@@ -35,8 +47,16 @@ class WindMassProvider(QgsProcessingProvider):
     def svgIconPath(self) -> str:
         return ICON
 
+    def load(self) -> bool:
+        add_options(self.name(), self.icon())
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        remove_options()
+
     def loadAlgorithms(self) -> None:
-        for algorithm in _algorithm_classes():
+        for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
         if QgsApplication.processingRegistry().providerById(self.id()) is not None:
             self._add_models()
@@ -62,9 +82,6 @@ class WindMassProvider(QgsProcessingProvider):
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return list(POINT_DRIVERS)
 
-
-def _algorithm_classes() -> Iterator[type[WindMassAlgorithm]]:
-    """Yield the algorithm of each file in `algorithms/`. The file is named after its id."""
-    for _, name, _ in iter_modules(algorithms.__path__):
-        members = vars(import_module(f"{algorithms.__name__}.{name}")).values()
-        yield from (each for each in members if getattr(each, "ID", None) == name)
+    def defaultVectorFileExtension(self, hasGeometry: bool = True) -> str:  # noqa: N803
+        # Whatever the user prefers elsewhere: a shapefile would lose a temporary record's times.
+        return "gpkg"
