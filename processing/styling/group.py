@@ -36,7 +36,8 @@ from .tree import (
 if TYPE_CHECKING:
     from ..parameters.look import Look
 
-_VIEW, _SOURCE = "windmass/view", "windmass/source"
+# Custom properties of a layer: what it shows, from where, and the title of the run that made it.
+_VIEW, _SOURCE, _RUN = "windmass/view", "windmass/source", "windmass/run"
 
 
 class Reopened(NamedTuple):
@@ -81,7 +82,7 @@ def add_run(
     names = {view.name for view in views}
     members = [node.layer() for node in group.findLayers() if node.layer()]
     if superseded := [layer for layer in members if layer.customProperty(_VIEW) in names]:
-        set_aside(group, superseded)
+        set_aside(group, superseded, superseded[0].customProperty(_RUN))
     visible = group.checkedLayers()
     has_arrows = any(o.quantity is quantities.VECTORS and k in visible for k, _, o in kept)
     for view, layer in zip(views, stylist.layers(views)):
@@ -185,6 +186,7 @@ def _describe(
     described = layer.metadata()
     described.setAbstract("\n".join(f"{key}={text}" for key, text in metadata.items()))
     layer.setMetadata(described)
+    layer.setCustomProperty(_RUN, run_title(metadata, view.output.quantity.title))
     node = project.layerTreeRoot().findLayer(layer.id())
     if node and view.band and _is_raster(layer):
         # This takes the place of QGIS's "Band 3: …".

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Callable, cast
+from typing import Any, Callable, cast
 
 from qgis.core import QgsRuleBasedRenderer, QgsSymbol, QgsVectorLayer
 
@@ -11,13 +11,13 @@ from ...windmass_plugin.core import quantities
 from ...windmass_plugin.core.quantities import Band
 from .contents import View
 
-Rule = QgsRuleBasedRenderer.Rule
+Rule = Any  # a QgsRuleBasedRenderer.Rule
 
 
 def new_rule(symbol: QgsSymbol | None, condition: str = "", label: str = "") -> Rule:
     """Return a rule that may be handed to another rule or to a renderer."""
     # Python is not told when QGIS deletes a rule that Python made, and would write to it later.
-    return Rule(symbol, 0, 0, condition, label).clone()
+    return QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label).clone()
 
 
 def level_filter(view: View) -> str:

@@ -25,8 +25,8 @@ def stations_source(masts: Sequence[Mast]) -> str:
         for mast in masts
     )
     columns = "column1 AS name, column2 AS wind, MakePoint(column3, column4) AS geometry"
-    # Bandit: the names are written in hexadecimal, so they cannot change the query.
-    query = f"SELECT {columns} FROM (VALUES {rows})"  # noqa: S608 # nosec B608
+    # The names are written in hexadecimal, so they cannot change the query.
+    query = f"SELECT {columns} FROM (VALUES {rows})"  # noqa: S608 # nosec
     encoded = bytes(QUrl.toPercentEncoding(query)).decode()
     return f"?query={encoded}&geometry=geometry:1:0&field=name:text&field=wind:text"
 

@@ -92,9 +92,9 @@ def add_layer(
     return node
 
 
-def set_aside(group: QgsLayerTreeGroup, layers: Sequence[QgsMapLayer]) -> None:
-    """Move layers from a run's group into an unticked group of its name, just under it."""
-    parent, earlier = group.parent(), QgsLayerTreeGroup(f"{group.name()} (earlier run)", False)
+def set_aside(group: QgsLayerTreeGroup, layers: Sequence[QgsMapLayer], title: str) -> None:
+    """Move the layers of the run `title` from a group into an unticked one just under it."""
+    parent, earlier = group.parent(), QgsLayerTreeGroup(f"{title} (earlier run)", False)
     parent.insertChildNode(parent.children().index(group) + 1, earlier)
     earlier.setExpanded(False)
     for node in [group.findLayer(layer.id()) for layer in layers]:

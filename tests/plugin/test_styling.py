@@ -171,8 +171,12 @@ def test_a_table_that_is_written_again_is_shown_once(inputs, tmp_path, project):
 def test_an_earlier_runs_other_layers_do_not_pass_for_the_new_ones(inputs, tmp_path, project):
     outputs = {"OUTPUT_SPEED": str(tmp_path / "s.tif"), "OUTPUT_CLASS": "TEMPORARY_OUTPUT"}
     parameters = inputs | outputs | SMALL | {"LEVELS": "50"}
-    first, second = (run("windfield", parameters, load=True)["OUTPUT_CLASS"] for _ in range(2))
+    first, second = (
+        run("windfield", parameters | {"TIME": f"2021-06-0{day} 12:00"}, load=True)["OUTPUT_CLASS"]
+        for day in (1, 2)
+    )
     group, earlier = project.layerTreeRoot().children()
     assert group.checkedLayers()[-1].source() == second
-    assert (earlier.name(), earlier.isVisible()) == ("dem, one moment (earlier run)", False)
+    assert (earlier.name(), earlier.isVisible()) == ("dem, 2021-06-01 12:00 (earlier run)", False)
+    assert group.name() == "dem, 2021-06-02 12:00"
     assert [node.layer().source() for node in earlier.children()] == [first]

@@ -26,7 +26,7 @@ def parse_breaks(text: str, unnamed: str) -> Breaks:
     """Read text such as "speed: 4, 6, 8; power: 100, 400". Bare numbers are those of `unnamed`."""
     bare, *named = re.split(r"([^\W\d]+)\s*[:=]", text)
     lists = [(unnamed, bare)] if bare.strip() else []
-    breaks = {}
+    breaks: dict[Quantity, Sequence[float]] = {}
     for name, numbers in [*lists, *zip(named[::2], named[1::2])]:
         if name.lower() not in _NAMES:
             raise InputError(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from osgeo import gdal
@@ -14,7 +14,7 @@ from ...core.gdal_calls import gdal_failures
 from ...core.geometry.crs import spatial_reference, transform
 from ...core.geometry.layout import outline
 from ...flow.levels.vectors import VectorPoints
-from ...reading.rasters.raster import in_memory
+from ...reading.rasters.raster import GeoTransform, in_memory
 from .geotiff import Georeference
 
 _DEGREE_M = 111_200
@@ -58,7 +58,11 @@ def on_globe(
     result = np.full((ny, nx), np.nan, np.float32)
     position = box.west, (box.east - box.west) / nx, 0, box.north, 0, (box.south - box.north) / ny
     with gdal_failures(OutputError, "The map cannot be placed on the globe. Check the DEM's CRS."):
-        source = in_memory(values, georeference.geotransform, spatial_reference(georeference.crs))
+        source = in_memory(
+            values,
+            cast(GeoTransform, georeference.geotransform),
+            spatial_reference(georeference.crs),
+        )
         target = in_memory(result, position, spatial_reference(WGS84))
         gdal.Warp(target, source, resampleAlg="bilinear" if blended else "near")
         target.FlushCache()

@@ -22,7 +22,7 @@ def overlay_picture(values: np.ndarray, scale: ColourScale) -> bytes:
 
 def station_picture() -> bytes:
     """Return a white dot with a dark edge, since Google Earth would fetch its own icons."""
-    radius = np.hypot(*np.mgrid[-15.5:16, -15.5:16])
+    radius = np.hypot(*np.indices((32, 32)) - 15.5)
     grey, alpha = np.interp(radius, [9, 10], [255, 27]), np.interp(radius, [14, 15], [255, 0])
     return _png(np.stack([grey, grey, grey, alpha], axis=-1).astype(np.uint8))
 
