@@ -175,7 +175,7 @@ def _surround(
     on_grid = maps or [output for output in outputs if output.quantity is quantities.VECTORS]
     if metadata and on_grid:
         show_stations(project, group, metadata, on_grid[0].extent, may_add=may_add)
-    dem = look.dem or find_dem(project, metadata, maps)
+    dem = look.dem or find_dem(project.mapLayers().values(), metadata, maps)
     show_hillshade(project, group, dem, may_add=may_add and bool(maps))
 
 

@@ -17,6 +17,7 @@ from qgis.core import (
 
 from .contents import Output, open_output, vector_output
 from .group import add_run
+from .surroundings import find_dem
 
 if TYPE_CHECKING:
     from ..parameters.look import Look
@@ -81,7 +82,10 @@ class _GroupLoader:
         self._project.removeMapLayer(stand_in.id())
         outputs = list(filter(None, (self._open(source, context) for source in self._names)))
         if outputs:
-            add_run(self._project, outputs, self._metadata, self._look)
+            # In a model, an earlier step may have opened the DEM.
+            opened = context.temporaryLayerStore().mapLayers().values()
+            dem = self._look.dem or find_dem(opened, self._metadata, outputs)
+            add_run(self._project, outputs, self._metadata, self._look._replace(dem=dem))
 
     def _open(self, source: str, context: QgsProcessingContext) -> Output | None:
         """Return the output at `source`. One that is no map, such as a table, is added as it is."""

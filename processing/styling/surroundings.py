@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -86,15 +86,15 @@ def show_hillshade(
 
 
 def find_dem(
-    project: QgsProject, metadata: Mapping[str, str], maps: Sequence[Output]
+    layers: Iterable[QgsMapLayer], metadata: Mapping[str, str], maps: Sequence[Output]
 ) -> Raster | None:
-    """Return the DEM that the metadata name, from under the maps in the project or beside them."""
+    """Return the DEM that the metadata name, from the layers under the maps, or from beside them."""
     name = metadata.get("WINDMASS_DEM")
     if not (name and maps):
         return None
     paths = [
         Path(layer.source())
-        for layer in project.mapLayers().values()
+        for layer in layers
         if layer.providerType() == "gdal" and layer.extent().intersects(maps[0].extent)
     ]
     paths += [Path(output.source).parent / Path(name).name for output in maps]

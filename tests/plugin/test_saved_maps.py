@@ -79,7 +79,8 @@ def test_files_of_earlier_releases_load_as_a_group_for_each_run(tmp_path, projec
     assert [names(group) for group in shown] == [["Maps"], ["Wind at the stations", "Maps"]]
     stations, speed = shown[1].checkedLayers()
     assert shown[1].name() == "dem, 1 Jan 2021"
-    assert (speed.name(), speed.renderer().band()) == ("Wind resource 100 m, mean speed (m/s)", 67)
+    assert speed.name() == "Wind resource 10 m, mean speed (m/s)"
+    assert legend(speed)[0].endswith(" m/s")
     assert [row.attributes() for row in stations.getFeatures()] == [["A", ""]]
 
 

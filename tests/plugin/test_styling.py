@@ -156,7 +156,7 @@ def test_running_again_keeps_what_the_user_changed(inputs, tmp_path, project):
     ]
     shown = layer(project, "Wind speed 200 m")
     place = QgsPointXY(CENTRE.real + 50, CENTRE.imag - 50)
-    value, _ = shown.dataProvider().sample(place, shown.renderer().band())
+    value, _ = shown.dataProvider().sample(place, *shown.renderer().usesBands())
     assert value == pytest.approx(read_bands(results["OUTPUT_SPEED"])[1, 5, 5])
 
 
