@@ -67,7 +67,7 @@ class LoadMapsAlgorithm(WindMassAlgorithm):
 
     def execute(self, call: Call, progress: Progress) -> dict[str, Any]:
         from ..parameters.saved_runs import read_saved_runs
-        from ..styling.loading import load_as_group
+        from ..styling.group_loading import load_as_group
 
         look, runs = read_look(call), read_saved_runs(call, progress)
         for files, metadata in runs:

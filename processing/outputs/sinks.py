@@ -164,7 +164,7 @@ class Results:
 
     def show(self, metadata: Mapping[str, str], more: Sequence[str] = ()) -> dict[str, str]:
         """Finish, and have the outputs that QGIS would load put in one group, with `more`."""
-        from ..styling.loading import load_as_group
+        from ..styling.group_loading import load_as_group
 
         paths, context = self.finish(), self._call.context
         loaded = [path for path in paths.values() if context.willLoadLayerOnCompletion(path)]

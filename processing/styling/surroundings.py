@@ -88,7 +88,7 @@ def show_hillshade(
 def find_dem(
     layers: Iterable[QgsMapLayer], metadata: Mapping[str, str], maps: Sequence[Output]
 ) -> Raster | None:
-    """Return the DEM that the metadata name, from the layers under the maps, or from beside them."""
+    """Return the DEM that the metadata name, from the layers under the maps or from beside them."""
     name = metadata.get("WINDMASS_DEM")
     if not (name and maps):
         return None
