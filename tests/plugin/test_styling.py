@@ -149,17 +149,34 @@ def test_running_again_keeps_what_the_user_changed(inputs, tmp_path, project):
     assert (speed.name(), speed.renderer().usesBands()) == ("Mine", [1])
     assert not project.mapLayersByName("Wind speed 10 m")
     assert len(project.mapLayers()) == len(before)
+    assert [each.name() for each in group.checkedLayers()][1:] == [
+        "Wind vectors 100 m",
+        "Hillshade",
+        "Mine",
+    ]
     shown = layer(project, "Wind speed 200 m")
     place = QgsPointXY(CENTRE.real + 50, CENTRE.imag - 50)
-    value, _ = shown.dataProvider().sample(place, shown.renderer().band())
+    value, _ = shown.dataProvider().sample(place, *shown.renderer().usesBands())
     assert value == pytest.approx(read_bands(results["OUTPUT_SPEED"])[1, 5, 5])
+
+
+def test_a_table_that_is_written_again_is_shown_once(inputs, tmp_path, project):
+    table = f"""ogr:dbname='{tmp_path / "all.gpkg"}' table="arrows" (geom)"""
+    for level in (20, 60):
+        run("windfield", inputs | SMALL | {"OUTPUT_VECTORS": table, "LEVELS": level}, load=True)
+    (group,) = project.layerTreeRoot().children()
+    assert names(group) == ["Wind at the stations", "Wind vectors 60 m"]
 
 
 def test_an_earlier_runs_other_layers_do_not_pass_for_the_new_ones(inputs, tmp_path, project):
     outputs = {"OUTPUT_SPEED": str(tmp_path / "s.tif"), "OUTPUT_CLASS": "TEMPORARY_OUTPUT"}
     parameters = inputs | outputs | SMALL | {"LEVELS": "50"}
-    first, second = (run("windfield", parameters, load=True)["OUTPUT_CLASS"] for _ in range(2))
+    first, second = (
+        run("windfield", parameters | {"TIME": f"2021-06-0{day} 12:00"}, load=True)["OUTPUT_CLASS"]
+        for day in (1, 2)
+    )
     group, earlier = project.layerTreeRoot().children()
     assert group.checkedLayers()[-1].source() == second
-    assert (earlier.name(), earlier.isVisible()) == ("dem, one moment (earlier run)", False)
+    assert (earlier.name(), earlier.isVisible()) == ("dem, 2021-06-01 12:00 (earlier run)", False)
+    assert group.name() == "dem, 2021-06-02 12:00"
     assert [node.layer().source() for node in earlier.children()] == [first]
