@@ -47,10 +47,13 @@ def number(
     lowest: float,
     highest: float = 1e9,
     advanced: bool = True,
+    default: float | None = None,
+    is_whole: bool = False,
 ) -> Definition:
-    """Declare an optional number with no default."""
-    kind = QgsProcessingParameterNumber.Type.Double
-    definition = QgsProcessingParameterNumber(name, label, kind, None, True, lowest, highest)
+    """Declare an optional number."""
+    kinds = QgsProcessingParameterNumber.Type
+    kind = kinds.Integer if is_whole else kinds.Double
+    definition = QgsProcessingParameterNumber(name, label, kind, default, True, lowest, highest)
     return described(definition, help_text, advanced=advanced)
 
 

@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from .jobs.long_term import LongTerm, long_term
     from .jobs.records import read_record, read_stations
     from .jobs.resource import map_resource
+    from .jobs.siting import CandidateSites, find_sites
     from .jobs.stations import StationReport, station_report
     from .jobs.summary import ResourceFigures, summarise_resource
     from .jobs.wind import map_wind
@@ -81,6 +82,8 @@ _ON_FIRST_USE = {
     "calibrate": ".jobs.checks",
     "energy_yield": ".jobs.energy",
     "EnergyYield": ".jobs.energy",
+    "find_sites": ".jobs.siting",
+    "CandidateSites": ".jobs.siting",
     "download": ".jobs.download",
     "Downloads": ".jobs.download",
     "summarise_resource": ".jobs.summary",
@@ -91,6 +94,7 @@ __all__ = [
     "Boundary",
     "Calibration",
     "CancelledError",
+    "CandidateSites",
     "DemUnit",
     "Density",
     "DirectionUnit",
@@ -127,6 +131,7 @@ __all__ = [
     "calibrate",
     "download",
     "energy_yield",
+    "find_sites",
     "long_term",
     "map_resource",
     "map_wind",

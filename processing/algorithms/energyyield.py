@@ -6,34 +6,27 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from qgis.core import QgsProcessingParameterFile
-
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.core.quantities import (
     CAPACITY,
     ENERGY,
     GROSS_ENERGY_CAUTION,
     NET_ENERGY,
-    STANDARD_DENSITY,
     TURBINES,
 )
-from ...windmass_plugin.reading.stations.units import SPEED_UNITS
 from ..base import ToolboxGroup, WindMassAlgorithm
 from ..call import Call
 from ..declare import (
     POINTS,
     Definition,
-    described,
-    enumeration,
     features_input,
     features_output,
     field_of,
     number,
-    raster_input,
 )
 from ..outputs import files
 from ..outputs.sinks import Results
-from ..parameters import rasters
+from ..parameters import rasters, turbine
 from ..parameters.look import colour_breaks
 from ..parameters.own_points import OwnPoints
 
@@ -51,7 +44,6 @@ _FIELDS = (
     "p90_mwh",
     "uncertainty_ms",
 )
-_CURVE_UNITS = {"speed": [unit.label for unit in SPEED_UNITS], "power": ["W", "kW", "MW"]}
 
 
 class EnergyYieldAlgorithm(WindMassAlgorithm):
@@ -85,22 +77,8 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
     )
 
     def declare(self) -> Iterator[Definition]:
-        yield raster_input(
-            "RESOURCE",
-            "Wind resource",
-            "The output 'Wind resource' of 'Wind resource from records'.",
-            required=True,
-        )
-        yield described(
-            QgsProcessingParameterFile(
-                "POWER_CURVE",
-                "Power curve",
-                fileFilter="Power curves (*.csv *.txt *.xlsx *.wtg);;All files (*.*)",
-            ),
-            "WAsP's .wtg, or a table of wind speed and power, in kW unless its heading says W or "
-            "MW. The turbine stops above the last speed that has power.",
-            advanced=False,
-        )
+        yield rasters.resource()
+        yield turbine.power_curve()
         yield number(
             "HUB_HEIGHT",
             "Hub height (m)",
@@ -130,22 +108,7 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
         )
         losses.setDefaultValue(0)
         yield losses
-        yield number(
-            "CURVE_DENSITY",
-            "Air density of the power curve (kg/m³)",
-            f"The density that the curve is for. Left empty, it is {STANDARD_DENSITY}. Of a "
-            ".wtg file, the curve that is nearest to it is taken.",
-            lowest=0.5,
-            highest=1.6,
-        )
-        for quantity, units in _CURVE_UNITS.items():
-            yield enumeration(
-                f"CURVE_{quantity.upper()}_UNIT",
-                f"Unit of the power curve's {quantity}",
-                ["As its heading says", *units],
-                "Needed only where the table's heading gives no unit, or a wrong one.",
-                optional=True,
-            )
+        yield from turbine.curve_options()
         yield colour_breaks("energy")
         yield files.raster_output("OUTPUT", ENERGY.title, "MWh in a year, without wakes or losses.")
         yield files.raster_output(
@@ -191,16 +154,9 @@ class EnergyYieldAlgorithm(WindMassAlgorithm):
             progress,
             turbines=points.coordinates if points else None,
             losses=call.number("LOSSES") or 0.0,
-            curve_density=call.number("CURVE_DENSITY"),
-            curve_speed_unit=_curve_unit(call, "speed"),
-            curve_power_unit=_curve_unit(call, "power"),
+            **turbine.read_curve_options(call),
             host=results.host(),
         )
         paths = results.show(result.metadata)
         totals = zip(self.NUMBERS, result.farm or ())
         return paths | {name: None if math.isnan(total) else total for (name, _), total in totals}
-
-
-def _curve_unit(call: Call, quantity: str) -> str | None:
-    units = dict(enumerate([None, *_CURVE_UNITS[quantity]]))
-    return units.get(int(call.number(f"CURVE_{quantity.upper()}_UNIT") or 0))

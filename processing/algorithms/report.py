@@ -59,12 +59,7 @@ class ReportAlgorithm(WindMassAlgorithm):
     """
 
     def declare(self) -> Iterator[Definition]:
-        yield raster_input(
-            "RESOURCE",
-            "Wind resource",
-            "The output 'Wind resource' of 'Wind resource from records'.",
-            required=True,
-        )
+        yield rasters.resource()
         yield raster_input(
             "DEM",
             "Terrain (DEM)",

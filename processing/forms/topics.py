@@ -10,7 +10,9 @@ from ..declare import Definition, is_advanced
 # `advanced=False` stays on the main form instead, in the order of its declaration.
 TOPICS = {
     "Terrain": "DEM_BAND DEM_UNIT SEA_LEVEL",
-    "Surface": "ROUGHNESS_RASTER DISPLACEMENT",
+    "Surface": "ROUGHNESS_RASTER DISPLACEMENT LAND_COVER_TABLE ALLOW_WATER",
+    "More layers": "AVOID_4 DISTANCE_4 AVOID_5 DISTANCE_5 AVOID_6 DISTANCE_6 AVOID_7 DISTANCE_7",
+    "Turbine": "CURVE_DENSITY CURVE_SPEED_UNIT CURVE_POWER_UNIT",
     "File": "ENCODING SHEET X_FIELD Y_FIELD",
     "Stations": """
         NAME_FIELD SPEED_FIELD DIRECTION_FIELD U_FIELD V_FIELD HEIGHT_FIELD HEIGHT_UNIT

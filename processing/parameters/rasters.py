@@ -30,6 +30,12 @@ if TYPE_CHECKING:
     from ...windmass_plugin import Raster
 
 
+def resource() -> Definition:
+    """Declare the required resource file."""
+    help_text = "The output 'Wind resource' of 'Wind resource from records'."
+    return raster_input("RESOURCE", "Wind resource", help_text, required=True)
+
+
 def dem() -> Iterator[Definition]:
     """Declare the required DEM and its options."""
     yield raster_input(

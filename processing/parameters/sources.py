@@ -50,11 +50,12 @@ def point_source(call: Call, name: str) -> QgsProcessingFeatureSource:
             f"The layer '{source.sourceName()}' has no points. Turn a table into points first, "
             "with 'Import stations from a file' or Layer > Add Layer > Add Delimited Text Layer."
         )
-    _check_crs(source)
+    check_crs(source)
     return source
 
 
-def _check_crs(source: QgsProcessingFeatureSource) -> None:
+def check_crs(source: QgsProcessingFeatureSource) -> None:
+    """Refuse a layer without a CRS."""
     if not source.sourceCrs().isValid():
         raise InputError(
             f"The layer '{source.sourceName()}' has no CRS. Set it in the layer's properties."
@@ -65,7 +66,7 @@ def shapes_in(
     call: Call, source: QgsProcessingFeatureSource, crs: QgsCoordinateReferenceSystem
 ) -> Iterator[QgsGeometry]:
     """Yield each geometry in `crs`, without Z and M. Empty or untransformable ones are skipped."""
-    _check_crs(source)
+    check_crs(source)
     transform = QgsCoordinateTransform(source.sourceCrs(), crs, call.context.transformContext())
     for feature in source.getFeatures(QgsFeatureRequest(), UNCHECKED):
         shape = feature.geometry()

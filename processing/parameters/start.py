@@ -87,12 +87,17 @@ def surface() -> Iterator[Definition]:
         "its own roughness, and lifts the wind over forest. It should reach well beyond the map.",
         advanced=False,
     )
-    yield choice_setting(
+    yield land_cover_table(advanced=False)
+
+
+def land_cover_table(*, advanced: bool) -> Definition:
+    """Declare whose codes the land cover holds."""
+    return choice_setting(
         "LAND_COVER_TABLE",
         "Land cover's codes",
         LAND_COVER_LABELS,
         "Whose class codes the land cover holds. CORINE's may be 111 to 523, or 1 to 44.",
-        advanced=False,
+        advanced=advanced,
     )
 
 

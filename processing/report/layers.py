@@ -18,8 +18,8 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...windmass_plugin.core import quantities
-from ...windmass_plugin.core.quantities import Quantity
-from ...windmass_plugin.writing.report.blocks import LABEL_FIELD, SITES, STATIONS, TURBINES
+from ...windmass_plugin.core.quantities import SITES, Quantity
+from ...windmass_plugin.writing.report.blocks import LABEL_FIELD, STATIONS, TURBINES
 from ..styling.layers import hillshade_layer, styled_band
 from .text import Face
 

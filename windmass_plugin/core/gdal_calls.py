@@ -88,3 +88,12 @@ def scratch_layers() -> gdal.Dataset:
     """Return an empty vector dataset in memory."""
     driver = "MEM" if GDAL_VERSION >= 3110000 else "Memory"
     return gdal.GetDriverByName(driver).Create("", 0, 0, 0, gdal.GDT_Unknown)
+
+
+def box_polygon(low: complex, high: complex) -> ogr.Geometry:
+    """Return the rectangle between a south-west and a north-east corner."""
+    ring, polygon = ogr.Geometry(ogr.wkbLinearRing), ogr.Geometry(ogr.wkbPolygon)
+    for corner in (low, complex(high.real, low.imag), high, complex(low.real, high.imag), low):
+        ring.AddPoint_2D(corner.real, corner.imag)
+    polygon.AddGeometry(ring)
+    return polygon

@@ -13,6 +13,12 @@ SECTORS = 12
 SPEED_CLASSES, CLASS_WIDTH_MS = 64, 0.5
 # The Battelle atlas calls this class and those above it suitable for wind power.
 USUAL_CHANCE_CLASS = 3
+# A candidate site is no steeper than so many degrees, and has at least so many km².
+USUAL_SITE_SLOPE, USUAL_SITE_KM2 = 15.0, 0.1
+FARTHEST_KEEP_AWAY_M = 100_000.0
+SITE_FIELDS = ("rank", "area_km2", "speed_ms", "power_wm2", "class", "uncertainty_ms")
+# The metadata item that says in words which rules the sites meet, or why there are none.
+SITE_RULES_KEY = "WINDMASS_SITE_RULES"
 USUAL_NEXT_MASTS, MOST_NEXT_MASTS = 3, 20
 
 
@@ -53,6 +59,7 @@ WEIBULL_K = Quantity("Weibull k", "")
 UNCERTAINTY = Quantity("Uncertainty of the speed", "m/s")
 CHANCE = Quantity("Chance", "")
 NEXT_MASTS = Quantity("Places for the next masts", "")
+SITES = Quantity("Candidate sites", "")
 RESOURCE = Quantity("Wind resource", "")
 ENERGY = Quantity("Gross annual energy", "MWh")
 # Net energy by its name in Python: that which is exceeded with a chance of 50, 75 and 90 %.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -14,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.energy.farm import FarmYield, TurbineYields, farm_yield
-from ..analysis.energy.yields import YIELDS, Turbine, hub_heights, yield_maps, yields_at
+from ..analysis.energy.yields import YIELDS, hub_heights, yield_maps, yields_at
 from ..core.blas import one_blas_thread
-from ..core.choices import PowerUnit, SpeedUnit, choice
+from ..core.choices import PowerUnit, SpeedUnit
 from ..core.datasets import Variable, dataset, map_axes
 from ..core.errors import InputError
 from ..core.formats import FilePath
@@ -26,17 +25,15 @@ from ..core.quantities import (
     ENERGY,
     GROSS_ENERGY_CAUTION,
     NET_ENERGY,
-    STANDARD_DENSITY,
     Band,
     as_metadata,
 )
 from ..flow.levels.points import places_and_heights
 from ..reading.rasters.raster import Raster
 from ..reading.resource_file import ResourceReader
-from ..reading.turbines.curve_file import CurveOptions, read_power_curve
-from ..reading.turbines.power_curve import power_curve_from
 from ..writing.files.geotiff import Georeference, whole_bands, write_bands
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
+from .turbine import read_turbine
 from .wind_resource import WindResource
 
 if TYPE_CHECKING:
@@ -112,22 +109,9 @@ def energy_yield(
     `losses`, in per cent of the gross energy.
     """
     progress = Progress.of(callback)
-    if not 0 <= losses < 100:
-        raise InputError(f"The losses are {losses:g} %. Give a percentage from 0 to below 100.")
-    if curve_density is not None and not 0.5 <= curve_density <= 1.6:
-        raise InputError(
-            f"The curve's air density is {curve_density:g} kg/m³. Give one from 0.5 to 1.6."
-        )
-    if isinstance(power_curve, (str, os.PathLike)):
-        options = CurveOptions(
-            None if curve_speed_unit is None else choice(SpeedUnit, curve_speed_unit),
-            None if curve_power_unit is None else choice(PowerUnit, curve_power_unit),
-            curve_density,
-        )
-        sources, curve = [Path(power_curve)], read_power_curve(Path(power_curve), options, progress)
-    else:
-        sources, curve = [], power_curve_from(*power_curve)
-    curve_density = curve.density or curve_density or STANDARD_DENSITY
+    turbine, sources = read_turbine(
+        power_curve, curve_density, curve_speed_unit, curve_power_unit, progress, losses
+    )
     with TemporaryDirectory() as scratch:
         raster = Raster.of(
             resource._as_file(scratch, progress.part(0, 0))
@@ -139,7 +123,6 @@ def energy_yield(
             maps_exceedance = bool({"p75", "p90"} & set(files.paths))
             if not reader.has_uncertainty:
                 _without_uncertainty(reader, progress, is_needed=maps_exceedance)
-            turbine = Turbine(curve, curve_density, losses)
             height = reader.levels[-1] if hub_height is None else hub_height
             progress.log(f"Hub height of the maps: {height:g} m.")
             for warning in reader.warnings:
@@ -167,7 +150,7 @@ def energy_yield(
                 farm = farm_yield(at_turbines, progress)
             notes = {
                 "power_curve": sources[0].name if sources else "given as numbers",
-                "curve_density": f"{curve_density:g}",
+                "curve_density": f"{turbine.curve_density:g}",
                 "losses_percent": f"{losses:g}",
                 "caution": caution,
             }

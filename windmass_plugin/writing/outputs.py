@@ -26,6 +26,7 @@ Writer = Callable[[Path, Progress], None]
 
 _EXTENSIONS = {
     "vectors": tuple(POINT_DRIVERS),
+    "sites": tuple(POINT_DRIVERS),
     "field": FIELD_EXTENSIONS,
     "animation": FIELD_EXTENSIONS,
     "wrg": ("wrg",),
@@ -62,6 +63,7 @@ class Outputs:
     p75: FilePath | None = None
     p90: FilePath | None = None
     kmz: FilePath | None = None
+    sites: FilePath | None = None
 
 
 class HostOutputs(NamedTuple):

@@ -12,6 +12,7 @@ from scipy.ndimage import map_coordinates
 
 from ...core.errors import InputError
 from ...core.progress import Progress, listed
+from ...core.quantities import SITE_FIELDS
 from ...reading.stations.columns import find_column
 from .summary import ResourceSummary
 
@@ -26,7 +27,6 @@ _TURBINE_FIELDS = (
     "p75_mwh",
     "p90_mwh",
 )
-_SITE_FIELDS = ("rank", "area_km2", "speed_ms", "power_wm2", "class", "uncertainty_ms")
 _SPEED_TOLERANCE = 0.02
 
 
@@ -79,11 +79,11 @@ def listed_turbines(rows: Sequence[tuple[complex, Cells]]) -> list[ListedTurbine
 
 def listed_sites(rows: Sequence[tuple[str, Cells]]) -> list[ListedSite]:
     """Return the sites of (WKT, attributes) rows, the best first."""
-    sites = [ListedSite(shape, *_numbers(cells, _SITE_FIELDS, "SITES")) for shape, cells in rows]
+    sites = [ListedSite(shape, *_numbers(cells, SITE_FIELDS, "SITES")) for shape, cells in rows]
     if not all(math.isfinite(site.rank) for site in sites):
         raise InputError(
             f"Some sites have no rank. As SITES, give polygons with the fields "
-            f"{listed(_SITE_FIELDS)}."
+            f"{listed(SITE_FIELDS)}."
         )
     return sorted(sites, key=lambda site: site.rank)
 
@@ -128,7 +128,8 @@ def check_turbines(
 def _numbers(cells: Cells, fields: Sequence[str], layer: str) -> list[float]:
     numbers = []
     for name in fields:
-        cell = cells.get(name)
+        # A shapefile keeps ten letters of a name.
+        cell = cells.get(name, cells.get(name[:10]))
         try:
             numbers.append(math.nan if cell in (None, "") else float(str(cell)))
         except ValueError:

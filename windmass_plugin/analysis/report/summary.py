@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.errors import InputError
 from ...core.geometry.frame import Frame
 from ...core.geometry.layout import bounds
 from ...core.progress import Progress
-from ...core.quantities import CLASS_WIDTH_MS, SPEED_CLASSES
+from ...core.quantities import SPEED_CLASSES
 from ...core.wind_classes import wind_class
-from ...reading.resource_file import Distribution, ResourceReader
+from ...reading.resource_file import ResourceReader
 from ...reading.resource_notes import AreaClimate, ResourceNotes, read_notes
 from ..energy.distribution import level_weights
+from ..hub_maps import hub_maps, strips
 from .ground import cell_km2, rim_cells
 
-SPEED_MIDDLES = CLASS_WIDTH_MS * (np.arange(SPEED_CLASSES) + 0.5)
-_BLOCK_CELLS = 131_072
 _WINDIEST_SHARE = 0.2
 # Where the rim leaves less than this share of the map, the figures must count it too.
 _LEAST_CORE = 0.05
@@ -66,13 +63,8 @@ def summary_of(reader: ResourceReader, height: float, progress: Progress) -> Res
     """Sum up a resource at a height that is one of its levels, or lies between two."""
     weights, raster = level_weights(reader.levels, height), reader.reader
     notes = read_notes(reader.metadata, raster.name)
-    maps = np.full((3, *reader.shape), np.nan, np.float32)
-    for rows, levels in _strips(reader, list(weights), progress.part(0, 0.6)):
-        maps[:, rows] = _at_height(list(weights.values()), levels).reshape(3, -1, reader.shape[1])
-    speed, power, uncertainty = maps
+    speed, power, uncertainty, _ = hub_maps(reader, height, progress.part(0, 0.6))
     mapped = np.isfinite(power)
-    if not mapped.any():
-        raise InputError(f"{raster.name} has no cell with a wind. Make it again.")
     rim = mapped & rim_cells(raster, notes.items.get("rim", ""))
     assessed = mapped & ~rim if (mapped & ~rim).sum() >= _LEAST_CORE * mapped.sum() else mapped
     least = np.quantile(power[assessed], 1 - _WINDIEST_SHARE)
@@ -81,7 +73,7 @@ def summary_of(reader: ResourceReader, height: float, progress: Progress) -> Res
 
     nearest = max(weights, key=lambda level: weights[level])
     distributions, speed_sum = np.zeros((2, SPEED_CLASSES)), 0.0
-    for rows, (cells,) in _strips(reader, [nearest], progress.part(0.6, 1)):
+    for rows, (cells,) in strips(reader, [nearest], progress.part(0.6, 1)):
         counted = np.array([(areas[rows] * mask[rows]).ravel() for mask in (assessed, windiest)])
         distributions += np.einsum("mc,kc->mk", counted, np.nan_to_num(cells.shares))
         speed_sum += np.nansum(counted[0] * cells.mean)
@@ -103,36 +95,3 @@ def summary_of(reader: ResourceReader, height: float, progress: Progress) -> Res
         crs=raster.wkt,
         geotransform=tuple(raster.geotransform),
     )
-
-
-def _strips(
-    reader: ResourceReader, levels: Sequence[int], progress: Progress
-) -> Iterator[tuple[slice, list[Distribution]]]:
-    rows, columns = reader.shape
-    for block in progress.blocks(rows, _BLOCK_CELLS // columns + 1):
-        window = 0, block.start, columns, block.stop - block.start
-        yield block, [reader.read(level, window) for level in levels]
-        progress.advance(block.stop / rows)
-
-
-def _at_height(weights: Sequence[float], levels: Sequence[Distribution]) -> np.ndarray:
-    """Return the speed, the power density and the uncertainty, weighted as for a turbine's hub."""
-    unknown = np.full(levels[0].mean.shape, np.nan)
-    values = [
-        (
-            each.mean,
-            each.density,
-            _pattern_factor(each.shares),
-            unknown if each.uncertainty is None else each.uncertainty,
-        )
-        for each in levels
-    ]
-    speed, density, factor, uncertainty = np.einsum("l,lqc->qc", weights, values)
-    return np.array([speed, 0.5 * density * factor * speed**3, uncertainty])
-
-
-def _pattern_factor(shares: np.ndarray) -> np.ndarray:
-    """Return the mean cube over the cube of the mean, from each cell's shares of time."""
-    mean, cube = (np.einsum("k,kc->c", SPEED_MIDDLES**n, shares) for n in (1, 3))
-    # The classes' middles overstate the mean cube by this much (Sheppard's correction).
-    return np.maximum((cube - CLASS_WIDTH_MS**2 / 4 * mean) / mean**3, 1)

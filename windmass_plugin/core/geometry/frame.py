@@ -28,7 +28,7 @@ class Frame:
     def for_area(cls, map_crs: osr.SpatialReference, low: complex, high: complex) -> Frame:
         """Use the map's CRS if true to scale from corner `low` to `high`, else a stereographic."""
         middle, span = (low + high) / 2, high - low
-        local = cls(map_crs, _local_crs(map_crs, middle))
+        local = cls(map_crs, local_crs(map_crs, middle))
         probes = middle + 0.49 * np.array([0, span, -span, span.conjugate(), -span.conjugate()])
         step = 1e-4 * abs(span)
         places = local.from_map(probes)
@@ -81,7 +81,8 @@ class Frame:
         return northward / abs(northward) / 1j
 
 
-def _local_crs(map_crs: osr.SpatialReference, middle: complex) -> osr.SpatialReference:
+def local_crs(map_crs: osr.SpatialReference, middle: complex) -> osr.SpatialReference:
+    """Return the stereographic CRS in metres whose origin is at `middle`, on the same datum."""
     if not (map_crs.IsProjected() or map_crs.IsGeographic()):
         raise InputError(
             f"The DEM's CRS '{map_crs.GetName()}' does not say where on Earth it lies. "

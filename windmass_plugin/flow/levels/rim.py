@@ -9,6 +9,7 @@ import numpy as np
 from osgeo import ogr
 from scipy.ndimage import distance_transform_edt, grey_opening, map_coordinates
 
+from ...core.gdal_calls import box_polygon
 from ...core.progress import Progress
 from ...reading.terrain.dem import Terrain
 
@@ -63,12 +64,12 @@ def rim_notes(terrain: Terrain, progress: Progress) -> dict[str, str]:
         return {}
     west, size, _, north, _, height = layout.geotransform
     rows, columns = layout.shape
-    whole = _box(complex(west, north + rows * height), complex(west + columns * size, north))
+    whole = box_polygon(complex(west, north + rows * height), complex(west + columns * size, north))
     whole.Segmentize(size * max(rows, columns) / 8)
     holes = _moved(_holes(terrain), frame.from_map)
     mapped = _moved(whole, frame.from_map).Difference(holes)
     half = complex(lattice.nx, lattice.ny) * lattice.cell / 2
-    known = _box(lattice.centre - half, lattice.centre + half).Difference(holes)
+    known = box_polygon(lattice.centre - half, lattice.centre + half).Difference(holes)
     rim = mapped.Difference(known.Buffer(-width, 2))
     # The margin is rounded to whole cells, which may leave a sliver.
     if rim.Buffer(-lattice.cell / 4).IsEmpty():
@@ -97,16 +98,8 @@ def _holes(terrain: Terrain) -> ogr.Geometry:
         for start, stop in np.flatnonzero(np.diff(cells, prepend=False, append=False)).reshape(
             -1, 2
         ):
-            runs.AddGeometry(_box(complex(x[start], y[row + 1]), complex(x[stop], y[row])))
+            runs.AddGeometry(box_polygon(complex(x[start], y[row + 1]), complex(x[stop], y[row])))
     return runs if runs.IsEmpty() else runs.UnionCascaded().SimplifyPreserveTopology(stride * width)
-
-
-def _box(low: complex, high: complex) -> ogr.Geometry:
-    ring, polygon = ogr.Geometry(ogr.wkbLinearRing), ogr.Geometry(ogr.wkbPolygon)
-    for corner in (low, complex(high.real, low.imag), high, complex(low.real, high.imag), low):
-        ring.AddPoint_2D(corner.real, corner.imag)
-    polygon.AddGeometry(ring)
-    return polygon
 
 
 def _moved(area: ogr.Geometry, move: Callable[[np.ndarray], np.ndarray]) -> ogr.Geometry:

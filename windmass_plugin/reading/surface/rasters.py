@@ -26,12 +26,12 @@ class SurfaceRaster:
 
     def __init__(self, raster: Raster, settings: Settings, *, is_land_cover: bool) -> None:
         role = "The land cover" if is_land_cover else "The roughness raster"
-        self._reader = RasterReader(raster, role, categorical=is_land_cover)
-        self._settings, self._is_land_cover, self.name = settings, is_land_cover, self._reader.name
+        self.reader = RasterReader(raster, role, categorical=is_land_cover)
+        self._settings, self._is_land_cover, self.name = settings, is_land_cover, self.reader.name
 
     def under(self, terrain: Terrain, progress: Progress) -> Surface:
         """Return each column's surface, after checking the values under the map."""
-        settings, patch = self._settings, self._reader.read(terrain.layout, progress)
+        settings, patch = self._settings, self.reader.read(terrain.layout, progress)
         (self._check_codes if self._is_land_cover else self._check_lengths)(patch.values, progress)
         logarithm, displacement, _ = self._averaged(patch, terrain.layout, progress)
         missing = np.isnan(logarithm)
@@ -50,18 +50,22 @@ class SurfaceRaster:
 
     def on(self, layout: Layout, progress: Progress) -> np.ndarray:
         """Return ln z0, the displacement and the share of water as (3, ny, nx); NaN for no data."""
-        if not self._reader.overlaps(layout):
+        if not self.reader.overlaps(layout):
             return np.full((3, layout.lattice.ny, layout.lattice.nx), np.nan)
-        return self._averaged(self._reader.read(layout, progress), layout, progress)
+        return self._averaged(self.reader.read(layout, progress), layout, progress)
+
+    def water(self, codes: np.ndarray, progress: Progress) -> np.ndarray:
+        """Return 1 for those of the land cover's codes that are water, 0 for land, or else NaN."""
+        self._check_codes(codes, progress)
+        return _water(self._covers(codes)[0])
 
     def _averaged(self, patch: Patch, layout: Layout, progress: Progress) -> np.ndarray:
         """Roughness is averaged by its logarithm, which is how it enters the profile."""
         roughness, displacement = self._covers(patch.values)
-        water = np.where(np.isnan(roughness), np.nan, roughness < WATER_BELOW_M)
         return np.array(
             [
                 replace(patch, values=values).on_lattice(layout, progress, "average")
-                for values in (np.log(roughness), displacement, water)
+                for values in (np.log(roughness), displacement, _water(roughness))
             ]
         )
 
@@ -101,6 +105,10 @@ class SurfaceRaster:
             hint = f"; they fit {' and '.join(fitting)}" if fitting else ""
             raise InputError(f"{complaint} Choose the right LAND_COVER_TABLE{hint}.")
         progress.warn(f"{complaint} They are treated as no data.")
+
+
+def _water(roughness: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(roughness), np.nan, roughness < WATER_BELOW_M)
 
 
 def _is_impossible(lengths: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from ...core.quantities import Quantity
 
 TEXT_WIDTH_MM = 174.0
 # Marks on the maps, and the field in which each has its name.
-TURBINES, SITES = Quantity("Turbines", ""), Quantity("Candidate sites", "")
+TURBINES = Quantity("Turbines", "")
 STATIONS = Quantity("Stations", "")
 LABEL_FIELD = "label"
 

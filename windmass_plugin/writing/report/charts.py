@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ...analysis.report.summary import SPEED_MIDDLES, ResourceSummary
+from ...analysis.hub_maps import SPEED_MIDDLES
+from ...analysis.report.summary import ResourceSummary
 from ...core.quantities import CLASS_WIDTH_MS
 from ...core.weibull import Weibull, from_moments
 from ...reading.records.months import NAMES

@@ -15,10 +15,10 @@ from ...core.errors import InputError, OutputError
 from ...core.gdal_calls import cancellable, gdal_failures
 from ...core.geometry.crs import spatial_reference
 from ...core.progress import Progress
-from ...core.quantities import Band, Quantity
+from ...core.quantities import SITES, Band, Quantity
 from ...reading.rasters.raster import Raster, RasterReader, in_memory
 from ..files.geotiff import Georeference, whole_bands, write_bands
-from .blocks import LABEL_FIELD, SITES, STATIONS, TURBINES
+from .blocks import LABEL_FIELD, STATIONS, TURBINES
 
 # More than a printed map can show.
 _MOST_PIXELS_A_SIDE = 1200

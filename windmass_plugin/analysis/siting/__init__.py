@@ -1,0 +1,1 @@
+"""Candidate sites: the ground that passes every rule, as ranked polygons."""
