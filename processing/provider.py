@@ -17,6 +17,8 @@ from .forms.help_button import help_url
 from .options import add_options, remove_options
 from .resources import ICON, RESOURCES
 
+_MODEL_PAGES = {"wind_map_of_an_area": "area.md"}
+
 
 def _algorithm_classes() -> Iterator[type[WindMassAlgorithm]]:
     """Yield the algorithm of each file in `algorithms/`. The file is named after its id."""
@@ -70,7 +72,8 @@ class WindMassProvider(QgsProcessingProvider):
         for path in sorted(RESOURCES.glob("models/*.model3")):
             model = QgsProcessingModelAlgorithm()
             if model.fromFile(str(path)):
-                model.setHelpContent({**model.helpContent(), "HELP_URL": help_url("steps.md")})
+                page = _MODEL_PAGES.get(path.stem, "steps.md")
+                model.setHelpContent({**model.helpContent(), "HELP_URL": help_url(page)})
                 self.addAlgorithm(model)
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingOutputString,
     QgsProcessingParameterAuthConfig,
     QgsProcessingParameterExtent,
     QgsProcessingParameterNumber,
@@ -28,6 +29,7 @@ from ..outputs.project_layers import ProjectLayers
 from ..parameters.rasters import wkt_of
 from ..styling.downloads import style_land_cover, style_record
 from ..styling.loading import after_loading
+from ..styling.tree import put_under_maps
 
 if TYPE_CHECKING:
     from ...windmass_plugin.jobs.download import Downloads
@@ -59,6 +61,11 @@ class DownloadAlgorithm(WindMassAlgorithm):
         This is the only part of WindMass that uses the network, and it follows QGIS's proxy
         settings.
     """
+
+    def initAlgorithm(self, configuration: object = None) -> None:
+        super().initAlgorithm(configuration)
+        # An extent that was typed without a CRS would mean something else to the next step.
+        self.addOutput(QgsProcessingOutputString("AREA", "The extent with its CRS"))
 
     def declare(self) -> Iterator[Definition]:
         yield described(
@@ -140,7 +147,9 @@ class DownloadAlgorithm(WindMassAlgorithm):
             **options,
         )
         _show(call, paths, downloads)
-        return paths
+        edges = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
+        named = (crs.authid() or f"WKT:{crs.toWkt()}") if crs.isValid() else WGS84
+        return {**paths, "AREA": f"{','.join(map(repr, edges))} [{named}]"}
 
 
 def _whole(
@@ -182,8 +191,15 @@ def _show(call: Call, paths: dict[str, str], downloads: Downloads) -> None:
         "OUTPUT_STATIONS": lambda layer: style_record(layer, rows["stations"], "triangle"),
     }
     for name in filter(call.is_to_be_loaded, paths):
-        after_loading(call.context, paths[name], partial(_apply, styles[name]))
+        # The outputs are declared from the lowest layer up.
+        higher = list(paths.values())[list(paths).index(name) + 1 :]
+        is_raster = name in ("OUTPUT_DEM", "OUTPUT_LAND_COVER")
+        action = partial(_apply, styles[name], higher if is_raster else None)
+        after_loading(call.context, paths[name], action)
 
 
-def _apply(style: Callable[[Any], None], layer: object, _: object) -> None:
+def _apply(style: Callable[[Any], None], higher: list[str] | None, layer: Any, _: object) -> None:
     style(layer)
+    node = layer.project() and layer.project().layerTreeRoot().findLayer(layer.id())
+    if node is not None and higher is not None:
+        put_under_maps(node, higher)

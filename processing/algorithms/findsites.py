@@ -34,7 +34,7 @@ class FindSitesAlgorithm(WindMassAlgorithm):
     TITLE = "Find candidate sites"
     GROUP = ToolboxGroup.ENERGY
     SUMMARY = (
-        "Ranked polygons of the windy, gentle ground that keeps its distance from your layers."
+        "Ranked polygons of windy, gentle ground that keeps its distance from your layers."
     )
     HELP = """
         Finds the ground that is windy enough, not too steep, on land, and far enough from the

@@ -29,7 +29,7 @@ from ..declare import (
 from ..main_thread import on_main_thread
 from ..outputs import files
 from ..parameters import rasters
-from ..report.inputs import site_rows, turbine_rows
+from ..report.inputs import site_rows, site_rules, turbine_rows
 
 if TYPE_CHECKING:
     from ...windmass_plugin.writing.report.blocks import Document
@@ -90,8 +90,7 @@ class ReportAlgorithm(WindMassAlgorithm):
             "SITES",
             "Candidate sites",
             [POLYGONS],
-            "Polygons with the fields rank, area_km2, speed_ms, power_wm2, class and "
-            "uncertainty_ms.",
+            "The output of 'Find candidate sites', or other polygons with its fields.",
         )
         yield text_input("TITLE", "Title", f"Left empty, it is '{_USUAL_TITLE}'.", advanced=False)
         yield text_input("CLIENT", "Client", "For whom the report is prepared.", advanced=False)
@@ -144,6 +143,7 @@ class ReportAlgorithm(WindMassAlgorithm):
                 hub_height=call.number("HUB_HEIGHT"),
                 turbine_rows=turbines,
                 site_rows=sites,
+                site_rules=site_rules(call),
             )
             for pdf in pdfs:
                 progress.log(f"The report is in '{pdf}'.")

@@ -62,7 +62,7 @@ def read_keep_away(call: Call, progress: Progress) -> list[tuple[Shapes, float]]
         check_crs(source)
         if distance is None and kind in (kinds.PointGeometry, kinds.LineGeometry):
             raise InputError(
-                f"The layer '{name}' has points or lines, so it needs a distance. Give DISTANCE_{k}."
+                f"The layer '{name}' has points or lines, which need a distance. Set DISTANCE_{k}."
             )
         shapes = Shapes(name, wkt_of(source.sourceCrs()) or "", partial(_near, source))
         pairs.append((shapes, distance or 0.0))

@@ -33,13 +33,19 @@ def feature_source(call: Call, name: str) -> QgsProcessingFeatureSource:
     source = call.read("Source", name)
     if source is None:
         raise InputError(f"The layer '{call.raw(name)}' cannot be opened. Check {name}.")
-    layer = call.raw(name)
-    if not isinstance(layer, QgsMapLayer):
-        layer = QgsProcessingUtils.mapLayerFromString(str(layer), call.context)
+    layer = layer_of(call, name)
     if layer is not None:
         registry = QgsProviderRegistry.instance()
         call.sources.append(registry.decodeUri(layer.providerType(), layer.source()))
     return source
+
+
+def layer_of(call: Call, name: str) -> QgsMapLayer | None:
+    """Return the layer behind a vector parameter, also where only its selection is used."""
+    layer = call.raw(name)
+    if isinstance(layer, QgsMapLayer):
+        return layer
+    return QgsProcessingUtils.mapLayerFromString(str(layer), call.context)
 
 
 def point_source(call: Call, name: str) -> QgsProcessingFeatureSource:

@@ -12,8 +12,10 @@ from qgis.core import (
 
 from ...windmass_plugin.core.errors import InputError
 from ...windmass_plugin.core.progress import Progress
+from ...windmass_plugin.core.quantities import SITE_RULES_KEY
 from ..call import Call
-from ..parameters.sources import UNCHECKED, cells_of, feature_source, placed_features, point_source
+from ..layer_files import file_of
+from ..parameters.sources import UNCHECKED, cells_of, feature_source, layer_of, placed_features, point_source
 
 
 def turbine_rows(
@@ -57,3 +59,14 @@ def site_rows(
             raise InputError("Some SITES lie far from the resource. Check their CRS.") from None
         rows.append(("" if shape.isEmpty() else shape.asWkt(), cells_of(feature)))
     return rows
+
+
+def site_rules(call: Call) -> str:
+    """Return the rules that the sites were found by, if their layer or its GeoPackage keeps them."""
+    from ...windmass_plugin.reading.saved_map import points_metadata
+
+    layer = layer_of(call, "SITES") if call.given("SITES") else None
+    if layer is None:
+        return ""
+    in_file = points_metadata(file_of(layer)).get(SITE_RULES_KEY)
+    return str(in_file or layer.customProperty(SITE_RULES_KEY, ""))

@@ -18,6 +18,7 @@ MARKS = (
     quantities.SERIES,
     quantities.STATIONS,
     quantities.VECTORS,
+    quantities.SITES,
     quantities.MESH,
     quantities.RIM,
     quantities.HILLSHADE,

@@ -29,6 +29,7 @@ _FIELDS = {
     quantities.VECTORS: "u v speed direction arrow_deg height_m",
     quantities.CLASS_AREAS: "band class area_km2 height_m",
     quantities.ERRORS: "speed_bias speed_rms measured",
+    quantities.SITES: "rank area_km2 speed_ms power_wm2 class",
     quantities.NEXT_MASTS: "rank before_pct after_pct",
 }
 # These have so few fields that they must have no others.

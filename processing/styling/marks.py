@@ -55,8 +55,14 @@ def style_samples(layer: QgsVectorLayer) -> None:
 def _mark(layer: QgsVectorLayer, shape: str, size: float, label: str) -> None:
     look = {"name": shape, "color": "white", "outline_color": "27,27,27", "outline_width": "0.4"}
     layer.renderer().setSymbol(QgsMarkerSymbol.createSimple({**look, "size": str(size)}))
-    labels, halo = QgsPalLayerSettings(), QgsTextBufferSettings()
-    labels.fieldName, labels.isExpression, labels.dist = label, True, size / 2 + 0.4
+    labels = QgsPalLayerSettings()
+    labels.dist = size / 2 + 0.4
+    show_labels(layer, label, labels)
+
+
+def show_labels(layer: QgsVectorLayer, expression: str, labels: QgsPalLayerSettings) -> None:
+    """Label a layer in small type with a halo, placed as `labels` says."""
+    labels.fieldName, labels.isExpression, halo = expression, True, QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.8)
     text = labels.format()

@@ -18,6 +18,7 @@ from .errors import style_errors
 from .levels import level_filter, style_levels
 from .marks import style_masts, style_samples, style_turbines
 from .mesh import style_mesh
+from .sites import style_sites
 from .temporal import show_at_its_time, show_in_month
 
 # What the legend was when we styled the layer. If it differs, the user has chosen other colours.
@@ -28,6 +29,7 @@ _FIXED_STYLES = {
     quantities.NEXT_MASTS: style_masts,
     quantities.TURBINES: style_turbines,
     quantities.SAMPLES: style_samples,
+    quantities.SITES: style_sites,
     quantities.RIM: style_rim,
     quantities.SERIES: lambda layer: show_at_its_time(layer, "time_utc"),
 }

@@ -18,6 +18,8 @@ from qgis.core import (
 # Custom properties: a node's place among its siblings, and the names that we gave to groups.
 _RANK, _TITLE, _FOLDER = "windmass/rank", "windmass/title", "windmass/folder"
 _OUTPUT = "windmass/output"
+# Set on a layer of polygons that the maps show through, so that they are put under it.
+OUTLINED = "windmass/outlined"
 
 
 class Folder(NamedTuple):
@@ -103,6 +105,21 @@ def set_aside(group: QgsLayerTreeGroup, layers: Sequence[QgsMapLayer]) -> None:
         _remove_node(node)
 
 
+def put_under_maps(node: QgsLayerTreeLayer, higher: Sequence[str]) -> None:
+    """Move a layer under its siblings that are runs' groups, or layers of the sources `higher`."""
+    parent = node.parent()
+    above = [
+        index + 1
+        for index, each in enumerate(parent.children())
+        if each.customProperty(_TITLE) is not None
+        or (isinstance(each, QgsLayerTreeLayer) and each.layer() and each.layer().source() in higher)
+    ]
+    node.setExpanded(False)
+    # The copy comes first, since a layer that loses its last node is removed from the project.
+    parent.insertChildNode(max([_below_points_and_lines(parent), *above]), node.clone())
+    parent.removeChildNode(node)
+
+
 def is_styled_output(layer: QgsMapLayer) -> bool:
     """Return whether a run of ours added and named this layer."""
     return bool(layer.customProperty(_OUTPUT))
@@ -138,10 +155,15 @@ def _remove_node(node: QgsLayerTreeNode) -> None:
 
 def _below_points_and_lines(root: QgsLayerTreeGroup) -> int:
     """Return the tree index at which the group hides no stations or roads, and no map hides it."""
-    thin = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
     for index, node in enumerate(root.children()):
         nodes = [node] if isinstance(node, QgsLayerTreeLayer) else node.findLayers()
         layers = [k.layer() for k in nodes if k.layer() and k.layer().isSpatial()]
-        if not all(isinstance(k, QgsVectorLayer) and k.geometryType() in thin for k in layers):
+        if not all(map(_hides_little, layers)):
             return index
     return len(root.children())
+
+
+def _hides_little(layer: QgsMapLayer) -> bool:
+    thin = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
+    is_thin = isinstance(layer, QgsVectorLayer) and layer.geometryType() in thin
+    return is_thin or bool(layer.customProperty(OUTLINED))

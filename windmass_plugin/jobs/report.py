@@ -42,6 +42,7 @@ def write_report(
     hub_height: float | None = None,
     turbine_rows: Sequence[tuple[complex, Cells]] = (),
     site_rows: Sequence[tuple[str, Cells]] | None = None,
+    site_rules: str = "",
 ) -> Document:
     """Compose the report with its maps' files in `folder`, and hand it to the `host` to save.
 
@@ -80,7 +81,7 @@ def write_report(
         *overview.maps_section(summary),
         *winds.uncertainty_section(summary),
         *winds.climate_section(summary),
-        *proposals.sites_section(sites),
+        *proposals.sites_section(sites, site_rules),
         *proposals.energy_section(turbines),
         *appendix.inputs_section(summary, os.path.basename(resource.path)),
         *appendix.method_section(summary),

@@ -11,6 +11,8 @@ from datetime import datetime
 from pathlib import PurePath
 from typing import NamedTuple
 
+from ..core.quantities import SITE_RULES_KEY
+
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # A record that is longer than this is named by its months alone.
 _DAYS_NAMED = 62
@@ -29,7 +31,9 @@ def run_title(metadata: Mapping[str, str], fallback: str = "WindMass") -> str:
     """Return a name such as "butte, Jun–Sep 2010", from the run's DEM and its wind."""
     source = metadata.get("WINDMASS_INPUT") or metadata.get("WINDMASS_DEM")
     parts = [PurePath(source).stem if source else fallback, run_time(metadata)]
-    if "WINDMASS_POWER_CURVE" in metadata:
+    if SITE_RULES_KEY in metadata:
+        parts.insert(0, f"Sites at {metadata.get('WINDMASS_HUB_HEIGHT')} m")
+    elif "WINDMASS_POWER_CURVE" in metadata:
         parts.insert(0, f"Energy of {PurePath(metadata['WINDMASS_POWER_CURVE']).stem}")
     return ", ".join(filter(None, parts))
 

@@ -26,7 +26,7 @@ class Shapes(NamedTuple):
 
 
 def shapes_of(source: Shapes | FilePath | Iterable[str], crs: str, name: str) -> Shapes:
-    """Return the shapes of a vector file, or else of WKT texts in `crs`, which are called `name`."""
+    """Return the shapes of a vector file, or of WKT texts in `crs`, which are called `name`."""
     if isinstance(source, Shapes):
         return source
     if isinstance(source, (str, os.PathLike)):

@@ -60,13 +60,9 @@ class Plots:
 
     def sums(self, numbers: np.ndarray, count: int, values: np.ndarray | float = 1.0) -> np.ndarray:
         """Return the sum of km² times the cells' `values`, for the plots numbered 1 to `count`."""
-        weights = (self.cell_km2.astype(float) * values).ravel() / self.split**2
-        parts = (
-            np.bincount(
-                numbers[row :: self.split, column :: self.split].ravel(), weights, count + 1
-            )
-            for row, column in np.ndindex(self.split, self.split)
-        )
+        split = self.split
+        weights = (self.cell_km2.astype(float) * values / split**2).repeat(split, axis=1).ravel()
+        parts = (np.bincount(numbers[k::split].ravel(), weights, count + 1) for k in range(split))
         return sum(parts, np.zeros(count + 1))[1:]
 
     def km2(self, mask: np.ndarray) -> float:

@@ -23,7 +23,7 @@ _LEAST_LAKE_KM2 = 0.05
 def as_for_resource(
     given: Settings, dem: Raster, notes: Mapping[str, str], progress: Progress
 ) -> Settings:
-    """Return the settings, with the DEM's unit and its sea taken as the resource's run took them."""
+    """Return the settings, with the DEM's unit and its sea as the resource's run took them."""
     unit = choice(DemUnit, notes.get("dem_unit", DemUnit.FROM_FILE))
     is_same_dem = os.path.basename(dem.path) == notes.get("dem")
     if given.dem_unit is DemUnit.FROM_FILE and is_same_dem:

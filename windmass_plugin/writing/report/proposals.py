@@ -22,6 +22,8 @@ def in_summary(
     if sites:
         best = f", of which the best has {sites[0].speed:.1f} m/s" * math.isfinite(sites[0].speed)
         yield f"The report lists {counted(len(sites), 'candidate site')}{best}."
+    elif sites is not None:
+        yield "No candidate site was found."
     working = _working(turbines)
     _, p50, _, p90 = _totals(turbines)
     if math.isfinite(p50):
@@ -33,14 +35,16 @@ def in_summary(
         )
 
 
-def sites_section(sites: Sequence[ListedSite] | None) -> Iterator[Block]:
-    """Yield the table of the sites. None means that no sites were asked for."""
+def sites_section(sites: Sequence[ListedSite] | None, rules: str) -> Iterator[Block]:
+    """Yield the sites' rules and table. None means that no sites were asked for."""
     if sites is None:
         return
     yield Text("Candidate sites", Style.HEADING)
     if not sites:
-        yield Text("The layer of candidate sites is empty: no area met its conditions.")
+        yield Text(rules or "The layer of candidate sites is empty: no area met its conditions.")
         return
+    if rules:
+        yield Text(rules)
     head = (
         "Rank",
         "Area (km²)",
