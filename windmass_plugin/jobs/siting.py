@@ -77,7 +77,8 @@ def find_sites(
     distance in metres. Finding no site is no error: a warning says which rule to ease.
     """
     progress, dem = Progress.of(callback), Raster.of(dem)
-    _check(min_class, min_capacity, max_slope, min_area, [metres for _, metres in keep_away])
+    _check(min_class, min_capacity, max_slope, min_area)
+    _check_distances(keep_away)
     if min_capacity is not None and power_curve is None:
         raise InputError("A least capacity factor needs a turbine. Give its POWER_CURVE.")
     turbine, curves = None, list[Path]()
@@ -97,9 +98,12 @@ def find_sites(
         inputs += [*curves, *(file for shapes, _ in layers for file in shapes.files)]
         files = OutputFiles(outputs, ["sites"], inputs, host)
         notes = read_notes(reader.metadata, raster.name).items
+        for warning in reader.warnings:
+            progress.warn(f"From the resource: {warning}")
+        passed_on = len(progress.warnings)
         settings = as_for_resource(given, dem, notes, progress)
         surface = SurfaceRaster(cover, settings, is_land_cover=True) if cover else None
-        _pass_on_warnings(reader, progress)
+        _warn_of_old_format(reader, progress)
 
         height = reader.levels[-1] if hub_height is None else hub_height
         plots = Plots.of(raster, terrain)
@@ -124,7 +128,9 @@ def find_sites(
         if not (allow_water or cover):
             warn_of_lakes(findings.mask, slopes, plots, progress)
         sites = ranked_sites(findings.mask, maps, height, plots, progress)
-        own = {"hub_height": f"{height:g}", "site_rules": findings.outcome}
+        # A report prints the rules, and must not promise more than they could keep.
+        doubts = progress.warnings[passed_on:] if sites else []
+        own = {"hub_height": f"{height:g}", "site_rules": " ".join([findings.outcome, *doubts])}
         own |= {"power_curve": curves[0].name} if curves else {}
         metadata = reader.provenance | quantities.as_metadata(with_warnings(own, progress))
         result = CandidateSites(sites, height, findings.left_km2, raster.wkt, metadata)
@@ -142,11 +148,7 @@ def find_sites(
 
 
 def _check(
-    min_class: float | None,
-    min_capacity: float | None,
-    max_slope: float,
-    min_area: float,
-    distances: Sequence[float],
+    min_class: float | None, min_capacity: float | None, max_slope: float, min_area: float
 ) -> None:
     if min_class is not None and min_class not in range(1, 8):
         raise InputError(f"There is no class {min_class:g}. Set MIN_CLASS to one from 1 to 7.")
@@ -159,6 +161,16 @@ def _check(
         raise InputError(f"The steepest slope is {max_slope:g}°. Give MAX_SLOPE from 0 to 90°.")
     if not min_area >= 0:
         raise InputError(f"The least area is {min_area:g} km². Give a MIN_AREA of 0 or more.")
+
+
+def _check_distances(keep_away: Sequence[tuple[ShapeSource, float]]) -> None:
+    try:
+        distances = [float(metres) for _, metres in keep_away]
+    except (TypeError, ValueError):
+        raise InputError(
+            "keep_away must be a list of pairs of shapes and metres, such as "
+            "[('houses.gpkg', 500)]."
+        ) from None
     for distance in distances:
         if not 0 <= distance <= quantities.FARTHEST_KEEP_AWAY_M:
             raise InputError(
@@ -167,9 +179,7 @@ def _check(
             )
 
 
-def _pass_on_warnings(reader: ResourceReader, progress: Progress) -> None:
-    for warning in reader.warnings:
-        progress.warn(f"From the resource: {warning}")
+def _warn_of_old_format(reader: ResourceReader, progress: Progress) -> None:
     if not reader.has_uncertainty:
         progress.warn(
             f"{reader.reader.name} was made by an earlier WindMass. It holds no uncertainty and "

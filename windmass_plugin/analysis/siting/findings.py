@@ -59,9 +59,7 @@ def _why_empty(
 
 
 def _setting(rule: Rule, value: Any) -> str:
-    if value is not None:
-        return f"set {rule.parameter} to {value:g}"
-    return f"switch on {rule.parameter}" if rule.values[0] is True else "leave that layer out"
+    return rule.switching_off if value is None else f"set {rule.parameter} to {value:g}"
 
 
 def _joined(phrases: Sequence[str]) -> str:

@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 from osgeo import gdal
-from scipy.ndimage import sobel
+from scipy.ndimage import maximum_filter, sobel
 
 from ...core.errors import InputError
 from ...core.gdal_calls import gdal_failures
@@ -48,7 +48,9 @@ def slopes_and_sea(
         heights = heights_in_metres(values, dem, settings, each_once)
         heights = np.nan_to_num(heights) if settings.sea_level else heights
         slopes = _slopes(heights, _metric_places(dem, window, plots))
-        return [np.nan_to_num(slopes, nan=_NO_SLOPE), (heights == 0) & (slopes == 0)]
+        # The sea's last pixel takes a slope from the shore beside it.
+        sea = (heights == 0) & maximum_filter((heights == 0) & (slopes == 0), 3)
+        return [np.nan_to_num(slopes, nan=_NO_SLOPE), sea]
 
     slopes, sea = _highest(dem, plots, measure, 2, progress)
     slopes[slopes == _NO_SLOPE] = np.nan

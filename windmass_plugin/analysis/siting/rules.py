@@ -45,6 +45,7 @@ def water_rule(water: np.ndarray) -> Rule:
         [True, None],
         lambda mask, _: mask & ~water,
         lambda on_land: "on land" if on_land else "on land or water",
+        switching_off="switch on ALLOW_WATER",
     )
 
 
@@ -104,6 +105,7 @@ def distance_rule(shapes: Shapes, distance: float, plots: Plots, progress: Progr
         values,
         lambda mask, metres: mask & beyond(metres),
         words,
+        switching_off=f"leave '{shapes.name}' out",
     )
 
 

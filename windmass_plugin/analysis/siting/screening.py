@@ -15,7 +15,8 @@ class Rule(NamedTuple):
     values: Sequence[Any]  # the user's, and then ever milder ones; None switches the rule off
     keep: Callable[[np.ndarray, Any], np.ndarray]  # the part of a mask that passes at a value
     words: Callable[[Any], str]  # what passes, as it follows "ground"
-    advice: str = ""
+    advice: str = ""  # for a rule that cannot yield
+    switching_off: str = ""  # what the user does for the value None
 
     def applied(self, mask: np.ndarray, value: Any) -> np.ndarray:
         return mask if value is None else self.keep(mask, value)
