@@ -1,4 +1,4 @@
-"""The two saved models, as the toolbox offers them."""
+"""The models that start from files, as the toolbox offers them."""
 
 import numpy as np
 import pytest
@@ -52,6 +52,15 @@ def test_site_screening_finds_class_3_and_better_on_gentle_ground(inputs, tmp_pa
     kinds, cells = np.unique(classes[gentle & (classes >= 3)], return_counts=True)
     areas = {feature["class"]: feature["area_km2"] for feature in sites.getFeatures()}
     assert areas == pytest.approx(dict(zip(kinds, cells * 0.01)))
+
+
+@pytest.mark.parametrize(("factor", "is_empty"), [(0.3, True), (1, False)])
+def test_site_screening_says_when_it_finds_nothing(inputs, tmp_path, factor, is_empty):
+    winds = [(place, {**each, "speed_ms": factor * each["speed_ms"]}) for place, each in STATIONS]
+    inputs["STATIONS"], feedback = write_points(tmp_path / "means.gpkg", winds), Feedback()
+    sites = run(SCREENING, inputs | SITES, feedback)["sites:Candidate sites"]
+    assert (sites.featureCount() == 0) == is_empty
+    assert ("No ground has class 3" in feedback.warnings) == is_empty
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
