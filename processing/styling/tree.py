@@ -89,8 +89,9 @@ def add_layer(
     project.addMapLayer(layer, False)
     node = QgsLayerTreeLayer(layer)
     node.setItemVisibilityChecked(ticked)
-    _insert(group, node, rank)
+    # The layer panel misses a change that comes just after the insertion.
     node.setExpanded(False)
+    _insert(group, node, rank)
     return node
 
 
