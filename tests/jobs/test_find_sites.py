@@ -418,5 +418,7 @@ def test_wrong_files_are_refused_and_no_input_changes(find, tmp_path):
     with pytest.raises(OutputError, match="also an input"):
         find_sites(*inputs, outputs=Outputs(sites=houses), keep_away=[(houses, 100)])
     with pytest.raises(CancelledError):
-        find_sites(*inputs, 50, Outputs(sites=tmp_path / "a.gpkg"), lambda each: each.fraction > 0.5)
+        find_sites(
+            *inputs, 50, Outputs(sites=tmp_path / "a.gpkg"), lambda each: each.fraction > 0.5
+        )
     assert contents(tmp_path) == before

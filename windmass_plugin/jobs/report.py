@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..analysis.report.proposals import (
     Cells,
+    check_sites,
     check_turbines,
     common_height,
     listed_sites,
@@ -22,6 +23,7 @@ from ..core.geometry.layout import bounds
 from ..core.progress import Progress
 from ..reading.credits import credits_in
 from ..reading.rasters.raster import Raster, RasterReader
+from ..reading.terrain.pictures import refuse_other_map
 from ..writing.outputs import HostOutputs, OutputFiles
 from ..writing.report import appendix, map_files, overview, proposals, winds
 from ..writing.report.blocks import Document, Style, Text
@@ -52,7 +54,9 @@ def write_report(
     files = OutputFiles(None, [], [*resource.files(), *dem.files()], host)
     turbines = listed_turbines(turbine_rows)
     sites = None if site_rows is None else listed_sites(site_rows)
-    dem_credits = credits_in(RasterReader(dem, "The DEM").dataset.GetMetadata())
+    heights = RasterReader(dem, "The DEM")
+    refuse_other_map(heights)
+    dem_credits = credits_in(heights.dataset.GetMetadata())
     with opened_resource(resource, progress) as reader:
         height = hub_height or common_height(turbines) or reader.levels[-1]
         progress.log(f"The report is for {height:g} m above ground.")
@@ -61,6 +65,7 @@ def write_report(
     terrain = map_files.write_terrain(folder, dem, summary, progress.part(0.3, 0.4))
     drawn = map_files.write_marks(folder, summary, sites or (), turbines)
     drawn |= {quantities.HILLSHADE: terrain} | map_files.write_maps(folder, summary, progress)
+    check_sites(sites or (), summary, progress)
     check_turbines(turbines, summary, progress)
     warnings = [*summary.warnings, *progress.warnings]
     for warning in summary.warnings:

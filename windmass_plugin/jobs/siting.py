@@ -27,6 +27,7 @@ from ..reading.resource_file import ResourceReader
 from ..reading.resource_notes import read_notes
 from ..reading.shapes import Shapes, shapes_of
 from ..reading.surface.rasters import SurfaceRaster
+from ..reading.terrain.pictures import refuse_other_map
 from ..writing.files.sites import write_sites
 from ..writing.outputs import HostOutputs, OutputFiles, Outputs
 from .notes import with_warnings
@@ -90,6 +91,7 @@ def find_sites(
     given = Settings(dem_unit=unit, sea_level=sea_level, land_cover_table=table)
     with opened_resource(resource, progress) as reader:
         raster, terrain = reader.reader, RasterReader(dem, "The DEM")
+        refuse_other_map(terrain)
         layers = [
             (shapes_of(source, raster.wkt, f"shapes {number}"), metres)
             for number, (source, metres) in enumerate(keep_away, 1)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from osgeo import gdal
+from osgeo import gdal, ogr
 from scipy.ndimage import map_coordinates
 
 from ...core.errors import InputError
@@ -54,6 +54,7 @@ class ListedSite(NamedTuple):
     power: float
     wind_class: float
     uncertainty: float
+    height: float
 
 
 def listed_turbines(rows: Sequence[tuple[complex, Cells]]) -> list[ListedTurbine]:
@@ -79,7 +80,8 @@ def listed_turbines(rows: Sequence[tuple[complex, Cells]]) -> list[ListedTurbine
 
 def listed_sites(rows: Sequence[tuple[str, Cells]]) -> list[ListedSite]:
     """Return the sites of (WKT, attributes) rows, the best first."""
-    sites = [ListedSite(shape, *_numbers(cells, SITE_FIELDS, "SITES")) for shape, cells in rows]
+    fields = *SITE_FIELDS, "height_m"
+    sites = [ListedSite(shape, *_numbers(cells, fields, "SITES")) for shape, cells in rows]
     if not all(math.isfinite(site.rank) for site in sites):
         raise InputError(
             f"Some sites have no rank. As SITES, give polygons with the fields "
@@ -123,6 +125,39 @@ def check_turbines(
         findings.setdefault(finding, []).append(turbine.name)
     for finding, names in findings.items():
         progress.warn(f"These turbines {finding.format(listed(names))}")
+
+
+def check_sites(sites: Sequence[ListedSite], summary: ResourceSummary, progress: Progress) -> None:
+    """Warn of sites that were found for another height, or whose wind is not this resource's."""
+    other_heights = {each.height for each in sites if abs(each.height - summary.height) > 0.01}
+    if other_heights:
+        progress.warn(
+            f"The sites were found for {listed(f'{each:g} m' for each in sorted(other_heights))}, "
+            f"but the maps are for {summary.height:g} m. Give both the same HUB_HEIGHT."
+        )
+    comparable = (
+        each for each in sites if each.shape and abs(each.height - summary.height) <= 0.01
+    )
+    if foreign := [f"{each.rank:g}" for each in comparable if _has_other_wind(each, summary)]:
+        progress.warn(
+            f"These sites do not have this resource's wind: {listed(foreign)}. They were moved, or "
+            "are from another resource. Run 'Find candidate sites' again."
+        )
+
+
+def _has_other_wind(site: ListedSite, summary: ResourceSummary) -> bool:
+    """Return whether a site's mean speed lies outside the speeds of the cells round it."""
+    west, east, south, north = ogr.CreateGeometryFromWkt(site.shape).GetEnvelope()
+    inverse = gdal.InvGeoTransform(summary.geotransform)
+    corners = [gdal.ApplyGeoTransform(inverse, x, y) for x in (west, east) for y in (south, north)]
+    (left, top), (right, bottom) = (
+        np.maximum(edge, 0).astype(int) for edge in (np.min(corners, 0), np.max(corners, 0) + 1)
+    )
+    speeds = summary.speed[top:bottom, left:right]
+    speeds = speeds[np.isfinite(speeds)]
+    lowest = speeds.min(initial=np.inf) * (1 - _SPEED_TOLERANCE)
+    highest = speeds.max(initial=0) * (1 + _SPEED_TOLERANCE)
+    return bool(site.speed < lowest or site.speed > highest)
 
 
 def _numbers(cells: Cells, fields: Sequence[str], layer: str) -> list[float]:

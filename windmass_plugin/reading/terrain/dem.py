@@ -16,7 +16,7 @@ from ...core.progress import Progress
 from ...core.settings import Settings
 from ..rasters.raster import Patch, RasterReader, in_memory
 from .heights import heights_in_metres
-from .pictures import warn_of_picture
+from .pictures import refuse_other_map, warn_of_picture
 
 _SMOOTHING_PASSES = 10
 
@@ -55,6 +55,7 @@ def read_terrain(
 ) -> Terrain:
     """Resample the DEM to the lattice, fill its holes, and build the grid over it."""
     patch = dem.read(layout, progress.part(0, 0.7))
+    refuse_other_map(dem)
     warn_of_picture(patch.values, dem, progress)
     patch = replace(patch, values=heights_in_metres(patch.values, dem, settings, progress))
     ground, mapped = patch.on_lattice(layout, progress), patch.coverage(layout, progress)

@@ -1,11 +1,14 @@
-"""Telling a hillshade or a picture from heights, since either would give a plausible map."""
+"""Telling pictures and other maps from heights, since they would give a plausible map."""
 
 from __future__ import annotations
 
 import numpy as np
 from osgeo import gdal
 
+from ...core.errors import InputError
 from ...core.progress import Progress
+from ...core.quantities import HEIGHT_KEY
+from ..credits import credits_in
 from ..rasters.raster import RasterReader
 
 _COLOURS = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand, gdal.GCI_PaletteIndex)
@@ -15,6 +18,18 @@ _LEVEL_GREY, _MIDDLE_GREYS = 180.5, (135, 225)
 # Lit and shaded slopes cancel within a quarter of a map's side, but high and low ground do not.
 _BLOCKS, _MOST_BROAD_SHARE = 4, 0.2
 _SAMPLES_A_SIDE, _FEWEST_SAMPLES = 400, 400
+
+
+def refuse_other_map(dem: RasterReader) -> None:
+    """Refuse one of our own maps as a DEM. After a run, a form in QGIS offers one unasked."""
+    if dem.band.GetMetadataItem(HEIGHT_KEY):
+        raise InputError(
+            f"{dem.name} is the map '{dem.band.GetDescription()}', and holds no heights. Choose "
+            "the terrain as DEM."
+        )
+    lines = credits_in(dem.dataset.GetMetadata())
+    if lines and all(line.startswith("Land cover:") for line in lines):
+        raise InputError(f"{dem.name} is the downloaded land cover. Choose the terrain as DEM.")
 
 
 def warn_of_picture(values: np.ndarray, dem: RasterReader, progress: Progress) -> None:

@@ -20,8 +20,10 @@ def in_summary(
 ) -> Iterator[str]:
     """Yield the summary's sentences on the sites and the turbines."""
     if sites:
-        best = f", of which the best has {sites[0].speed:.1f} m/s" * math.isfinite(sites[0].speed)
-        yield f"The report lists {counted(len(sites), 'candidate site')}{best}."
+        best, which = sites[0], "of which the best" if len(sites) > 1 else "which"
+        height = f" at {best.height:g} m" * math.isfinite(best.height)
+        wind = f", {which} has {best.speed:.1f} m/s{height}" * math.isfinite(best.speed)
+        yield f"The report lists {counted(len(sites), 'candidate site')}{wind}."
     elif sites is not None:
         yield "No candidate site was found."
     working = _working(turbines)
