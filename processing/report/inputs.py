@@ -69,7 +69,7 @@ def site_rows(
 
 
 def site_rules(call: Call) -> str:
-    """Return the rules that the sites were found by, if their layer or its GeoPackage keeps them."""
+    """Return the rules that found the sites, if their layer or its GeoPackage keeps them."""
     from ...windmass_plugin.reading.saved_map import points_metadata
 
     layer = layer_of(call, "SITES") if call.given("SITES") else None

@@ -21,12 +21,12 @@ from ...windmass_plugin.core import quantities
 from ...windmass_plugin.core.quantities import SITES, Quantity
 from ...windmass_plugin.writing.report.blocks import LABEL_FIELD, STATIONS, TURBINES
 from ..styling.layers import hillshade_layer, styled_band
+from ..styling.sites import site_symbol
 from .text import Face
 
 # As in the project's own layers, but smaller.
 _MARKERS = {STATIONS: {"name": "circle", "size": "1.9"}, TURBINES: {"name": "star", "size": "3"}}
 _MARKER = {"color": "white", "outline_color": "black", "outline_width": "0.25"}
-_OUTLINE = {"style": "no", "outline_color": "black", "outline_width": "0.45"}
 # The names of more would hide the map.
 _MOST_LABELS = 30
 
@@ -48,7 +48,7 @@ def _layer(kind: Quantity, path: str) -> QgsMapLayer:
         layer.renderer().setSymbol(_hatching())
         return layer
     if kind is SITES:
-        layer.renderer().setSymbol(QgsFillSymbol.createSimple(_OUTLINE))
+        layer.renderer().setSymbol(site_symbol(0.45))
     else:
         layer.renderer().setSymbol(QgsMarkerSymbol.createSimple(_MARKERS[kind] | _MARKER))
     labels, halo = QgsPalLayerSettings(), QgsTextBufferSettings()

@@ -30,7 +30,9 @@ class Mast(NamedTuple):
 def run_title(metadata: Mapping[str, str], fallback: str = "WindMass") -> str:
     """Return a name such as "butte, Jun–Sep 2010", from the run's DEM and its wind."""
     source = metadata.get("WINDMASS_INPUT") or metadata.get("WINDMASS_DEM")
-    parts = [PurePath(source).stem if source else fallback, run_time(metadata)]
+    name = PurePath(source).stem if source else fallback
+    # QGIS names a temporary file after its parameter, which tells the user nothing.
+    parts = ["downloaded terrain" if name == "OUTPUT_DEM" else name, run_time(metadata)]
     if SITE_RULES_KEY in metadata:
         parts.insert(0, f"Sites at {metadata.get('WINDMASS_HUB_HEIGHT')} m")
     elif "WINDMASS_POWER_CURVE" in metadata:
