@@ -81,6 +81,7 @@ def test_the_examples_in_the_docs_run(dem, tmp_path, monkeypatch, capsys):
     assert 5 < fastest < 8
     assert shear == round(np.log(7 / 6) / np.log(2), 2)
     assert read_bands(tmp_path / "class.tif").shape == (2, 40, 40)
+    assert (tmp_path / "sites.gpkg").is_file()
     assert [name for name in windmass_plugin.__all__ if f"`{name}" not in page] == []
 
 
