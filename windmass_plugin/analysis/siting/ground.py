@@ -100,9 +100,12 @@ def _highest(
     highest = np.full((count, *plots.shape), np.nan, np.float32)
     _, dx, xy, _, yx, dy = raster.geotransform
     for rows, columns, window in _tiles(raster, plots, progress):
-        corner, position = raster.place(*window[:2]), plots.geotransform(rows.start, columns.start)
+        corner = raster.place(window[0] - 1, window[1] - 1)
+        position = plots.geotransform(rows.start, columns.start)
         for whole, values in zip(highest, measure(window)):
-            tile, pixels = whole[rows, columns].copy(), values.astype(np.float32)
+            # Without an empty border, GDAL 3.3 gives the edge's values to the plots beyond it.
+            pixels = np.pad(values.astype(np.float32), 1, constant_values=np.nan)
+            tile = whole[rows, columns].copy()
             with gdal_failures(InputError, f"{raster.name} cannot be resampled. Check its CRS."):
                 source = in_memory(pixels, (corner.real, dx, xy, corner.imag, yx, dy), raster.crs)
                 target = in_memory(tile, position, plots.resource.crs)
