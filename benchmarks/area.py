@@ -60,10 +60,7 @@ def main() -> None:
         megabytes = sum(each.size for each in services.requests) / 1e6
     print(*result.lines("Grid:", "weighted sums", "Sites found", "No site"), sep="\n")
     print(f"Downloads from loopback: {fetched.seconds:.0f} s, for {megabytes:.0f} MB")
-    print(
-        f"The model, from the cache: {result.seconds:.0f} s and {result.megabytes:.0f} MB. "
-        f"The target for ten years is {TARGET_SECONDS} s."
-    )
+    print(f"The model, from the cache: {result.seconds:.0f} s; the target is {TARGET_SECONDS} s.")
 
 
 if __name__ == "__main__":
