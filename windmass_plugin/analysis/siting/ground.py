@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 from osgeo import gdal
-from scipy.ndimage import sobel
+from scipy.ndimage import maximum_filter, sobel
 
 from ...core.errors import InputError
 from ...core.gdal_calls import gdal_failures
@@ -48,7 +48,9 @@ def slopes_and_sea(
         heights = heights_in_metres(values, dem, settings, each_once)
         heights = np.nan_to_num(heights) if settings.sea_level else heights
         slopes = _slopes(heights, _metric_places(dem, window, plots))
-        return [np.nan_to_num(slopes, nan=_NO_SLOPE), (heights == 0) & (slopes == 0)]
+        # The sea's last pixel takes a slope from the shore beside it.
+        sea = (heights == 0) & maximum_filter((heights == 0) & (slopes == 0), 3)
+        return [np.nan_to_num(slopes, nan=_NO_SLOPE), sea]
 
     slopes, sea = _highest(dem, plots, measure, 2, progress)
     slopes[slopes == _NO_SLOPE] = np.nan
@@ -98,9 +100,12 @@ def _highest(
     highest = np.full((count, *plots.shape), np.nan, np.float32)
     _, dx, xy, _, yx, dy = raster.geotransform
     for rows, columns, window in _tiles(raster, plots, progress):
-        corner, position = raster.place(*window[:2]), plots.geotransform(rows.start, columns.start)
+        corner = raster.place(window[0] - 1, window[1] - 1)
+        position = plots.geotransform(rows.start, columns.start)
         for whole, values in zip(highest, measure(window)):
-            tile, pixels = whole[rows, columns].copy(), values.astype(np.float32)
+            # Without an empty border, GDAL 3.3 gives the edge's values to the plots beyond it.
+            pixels = np.pad(values.astype(np.float32), 1, constant_values=np.nan)
+            tile = whole[rows, columns].copy()
             with gdal_failures(InputError, f"{raster.name} cannot be resampled. Check its CRS."):
                 source = in_memory(pixels, (corner.real, dx, xy, corner.imag, yx, dy), raster.crs)
                 target = in_memory(tile, position, plots.resource.crs)
