@@ -150,8 +150,9 @@ def _sum_steps(
         probe,
         series.site.air_points(places, heights),
         progress.part(0, 0.95),
+        np.arange(len(times)) if point_count else np.array(requested.frames),
     ):
-        climate.add(chunk.group, shares[chunk.group], chunk.steps, progress)
+        climate.add(chunk.group, shares[chunk.group], chunk.counts, chunk.steps, progress)
         worst.consider(chunk)
         at_points[:, :, chunk.indices] = chunk.steps.at(slice(cells, None))
         _, own, wanted = np.intersect1d(chunk.indices, requested.frames, return_indices=True)

@@ -47,9 +47,9 @@ def solve_moment(model: RequestSolver, progress: Progress) -> Solution:
         warn_of_shelter(network, abs(flat_ground_winds), abs(network.winds), progress)
     else:
         solved = model.solve(SolveRequest(network.winds), progress)
-        solves, iterations = 1, solved.adjustment.convergence.iterations
+        solves, iterations = 1, solved.convergence.iterations
     progress.advance(1)
-    _, before, after = solved.adjustment.convergence
+    _, before, after = solved.convergence
     progress.log(
         f"Solved in {iterations} iterations ({solves} {'solves' if solves > 1 else 'solve'})."
     )

@@ -16,6 +16,9 @@ from .profiles.profile import VerticalProfile
 
 # Takes column indices, and returns what to add to u, v and w there, as (3, columns, nodes).
 NodalChange = Callable[[np.ndarray], np.ndarray]
+# Takes columns, their (columns, k) heights, and how many of those are near the ground. It returns
+# what to add to u + iv at all of them, and to w at those near the ground.
+PointChange = Callable[[np.ndarray, np.ndarray, int], tuple[np.ndarray, np.ndarray]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,7 @@ class WindField:
     departure: np.ndarray  # (columns, knots), added to `reference`; constant beyond the ends
     changes: tuple[NodalChange, ...] = ()
     corrections: np.ndarray | None = None  # like `departure`, but free of the profile's factor
+    point_change: PointChange | None = None  # only in a field that is read, and never adjusted
 
     def changed_by(self, change: NodalChange) -> WindField:
         """Return this field with `change` added at its nodes."""
@@ -55,6 +59,11 @@ class WindField:
 
     def in_columns(self, columns: np.ndarray, heights: np.ndarray) -> np.ndarray:
         """Return u, v and w as (3, columns, k), at (columns, k) heights in m above ground."""
+        if self.point_change:
+            heights = heights.astype(np.float32)
+            change, rising = self.point_change(columns, heights, heights.shape[1])
+            horizontal = self.from_profile(columns, heights) + change
+            return np.stack([horizontal.real, horizontal.imag, rising])
         horizontal = self.from_profile(columns, heights)
         wind = np.stack([horizontal.real, horizontal.imag, np.zeros_like(horizontal.real)])
         if self.changes:

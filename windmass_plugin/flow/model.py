@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -12,7 +13,7 @@ from ..core.progress import Progress
 from .field import WindField
 from .guess.eddies import Eddies
 from .guess.first_guess import FirstGuess
-from .solvers.interface import QUICK, TOLERANCE, Adjustment, Solver
+from .solvers.interface import TOLERANCE, Adjustment, Convergence, Solver, WarmStart
 from .solvers.selection import log_grid, set_up_solver
 
 
@@ -26,7 +27,7 @@ class SolveRequest(NamedTuple):
     winds: np.ndarray | None = None  # for each sensor; NaN where it does not report
     correction_strengths: np.ndarray | None = None  # for each sensor inside the grid
     uniform: complex = 0
-    is_quick: bool = False  # solve with the tolerance `QUICK`
+    is_unadjusted: bool = False  # with `winds`: only their first guess is wanted
     gridded: np.ndarray | None = None  # with `winds`: (heights, nodes), if not the site's own
 
 
@@ -35,16 +36,27 @@ class Solution(NamedTuple):
 
     request: SolveRequest
     guess: WindField
-    adjustment: Adjustment
+    adjustment: Adjustment | None  # None for a request that `is_unadjusted`
     at_sensors: np.ndarray  # (sensors,) adjusted u + iv
+
+    @property
+    def convergence(self) -> Convergence:
+        return (
+            self.adjustment.convergence if self.adjustment else Convergence(0, math.nan, math.nan)
+        )
 
     @property
     def field(self) -> WindField:
         """The adjusted wind field."""
-        return self.guess.changed_by(self.adjustment.change)
+        return self.guess.changed_by(self.adjustment.change) if self.adjustment else self.guess
 
 
 WeightedSolutions = Sequence[tuple[float, Solution]]
+
+
+def warm_start(solutions: WeightedSolutions) -> WarmStart:
+    """Return the solutions' adjustments, as a solver starts from them."""
+    return [(weight, each.adjustment) for weight, each in solutions if each.adjustment]
 
 
 class RequestSolver(Protocol):
@@ -85,28 +97,35 @@ class FlowModel:
     ) -> Solution:
         """Build and adjust the request's first guess. See `RequestSolver.solve`."""
         guess = self.guess(request, progress)
-        tolerance = QUICK if request.is_quick else tolerance
-        earlier = [(weight, solved.adjustment) for weight, solved in start]
-        return self.sampled(request, guess, self.solver.adjust(guess, progress, earlier, tolerance))
+        if request.is_unadjusted:
+            return self.sampled(request, guess, None)
+        return self.sampled(
+            request, guess, self.solver.adjust(guess, progress, warm_start(start), tolerance)
+        )
 
-    def sampled(self, request: SolveRequest, guess: WindField, adjustment: Adjustment) -> Solution:
+    def sampled(
+        self, request: SolveRequest, guess: WindField, adjustment: Adjustment | None
+    ) -> Solution:
         """Return the solution, with the adjusted field sampled at the sensors."""
         network = self.first_guess.network
-        u, v, _ = guess.changed_by(adjustment.change).sample(network.places, network.heights)
-        return Solution(request, guess, adjustment, u + 1j * v)
+        solved = Solution(request, guess, adjustment, np.zeros(0))
+        u, v, _ = solved.field.sample(network.places, network.heights)
+        return solved._replace(at_sensors=u + 1j * v)
 
     def guess(self, request: SolveRequest, progress: Progress) -> WindField:
         """Return the request's first guess. That of the latest `winds` is cached."""
-        winds, strengths, uniform, _, gridded = request
+        winds, strengths, uniform, is_unadjusted, gridded = request
         if winds is None:
             return (
                 self.first_guess.uniform(uniform, progress)
                 if strengths is None
                 else self._eddies.alone(strengths, progress)
             )
-        if self._latest is None or self._latest[0] is not winds:
+        if is_unadjusted or self._latest is None or self._latest[0] is not winds:
             present = np.isfinite(winds)
             reporting = self.first_guess if present.all() else self.first_guess.of_sensors(present)
+            if is_unadjusted:
+                return reporting.unadjusted(winds[present], progress, gridded)
             self._latest = winds, reporting.build(winds[present], progress, gridded)
         guess = self._latest[1]
         return guess if strengths is None else self._eddies.added_to(guess, strengths, progress)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.blas import product
 from ...core.parallel import for_each
 from ...core.progress import Progress
 from ...core.quantities import CLASS_WIDTH_MS, SECTORS, SPEED_CLASSES
@@ -12,7 +11,7 @@ from .reduced_model import StepFields
 
 # Direction bins, three to a sector, centred on north like the sectors.
 _BEARINGS = 3 * SECTORS
-_BLOCK_CELLS, _BATCH_VALUES = 2048, 60_000
+_BLOCK_CELLS, _BATCH_VALUES = 512, 60_000
 _TABLE_STEPS = 2048
 
 
@@ -43,30 +42,27 @@ class ClimateSums:
         count = self._by_sector.stop - self._by_sector.start
         self._sector_sums = np.zeros((2, count, _BEARINGS), dtype=np.float32)
 
-    def add(self, month: int, share: float, steps: StepFields, progress: Progress) -> None:
-        """Add some steps of one month, each of which stands for `share` of the whole period."""
-        self._counts[month] += len(steps.weights)
-        self._shares[month] += share * len(steps.weights)
+    def add(
+        self, month: int, share: float, counts: np.ndarray, steps: StepFields, progress: Progress
+    ) -> None:
+        """Add some steps of one month, each `counts` times `share` of the whole period."""
+        self._counts[month] += counts.sum()
+        self._shares[month] += share * counts.sum()
         # A calm has no direction.
         blowing = steps.weights.any(axis=1)
-        self.speed_shares[:, 0] += share * (~blowing).sum()
-        if not blowing.any():
+        self.speed_shares[:, 0] += share * counts[~blowing].sum()
+        blowing = np.flatnonzero(blowing & (counts > 0))
+        if not len(blowing):
             return
-        weights = steps.weights[blowing].T
-        batch = max(1, _BATCH_VALUES // blowing.sum())
+        batch = max(1, _BATCH_VALUES // len(blowing))
+        repeated = np.tile(counts[blowing], (batch, 1))
 
         def add_block(block: slice) -> None:
-            fields = steps.stacked(block)
-            for start in range(0, fields.shape[1], batch):
-                part = fields[:, start : start + batch]
-                winds = product(part.reshape(-1, len(weights)), weights)
+            winds = steps.at(block, blowing)
+            for start in range(0, winds.shape[1], batch):
+                part = winds[:, start : start + batch]
                 cells = slice(block.start + start, block.start + start + part.shape[1])
-                self._add_winds(
-                    month,
-                    share,
-                    cells,
-                    *steps.in_air(winds.reshape(3, part.shape[1], -1), cells, np.asarray(blowing)),
-                )
+                self._add_winds(month, share, repeated[: part.shape[1]], cells, *part)
 
         edges = sorted({0, self._by_sector.start, self._by_sector.stop, len(self._bearings)})
         blocks = [
@@ -77,21 +73,32 @@ class ClimateSums:
         for_each(blocks, add_block, progress)
 
     def _add_winds(
-        self, month: int, share: float, cells: slice, u: np.ndarray, v: np.ndarray, w: np.ndarray
+        self,
+        month: int,
+        share: float,
+        counts: np.ndarray,
+        cells: slice,
+        u: np.ndarray,
+        v: np.ndarray,
+        w: np.ndarray,
     ) -> None:
         cubes = u * u + v * v + w * w
         speeds = np.sqrt(cubes)
         cubes *= speeds
-        self._sums[month, :, cells] += [np.einsum("cs->c", each) for each in (speeds, cubes)]
+        self._sums[month, :, cells] += [
+            np.einsum("cs,s->c", each, counts[0].astype(np.float32)) for each in (speeds, cubes)
+        ]
         classes = np.minimum(speeds * (1 / CLASS_WIDTH_MS), SPEED_CLASSES - 1).astype(np.intp)
-        self.speed_shares[cells] += share * _counted(classes, SPEED_CLASSES)
+        self.speed_shares[cells] += share * _counted(classes, SPEED_CLASSES, counts)
         around = np.copysign(1 - u / (abs(u) + abs(v) + np.float32(1e-30)), v)
         bearings = _BEARING_OF.take(((around + 2) * _TABLE_STEPS).astype(np.intp), mode="clip")
         first = cells.start - self._by_sector.start
         if 0 <= first < self._sector_sums.shape[1]:
             for sums, values in zip(self._sector_sums, (speeds, cubes)):
-                sums[first : first + len(u)] += share * _counted(bearings, _BEARINGS, values)
-        self._bearings[cells] += share * _counted(bearings, _BEARINGS)
+                sums[first : first + len(u)] += share * _counted(
+                    bearings, _BEARINGS, values * counts
+                )
+        self._bearings[cells] += share * _counted(bearings, _BEARINGS, counts)
 
     def moments(self, month: int | None, cells: slice) -> np.ndarray:
         """Return the mean speed and mean cube as (2, cells), of a month or (None) the period."""
@@ -121,8 +128,7 @@ class ClimateSums:
             return np.stack([shares, sums[0] / shares, sums[1] / shares])
 
 
-def _counted(classes: np.ndarray, count: int, weights: np.ndarray | None = None) -> np.ndarray:
+def _counted(classes: np.ndarray, count: int, weights: np.ndarray) -> np.ndarray:
     """Return a histogram of each row of `classes`, as (rows, count)."""
     keys = classes + count * np.arange(len(classes))[:, None]
-    flat = None if weights is None else weights.ravel()
-    return np.bincount(keys.ravel(), flat, count * len(classes)).reshape(-1, count)
+    return np.bincount(keys.ravel(), weights.ravel(), count * len(classes)).reshape(-1, count)

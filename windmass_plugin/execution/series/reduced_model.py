@@ -13,7 +13,6 @@ import numpy as np
 
 from ...core.algebra import as_complex, as_pairs
 from ...core.blas import product
-from ...core.choices import Method
 from ...core.geometry.grid import Grid
 from ...core.progress import Progress
 from ...flow.matching.exposure import Exposure, find_exposure
@@ -24,10 +23,8 @@ from ...flow.profiles.hourly import AirPoints, HourlyAir
 from ...reading.stations.network import Network
 from .basis import Basis, Extract
 from .reporting import ReportingSensors
-from .snapshots import SnapshotSelector
 
 _SAMPLE_COLUMNS, _NEAR_EACH_MAST = 1500, 16
-_EXACT_PICKS = 16
 # The hills feel the wind up to about their own width above them.
 _ALOFT_M = (100.0, 300.0, 800.0)
 
@@ -38,7 +35,8 @@ class StepFields(NamedTuple):
     weights: np.ndarray  # (steps, fields)
     fields: list[np.ndarray]  # each is u, v and w as (3, places)
     misfits: np.ndarray  # (steps,) errors of the fit to the sampled first guess
-    at_sensors: np.ndarray | None = None  # (2, steps, sensors) u + iv; matched, and before that
+    # (3, steps, sensors) u + iv: matched, before that, and as they would be over flat ground
+    at_sensors: np.ndarray | None = None
     air: HourlyAir | None = None  # of these steps; the sums themselves are neutral winds
     points: AirPoints | None = None  # the probed places
 
@@ -51,37 +49,41 @@ class StepFields(NamedTuple):
         return winds
 
     def stacked(self, places: slice) -> np.ndarray:
-        """Return the basis fields at some places, as (3, places, fields)."""
-        return np.stack([field[:, places] for field in self.fields], axis=2)
+        """Return the basis fields at some places, as (fields, 3, places)."""
+        return np.array([field[:, places] for field in self.fields])
 
     def at(self, places: slice, steps: slice | np.ndarray = np.s_[:]) -> np.ndarray:
         """Return u, v and w as (3, places, steps)."""
         chosen, weights = self.stacked(places), self.weights[steps]
-        winds = product(chosen.reshape(-1, len(self.fields)), weights.T)
-        return self.in_air(winds.reshape(3, chosen.shape[1], len(weights)), places, steps)
+        winds = product(chosen.reshape(len(chosen), -1).T, weights.T)
+        return self.in_air(winds.reshape(3, chosen.shape[2], len(weights)), places, steps)
 
     def whole(self, step: int) -> np.ndarray:
         """Return the neutral u, v and w of one step at all places, as (3, places)."""
         return sum(map(np.multiply, self.weights[step], self.fields), np.zeros(1))
 
 
+class SampledSteps(NamedTuple):
+    """Some steps' first guesses at a sample of nodes."""
+
+    winds: np.ndarray  # (steps, columns, k) u + iv
+    flat_ground_winds: np.ndarray  # (steps, sensors)
+    groups: list[tuple[np.ndarray, ReportingSensors]]  # the steps in which the same sensors report
+
+
 class ReducedModel:
     """The model of one stability class, which gives steps as weighted sums of solved fields."""
 
     def __init__(self, model: RequestSolver, keep: Extract, progress: Progress) -> None:
+        self.solver = model
         self._whole = first_guess = model.first_guess
         network = first_guess.network
-        has_cycles = first_guess.settings.solver is Method.HEXAHEDRAL
-        exact = _EXACT_PICKS + 2 * len(network.names) if has_cycles else np.inf
-        self._basis, self._selector = Basis(model, keep, exact), SnapshotSelector()
-        self._sample = sample_nodes(first_guess.grid, network, first_guess.settings.levels)
-        # Each sensor's flat-ground speed and measured speed, summed over the steps.
-        self.speeds = np.zeros((2, len(network.names)))
+        self._basis = Basis(model, keep)
+        self.sample = sample_nodes(first_guess.grid, network, first_guess.settings.levels)
         self.exposure: Exposure | None = None
         if is_matched(first_guess):
-            self.exposure = find_exposure(first_guess, CountedSolves(model, progress.part(0, 0.1)))[
-                0
-            ]
+            trials = CountedSolves(model, progress.part(0, 0.1))
+            self.exposure = find_exposure(first_guess, trials)[0]
             units = np.eye(2 * network.inside.sum())
             for index, strengths in enumerate(as_complex(units)):
                 part = progress.part(index / len(units), (index + 1) / len(units))
@@ -90,63 +92,73 @@ class ReducedModel:
 
     @property
     def size(self) -> int:
-        """The number of fields solved so far."""
+        """The number of fields so far."""
         return len(self._basis.fields)
 
-    def solve(
+    @property
+    def solves(self) -> int:
+        """How many of the fields were solved."""
+        return self._basis.solves
+
+    def first_guesses(
         self,
         winds: np.ndarray,
-        tolerance: float,
+        gridded: np.ndarray | None,
+        nodes: tuple[np.ndarray, np.ndarray],
         progress: Progress,
-        gridded: np.ndarray | None = None,
-    ) -> StepFields:
-        """Return the steps' fields, growing the basis until it fits to the relative `tolerance`.
+    ) -> SampledSteps:
+        """Evaluate the steps' first guesses at (n,) columns and their (n, k) heights.
 
         `winds` is (steps, sensors) u + iv in the frame, NaN where a sensor does not report.
         `gridded` is (steps, heights, nodes), for a site with a weather model's nodes.
         """
         which = np.zeros(len(winds), int)
         if winds.size:
-            which = np.unique(np.isfinite(winds), axis=0, return_inverse=True)[1].ravel()
-        members = [np.flatnonzero(which == kind) for kind in range(which.max() + 1)]
-        groups, rows = [], np.empty((len(winds), 2 * self._sample[1].size))
-        scale = np.maximum(self._whole.profile.shape(*self._sample), 0.3)
-        for steps in members:
+            patterns = np.packbits(np.isfinite(winds), axis=1)
+            keys = patterns.view(f"V{patterns.shape[1]}").ravel()
+            which = np.unique(keys, return_inverse=True)[1]
+        sampled, groups = np.empty((len(winds), *nodes[1].shape), np.complex64), []
+        flat = winds.astype(complex)
+        for kind in range(which.max() + 1):
             progress.check()
+            steps = np.flatnonzero(which == kind)
             group = ReportingSensors(self._whole, winds[steps], self.exposure)
             at_nodes = None if gridded is None else gridded[steps]
-            sampled = group.first_guess.sampled(
-                group.flat_ground_winds, *self._sample, progress, at_nodes
+            sampled[steps] = group.first_guess.sampled(
+                group.flat_ground_winds, *nodes, progress, at_nodes
             )
-            rows[steps] = as_pairs((sampled / scale).reshape(len(steps), -1))
-            groups.append(group)
-            present = np.isfinite(winds[steps[0]])
-            self.speeds[:, present] += (
-                abs(group.flat_ground_winds).sum(0),
-                abs(winds[steps][:, present]).sum(0),
+            flat[steps[:, None], np.isfinite(winds[steps[0]])] = group.flat_ground_winds
+            groups.append((steps, group))
+        return SampledSteps(sampled, flat, groups)
+
+    def solve(
+        self, winds: np.ndarray, gridded: np.ndarray | None, tolerance: float, progress: Progress
+    ) -> StepFields:
+        """Return the steps' fields, growing the basis until it fits to the relative `tolerance`."""
+        sampled, flat, groups = self.first_guesses(winds, gridded, self.sample, progress)
+        sampled /= np.maximum(self._whole.profile.shape(*self.sample), 0.3)
+
+        def request_of(step: int) -> SolveRequest:
+            return SolveRequest(
+                flat[step].copy(), gridded=None if gridded is None else gridded[step].copy()
             )
 
-        requests = []
-        for pick in self._selector.cover(rows, tolerance, progress):
-            group, row = groups[which[pick]], np.searchsorted(members[which[pick]], pick)
-            flat_ground_winds = winds[pick].astype(complex)
-            flat_ground_winds[np.isfinite(flat_ground_winds)] = group.flat_ground_winds[row]
-            at_nodes = None if gridded is None else gridded[pick].copy()
-            requests.append(SolveRequest(flat_ground_winds, gridded=at_nodes))
-        self._basis.add_picks(requests, progress)
-        if not self.size:  # nothing but calms so far; an empty basis would have no shape
-            self._basis.add(SolveRequest(), progress)
-
-        weights, misfits = self._basis.weights(self._selector, rows)
+        rows = sampled.reshape(len(winds), -1).view(np.float32).astype(float)
+        weights, misfits = self._basis.weights(rows, request_of, tolerance, progress)
         at_sensors = np.array(self._basis.at_sensors)
         uncorrected = as_complex(product(weights, as_pairs(at_sensors)))
         if self.exposure is not None:
-            for steps, group in zip(members, groups):
+            for steps, group in groups:
                 weights[steps, : self._eddy_count] = group.strengths(
                     uncorrected[steps], at_sensors[: self._eddy_count], progress
                 )
-        both = np.array([as_complex(product(weights, as_pairs(at_sensors))), uncorrected])
-        return StepFields(weights.astype(np.float32), list(self._basis.fields), misfits, both)
+        matched = as_complex(product(weights, as_pairs(at_sensors)))
+        return StepFields(
+            weights.astype(np.float32),
+            list(self._basis.fields),
+            misfits,
+            np.array([matched, uncorrected, flat]),
+        )
 
 
 def sample_nodes(

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.progress import Progress, listed
 from ...flow.diagnostics import warn_of_contradictions
+from ...flow.matching.exposure import warn_of_shelter
 from ...flow.site import Site
 
 # A mean that is off by more than this share, and by more than this speed, is worth a warning.
@@ -18,18 +19,22 @@ class SensorMeans:
 
     def __init__(self, site: Site) -> None:
         self._site, self._steps = site, np.zeros(len(site.network.names))
-        self._sums = np.zeros((3, len(self._steps)))
+        self._sums = np.zeros((4, len(self._steps)))
 
-    def add(self, measured: np.ndarray, modelled: np.ndarray) -> None:
-        """Add (steps, sensors) u + iv, and the (2, steps, sensors) of `StepFields.at_sensors`."""
-        reports = np.isfinite(measured)
+    def add(self, measured: np.ndarray, modelled: np.ndarray, counts: np.ndarray) -> None:
+        """Add (steps, sensors) u + iv and `StepFields.at_sensors`, each step `counts` times."""
+        reports = np.isfinite(measured) * counts[:, None]
         self._steps += reports.sum(axis=0)
-        self._sums += np.where(reports, abs(np.array([measured, *modelled])), 0).sum(axis=1)
+        self._sums += (reports * np.nan_to_num(abs(np.array([measured, *modelled])))).sum(axis=1)
+
+    def warn_of_shelter(self, progress: Progress) -> None:
+        """Warn of sheltered stations that make the map much windier than they measured."""
+        warn_of_shelter(self._site.network, self._sums[3], self._sums[0], progress)
 
     def report(self, is_matched: bool, progress: Progress) -> None:
         """Log the means, and warn of sensors that the map misses or meets only at the spot."""
         network = self._site.network
-        measured, modelled, unaided = self._sums / np.maximum(self._steps, 1)
+        measured, modelled, unaided, _ = self._sums / np.maximum(self._steps, 1e-9)
         for k in np.flatnonzero(self._steps):
             outcome = "outside the grid or in an obstacle; it informs the interpolation only"
             if network.inside[k]:

@@ -13,12 +13,10 @@ from ...core.choices import Profile, Stability
 from ...core.progress import Progress
 from ...core.settings import Settings
 from ...flow.atmosphere.checks import with_sound_radiation
-from ...flow.atmosphere.record_air import RecordAir, tall_masts
 from ...flow.field import WindField
 from ...flow.guess.first_guess import FirstGuess
-from ...flow.matching.exposure import Exposure, find_exposure, warn_of_shelter
+from ...flow.matching.exposure import Exposure
 from ...flow.matching.match import is_matched, match_stations
-from ...flow.matching.trials import CountedSolves
 from ...flow.model import FlowModel, RequestSolver, Solution, SolveRequest
 from ...flow.profiles.hourly import AirPoints, HourlyAir
 from ...flow.site import Site
@@ -26,6 +24,8 @@ from ...flow.solvers.interface import Solver
 from ...reading.records.alignment import AlignedRecord
 from ...reading.records.readings import NO_STABILITY
 from .basis import Extract
+from .condensing import condensed
+from .neutral_winds import NeutralWinds
 from .reduced_model import ReducedModel, StepFields, sample_nodes
 from .sensor_means import SensorMeans
 
@@ -35,7 +35,11 @@ Probe = Callable[[WindField], np.ndarray]
 # A month of hours.
 _CHUNK_STEPS = 744
 # The steps' errors are of either sign, so a mean of n steps allows √n times as much in each.
-_TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2.5e-4, 0.007
+_TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2.5e-4, 0.006
+# A record with more steps than this is condensed, since summing them would take most of the time.
+_LONG_RECORD = 3000
+# A month is condensed by its first guesses at so many places: as many as these values allow.
+_CONTROL_PLACES, _CONTROL_VALUES, _MOST_CONTROL_SENSORS = (90, 300), 1_000_000, 100
 
 
 class StepGroup(NamedTuple):
@@ -51,6 +55,7 @@ class StepChunk(NamedTuple):
     stability: Stability
     group: int  # the index of their `StepGroup`
     indices: np.ndarray  # of the record's steps
+    counts: np.ndarray  # how many of its steps each stands for in a mean
     steps: StepFields
 
 
@@ -69,38 +74,42 @@ class SeriesModel:
         if settings.profile is Profile.BY_THE_HOUR:
             record = with_sound_radiation(record, site, progress)
         self.record, self.settings = record, settings
-        self._stabilities = _stabilities(record, settings, progress)
+        self.stabilities = _stabilities(record, settings, progress)  # each step's Pasquill class
         only = None
         if is_tiled:
             sampled = sample_nodes(site.grid, site.network, settings.levels)[0]
             only = np.append(sampled, site.grid.lattice.corners(site.network.places)[0])
-        first = replace(settings, stability=Stability(self._stabilities.min()))
+        first = replace(settings, stability=Stability(self.stabilities.min()))
         self.first_guess = FirstGuess.over_terrain(site, first, progress, only=only)
         self.site = self.first_guess.site
         # Refuses sensors that the profile cannot use, before anything is solved.
-        for stability in np.unique(self._stabilities):
+        for stability in np.unique(self.stabilities):
             self.first_guess.in_stability(stability)
         self.sensor_means = SensorMeans(self.site)
         self.exposure: Exposure | None = None  # of matched stations, once steps have been solved
         self._solver: Solver | None = None
-        self._record_air: RecordAir | None = None
-        self._latest_air: tuple[bytes, HourlyAir] | None = None
+        self._neutral = NeutralWinds(self.first_guess, record)
 
     def solve_steps(
-        self, groups: Sequence[StepGroup], probe: Probe, points: AirPoints, progress: Progress
+        self,
+        groups: Sequence[StepGroup],
+        probe: Probe,
+        points: AirPoints,
+        progress: Progress,
+        wanted: np.ndarray | None = None,
     ) -> Iterator[StepChunk]:
-        """Yield the probed field of every step, accurate enough for the mean of each group.
+        """Yield the probed field of the steps, accurate enough for the mean of each group.
 
-        `points` are the places that `probe` samples.
+        `points` are the places that `probe` samples. If only some steps are `wanted` for their own
+        sake, a sample of the others stands in for a long record.
         """
         solver = self._set_up(progress.part(0, 0.03))
 
         def keep(solved: Solution) -> np.ndarray:
             return probe(solved.field).astype(np.float32)
 
-        for chunk in self.solve_steps_on(
-            partial(FlowModel, solver=solver), groups, keep, progress.part(0.03, 1)
-        ):
+        model_for = partial(FlowModel, solver=solver)
+        for chunk in self.solve_steps_on(model_for, groups, keep, progress.part(0.03, 1), wanted):
             yield chunk._replace(steps=chunk.steps._replace(points=points))
 
     def solve_steps_on(
@@ -109,53 +118,101 @@ class SeriesModel:
         groups: Sequence[StepGroup],
         keep: Extract,
         progress: Progress,
+        wanted: np.ndarray | None = None,
     ) -> Iterator[StepChunk]:
         """Yield the steps as `solve_steps` does, with `model_for` giving each class's model."""
-        total, done, solves = sum(len(group.steps) for group in groups), 0, 0
-        speeds: np.ndarray = np.zeros((2, len(self.record.stations)))
-        for stability in np.unique(self._stabilities):
-            chunks = [
-                (index, indices[block])
-                for index, (steps, _) in enumerate(groups)
-                for indices in [steps[self._stabilities[steps] == stability]]
-                for block in progress.blocks(len(indices), _CHUNK_STEPS)
+        total, done = sum(len(group.steps) for group in groups), 0
+        sampled_around = wanted if total > _LONG_RECORD else None
+        fields = solves = taken = 0
+        for stability in map(Stability, np.unique(self.stabilities)):
+            members = [
+                g._replace(steps=g.steps[self.stabilities[g.steps] == stability]) for g in groups
             ]
-            count = sum(len(indices) for _, indices in chunks)
+            count = sum(len(group.steps) for group in members)
             if not count:
                 continue
             part = progress.part(done / total, (done + count) / total)
-            first_guess = self.first_guess.in_stability(stability)
-            solver = model_for(first_guess)
-            model = ReducedModel(solver, keep, part.part(0, 0.1))
+            model = ReducedModel(
+                model_for(self.first_guess.in_stability(stability)), keep, part.part(0, 0.1)
+            )
             self.exposure = model.exposure
-            # The first chunks need most of the solves.
-            edges = 0.1 + 0.9 * np.sqrt(np.linspace(0, 1, len(chunks) + 1))
-            for (index, indices), start, end in zip(chunks, edges, edges[1:]):
-                steps, muted = groups[index]
-                tolerance = min(_TOLERANCE_OF_MEAN * len(steps) ** 0.5, _MOST_TOLERANCE)
-                air = self._air(solver, model.exposure, muted, indices, progress)
-                winds = self._neutral(indices, muted, air)
-                gridded = self._neutral_at_nodes(indices, air)
-                solved = model.solve(winds, tolerance, part.part(start, end), gridded)
-                factors = air.factors(self.site.sensor_points).T if air else 1.0
-                self.sensor_means.add(
-                    winds * factors, cast(np.ndarray, solved.at_sensors) * factors
+            # The first steps need most of the solves.
+            edges = 0.1 + 0.9 * np.sqrt(np.cumsum([0, *(len(g.steps) for g in members)]) / count)
+            for index, group in enumerate(members):
+                tolerance = min(
+                    _TOLERANCE_OF_MEAN * len(groups[index].steps) ** 0.5, _MOST_TOLERANCE
                 )
-                yield StepChunk(Stability(stability), index, indices, solved._replace(air=air))
-                part.advance(end)
-            done, solves, speeds = done + count, solves + model.size, speeds + model.speeds
-        warn_of_shelter(self.site.network, speeds[0], speeds[1], progress)
-        progress.log(f"The {total:,} steps are weighted sums of {solves} solved fields.")
+                own = part.part(edges[index], edges[index + 1])
+                for indices, counts, steps in self._solve_group(
+                    model, group, sampled_around, tolerance, own
+                ):
+                    taken += np.count_nonzero(counts)
+                    yield StepChunk(stability, index, indices, counts, steps)
+            done, fields, solves = done + count, fields + model.size, solves + model.solves
+        self.sensor_means.warn_of_shelter(progress)
+        progress.log(
+            f"The {total:,} steps are weighted sums of {fields} fields, "
+            f"of which {solves} were solved."
+            + f" For the means, {taken:,} of the steps stand in for all."
+            * bool(taken < total)
+        )
+
+    def _solve_group(
+        self,
+        model: ReducedModel,
+        group: StepGroup,
+        wanted: np.ndarray | None,
+        tolerance: float,
+        progress: Progress,
+    ) -> Iterator[tuple[np.ndarray, np.ndarray, StepFields]]:
+        """Yield the indices, counts and fields of the group's steps, a chunk at a time."""
+        steps, counts = group.steps, np.ones(len(group.steps))
+        if not len(steps):
+            return
+        self._neutral.prepare(model.solver, model.exposure, group.muted, progress)
+        if wanted is not None:
+            counts = self._condensed(model, steps, progress)
+            needed = (counts > 0) | np.isin(steps, wanted)
+            steps, counts = steps[needed], counts[needed]
+        for block in progress.blocks(len(steps), _CHUNK_STEPS):
+            part = progress.part(block.start / len(steps), block.stop / len(steps))
+            winds, gridded, air = self._neutral.of(steps[block])
+            solved = model.solve(winds, gridded, tolerance, part)
+            factors = air.factors(self.site.sensor_points).T if air else 1.0
+            modelled = cast(np.ndarray, solved.at_sensors) * factors
+            self.sensor_means.add(winds * factors, modelled, counts[block])
+            yield steps[block], counts[block], solved._replace(air=air)
+            part.advance(1)
+
+    def _condensed(self, model: ReducedModel, steps: np.ndarray, progress: Progress) -> np.ndarray:
+        """Return how many of these steps each of them stands for."""
+        count = int(np.clip(_CONTROL_VALUES // len(steps), *_CONTROL_PLACES))
+        random = np.random.default_rng(0)
+        columns = random.permutation(model.sample[0])[:count]
+        heights = random.choice(np.array(self.settings.levels, np.float32), len(columns))
+        given, gridded, air = self._neutral.of(steps)
+        winds = model.first_guesses(given, gridded, (columns, heights[:, None]), progress).winds[
+            ..., 0
+        ]
+        speeds = abs(winds)
+        if air:
+            speeds *= air.factors(
+                self.site.air_points(self.site.grid.lattice.places(columns), heights)
+            ).T
+        measured = np.nan_to_num(abs(self.record.winds[steps, :_MOST_CONTROL_SENSORS]))
+        return condensed(speeds, measured, winds.mean(axis=1), progress)
 
     def solve_step(
         self, step: int, progress: Progress, muted: np.ndarray | bool = False
     ) -> tuple[WindField, HourlyAir | None]:
         """Return one step's neutral field from solves of its own, and the air to scale it by."""
-        solver, steps = self._set_up(progress.part(0, 0.2)), np.array([step])
-        whole = self.first_guess.in_stability(self._stabilities[step])
-        air = self._air(FlowModel(whole, solver), None, muted, steps, progress)
-        winds, gridded = self._neutral(steps, muted, air)[0], self._neutral_at_nodes(steps, air)
-        model = FlowModel(whole.with_winds(winds, None if gridded is None else gridded[0]), solver)
+        solver = self._set_up(progress.part(0, 0.2))
+        whole = self.first_guess.in_stability(self.stabilities[step])
+        self._neutral.prepare(FlowModel(whole, solver), None, muted, progress)
+        winds, gridded, air = self._neutral.of(np.array([step]))
+        model = FlowModel(
+            whole.with_winds(winds[0], None if gridded is None else gridded[0]), solver
+        )
         if is_matched(model.first_guess):
             return match_stations(model, progress.part(0.2, 1)).solved.field, air
         request = SolveRequest(model.first_guess.network.winds)
@@ -163,46 +220,11 @@ class SeriesModel:
 
     def neutral_winds(self, steps: np.ndarray) -> np.ndarray:
         """Return the sensors' winds in some steps that have been solved, as in neutral air."""
-        return self._neutral(
-            steps, False, self._latest_air[1].of_steps(steps) if self._latest_air else None
-        )
+        return self._neutral.of(steps).winds
 
-    def _air(
-        self,
-        model: RequestSolver,
-        exposure: Exposure | None,
-        muted: np.ndarray | bool,
-        steps: np.ndarray,
-        progress: Progress,
-    ) -> HourlyAir | None:
-        """Return the air of some steps without the `muted` sensors; None if it is neutral."""
-        if self.settings.profile is not Profile.BY_THE_HOUR:
-            return None
-        if self._record_air is None:
-            if exposure is None and not self.site.nodes and tall_masts(self.site.network):
-                exposure = find_exposure(
-                    self.first_guess, CountedSolves(model, progress.part(0, 0))
-                )[0]
-            self._record_air = RecordAir(self.first_guess, self.record, progress, exposure)
-        key = np.asarray(muted).tobytes()
-        if self._latest_air is None or self._latest_air[0] != key:
-            air = self._record_air.without(muted)
-            if self._latest_air is None:
-                progress.log(self._record_air.described(air))
-            self._latest_air = key, air
-        return self._latest_air[1].of_steps(steps)
-
-    def _neutral(
-        self, steps: np.ndarray, muted: np.ndarray | bool, air: HourlyAir | None
-    ) -> np.ndarray:
-        """Return the (steps, sensors) winds as they would be in neutral air."""
-        winds = np.where(muted, np.nan, self.record.in_frame(steps))
-        return winds / air.factors(self.site.sensor_points).T if air else winds
-
-    def _neutral_at_nodes(self, steps: np.ndarray, air: HourlyAir | None) -> np.ndarray | None:
-        """Return a weather model's (steps, heights, nodes) winds as in neutral air."""
-        nodes, gridded = self.site.nodes, self.record.gridded
-        return nodes.in_neutral_air(gridded[steps], air) if nodes and gridded is not None else None
+    def air_of(self, steps: np.ndarray) -> HourlyAir | None:
+        """Return the air of some steps, once any have been solved; None if it is neutral."""
+        return self._neutral.of(steps).air
 
     def _set_up(self, progress: Progress) -> Solver:
         if self._solver is None:

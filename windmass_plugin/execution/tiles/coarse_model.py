@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.progress import Progress
 from ...flow.guess.first_guess import FirstGuess
-from ...flow.model import Solution, SolveRequest, WeightedSolutions
+from ...flow.model import Solution, SolveRequest, WeightedSolutions, warm_start
 from ...flow.solvers.hexahedral.gradient import HexahedralAdjustment
 from ...flow.solvers.interface import TOLERANCE
 from ..memory import Tiling
@@ -50,6 +50,8 @@ class CoarseModel:
 
     def rim(self, window: Window, solved: Solution) -> np.ndarray:
         """Return the coarse multiplier along the window's sides, as (4, points, nodes)."""
+        if solved.adjustment is None:
+            return np.zeros(0)
         count = math.ceil(max(window.shape) / self._tiling.coarsening) + 1
         multiplier = cast(HexahedralAdjustment, solved.adjustment).multiplier
         return rim_of(window, self._site.whole, solved.guess.grid.lattice, multiplier, count)
@@ -63,9 +65,8 @@ class CoarseModel:
     ) -> Solution:
         """Return the coarse solution, with the winds at the sensors from the fine windows."""
         stability = self.first_guess.settings.stability
-        earlier = [(weight, each.adjustment) for weight, each in start]
         solved = self.coarse.solve(
-            stability, request, None, progress.part(0, 0.5), earlier, tolerance
+            stability, request, None, progress.part(0, 0.5), warm_start(start), tolerance
         )
         at_sensors, quiet = solved.at_sensors.copy(), progress.part(0, 0)
         for index, (window, sensors) in enumerate(self._windows):

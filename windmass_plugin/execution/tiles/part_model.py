@@ -9,7 +9,7 @@ from ...core.progress import Progress
 from ...flow.guess.first_guess import FirstGuess
 from ...flow.model import FlowModel, Solution, SolveRequest
 from ...flow.solvers.hexahedral.solver import HexahedralSolver
-from ...flow.solvers.interface import QUICK, TOLERANCE, WarmStart
+from ...flow.solvers.interface import TOLERANCE, WarmStart
 from ...flow.solvers.selection import alpha_of
 from .parts import Part
 from .rim import coons_patch
@@ -40,7 +40,8 @@ class PartModel:
         if self._model.first_guess.settings.stability is not stability:
             self._model = FlowModel(self._model.first_guess.in_stability(stability), self._solver)
         guess = self._model.guess(request, progress)
+        if request.is_unadjusted:
+            return self._model.sampled(request, guess, None)
         given = None if rim is None else coons_patch(rim, guess.grid)
-        tolerance = QUICK if request.is_quick else tolerance
         adjustment = self._solver.adjust(guess, progress, start, tolerance, given)
         return self._model.sampled(request, guess, adjustment)

@@ -92,15 +92,16 @@ class _CoarseBasis:
             self._requests.append(solved.request)
             return np.array(len(self._requests) - 1)
 
-        for stability, month, _, steps in series.solve_steps_on(
+        for stability, month, _, counts, steps in series.solve_steps_on(
             model.with_guess,
             [StepGroup(month.members) for month in months],
             keep,
             progress.part(0.02, 1),
+            wanted=np.zeros(0, int),
         ):
             self._fields[stability] = list(map(int, steps.fields))
             self._months_steps[stability].append(
-                MonthSteps(month, shares[month], steps.weights, steps.air)
+                MonthSteps(month, shares[month], counts, steps.weights, steps.air)
             )
 
     def for_tile(self, tile: Tile) -> list[StabilitySteps]:

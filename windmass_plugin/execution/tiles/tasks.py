@@ -18,8 +18,9 @@ from ...flow.diagnostics import fastest
 from ...flow.levels.pixels import Pixels
 from ...flow.levels.values import QUANTITIES, level_values
 from ...flow.matching.strengths import bounded_strengths
-from ...flow.model import SolveRequest
+from ...flow.model import SolveRequest, warm_start
 from ...flow.profiles.hourly import HourlyAir
+from ..series.basis import BASIS_TOLERANCE
 from ..series.climate import ClimateSums
 from ..series.reduced_model import StepFields
 from ..series.summary import MapKey, summary_map
@@ -65,7 +66,7 @@ class MomentTask:
             strengths = self.request.correction_strengths.copy()
             strengths[sensors] += as_complex(more[0])
             request = self.request._replace(correction_strengths=strengths)
-            start = [(1.0, solved.adjustment)]
+            start = warm_start([(1.0, solved)])
             solved = model.solve(settings.stability, request, self.rim, progress, start)
         del model
         values = level_values(solved.field, self.pixels, settings, progress)
@@ -77,7 +78,7 @@ class MomentTask:
             },
             "at_sensors": solved.at_sensors,
             "fastest": np.array(fastest(solved.field, progress)),
-            "convergence": np.array(solved.adjustment.convergence),
+            "convergence": np.array(solved.convergence),
         }
 
 
@@ -85,7 +86,8 @@ class MonthSteps(NamedTuple):
     """Some steps of one month, as (steps, fields) weights of the first fields of a basis."""
 
     month: int
-    share: float  # of the whole period, for each step
+    share: float  # of the whole period, for each of the record's steps
+    counts: np.ndarray  # (steps,) how many of those each of these stands for
     weights: np.ndarray
     air: HourlyAir | None
 
@@ -116,14 +118,14 @@ class RecordTask:
         for stability, requests, rims, months_steps in self.by_stability:
             fields = []
             for request, rim in zip(requests, rims):
-                field = model.solve(stability, request, rim, progress).field
+                field = model.solve(stability, request, rim, progress, (), BASIS_TOLERANCE).field
                 winds = pixels.winds(field, settings.levels, progress)
                 fields.append(winds.reshape(3, -1).astype(np.float32))
-            for month, share, weights, air in months_steps:
+            for month, share, counts, weights, air in months_steps:
                 steps = StepFields(
                     weights, fields[: weights.shape[1]], np.zeros(0), None, air, points
                 )
-                climate.add(month, share, steps, progress)
+                climate.add(month, share, counts, steps, progress)
         return {str(key): summary_map(climate, pixels, settings, key) for key in self.wanted}
 
 

@@ -16,7 +16,7 @@ from ...core.log_heights import along_knots
 from ...core.parallel import for_each
 from ...core.progress import Progress
 from ...core.settings import Settings
-from ..field import NodalChange, WindField
+from ..field import NodalChange, PointChange, WindField
 from ..profiles.laws import COMMON_HEIGHT_M
 from ..relief import Relief
 from ..site import Site
@@ -117,15 +117,25 @@ class TerrainEffects:
 
         Near the ground the change follows the slopes, so that the adjustment has little to undo.
         """
-        grid, differ = self._grid, winds.differ
-        low = int(np.searchsorted(grid.sigma * grid.headroom, HEIGHTS_M[-1])) + 1
-        plain = replace(field, changes=())
+        grid, change = self._grid, self.point_change(field, winds)
         kept = grid.zero_winds(grid.lattice.size, np.float32)
+        low = int(np.searchsorted(grid.sigma * grid.headroom, HEIGHTS_M[-1])) + 1
 
         def fill(block: slice) -> None:
-            columns, own = np.arange(block.start, block.stop), winds.of_columns(block)
-            heights, steering = grid.heights(block, np.float32), own.local
-            local = field.from_profile(columns, heights)
+            columns, heights = np.arange(block.start, block.stop), grid.heights(block, np.float32)
+            horizontal, rising = change(columns, heights, low)
+            kept[:2, block], kept[2, block, :low] = (horizontal.real, horizontal.imag), rising
+
+        for_each(progress.blocks(grid.lattice.size), fill, progress)
+        return lambda columns: of_columns(kept, columns)
+
+    def point_change(self, field: WindField, winds: ThreeWinds) -> PointChange:
+        """Return all the effects as a change to `field` at any heights."""
+        differ, plain = winds.differ, replace(field, changes=())
+
+        def at(columns: np.ndarray, heights: np.ndarray, low: int) -> tuple[np.ndarray, np.ndarray]:
+            own = winds.of_columns(columns)
+            local, steering = field.from_profile(columns, heights), own.local
             if field.changes:  # an edited first guess may blow another way than its reference
                 u, v, _ = field.in_columns(columns, heights)
                 local = u + 1j * v
@@ -141,11 +151,8 @@ class TerrainEffects:
                 )
             else:
                 near = effect(local[:, :low], steering)
-            change[:, low:] += self._relief.upland[block, None] * (local + change)[:, low:]
+            change[:, low:] += self._relief.upland[columns, None] * (local + change)[:, low:]
             change[:, :low] += near
-            kept[:2, block] = change.real, change.imag
-            slopes = in_precision_of(self._slopes[block, None], near)
-            kept[2, block, :low] = (near * slopes.conj()).real
+            return change, (near * in_precision_of(self._slopes[columns, None], near).conj()).real
 
-        for_each(progress.blocks(grid.lattice.size), fill, progress)
-        return lambda columns: of_columns(kept, columns)
+        return at

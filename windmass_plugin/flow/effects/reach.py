@@ -35,7 +35,7 @@ class ThreeWinds(NamedTuple):
     def differ(self) -> bool:
         return bool((self.local != self.aloft).any() or (self.local != self.regional).any())
 
-    def of_columns(self, columns: slice) -> ThreeWinds:
+    def of_columns(self, columns: np.ndarray) -> ThreeWinds:
         return ThreeWinds(*(each[columns] for each in self))
 
     def fading(

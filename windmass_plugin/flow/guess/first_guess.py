@@ -39,6 +39,14 @@ class ColumnWinds(NamedTuple):
     highest: np.ndarray
     regional: complex | None = None  # as `Interpolation.regional` gives it
 
+    def for_effects(self, local: np.ndarray) -> ThreeWinds:
+        """Return the winds that the terrain effects need, with these near the ground."""
+        if self.regional is None:
+            return ThreeWinds(local, local, local, self.highest)
+        return ThreeWinds(
+            local, self.aloft, np.broadcast_to(self.regional, local.shape), self.highest
+        )
+
 
 class FirstGuess:
     """The builder of a site's first guess, for any winds at its sensors.
@@ -167,9 +175,8 @@ class FirstGuess:
     def extended_upward(self, winds: ColumnWinds, progress: Progress) -> WindField:
         """Return the 3-D field for the winds of all columns, with smoothing, edits and effects."""
         settings = self.settings
-        table, aloft, highest, regional = winds
         table = five_point(
-            table, self.grid.lattice, self.network, settings.horizontal_smoothing, progress
+            winds.table, self.grid.lattice, self.network, settings.horizontal_smoothing, progress
         )
         field = WindField(self.grid, self.profile, table[:, 0], self.network.knots, table[:, 1:])
         if settings.vertical_smoothing:
@@ -181,11 +188,24 @@ class FirstGuess:
         if self._edits:
             field = field.changed_by(self._edits)
         if self.effects:
-            three = ThreeWinds(field.reference, field.reference, field.reference, highest)
-            if regional is not None:
-                three = three._replace(aloft=aloft, regional=np.broadcast_to(regional, aloft.shape))
+            three = winds.for_effects(field.reference)
             field = field.changed_by(self.effects.nodal_change(field, three, progress))
         return field
+
+    def unadjusted(
+        self, winds: np.ndarray, progress: Progress, gridded: np.ndarray | None = None
+    ) -> WindField:
+        """Return `build`'s field, unsmoothed, to be read at a few heights and never adjusted.
+
+        Its effects are worked out only where it is read, which is many times quicker.
+        """
+        interpolated = self.interpolate(winds, np.arange(self.grid.lattice.size), progress, gridded)
+        table = interpolated.table
+        field = WindField(self.grid, self.profile, table[:, 0], self.network.knots, table[:, 1:])
+        if self.effects is None:
+            return field
+        three = interpolated.for_effects(field.reference)
+        return replace(field, point_change=self.effects.point_change(field, three))
 
     def uniform(self, wind: complex, progress: Progress) -> WindField:
         """Return the field of one reference wind everywhere, with all that is linear in it."""

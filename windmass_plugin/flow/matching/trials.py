@@ -23,5 +23,5 @@ class CountedSolves:
         part = self._progress.part(1 - 0.8**self.solves, 1 - 0.8 ** (self.solves + 1))
         solved = self._model.solve(request, part, start, tolerance)
         self.solves += 1
-        self.iterations += solved.adjustment.convergence.iterations
+        self.iterations += solved.convergence.iterations
         return solved

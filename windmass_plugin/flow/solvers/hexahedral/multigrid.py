@@ -36,12 +36,6 @@ class Multigrid:
         self._coarsest = _Direct(terms, colours)
         self.finest = self._levels[0][0].operator
 
-    def two_cycles(self, rhs: np.ndarray, progress: Progress) -> np.ndarray:
-        """Return the solution after a half cycle and a full one, which is linear in `rhs`."""
-        rhs = rhs.astype(self.finest.dtype, copy=False)
-        x = self.half_cycle(rhs, progress)
-        return x + self.cycle(rhs - self.finest.apply(x, progress), progress)
-
     def half_cycle(self, rhs: np.ndarray, progress: Progress) -> np.ndarray:
         """Return a cycle's result without the first fine sweep, which iteration one can spare."""
         (smoother, transfer), x = self._levels[0], np.zeros_like(rhs)

@@ -16,7 +16,7 @@ from ...field import WindField
 from .. import conjugate_gradients
 from ..conjugate_gradients import LinearMap
 from ..domain import ROUND_OFF
-from ..interface import QUICK, TOLERANCE, Convergence, SolverMesh, WarmStart
+from ..interface import TOLERANCE, Convergence, SolverMesh, WarmStart
 from .coarsening import Axis
 from .elements import Elements, Term
 from .gradient import HexahedralAdjustment
@@ -88,12 +88,7 @@ class HexahedralSolver:
             )
             left = rhs - self._stiffness.apply(unknowns, progress)
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
-        if tolerance == QUICK:
-            unknowns = unknowns + self._multigrid.two_cycles(left, progress)
-            iterations = 2
-            after = math.nan
-        else:
-            iterations, after = self._improve(unknowns, rhs, left, target, progress)
+        iterations, after = self._improve(unknowns, rhs, left, target, progress)
         multiplier = np.zeros(self._grid.shape[::-1])
         multiplier[: self._nodes] = self._colours.merged(unknowns).reshape(self._nodes, -1)
         progress.advance(1)
