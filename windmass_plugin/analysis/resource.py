@@ -131,7 +131,7 @@ def _sum_steps(
     cells, point_count = len(levels) * len(pixels.indices), len(points.altitudes) if points else 0
 
     def probe(field: WindField) -> np.ndarray:
-        mapped = pixels.winds(field, levels, progress.part(0, 0)).reshape(3, -1)
+        mapped = pixels.winds(field, levels, progress.part(0, 0), np.float32).reshape(3, -1)
         return np.hstack([mapped, points.winds(field, progress)]) if points else mapped
 
     places, heights = pixels.at_levels(levels)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -13,8 +14,16 @@ from ..core.progress import Progress
 from .field import WindField
 from .guess.eddies import Eddies
 from .guess.first_guess import FirstGuess
-from .solvers.interface import TOLERANCE, Adjustment, Convergence, Solver, WarmStart
+from .solvers.interface import QUICK, TOLERANCE, Adjustment, Convergence, Solver, WarmStart
 from .solvers.selection import log_grid, set_up_solver
+
+
+class Effort(Enum):
+    """How far a first guess is adjusted. The result is linear in it for each of these."""
+
+    FULL = auto()
+    ONE_CYCLE = auto()  # of the hexahedral solver, which gives most of the adjustment
+    NONE = auto()  # for a request with `winds`
 
 
 class SolveRequest(NamedTuple):
@@ -27,8 +36,12 @@ class SolveRequest(NamedTuple):
     winds: np.ndarray | None = None  # for each sensor; NaN where it does not report
     correction_strengths: np.ndarray | None = None  # for each sensor inside the grid
     uniform: complex = 0
-    is_unadjusted: bool = False  # with `winds`: only their first guess is wanted
+    effort: Effort = Effort.FULL
     gridded: np.ndarray | None = None  # with `winds`: (heights, nodes), if not the site's own
+
+    def tolerance(self, if_full: float) -> float:
+        """Return the tolerance that gives the request its effort."""
+        return QUICK if self.effort is Effort.ONE_CYCLE else if_full
 
 
 class Solution(NamedTuple):
@@ -36,7 +49,7 @@ class Solution(NamedTuple):
 
     request: SolveRequest
     guess: WindField
-    adjustment: Adjustment | None  # None for a request that `is_unadjusted`
+    adjustment: Adjustment | None  # None for a request of no effort
     at_sensors: np.ndarray  # (sensors,) adjusted u + iv
 
     @property
@@ -97,10 +110,12 @@ class FlowModel:
     ) -> Solution:
         """Build and adjust the request's first guess. See `RequestSolver.solve`."""
         guess = self.guess(request, progress)
-        if request.is_unadjusted:
+        if request.effort is Effort.NONE:
             return self.sampled(request, guess, None)
         return self.sampled(
-            request, guess, self.solver.adjust(guess, progress, warm_start(start), tolerance)
+            request,
+            guess,
+            self.solver.adjust(guess, progress, warm_start(start), request.tolerance(tolerance)),
         )
 
     def sampled(
@@ -114,7 +129,8 @@ class FlowModel:
 
     def guess(self, request: SolveRequest, progress: Progress) -> WindField:
         """Return the request's first guess. That of the latest `winds` is cached."""
-        winds, strengths, uniform, is_unadjusted, gridded = request
+        winds, strengths, uniform, effort, gridded = request
+        is_unadjusted = effort is Effort.NONE
         if winds is None:
             return (
                 self.first_guess.uniform(uniform, progress)

@@ -1,91 +1,114 @@
 """The fields whose weighted sums give every time step.
 
 With the terrain effects, most of a step's detail lies in its first guess, and the adjustment adds
-little to that. So a few steps are solved, and many more give only their first guess, which fills
-in what the solved ones lack.
+little to that. So only a few steps are solved in full. More get one cycle of the solver, and give
+what the first ones lack. Many more give only their first guess, for the little that is then left.
 """
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import Callable
 
 import numpy as np
 
 from ...core.blas import product
+from ...core.choices import Method
 from ...core.progress import Progress
-from ...flow.model import RequestSolver, Solution, SolveRequest
-from .snapshots import SnapshotSelector, is_fitted
+from ...core.settings import Settings
+from ...flow.model import Effort, RequestSolver, Solution, SolveRequest
+from .snapshots import Fit, SnapshotSelector
 
 # Reduces a solution to the values that will be needed, which saves memory.
 Extract = Callable[[Solution], np.ndarray]
 
 # The solver's tolerance. Its error in the wind is then far below that of the weighted sums.
-BASIS_TOLERANCE = 3e-3
-# The solved steps alone may miss this many times as much as all together.
-_UNADJUSTED_SHARE = 3.0
+BASIS_TOLERANCE = 6e-3
+# The steps of greater effort may miss this many times as much, before those of less fill in.
+_LEEWAY = {Effort.ONE_CYCLE: 4.0, Effort.NONE: 3.0}
+
+
+class _Tier:
+    """The picked steps that are made with one effort. They include those of any greater effort."""
+
+    def __init__(self, effort: Effort, leeway: float) -> None:
+        self.effort, self.leeway = effort, leeway
+        self.selector = SnapshotSelector()
+        self.fields: list[int] = []
+        # Picks of a greater effort that are not made here yet. Few records need every tier.
+        self.waiting: list[tuple[np.ndarray, SolveRequest]] = []
 
 
 class Basis:
     """The fields in the order of their making: those from `add`, and those of picked steps."""
 
     def __init__(self, model: RequestSolver, keep: Extract) -> None:
-        self._model, self._keep, settings = model, keep, model.first_guess.settings
-        is_smoothed = (
-            settings.horizontal_smoothing
-            or settings.vertical_smoothing
-            or settings.w_from_continuity
-        )
-        self._fills_in = settings.has_effects and not is_smoothed
+        self._model, self._keep = model, keep
+        self._tiers = _tiers(model.first_guess.settings)
         self.fields: list[np.ndarray] = []
         self.at_sensors: list[np.ndarray] = []
         self.solves = 0
-        self._solved, self._guessed = SnapshotSelector(), SnapshotSelector()
-        self._solved_fields: list[int] = []
-        self._guessed_fields: list[int] = []
-        # The solved steps that have not given their first guess yet, which is seldom needed.
-        self._waiting: list[tuple[np.ndarray, SolveRequest]] = []
 
-    def add(self, request: SolveRequest, progress: Progress) -> int:
-        """Make the field of `request`, store what is needed of it, and return its index."""
-        solved = self._model.solve(request, progress, (), BASIS_TOLERANCE)
-        self.fields.append(self._keep(solved))
-        self.at_sensors.append(solved.at_sensors)
-        self.solves += not request.is_unadjusted
-        return len(self.fields) - 1
+    def add(self, requests: Sequence[SolveRequest], progress: Progress) -> range:
+        """Make the requests' fields, store what is needed of them, and return their indices."""
+        for index, request in enumerate(requests):
+            part = progress.part(index / len(requests), (index + 1) / len(requests))
+            solved = self._model.solve(request, part, (), BASIS_TOLERANCE)
+            self.fields.append(self._keep(solved))
+            self.at_sensors.append(solved.at_sensors)
+            self.solves += request.effort is Effort.FULL
+        return range(len(self.fields) - len(requests), len(self.fields))
 
     def weights(
-        self,
-        rows: np.ndarray,
-        request_of: Callable[[int], SolveRequest],
-        tolerance: float,
-        progress: Progress,
+        self, fit: Fit, request_of: Callable[[int], SolveRequest], progress: Progress
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Grow until the steps' sampled first guesses, `rows`, are fitted to the `tolerance`.
+        """Grow until the `fit` to the steps' sampled first guesses is met.
 
-        Return the (rows, fields) weights, 0 for the fields from `add`, and each row's misfit.
+        Return the (steps, fields) weights, 0 for the fields from `add`, and the relative misfits.
         """
-        loose = tolerance * (_UNADJUSTED_SHARE if self._fills_in else 1)
-        picks = self._solved.cover(rows, loose, progress)
-        for index, pick in enumerate(picks):
-            part = progress.part(0.6 * index / len(picks), 0.6 * (index + 1) / len(picks))
-            self._solved_fields.append(self.add(request_of(pick), part))
-            self._waiting.append((rows[pick].copy(), request_of(pick)))
-        solved, misfits = self._solved.weights(rows)
-        guessed = np.zeros((len(rows), len(self._guessed_fields)))
-        if self._fills_in and not is_fitted(rows, misfits, tolerance):
-            requests = [request for row, request in self._waiting if self._guessed.append(row)]
-            self._waiting.clear()
-            requests += map(request_of, self._guessed.cover(rows, tolerance, progress))
-            for index, request in enumerate(requests):
-                progress.advance(0.6 + 0.4 * index / len(requests))
-                self._guessed_fields.append(
-                    self.add(request._replace(is_unadjusted=True), progress.part(0, 0))
-                )
-            guessed, misfits = self._guessed.weights(rows)
-            # What the solved steps give already must not be given twice.
-            guessed -= product(solved, self._guessed.weights(self._solved.picked)[0])
+        fits: list[np.ndarray] = []
+        for rank, tier in enumerate(self._tiers):
+            picks = [(row, request) for row, request in tier.waiting if tier.selector.append(row)]
+            tier.waiting.clear()
+            chosen, fitted, left = tier.selector.cover(fit, tier.leeway, progress)
+            picks += [(fit.rows[step].copy(), request_of(step)) for step in chosen]
+            requests = [request._replace(effort=tier.effort) for _, request in picks]
+            part = progress.part(rank / len(self._tiers), (rank + 1) / len(self._tiers))
+            tier.fields += self.add(requests, part)
+            for following in self._tiers[rank + 1 : rank + 2]:
+                following.waiting += picks
+            fits.append(fitted)
+            if fit.is_met(left):
+                break
         if not self.fields:  # nothing but calms so far; an empty basis would have no shape
-            self.add(SolveRequest(), progress)
-        weights = np.zeros((len(rows), len(self.fields)))
-        weights[:, self._solved_fields], weights[:, self._guessed_fields] = solved, guessed
-        return weights, misfits
+            self.add([SolveRequest()], progress)
+        weights = np.zeros((len(left), len(self.fields)))
+        for tier, fitted in zip(self._tiers, fits):
+            weights[:, tier.fields] = fitted
+        for before, tier, fitted in zip(self._tiers, self._tiers[1:], fits[:-1]):
+            # What the tier before gives already must not be given twice.
+            weights[:, tier.fields] -= product(fitted, tier.selector.weights_of(before.selector))
+        return weights, np.sqrt(left / np.maximum(fit.scales, 1e-30))
+
+
+def is_cycled(settings: Settings) -> bool:
+    """Return whether one cycle may stand in for a solve. Without the effects, few are needed."""
+    return settings.has_effects and settings.solver is Method.HEXAHEDRAL
+
+
+def _tiers(settings: Settings) -> list[_Tier]:
+    efforts = [Effort.FULL]
+    if is_cycled(settings):
+        efforts.append(Effort.ONE_CYCLE)
+    smoothing = (
+        settings.horizontal_smoothing,
+        settings.vertical_smoothing,
+        settings.w_from_continuity,
+    )
+    if settings.has_effects and not any(smoothing):
+        efforts.append(Effort.NONE)
+    return [
+        _Tier(effort, math.prod(_LEEWAY[each] for each in efforts[rank + 1 :]))
+        for rank, effort in enumerate(efforts)
+    ]

@@ -3,7 +3,7 @@
 Windy steps hold most of the power, and so are likelier to be taken. The counts are then changed
 as little as possible, so that the sample has the month's sums of some telling quantities. That is
 the regression estimator of survey sampling (Deville and Särndal 1992). The sample is checked at
-places that had no say in it, and doubled until it passes.
+places that had no say in it, and enlarged until it passes.
 """
 
 from __future__ import annotations
@@ -15,10 +15,10 @@ from ...core.blas import product
 from ...core.progress import Progress
 from ...core.wind import nearest_direction
 
-# The first sample has this many times the fourth root of the steps: 200 of a month's hours.
-_FIRST_SAMPLE = 38
+# A smaller sample would need a closer fit of each step, which costs more than it saves.
+_FIRST_SAMPLE = 300
 # Every third place is kept for the check, where the mean cube's RMS error may be this share.
-_CHECKED_EVERY, _MOST_ERROR = 3, 2e-3
+_CHECKED_EVERY, _MOST_ERROR = 3, 4e-3
 # Light winds are taken as often as those with this share of the mean square speed.
 _LEAST_SIZE = 0.35
 # The sums are met to about this share.
@@ -42,7 +42,7 @@ def condensed(
     cubes = speeds[:, is_checked].astype(float) ** 3
     controls = _controls(np.hstack([speeds[:, ~is_checked], measured.astype(speeds.dtype)]), winds)
     sizes = np.einsum("sp,sp->s", speeds, speeds).astype(float) + 1e-12
-    sums, count = controls.sum(axis=0, dtype=float), int(_FIRST_SAMPLE * steps**0.25)
+    sums, count = controls.sum(axis=0, dtype=float), _FIRST_SAMPLE
     while count < 0.8 * steps:
         progress.check()
         chances = _chances(sizes / sizes.mean() + _LEAST_SIZE, count)
@@ -53,7 +53,7 @@ def condensed(
         errors = np.einsum("s,sp->p", counts - 1, cubes) / (cubes.sum(axis=0) + 1e-30)
         if np.mean(errors**2) <= _MOST_ERROR**2:
             return counts
-        count *= 2
+        count = int(1.5 * count)
     return np.ones(steps)
 
 

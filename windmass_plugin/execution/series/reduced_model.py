@@ -18,11 +18,12 @@ from ...core.progress import Progress
 from ...flow.matching.exposure import Exposure, find_exposure
 from ...flow.matching.match import is_matched
 from ...flow.matching.trials import CountedSolves
-from ...flow.model import RequestSolver, SolveRequest
+from ...flow.model import Effort, RequestSolver, SolveRequest
 from ...flow.profiles.hourly import AirPoints, HourlyAir
 from ...reading.stations.network import Network
-from .basis import Basis, Extract
+from .basis import Basis, Extract, is_cycled
 from .reporting import ReportingSensors
+from .snapshots import Fit
 
 _SAMPLE_COLUMNS, _NEAR_EACH_MAST = 1500, 16
 # The hills feel the wind up to about their own width above them.
@@ -34,7 +35,7 @@ class StepFields(NamedTuple):
 
     weights: np.ndarray  # (steps, fields)
     fields: list[np.ndarray]  # each is u, v and w as (3, places)
-    misfits: np.ndarray  # (steps,) errors of the fit to the sampled first guess
+    misfits: np.ndarray  # (steps,) relative errors of the fit to the sampled first guess
     # (3, steps, sensors) u + iv: matched, before that, and as they would be over flat ground
     at_sensors: np.ndarray | None = None
     air: HourlyAir | None = None  # of these steps; the sums themselves are neutral winds
@@ -84,10 +85,11 @@ class ReducedModel:
         if is_matched(first_guess):
             trials = CountedSolves(model, progress.part(0, 0.1))
             self.exposure = find_exposure(first_guess, trials)[0]
+            # The eddies are nearly mass-consistent as they are.
+            effort = Effort.ONE_CYCLE if is_cycled(first_guess.settings) else Effort.FULL
             units = np.eye(2 * network.inside.sum())
-            for index, strengths in enumerate(as_complex(units)):
-                part = progress.part(index / len(units), (index + 1) / len(units))
-                self._basis.add(SolveRequest(correction_strengths=strengths), part)
+            requests = [SolveRequest(None, each, effort=effort) for each in as_complex(units)]
+            self._basis.add(requests, progress)
         self._eddy_count = self.size
 
     @property
@@ -132,7 +134,12 @@ class ReducedModel:
         return SampledSteps(sampled, flat, groups)
 
     def solve(
-        self, winds: np.ndarray, gridded: np.ndarray | None, tolerance: float, progress: Progress
+        self,
+        winds: np.ndarray,
+        gridded: np.ndarray | None,
+        counts: np.ndarray,
+        tolerance: float,
+        progress: Progress,
     ) -> StepFields:
         """Return the steps' fields, growing the basis until it fits to the relative `tolerance`."""
         sampled, flat, groups = self.first_guesses(winds, gridded, self.sample, progress)
@@ -144,7 +151,7 @@ class ReducedModel:
             )
 
         rows = sampled.reshape(len(winds), -1).view(np.float32).astype(float)
-        weights, misfits = self._basis.weights(rows, request_of, tolerance, progress)
+        weights, misfits = self._basis.weights(Fit(rows, counts, tolerance), request_of, progress)
         at_sensors = np.array(self._basis.at_sensors)
         uncorrected = as_complex(product(weights, as_pairs(at_sensors)))
         if self.exposure is not None:
@@ -179,6 +186,4 @@ def sample_nodes(
     spread = rng.choice(lattice.size, min(_SAMPLE_COLUMNS, lattice.size), False, odds)
     columns = np.concatenate([spread, near[0][:, 0]])
     pools = levels, np.union1d(levels, network.heights), _ALOFT_M
-    return columns, np.column_stack([rng.choice(pool, len(columns)) for pool in pools]).astype(
-        np.float32
-    )
+    return columns, np.array([rng.choice(pool, len(columns)) for pool in pools], np.float32).T

@@ -39,7 +39,7 @@ _TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2.5e-4, 0.006
 # A record with more steps than this is condensed, since summing them would take most of the time.
 _LONG_RECORD = 3000
 # A month is condensed by its first guesses at so many places: as many as these values allow.
-_CONTROL_PLACES, _CONTROL_VALUES, _MOST_CONTROL_SENSORS = (90, 300), 1_000_000, 100
+_CONTROL_PLACES, _CONTROL_VALUES, _MOST_CONTROL_SENSORS = (90, 450), 1_000_000, 100
 
 
 class StepGroup(NamedTuple):
@@ -152,7 +152,7 @@ class SeriesModel:
         self.sensor_means.warn_of_shelter(progress)
         progress.log(
             f"The {total:,} steps are weighted sums of {fields} fields, "
-            f"of which {solves} were solved."
+            f"of which {solves} were solved in full."
             + f" For the means, {taken:,} of the steps stand in for all."
             * bool(taken < total)
         )
@@ -177,7 +177,7 @@ class SeriesModel:
         for block in progress.blocks(len(steps), _CHUNK_STEPS):
             part = progress.part(block.start / len(steps), block.stop / len(steps))
             winds, gridded, air = self._neutral.of(steps[block])
-            solved = model.solve(winds, gridded, tolerance, part)
+            solved = model.solve(winds, gridded, counts[block], tolerance, part)
             factors = air.factors(self.site.sensor_points).T if air else 1.0
             modelled = cast(np.ndarray, solved.at_sensors) * factors
             self.sensor_means.add(winds * factors, modelled, counts[block])

@@ -14,13 +14,29 @@ _OUTLIER = 4.0
 _LEAST_NOVELTY = 1e-4
 
 
-def is_fitted(rows: np.ndarray, misfits: np.ndarray, tolerance: float) -> bool:
-    """Return whether the norms of the rows' misfits meet the tolerance of `cover`."""
-    sizes = _squares(rows)
-    return not (
-        _is_too_much(sizes, misfits**2, tolerance)
-        or (misfits**2 > _allowed(sizes, tolerance)).any()
-    )
+class Fit:
+    """Some rows, and how closely they must be fitted.
+
+    Each row counts `counts` times. Those with a large norm count more, since an error in a strong
+    wind is far larger in its power.
+    """
+
+    def __init__(self, rows: np.ndarray, counts: np.ndarray | float, tolerance: float) -> None:
+        """`tolerance` is the relative RMS misfit."""
+        self.rows, self.sizes, self._tolerance = rows, _squares(rows), tolerance
+        self.importance = counts * self.sizes
+        # A light wind's misfit is measured against the typical wind.
+        self.scales = np.maximum(self.sizes, self.sizes.mean())
+
+    def is_too_loose(self, left: np.ndarray, leeway: float = 1.0) -> bool:
+        """Return whether these squared misfits are too large on the whole."""
+        allowed = (leeway * self._tolerance) ** 2 * self.sizes
+        return bool((self.importance * (left - allowed)).sum() > 0)
+
+    def is_met(self, left: np.ndarray, leeway: float = 1.0) -> bool:
+        """Return whether these squared misfits are small enough, on the whole and each alone."""
+        allowed = (_OUTLIER * leeway * self._tolerance) ** 2 * self.scales
+        return not (self.is_too_loose(left, leeway) or (left > allowed).any())
 
 
 class SnapshotSelector:
@@ -33,50 +49,53 @@ class SnapshotSelector:
         self._room = self._axes = np.zeros((0, 0))
         self._lower = np.zeros((0, 0))
 
-    @property
-    def picked(self) -> np.ndarray:
-        """The picked rows."""
-        return product(self._lower, self._axes)
+    def cover(
+        self, fit: Fit, leeway: float, progress: Progress
+    ) -> tuple[list[int], np.ndarray, np.ndarray]:
+        """Pick rows until the fit is met, with `leeway` times its tolerance.
 
-    def cover(self, rows: np.ndarray, tolerance: float, progress: Progress) -> list[int]:
-        """Pick rows until the relative RMS misfit is under `tolerance`; return their indices.
-
-        Rows with a large norm count more, since an error in a strong wind is far larger in its
-        power.
+        Return their indices, the (rows, all picks) weights, and each row's squared misfit.
         """
-        sizes, along = _squares(rows), self._along(rows)
-        allowed = _allowed(sizes, tolerance)
-        least = _LEAST_NOVELTY**2 * np.maximum(sizes, sizes.mean())
-        gram, left = None, sizes - _squares(along)
+        along = product(fit.rows, self._axes.T)
+        picks = self._picks(fit, leeway, along, progress)
+        along = np.hstack([along, product(fit.rows, self._axes[along.shape[1] :].T)])
+        return picks, self._weights(along), np.maximum(fit.sizes - _squares(along), 0)
+
+    def weights_of(self, other: SnapshotSelector) -> np.ndarray:
+        """Return the (its picks, our picks) weights that best give another selector's rows."""
+        return self._weights(product(other._lower, product(other._axes, self._axes.T)))
+
+    def _picks(self, fit: Fit, leeway: float, along: np.ndarray, progress: Progress) -> list[int]:
+        gram, left = None, fit.sizes - _squares(along)
         picks: list[int] = []
-        while True:
+        while (novel := left > _LEAST_NOVELTY**2 * fit.scales).any() and not fit.is_met(
+            left, leeway
+        ):
             progress.check()
-            novel, too_much = left > least, _is_too_much(sizes, left, tolerance)
-            if not novel.any() or not (too_much or (left > allowed).any()):
-                return picks
             if gram is None:
-                gram = product(rows, rows.T) - product(along, along.T)
+                gram = product(fit.rows, fit.rows.T) - product(along, along.T)
             # The row that explains most of what is left of all; then the outliers.
-            gains = np.einsum("ab,ab,b->a", gram, gram, sizes) / np.where(novel, left, np.inf)
-            pick = int(np.argmax(gains if too_much else left / allowed))
+            gains = left / fit.scales
+            if fit.is_too_loose(left, leeway):
+                explained = np.einsum("ab,ab,b->a", gram, gram, fit.importance)
+                gains = explained / np.where(novel, left, np.inf)
+            pick = int(np.argmax(gains))
             gram -= np.outer(gram[pick], gram[pick] / gram[pick, pick])
             left = gram.diagonal().copy()
-            picks += [pick] * self.append(rows[pick])
+            picks += [pick] * self.append(fit.rows[pick])
+        return picks
 
-    def weights(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the (rows, picks) weights that fit best, and the norm of each row's misfit."""
-        along = self._along(rows)
-        left = _squares(rows) - _squares(along)
-        if along.size:
-            along = solve_triangular(self._lower, along.T, lower=True, trans="T").T
-        return along, np.sqrt(np.maximum(left, 0))
+    def _weights(self, along: np.ndarray) -> np.ndarray:
+        return (
+            solve_triangular(self._lower, along.T, lower=True, trans="T").T if along.size else along
+        )
 
     def append(self, row: np.ndarray) -> bool:
         """Pick a row, unless the picked ones give it already. Return whether it was picked."""
         count, rest = len(self._axes), row[None]
         along = np.zeros(count)
         for _ in range(2 if count else 0):  # once loses orthogonality
-            part = self._along(rest)
+            part = product(rest, self._axes.T)
             rest, along = rest - product(part, self._axes), along + part[0]
         length = np.linalg.norm(rest)
         if not length > _LEAST_NOVELTY / 2 * np.linalg.norm(row):
@@ -88,17 +107,6 @@ class SnapshotSelector:
         self._lower = np.vstack([np.pad(self._lower, ((0, 0), (0, 1))), np.append(along, length)])
         return True
 
-    def _along(self, rows: np.ndarray) -> np.ndarray:
-        return product(rows, self._axes.T)
-
 
 def _squares(rows: np.ndarray) -> np.ndarray:
     return np.einsum("rk,rk->r", rows, rows)
-
-
-def _allowed(sizes: np.ndarray, tolerance: float) -> np.ndarray:
-    return (_OUTLIER * tolerance) ** 2 * np.maximum(sizes, sizes.mean())
-
-
-def _is_too_much(sizes: np.ndarray, left: np.ndarray, tolerance: float) -> bool:
-    return bool((left * sizes).sum() > tolerance**2 * (sizes**2).sum())

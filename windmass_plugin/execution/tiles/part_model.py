@@ -7,7 +7,7 @@ import numpy as np
 from ...core.choices import Stability
 from ...core.progress import Progress
 from ...flow.guess.first_guess import FirstGuess
-from ...flow.model import FlowModel, Solution, SolveRequest
+from ...flow.model import Effort, FlowModel, Solution, SolveRequest
 from ...flow.solvers.hexahedral.solver import HexahedralSolver
 from ...flow.solvers.interface import TOLERANCE, WarmStart
 from ...flow.solvers.selection import alpha_of
@@ -40,8 +40,10 @@ class PartModel:
         if self._model.first_guess.settings.stability is not stability:
             self._model = FlowModel(self._model.first_guess.in_stability(stability), self._solver)
         guess = self._model.guess(request, progress)
-        if request.is_unadjusted:
+        if request.effort is Effort.NONE:
             return self._model.sampled(request, guess, None)
         given = None if rim is None else coons_patch(rim, guess.grid)
-        adjustment = self._solver.adjust(guess, progress, start, tolerance, given)
+        adjustment = self._solver.adjust(
+            guess, progress, start, request.tolerance(tolerance), given
+        )
         return self._model.sampled(request, guess, adjustment)

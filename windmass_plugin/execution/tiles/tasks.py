@@ -119,8 +119,8 @@ class RecordTask:
             fields = []
             for request, rim in zip(requests, rims):
                 field = model.solve(stability, request, rim, progress, (), BASIS_TOLERANCE).field
-                winds = pixels.winds(field, settings.levels, progress)
-                fields.append(winds.reshape(3, -1).astype(np.float32))
+                winds = pixels.winds(field, settings.levels, progress, np.float32)
+                fields.append(winds.reshape(3, -1))
             for month, share, counts, weights, air in months_steps:
                 steps = StepFields(
                     weights, fields[: weights.shape[1]], np.zeros(0), None, air, points

@@ -83,7 +83,9 @@ class TerrainEffects:
             return lambda winds, _: (a + upland) * winds + b * winds.conj()
 
         def change(winds: np.ndarray, references: np.ndarray) -> np.ndarray:
-            gain = b * in_precision_of(np.exp(-2j * np.angle(references)), heights)[..., None]
+            references = in_precision_of(references, heights)
+            angles = -2 * np.angle(references)[..., None]
+            gain = b * (np.cos(angles) + 1j * np.sin(angles))
             along = a + gain.real
             # What a mast measures across the reference wind gets the linear theory alone.
             veered = b * winds.conj() - gain * winds

@@ -65,7 +65,8 @@ class Shelter:
             before, first = table[-1].copy(), table[0].copy()
             for own, after in zip(table, [*table[1:], first]):
                 before, own[:] = own.copy(), (2 * own + before + after) / 4
-        self._excess, self._depth = tables
+        # As one complex table, the two are looked up at the cost of one.
+        self._horizons = tables[0] + 1j * tables[1]
 
     def __call__(
         self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray
@@ -75,8 +76,10 @@ class Shelter:
         Both are (..., columns, k), for (..., columns) u + iv. In a wake the hills' speed-up no
         longer counts, since the flow has left the ground.
         """
-        behind, depth = self._horizon(winds, columns, heights)
-        ahead = self._horizon(-winds, columns, heights)[0]
+        first, _, share = between_directions(winds, DIRECTIONS)
+        share = in_precision_of(share, heights)
+        behind, depth = self._horizon(first, share, columns, heights)
+        ahead = self._horizon(first + DIRECTIONS // 2, share, columns, heights)[0]
         wake = np.tanh(behind / _WIDTH)
         here, top = (
             np.log(np.maximum(z / self._roughness, np.e)) for z in (heights, heights + depth)
@@ -85,16 +88,14 @@ class Shelter:
         return 1 - wake, np.exp(self._blocking * ahead * (wake - 1)) * (1 - wake * (1 - left))
 
     def _horizon(
-        self, winds: np.ndarray, columns: np.ndarray, heights: np.ndarray
+        self, direction: np.ndarray, share: np.ndarray, columns: np.ndarray, heights: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the upwind horizon's slope beyond the onset, and its (..., columns, 1) height."""
-        first, second, share = between_directions(winds, DIRECTIONS)
-        excess, depth = (
-            in_precision_of(
-                table[first, columns] * (1 - share) + table[second, columns] * share, heights
-            )[..., None]
-            for table in (self._excess, self._depth)
-        )
+        width = self._horizons.shape[1]
+        places = direction * width + columns
+        first, second = (self._horizons.take(places + step, mode="wrap") for step in (0, width))
+        both = (first + (second - first) * share)[..., None]
+        excess, depth = both.real, both.imag
         return np.maximum(excess - _SINKING * excess / np.maximum(depth, 1e-9) * heights, 0), depth
 
 

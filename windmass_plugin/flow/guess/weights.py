@@ -85,8 +85,9 @@ class Weights:
         return _normalised(self._by_distance(squares)).mean(axis=0)
 
     def _squared_distances(self, places: np.ndarray) -> np.ndarray:
-        offsets = places[:, None] - self.places
-        return np.maximum(offsets.real**2 + offsets.imag**2, _LEAST_DISTANCE_M**2)
+        # Stored mast by mast, which makes numpy's inner loops long.
+        east, north = (part(places) - part(self.places)[:, None] for part in (np.real, np.imag))
+        return np.maximum(east**2 + north**2, _LEAST_DISTANCE_M**2).T
 
     def _by_distance(self, squares: np.ndarray) -> np.ndarray:
         weights = (squares + self.representativeness_m**2) ** (-self._exponent / 2)

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
+from ...core.algebra import sparse_rows
 from ...core.choices import North
 from ...core.geometry.lattice import Lattice
 from ...core.parallel import for_each
@@ -40,25 +43,34 @@ class Pixels:
         return cls(grid.lattice, layout.shape, indices, places, rotations, ground)
 
     def winds(
-        self, field: WindField, levels: Sequence[float] | np.ndarray, progress: Progress
+        self,
+        field: WindField,
+        levels: Sequence[float] | np.ndarray,
+        progress: Progress,
+        dtype: type = np.float64,
     ) -> np.ndarray:
         """Return u, v and w as (3, levels, pixels), relative to the chosen north."""
-        in_columns = np.empty((3, self.lattice.size, len(levels)))
-        winds = np.empty((3, len(levels), len(self.indices)))
+        in_columns = np.empty((3, len(levels), self.lattice.size), dtype)
+        winds = np.empty((3, len(levels), len(self.indices)), dtype)
 
         def at_levels(block: slice) -> None:
             columns = np.arange(block.start, block.stop)
-            in_columns[:, block] = field.in_columns(columns, np.tile(levels, (len(columns), 1)))
-
-        def at_pixels(block: slice) -> None:
-            corners, weights = self.lattice.corners(self.places[block])
-            wind = np.einsum("cpkl,pk->clp", in_columns[:, corners], weights)
-            winds[:, :, block] = rotated_from_frame(wind, self.rotations[block])
+            # Stored level by level, as `Grid.heights` are.
+            heights = np.tile(np.array(levels, dtype)[:, None], len(columns)).T
+            in_columns[:, :, block] = field.in_columns(columns, heights).swapaxes(1, 2)
 
         for_each(progress.blocks(self.lattice.size), at_levels, progress)
         progress.advance(0.7)
-        for_each(progress.blocks(len(self.indices)), at_pixels, progress)
+        for level in range(len(levels)):
+            progress.check()
+            wind = np.array([self._bilinear @ part for part in in_columns[:, level]])
+            winds[:, level] = rotated_from_frame(wind, self.rotations)
         return winds
+
+    @cached_property
+    def _bilinear(self) -> csr_matrix:
+        corners, weights = self.lattice.corners(self.places)
+        return sparse_rows(weights, corners, self.lattice.size)
 
     def at_levels(self, levels: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
         """Return the place and the height of each pixel at each level, level by level."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -12,6 +13,8 @@ from ..field import WindField
 
 # The share of the first guess's divergence that may remain. See docs/performance.md.
 TOLERANCE = 3e-4
+# This tolerance stops the hexahedral solver after one cycle, so its error is linear in the guess.
+QUICK = math.inf
 
 
 class Convergence(NamedTuple):

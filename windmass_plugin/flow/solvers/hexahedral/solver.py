@@ -16,7 +16,7 @@ from ...field import WindField
 from .. import conjugate_gradients
 from ..conjugate_gradients import LinearMap
 from ..domain import ROUND_OFF
-from ..interface import TOLERANCE, Convergence, SolverMesh, WarmStart
+from ..interface import QUICK, TOLERANCE, Convergence, SolverMesh, WarmStart
 from .coarsening import Axis
 from .elements import Elements, Term
 from .gradient import HexahedralAdjustment
@@ -88,7 +88,12 @@ class HexahedralSolver:
             )
             left = rhs - self._stiffness.apply(unknowns, progress)
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
-        iterations, after = self._improve(unknowns, rhs, left, target, progress)
+        if tolerance == QUICK:
+            left = left.astype(self._multigrid.finest.dtype, copy=False)
+            unknowns += self._multigrid.half_cycle(left, progress)
+            iterations, after = 1, math.nan
+        else:
+            iterations, after = self._improve(unknowns, rhs, left, target, progress)
         multiplier = np.zeros(self._grid.shape[::-1])
         multiplier[: self._nodes] = self._colours.merged(unknowns).reshape(self._nodes, -1)
         progress.advance(1)
