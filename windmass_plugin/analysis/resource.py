@@ -32,7 +32,8 @@ from .uncertainty.period import period_error
 
 MAX_SERIES_VALUES = 5_000_000
 MAX_ANIMATION_BYTES = 500_000_000
-_DOUBTFUL_ERROR = 0.1
+# A step is doubtful if it is off by this share of its wind, or of a light one.
+_DOUBTFUL_ERROR, _LIGHT_WIND_MS = 0.1, 3.0
 
 
 class RequestedOutputs(NamedTuple):
@@ -205,7 +206,7 @@ class _WorstStep:
             f"The step that they fit worst{when} differs "
             f"from a direct solve by {error:.3f} m/s RMS, in a wind of {size:.1f} m/s."
         )
-        if error > _DOUBTFUL_ERROR * max(size, 1):
+        if error > _DOUBTFUL_ERROR * max(size, _LIGHT_WIND_MS):
             progress.warn(f"{message} Do not trust single steps; try it without smoothing.")
         else:
             progress.log(message)

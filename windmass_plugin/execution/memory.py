@@ -22,7 +22,8 @@ _BYTES_PER_NODE = 85
 _BYTES_PER_LEVEL_CELL = 80
 _BYTES_PER_REGION_COLUMN = 150
 _CLIMATE_BYTES = 800
-_FIELDS_PER_SENSOR, _SPARE_FIELDS = 15, 60
+# A record's fields, for each sensor and beyond those. The terrain effects need more.
+_FIELDS = {False: (15, 60), True: (20, 200)}
 _SAFE_SHARE = 0.85
 _ASSUMED_BYTES = 8 * 2**30
 
@@ -83,9 +84,8 @@ class MemoryNeed(NamedTuple):
     @property
     def bytes_per_column(self) -> int:
         """The bytes for each column, including the maps and a record's basis and sums."""
-        fields = 2 * self.sensors + min(
-            self.steps, _FIELDS_PER_SENSOR * self.sensors + _SPARE_FIELDS
-        )
+        per_sensor, spare = _FIELDS[self.settings.has_effects]
+        fields = 2 * self.sensors + min(self.steps, per_sensor * self.sensors + spare)
         for_record = _CLIMATE_BYTES + 12 * fields if self.steps else 0
         return self.solver_bytes_per_column + len(self.settings.levels) * (
             _BYTES_PER_LEVEL_CELL + for_record
