@@ -28,6 +28,7 @@ from .snapshots import Fit
 _SAMPLE_COLUMNS, _NEAR_EACH_MAST = 1500, 16
 # The hills feel the wind up to about their own width above them.
 _ALOFT_M = (100.0, 300.0, 800.0)
+_GENTLE_SLOPE, _MOST_LEEWAY = 0.005, 2.2
 
 
 class StepFields(NamedTuple):
@@ -81,6 +82,7 @@ class ReducedModel:
         network = first_guess.network
         self._basis = Basis(model, keep)
         self.sample = sample_nodes(first_guess.grid, network, first_guess.settings.levels)
+        self._leeway = _steepness_of_sample(first_guess.grid, self.sample[0])
         self.exposure: Exposure | None = None
         if is_matched(first_guess):
             trials = CountedSolves(model, progress.part(0, 0.1))
@@ -151,7 +153,9 @@ class ReducedModel:
             )
 
         rows = sampled.reshape(len(winds), -1).view(np.float32).astype(float)
-        weights, misfits = self._basis.weights(Fit(rows, counts, tolerance), request_of, progress)
+        weights, misfits = self._basis.weights(
+            Fit(rows, counts, tolerance * self._leeway), request_of, progress
+        )
         at_sensors = np.array(self._basis.at_sensors)
         uncorrected = as_complex(product(weights, as_pairs(at_sensors)))
         if self.exposure is not None:
@@ -187,3 +191,12 @@ def sample_nodes(
     columns = np.concatenate([spread, near[0][:, 0]])
     pools = levels, np.union1d(levels, network.heights), _ALOFT_M
     return columns, np.array([rng.choice(pool, len(columns)) for pool in pools], np.float32).T
+
+
+def _steepness_of_sample(grid: Grid, columns: np.ndarray) -> float:
+    """Return about how many times larger the misfit is at the sampled columns than on the map.
+
+    Misfits arise on slopes, which the sample favours. Round a lone hill that matters much.
+    """
+    slopes = abs(grid.complex_slopes) + _GENTLE_SLOPE
+    return float(np.clip(np.sqrt(slopes[columns].mean() / slopes.mean()), 1, _MOST_LEEWAY))

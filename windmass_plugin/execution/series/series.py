@@ -35,9 +35,9 @@ Probe = Callable[[WindField], np.ndarray]
 # A month of hours.
 _CHUNK_STEPS = 744
 # The steps' errors are of either sign, so a mean of n steps allows √n times as much in each.
-_TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2.5e-4, 0.006
+_TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2e-4, 0.005
 # A record with more steps than this is condensed, since summing them would take most of the time.
-_LONG_RECORD = 3000
+_LONG_RECORD = 1500
 # A month is condensed by its first guesses at so many places: as many as these values allow.
 _CONTROL_PLACES, _CONTROL_VALUES, _MOST_CONTROL_SENSORS = (90, 450), 1_000_000, 100
 
