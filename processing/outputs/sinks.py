@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]+$)")
 _OTHER_EXTENSIONS = ("xlsx", "ods", "kml", "gml", "sqlite")
 _WITHOUT_GEOMETRY = (".csv", ".xlsx", ".ods")
+_EPOCH = QDateTime.fromSecsSinceEpoch(0, QTimeZone.utc()).toUTC()
 
 Row = tuple[Any, Sequence[object]]  # a QgsGeometry and its attributes
 
@@ -55,6 +56,9 @@ class Features(NamedTuple):
     geometry_type: object
     crs: QgsCoordinateReferenceSystem
     rows: Callable[[Progress], Iterable[Row]]
+    # A quicker way than `write_through_sink` to put these very rows into a file.
+    write: Callable[[str, Features, Call, Progress], None] | None = None
+    are_plain: bool = False  # no cell is NaN, or a number of numpy
 
 
 def field(name: str, kind: type) -> QgsField:
@@ -75,7 +79,7 @@ def point(place: complex) -> QgsGeometry:
 
 def utc(seconds: int) -> QDateTime:
     """Return the Qt time in UTC for seconds since 1970."""
-    return QDateTime.fromSecsSinceEpoch(seconds, QTimeZone.utc()).toUTC()
+    return _EPOCH.addSecs(seconds)
 
 
 class Destination:
@@ -183,7 +187,8 @@ class Results:
         for destination, convert in self._layers:
             features = convert(result)
             if destination.file:
-                _write_file(str(stage(destination.file)), features, self._call, progress)
+                write = features.write or write_through_sink
+                write(str(stage(destination.file)), features, self._call, progress)
                 self.paths[destination.name] = destination.file
             elif destination.in_memory:
                 self._through_sink(destination, features, progress)
@@ -204,18 +209,21 @@ class Results:
         _fill(sink, features, features.rows(progress))
 
 
-def _write_file(path: str, features: Features, call: Call, progress: Progress) -> None:
+def write_through_sink(path: str, features: Features, call: Call, progress: Progress) -> None:
+    """Write the features to a file, one by one."""
     if path.lower().endswith(_WITHOUT_GEOMETRY):
-        features = _with_coordinates(features, call)
+        features = with_coordinates(features, call)
     sink, _ = QgsProcessingUtils.createFeatureSink(path, call.context, *_layout(features))
     rows = features.rows(progress)
+    if path.lower().endswith(".csv"):
+        rows = ((geometry, list(map(as_text, cells))) for geometry, cells in rows)
     try:
-        _fill(sink, features, map(_as_text, rows) if path.lower().endswith(".csv") else rows)
+        _fill(sink, features, rows)
     finally:
         del sink
 
 
-def _with_coordinates(features: Features, call: Call) -> Features:
+def with_coordinates(features: Features, call: Call) -> Features:
     """Add the points' coordinates as fields, for a format that would drop them."""
     if QgsWkbTypes.geometryType(features.geometry_type) != QgsWkbTypes.GeometryType.PointGeometry:
         return features
@@ -254,12 +262,15 @@ def _layout(features: Features) -> tuple[QgsFields, object, QgsCoordinateReferen
 
 
 def _fill(sink: QgsFeatureSink, features: Features, rows: Iterable[Row]) -> None:
-    columns = _layout(features)[0]
+    feature, quickly = QgsFeature(_layout(features)[0]), QgsFeatureSink.Flag.FastInsert
+    no_id, last = feature.id(), None
     for geometry, cells in rows:
-        feature = QgsFeature(columns)
-        feature.setGeometry(geometry)
-        feature.setAttributes([_stored(cell) for cell in cells])
-        if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+        # The sink takes a copy, and may have given the feature an id.
+        feature.setId(no_id)
+        if geometry is not last:
+            feature.setGeometry(last := geometry)
+        feature.setAttributes(list(cells if features.are_plain else map(_stored, cells)))
+        if not sink.addFeature(feature, quickly):
             raise OutputError(f"A feature cannot be written: {sink.lastError()}")
 
 
@@ -270,9 +281,9 @@ def _stored(cell: object) -> object:
     return cell
 
 
-def _as_text(row: Row) -> Row:
-    """Quote the text cells that a spreadsheet would run as formulas when it opens a CSV."""
-    return row[0], [f"'{c}" if isinstance(c, str) and _FORMULA.match(c) else c for c in row[1]]
+def as_text(cell: object) -> object:
+    """Quote a text cell that a spreadsheet would run as a formula when it opens a CSV."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def _is_table(source: dict[str, str], path: str, table: str) -> bool:

@@ -87,7 +87,7 @@ def test_speed_units(inputs, tmp_path, unit, factor):
     [
         ({"LEVELS": "10,high"}, "cannot be read"),
         ({"LEVELS": "9000"}, "above the lid"),
-        ({"ALPHA": -1}, "α is -1"),
+        ({"ALPHA": -1}, "α, is -1"),
         ({"SOLVER": 9}, "unknown"),
         ({"RESOLUTION": 0.1}, "too large"),
         ({"SPEED_FIELD": "name"}, "no usable station: 2 with no speed"),

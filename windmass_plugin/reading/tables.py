@@ -5,28 +5,30 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
+from functools import partial
 from pathlib import Path
-from typing import Any, Union, cast
+from typing import Any, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
-from osgeo import gdal, ogr
 
 from ..core.errors import InputError
 from ..core.formats import FilePath
-from ..core.gdal_calls import gdal_failures
-from ..core.geometry.crs import as_wkt, spatial_reference
+from ..core.geometry.crs import spatial_reference
 from ..core.progress import Progress
 from .importing.documents import station_files
+from .importing.imported import ReadingColumns, time_texts
 from .importing.importer import import_readings
 from .importing.options import ARCHIVE_EXTENSIONS, TABLE_EXTENSIONS, ImportOptions, Position
 from .importing.places import PlaceReader
-from .importing.readings import Reading
+from .point_files import read_point_file
+from .stations.blocks import BLOCK_ROWS, PLACE, Block, batches, block_rows
+from .stations.coded import Coded
 from .stations.columns import find_column, has_column, is_time_name
+from .stations.point_blocks import BlockRows, blocks_of
 from .stations.sensors import Cells, LengthReader
 from .stations.station import NOWHERE, Station
-from .stations.table import PointTable, Row
+from .stations.table import PointTable
 from .stations.values import text_of
 
 Columns = Mapping[str, ArrayLike]
@@ -62,16 +64,21 @@ def _is_layer(path: Path) -> bool:
 def imported_table(path: Any, options: ImportOptions, progress: Progress) -> PointTable:
     """Import a text file or spreadsheet as a table with a row for each reading."""
     readings, crs = import_readings(station_files(path), options, progress)
+    names = [*_IMPORTED, *readings.extra_fields]
 
-    def row(r: Reading) -> Row:
-        cells = r.name, r.height, r.speed, r.direction, r.radius, r.time
-        return Row(r.position.place, {**dict(zip(_IMPORTED, cells)), **r.extras})
+    def column(part: ReadingColumns, name: str) -> Coded:
+        if name == PLACE:
+            return part.places
+        return (
+            time_texts(part.column(name), " ", "+00:00")
+            if name == "time_utc"
+            else part.column(name)
+        )
 
-    extras = dict.fromkeys(name for reading in readings for name in reading.extras)
-    rows = [row(reading) for reading in readings]
-    for each in rows if extras else ():
-        cast(dict, each.cells).update({name: None for name in extras if name not in each.cells})
-    return PointTable([*_IMPORTED, *extras], rows, len(rows), crs)
+    def blocks() -> Iterator[Block]:
+        return (Block([*names, PLACE], len(p), partial(column, p)) for p in readings.parts())
+
+    return PointTable(names, BlockRows(blocks), len(readings), crs)
 
 
 def point_table(source: Any, crs: str | None = None, most: int | None = None) -> PointTable:
@@ -82,7 +89,12 @@ def point_table(source: Any, crs: str | None = None, most: int | None = None) ->
     if isinstance(source, PointTable):
         return source
     if is_path(source):
-        return _from_file(os.fspath(source), crs, most)
+        names, blocks, has_geometry, own_crs = read_point_file(os.fspath(source), most)
+        return (
+            _table_of(names, blocks, own_crs or crs)
+            if has_geometry
+            else _placed(names, blocks, crs)
+        )
     if hasattr(source, "keys"):
         return _from_columns(source, crs)
     if not (isinstance(source, Sequence) and all(isinstance(each, Station) for each in source)):
@@ -90,12 +102,11 @@ def point_table(source: Any, crs: str | None = None, most: int | None = None) ->
             f"A {type(source).__name__} is no table of stations or readings. Give a path, a "
             "dictionary of columns, or a list of Station."
         )
-    rows = [
-        (Position(complex(s.x, s.y), s.crs or crs), dict(zip(_IMPORTED, cells)))
-        for s in source
-        for cells in [(s.name, s.height, s.speed, s.direction, s.radius)]
+    cells = [
+        dict(zip(_IMPORTED, (s.name, s.height, s.speed, s.direction, s.radius))) for s in source
     ]
-    return _in_one_crs(_IMPORTED[:-1], rows)
+    positions = Coded.of(Position(complex(s.x, s.y), s.crs or crs) for s in source)
+    return _in_one_crs(_IMPORTED[:-1], [(positions, Block.of_rows(cells))] if cells else [])
 
 
 def positions_in(table: PointTable) -> dict[str, Position]:
@@ -119,18 +130,36 @@ def positions_in(table: PointTable) -> dict[str, Position]:
     return positions
 
 
+def at_one_place(table: PointTable, mast: Position) -> PointTable:
+    """Return a table with all its rows at the mast."""
+    blocks = [block.placed(Coded.constant(mast.place, len(block))) for block in blocks_of(table)]
+    return _table_of(table.names, blocks, mast.crs)
+
+
 def placed_by_cells(names: Sequence[str], rows: Iterable[Cells], crs: str | None) -> PointTable:
     """Return a point table from rows without geometry, placed by any coordinate columns."""
+    return _placed(names, map(Block.of_rows, batches(rows, block_rows(names))), crs)
+
+
+def _placed(names: Sequence[str], blocks: Iterable[Block], crs: str | None) -> PointTable:
     read = PlaceReader(names, crs, bool(crs and spatial_reference(crs).IsGeographic()))
-    return _in_one_crs(names, [(read(cells), cells) for cells in rows])
+    placed = [
+        (block.in_order(lambda own: own.each(read, *read.sources)), block) for block in blocks
+    ]
+    return _in_one_crs(names, placed)
 
 
-def _in_one_crs(names: Sequence[str], rows: Sequence[tuple[Position | None, Cells]]) -> PointTable:
-    systems = {position.crs for position, _ in rows if position}
+def _in_one_crs(names: Sequence[str], parts: Sequence[tuple[Coded, Block]]) -> PointTable:
+    """Return the table of blocks, each with the `Position` of its rows, or None."""
+    systems = {position.crs for own, _ in parts for position in own.values if position}
     if len(systems) > 1:
         raise InputError("The stations are in several coordinate systems. Give all in one.")
-    placed = [Row(position.place if position else NOWHERE, cells) for position, cells in rows]
-    return PointTable(names, placed, len(placed), next(iter(systems), None))
+    blocks = [block.placed(own.map(lambda p: p.place if p else NOWHERE)) for own, block in parts]
+    return _table_of(names, blocks, next(iter(systems), None))
+
+
+def _table_of(names: Sequence[str], blocks: Sequence[Block], crs: str | None) -> PointTable:
+    return PointTable(names, BlockRows(blocks.__iter__), sum(map(len, blocks)), crs)
 
 
 def _from_columns(columns: Any, crs: str | None) -> PointTable:
@@ -145,35 +174,20 @@ def _from_columns(columns: Any, crs: str | None) -> PointTable:
         is_time = arrays[name].dtype.kind == "M" or is_time_name(name)
         arrays[name] = values[:, None] if is_wide and is_time and values.ndim == 1 else values
     try:
-        cells = [each.ravel().tolist() for each in np.broadcast_arrays(*arrays.values())]
+        flat = dict(zip(arrays, (each.ravel() for each in np.broadcast_arrays(*arrays.values()))))
     except ValueError:
         shapes = ", ".join(f"{name} {np.shape(columns[name])}" for name in columns)
         raise InputError(
             f"The columns differ in length ({shapes}). Give each one value, or one for each row."
         ) from None
-    rows = (
-        {name: None if cell != cell else cell for name, cell in zip(arrays, row)}
-        for row in zip(*cells)
+
+    def column(start: int, name: str) -> Coded:
+        cells = flat[name][start : start + BLOCK_ROWS].tolist()
+        return Coded.of_cells([None if cell != cell else cell for cell in cells])
+
+    size = max(map(len, flat.values()), default=0)
+    blocks = (
+        Block(flat, min(BLOCK_ROWS, size - start), partial(column, start))
+        for start in range(0, size, BLOCK_ROWS)
     )
-    return placed_by_cells(list(arrays), rows, crs)
-
-
-def _from_file(path: str, crs: str | None, most: int | None) -> PointTable:
-    with gdal_failures(InputError, f"The stations '{path}' cannot be read. Check the file."):
-        dataset = gdal.OpenEx(path, gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
-        layer = dataset.GetLayer(0)
-        names, reference = [field.GetName() for field in layer.schema], layer.GetSpatialRef()
-        features = islice(layer, most)
-        if layer.GetGeomType() == ogr.wkbNone:
-            return placed_by_cells(names, (feature.items() for feature in features), crs)
-        rows = [Row(place, feature.items()) for feature in features for place in _places(feature)]
-    return PointTable(names, rows, len(rows), as_wkt(reference) if reference else crs)
-
-
-def _places(feature: ogr.Feature) -> Iterator[complex]:
-    geometry = feature.GetGeometryRef()
-    if geometry is None or geometry.IsEmpty() or geometry.GetDimension() > 0:
-        yield NOWHERE
-        return
-    parts = [geometry.GetGeometryRef(k) for k in range(geometry.GetGeometryCount())]
-    yield from (complex(part.GetX(), part.GetY()) for part in parts or [geometry])
+    return _placed(list(arrays), blocks, crs)
