@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
-from process import Runner, runner
+from process import Runner, other_version, runner
 
 OUTPUTS = {"GeoPackage": "out.gpkg", "CSV": "out.csv", "temporary": ""}
 HEIGHTS = (40, 60, 80, 100, 120)
@@ -96,16 +95,6 @@ def write(path: Path, lines: Iterable[str]) -> Path:
     with path.open("w", encoding="utf-8") as file:
         file.writelines(f"{line}\n" for line in lines)
     return path
-
-
-def other_version(folder: Path, checkout: Path) -> Runner:
-    """A runner whose plugin is that of another checkout."""
-    folder.mkdir()
-    run = Runner(folder)
-    plugin = Path(run.environment["QGIS_PLUGINPATH"]) / "windmass"
-    shutil.rmtree(plugin)
-    shutil.copytree(checkout, plugin, ignore=shutil.ignore_patterns(".*", "build", "tests"))
-    return run
 
 
 def cells(run: Runner, source: Path, output: str) -> str:

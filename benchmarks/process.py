@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -56,6 +57,16 @@ class Runner:
 def runner() -> Iterator[Runner]:
     with tempfile.TemporaryDirectory() as scratch:
         yield Runner(Path(scratch))
+
+
+def other_version(folder: Path, checkout: Path) -> Runner:
+    """A runner whose plugin is that of another checkout."""
+    folder.mkdir()
+    run = Runner(folder)
+    plugin = Path(run.environment["QGIS_PLUGINPATH"]) / "windmass"
+    shutil.rmtree(plugin)
+    shutil.copytree(checkout, plugin, ignore=shutil.ignore_patterns(".*", "build", "tests"))
+    return run
 
 
 def measure(command: list[str], environment: Mapping[str, str]) -> Measured:

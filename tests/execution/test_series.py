@@ -10,8 +10,9 @@ from weather import HOUR, assessed, random_winds, record_of, seconds, speed_and_
 from windmass.windmass_plugin import CancelledError, Settings, map_wind
 from windmass.windmass_plugin.core.blas import product
 from windmass.windmass_plugin.core.progress import Progress
-from windmass.windmass_plugin.execution.series import reduced_model as model
-from windmass.windmass_plugin.execution.series.snapshots import SnapshotSelector
+from windmass.windmass_plugin.execution.series import basis, series
+from windmass.windmass_plugin.execution.series.condensing import condensed
+from windmass.windmass_plugin.execution.series.snapshots import Fit, SnapshotSelector
 from windmass.windmass_plugin.execution.series.summary import MapKey, level_cells
 
 COARSE = Settings(levels=(10, 80), resolution=200, layers=10, profile="logarithmic")
@@ -74,20 +75,67 @@ def test_many_steps_need_few_solves_and_stay_within_one_percent(tmp_path):
     assert int(log.text.split("weighted sums of ")[1].split()[0]) < 60
 
 
-def test_quick_solves_give_the_steps_of_full_ones(tmp_path, monkeypatch):
-    dem = write_dem(tmp_path / "dem.tif", mountains)
-    record, settings = record_of(STATIONS[:4], random_winds(300, 4)), replace(COARSE, layers=6)
-    log = Log()
-    monkeypatch.setattr(model, "_EXACT_PICKS", 8)
-    quick = assessed(dem, record, settings, Progress(log), frames=range(300))
-    monkeypatch.setattr(model, "_EXACT_PICKS", 1000)
-    full = assessed(dem, record, settings, Progress(log), frames=range(300))
-    with_both, exact = map(int, re.findall(r"sums of (\d+) solved", log.text))
-    assert with_both == exact + 16
-    assert (
-        abs(quick.detail.frames - full.detail.frames).max() < 0.002 * abs(full.detail.frames).max()
-    )
-    np.testing.assert_allclose(powers_of(quick), powers_of(full), rtol=0.001)
+def logged_count(log, pattern):
+    return int(re.search(pattern, log.text)[1].replace(",", ""))
+
+
+@pytest.mark.parametrize("options", [{}, {"profile": "by_the_hour"}, {"vertical_smoothing": 1}])
+def test_fields_of_less_effort_give_the_steps_of_full_solves(tmp_path, monkeypatch, options):
+    dem, log = write_dem(tmp_path / "dem.tif", mountains), Log()
+    record = record_of(STATIONS[:4], random_winds(300, 4, gaps=0.1))
+    settings = replace(COARSE, layers=6, **options)
+    ours = assessed(dem, record, settings, Progress(log), frames=range(300))
+    monkeypatch.setattr(basis, "_LEAST_STEPS_TO_SAVE", 1000)
+    monkeypatch.setattr(series, "_MOST_TOLERANCE", 2e-4)
+    full = assessed(dem, record, settings, frames=range(300))
+    assert logged_count(log, r"(\d+) were solved") < logged_count(log, r"(\d+) fields") / 3
+    steps, exact = (each.detail.frames.reshape(2, 300, -1) for each in (ours, full))
+    errors, sizes = (np.sqrt((each**2).sum(0).mean(1)) for each in (steps - exact, exact))
+    assert (errors < 0.04 * np.maximum(sizes, sizes.mean())).all()
+    assert np.quantile(abs(powers_of(ours) / powers_of(full) - 1), 0.99) < 0.01
+
+
+def test_a_long_record_is_condensed_and_keeps_its_maps_and_wanted_steps(tmp_path, monkeypatch):
+    dem, log, frames = write_dem(tmp_path / "dem.tif", mountains), Log(), range(700, 760)
+    times = seconds("2021-01-01") + HOUR // 6 * np.arange(8000)
+    record = record_of(STATIONS[:3], random_winds(8000, 3, gaps=0.1), times)
+    settings = replace(COARSE, layers=6, resolution=300)
+    ours = assessed(dem, record, settings, Progress(log), frames=frames)
+    monkeypatch.setattr(series, "_LONG_RECORD", 10_000)
+    monkeypatch.setattr(series, "_MOST_TOLERANCE", 1e-3)
+    full = assessed(dem, record, settings, frames=frames)
+    assert logged_count(log, r"([\d,]+) of the steps stand in") < 2000
+    for month in (None, 0, 1):
+        errors = powers_of(ours, month) / powers_of(full, month) - 1
+        assert np.quantile(abs(errors), 0.99) < 0.01
+    below, exact = (each.detail.climate.speed_shares.cumsum(axis=1) for each in (ours, full))
+    np.testing.assert_allclose(below[:, -1], 1, rtol=1e-4)
+    assert np.sqrt(np.mean((below - exact) ** 2)) < 0.01
+    difference = ours.detail.frames - full.detail.frames
+    assert np.linalg.norm(difference) < 0.02 * np.linalg.norm(full.detail.frames)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_condensed_month_has_the_means_of_places_that_it_never_saw(seed):
+    random, winds = np.random.default_rng(seed), random_winds(6000, 2, seed)
+    winds[::7], winds[100] = 0, 40
+    lee, share = 2 * np.pi * random.random(400), random.random(400)
+    blended = winds[:, :1] * share + winds[:, 1:] * (1 - share)
+    speeds = abs(blended) * (1 + 0.4 * np.cos(np.angle(blended) - lee))
+    counts = condensed(speeds[:, :200].astype(np.float32), abs(winds), winds.mean(axis=1), QUIET)
+    assert counts.min() == 0
+    assert counts.sum() == pytest.approx(6000)
+    assert np.count_nonzero(counts) < 1000
+    # The one storm must be neither lost nor repeated.
+    assert counts[100] == pytest.approx(1, abs=0.01)
+    for power in (1, 3):
+        unseen = speeds[:, 200:] ** power
+        np.testing.assert_allclose(counts @ unseen, unseen.sum(axis=0), rtol=0.01)
+
+
+def test_a_month_that_no_sample_can_stand_for_is_kept_whole():
+    speeds = np.random.default_rng(0).weibull(2, (900, 300)).astype(np.float32)
+    assert (condensed(speeds, speeds[:, :1], speeds[:, 0] + 0j, QUIET) == 1).all()
 
 
 def test_each_step_takes_its_own_stability(tmp_path):
@@ -178,11 +226,11 @@ def test_a_span_finds_the_rank_and_keeps_its_tolerance(seed):
     random = np.random.default_rng(seed)
     exact = random.normal(size=(80, 5)) @ random.normal(size=(5, 200))
     span = SnapshotSelector()
-    picked = exact[span.cover(exact, 1e-3, QUIET)]
+    picked = exact[span.cover(Fit(exact, 1, 1e-3), 1, QUIET)[0]]
     assert len(picked) == 5
     fading = (random.normal(size=(80, 60)) * 0.8 ** np.arange(60)) @ random.normal(size=(60, 200))
-    picked = np.vstack([picked, fading[span.cover(fading, 0.01, QUIET)]])
-    weights, misfits = span.weights(fading)
+    picks, weights, squares = span.cover(Fit(fading, 1, 0.01), 1, QUIET)
+    picked, misfits = np.vstack([picked, fading[picks]]), np.sqrt(squares)
     np.testing.assert_allclose(
         np.linalg.norm(weights @ picked - fading, axis=1), misfits, atol=1e-5
     )

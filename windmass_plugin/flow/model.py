@@ -17,11 +17,15 @@ from .guess.first_guess import FirstGuess
 from .solvers.interface import QUICK, TOLERANCE, Adjustment, Convergence, Solver, WarmStart
 from .solvers.selection import log_grid, set_up_solver
 
+# The error in the wind is then far below that of a long record's weighted sums.
+_ROUGH_TOLERANCE = 6e-3
+
 
 class Effort(Enum):
     """How far a first guess is adjusted. The result is linear in it for each of these."""
 
     FULL = auto()
+    ROUGH = auto()  # to a tolerance that will do for one of many steps
     ONE_CYCLE = auto()  # of the hexahedral solver, which gives most of the adjustment
     NONE = auto()  # for a request with `winds`
 
@@ -41,7 +45,7 @@ class SolveRequest(NamedTuple):
 
     def tolerance(self, if_full: float) -> float:
         """Return the tolerance that gives the request its effort."""
-        return QUICK if self.effort is Effort.ONE_CYCLE else if_full
+        return {Effort.ROUGH: _ROUGH_TOLERANCE, Effort.ONE_CYCLE: QUICK}.get(self.effort, if_full)
 
 
 class Solution(NamedTuple):

@@ -23,10 +23,10 @@ from .snapshots import Fit, SnapshotSelector
 # Reduces a solution to the values that will be needed, which saves memory.
 Extract = Callable[[Solution], np.ndarray]
 
-# The solver's tolerance. Its error in the wind is then far below that of the weighted sums.
-BASIS_TOLERANCE = 6e-3
 # The steps of greater effort may miss this many times as much, before those of less fill in.
 _LEEWAY = {Effort.ONE_CYCLE: 4.0, Effort.NONE: 3.0}
+# With fewer steps there is little time to save, and their errors do not average out.
+_LEAST_STEPS_TO_SAVE = 100
 
 
 class _Tier:
@@ -43,9 +43,12 @@ class _Tier:
 class Basis:
     """The fields in the order of their making: those from `add`, and those of picked steps."""
 
-    def __init__(self, model: RequestSolver, keep: Extract) -> None:
+    def __init__(self, model: RequestSolver, efforts: Sequence[Effort], keep: Extract) -> None:
         self._model, self._keep = model, keep
-        self._tiers = _tiers(model.first_guess.settings)
+        self._tiers = [
+            _Tier(effort, math.prod(_LEEWAY[each] for each in efforts[rank + 1 :]))
+            for rank, effort in enumerate(efforts)
+        ]
         self.fields: list[np.ndarray] = []
         self.at_sensors: list[np.ndarray] = []
         self.solves = 0
@@ -54,10 +57,10 @@ class Basis:
         """Make the requests' fields, store what is needed of them, and return their indices."""
         for index, request in enumerate(requests):
             part = progress.part(index / len(requests), (index + 1) / len(requests))
-            solved = self._model.solve(request, part, (), BASIS_TOLERANCE)
+            solved = self._model.solve(request, part)
             self.fields.append(self._keep(solved))
             self.at_sensors.append(solved.at_sensors)
-            self.solves += request.effort is Effort.FULL
+            self.solves += request.effort in (Effort.FULL, Effort.ROUGH)
         return range(len(self.fields) - len(requests), len(self.fields))
 
     def weights(
@@ -92,23 +95,14 @@ class Basis:
         return weights, np.sqrt(left / np.maximum(fit.scales, 1e-30))
 
 
-def is_cycled(settings: Settings) -> bool:
-    """Return whether one cycle may stand in for a solve. Without the effects, few are needed."""
-    return settings.has_effects and settings.solver is Method.HEXAHEDRAL
-
-
-def _tiers(settings: Settings) -> list[_Tier]:
-    efforts = [Effort.FULL]
-    if is_cycled(settings):
+def efforts_for(settings: Settings, step_count: int) -> list[Effort]:
+    """Return the efforts for a record, the greatest first. Without the effects, few fields do."""
+    if not settings.has_effects or step_count < _LEAST_STEPS_TO_SAVE:
+        return [Effort.FULL]
+    efforts = [Effort.ROUGH]
+    if settings.solver is Method.HEXAHEDRAL:
         efforts.append(Effort.ONE_CYCLE)
-    smoothing = (
-        settings.horizontal_smoothing,
-        settings.vertical_smoothing,
-        settings.w_from_continuity,
-    )
-    if settings.has_effects and not any(smoothing):
+    smoothing = settings.horizontal_smoothing, settings.vertical_smoothing
+    if not (any(smoothing) or settings.w_from_continuity):
         efforts.append(Effort.NONE)
-    return [
-        _Tier(effort, math.prod(_LEEWAY[each] for each in efforts[rank + 1 :]))
-        for rank, effort in enumerate(efforts)
-    ]
+    return efforts

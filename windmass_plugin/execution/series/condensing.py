@@ -18,7 +18,7 @@ from ...core.wind import nearest_direction
 # A smaller sample would need a closer fit of each step, which costs more than it saves.
 _FIRST_SAMPLE = 300
 # Every third place is kept for the check, where the mean cube's RMS error may be this share.
-_CHECKED_EVERY, _MOST_ERROR = 3, 4e-3
+_CHECKED_EVERY, _MOST_ERROR = 3, 2.5e-3
 # Light winds are taken as often as those with this share of the mean square speed.
 _LEAST_SIZE = 0.35
 # The sums are met to about this share.

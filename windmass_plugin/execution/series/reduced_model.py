@@ -21,14 +21,14 @@ from ...flow.matching.trials import CountedSolves
 from ...flow.model import Effort, RequestSolver, SolveRequest
 from ...flow.profiles.hourly import AirPoints, HourlyAir
 from ...reading.stations.network import Network
-from .basis import Basis, Extract, is_cycled
+from .basis import Basis, Extract, efforts_for
 from .reporting import ReportingSensors
 from .snapshots import Fit
 
 _SAMPLE_COLUMNS, _NEAR_EACH_MAST = 1500, 16
 # The hills feel the wind up to about their own width above them.
 _ALOFT_M = (100.0, 300.0, 800.0)
-_GENTLE_SLOPE, _MOST_LEEWAY = 0.005, 2.2
+_GENTLE_SLOPE, _MOST_LEEWAY = 0.005, 3.0
 
 
 class StepFields(NamedTuple):
@@ -76,11 +76,14 @@ class SampledSteps(NamedTuple):
 class ReducedModel:
     """The model of one stability class, which gives steps as weighted sums of solved fields."""
 
-    def __init__(self, model: RequestSolver, keep: Extract, progress: Progress) -> None:
+    def __init__(
+        self, model: RequestSolver, step_count: int, keep: Extract, progress: Progress
+    ) -> None:
         self.solver = model
         self._whole = first_guess = model.first_guess
         network = first_guess.network
-        self._basis = Basis(model, keep)
+        efforts = efforts_for(first_guess.settings, step_count)
+        self._basis = Basis(model, efforts, keep)
         self.sample = sample_nodes(first_guess.grid, network, first_guess.settings.levels)
         self._leeway = _steepness_of_sample(first_guess.grid, self.sample[0])
         self.exposure: Exposure | None = None
@@ -88,7 +91,7 @@ class ReducedModel:
             trials = CountedSolves(model, progress.part(0, 0.1))
             self.exposure = find_exposure(first_guess, trials)[0]
             # The eddies are nearly mass-consistent as they are.
-            effort = Effort.ONE_CYCLE if is_cycled(first_guess.settings) else Effort.FULL
+            effort = Effort.ONE_CYCLE if Effort.ONE_CYCLE in efforts else efforts[0]
             units = np.eye(2 * network.inside.sum())
             requests = [SolveRequest(None, each, effort=effort) for each in as_complex(units)]
             self._basis.add(requests, progress)
@@ -194,9 +197,10 @@ def sample_nodes(
 
 
 def _steepness_of_sample(grid: Grid, columns: np.ndarray) -> float:
-    """Return about how many times larger the misfit is at the sampled columns than on the map.
+    """Return how many times steeper the sampled columns are than the map.
 
-    Misfits arise on slopes, which the sample favours. Round a lone hill that matters much.
+    Misfits arise on slopes, which the sample favours. Round a lone hill, the map's misfit is
+    therefore far smaller than the sample's.
     """
     slopes = abs(grid.complex_slopes) + _GENTLE_SLOPE
-    return float(np.clip(np.sqrt(slopes[columns].mean() / slopes.mean()), 1, _MOST_LEEWAY))
+    return float(np.clip(slopes[columns].mean() / slopes.mean(), 1, _MOST_LEEWAY))

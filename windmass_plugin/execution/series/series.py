@@ -35,7 +35,7 @@ Probe = Callable[[WindField], np.ndarray]
 # A month of hours.
 _CHUNK_STEPS = 744
 # The steps' errors are of either sign, so a mean of n steps allows √n times as much in each.
-_TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 2e-4, 0.005
+_TOLERANCE_OF_MEAN, _MOST_TOLERANCE = 1.2e-4, 0.003
 # A record with more steps than this is condensed, since summing them would take most of the time.
 _LONG_RECORD = 1500
 # A month is condensed by its first guesses at so many places: as many as these values allow.
@@ -133,7 +133,7 @@ class SeriesModel:
                 continue
             part = progress.part(done / total, (done + count) / total)
             model = ReducedModel(
-                model_for(self.first_guess.in_stability(stability)), keep, part.part(0, 0.1)
+                model_for(self.first_guess.in_stability(stability)), total, keep, part.part(0, 0.1)
             )
             self.exposure = model.exposure
             # The first steps need most of the solves.

@@ -20,7 +20,6 @@ from ...flow.levels.values import QUANTITIES, level_values
 from ...flow.matching.strengths import bounded_strengths
 from ...flow.model import SolveRequest, warm_start
 from ...flow.profiles.hourly import HourlyAir
-from ..series.basis import BASIS_TOLERANCE
 from ..series.climate import ClimateSums
 from ..series.reduced_model import StepFields
 from ..series.summary import MapKey, summary_map
@@ -118,7 +117,7 @@ class RecordTask:
         for stability, requests, rims, months_steps in self.by_stability:
             fields = []
             for request, rim in zip(requests, rims):
-                field = model.solve(stability, request, rim, progress, (), BASIS_TOLERANCE).field
+                field = model.solve(stability, request, rim, progress).field
                 winds = pixels.winds(field, settings.levels, progress, np.float32)
                 fields.append(winds.reshape(3, -1))
             for month, share, counts, weights, air in months_steps:
