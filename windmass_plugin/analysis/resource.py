@@ -32,7 +32,8 @@ from .uncertainty.period import period_error
 
 MAX_SERIES_VALUES = 5_000_000
 MAX_ANIMATION_BYTES = 500_000_000
-_DOUBTFUL_ERROR = 0.1
+# A step is doubtful if it is off by this share of its wind, or of a light one.
+_DOUBTFUL_ERROR, _LIGHT_WIND_MS = 0.1, 3.0
 
 
 class RequestedOutputs(NamedTuple):
@@ -134,7 +135,7 @@ def _sum_steps(
     cells, point_count = len(levels) * len(pixels.indices), len(points.altitudes) if points else 0
 
     def probe(field: WindField) -> np.ndarray:
-        mapped = pixels.winds(field, levels, progress.part(0, 0)).reshape(3, -1)
+        mapped = pixels.winds(field, levels, progress.part(0, 0), np.float32).reshape(3, -1)
         return np.hstack([mapped, points.winds(field, progress)]) if points else mapped
 
     places, heights = pixels.at_levels(levels)
@@ -153,8 +154,9 @@ def _sum_steps(
         probe,
         series.site.air_points(places, heights),
         progress.part(0, 0.95),
+        np.arange(len(times)) if point_count else np.array(requested.frames),
     ):
-        climate.add(chunk.group, shares[chunk.group], chunk.steps, progress)
+        climate.add(chunk.group, shares[chunk.group], chunk.counts, chunk.steps, progress)
         worst.consider(chunk)
         at_points[:, :, chunk.indices] = chunk.steps.at(slice(cells, None))
         _, own, wanted = np.intersect1d(chunk.indices, requested.frames, return_indices=True)
@@ -204,7 +206,7 @@ class _WorstStep:
             f"The step that they fit worst{when} differs "
             f"from a direct solve by {error:.3f} m/s RMS, in a wind of {size:.1f} m/s."
         )
-        if error > _DOUBTFUL_ERROR * max(size, 1):
+        if error > _DOUBTFUL_ERROR * max(size, _LIGHT_WIND_MS):
             progress.warn(f"{message} Do not trust single steps; try it without smoothing.")
         else:
             progress.log(message)

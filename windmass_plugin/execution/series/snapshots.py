@@ -9,9 +9,34 @@ from ...core.blas import product
 from ...core.progress import Progress
 
 # One row may be this many times further off than the tolerance for all.
-_OUTLIER = 8.0
+_OUTLIER = 4.0
 # A row that adds less than this share of itself would only magnify round-off.
 _LEAST_NOVELTY = 1e-4
+
+
+class Fit:
+    """Some rows, and how closely they must be fitted.
+
+    Each row counts `counts` times. Those with a large norm count more, since an error in a strong
+    wind is far larger in its power.
+    """
+
+    def __init__(self, rows: np.ndarray, counts: np.ndarray | float, tolerance: float) -> None:
+        """`tolerance` is the relative RMS misfit."""
+        self.rows, self.sizes, self._tolerance = rows, _squares(rows), tolerance
+        self.importance = counts * self.sizes
+        # A light wind's misfit is measured against the typical wind.
+        self.scales = np.maximum(self.sizes, self.sizes.mean())
+
+    def is_too_loose(self, left: np.ndarray, leeway: float = 1.0) -> bool:
+        """Return whether these squared misfits are too large on the whole."""
+        allowed = (leeway * self._tolerance) ** 2 * self.sizes
+        return bool((self.importance * (left - allowed)).sum() > 0)
+
+    def is_met(self, left: np.ndarray, leeway: float = 1.0) -> bool:
+        """Return whether these squared misfits are small enough, on the whole and each alone."""
+        allowed = (_OUTLIER * leeway * self._tolerance) ** 2 * self.scales
+        return not (self.is_too_loose(left, leeway) or (left > allowed).any())
 
 
 class SnapshotSelector:
@@ -21,55 +46,67 @@ class SnapshotSelector:
     """
 
     def __init__(self) -> None:
-        self._axes = np.zeros((0, 0))
+        self._room = self._axes = np.zeros((0, 0))
         self._lower = np.zeros((0, 0))
 
-    def cover(self, rows: np.ndarray, tolerance: float, progress: Progress) -> list[int]:
-        """Pick rows until the relative RMS misfit is under `tolerance`; return their indices.
+    def cover(
+        self, fit: Fit, leeway: float, progress: Progress
+    ) -> tuple[list[int], np.ndarray, np.ndarray]:
+        """Pick rows until the fit is met, with `leeway` times its tolerance.
 
-        Rows with a large norm count more, since an error in a strong wind is far larger in its
-        power.
+        Return their indices, the (rows, all picks) weights, and each row's squared misfit.
         """
-        if not self._axes.size:
-            self._axes = np.zeros((0, rows.shape[1]))
-        sizes = np.einsum("rk,rk->r", rows, rows)
-        rest = rows - product(product(rows, self._axes.T), self._axes)
-        allowed = (_OUTLIER * tolerance) ** 2 * np.maximum(sizes, sizes.mean())
-        gram = None
+        along = product(fit.rows, self._axes.T)
+        picks = self._picks(fit, leeway, along, progress)
+        along = np.hstack([along, product(fit.rows, self._axes[along.shape[1] :].T)])
+        return picks, self._weights(along), np.maximum(fit.sizes - _squares(along), 0)
+
+    def weights_of(self, other: SnapshotSelector) -> np.ndarray:
+        """Return the (its picks, our picks) weights that best give another selector's rows."""
+        return self._weights(product(other._lower, product(other._axes, self._axes.T)))
+
+    def _picks(self, fit: Fit, leeway: float, along: np.ndarray, progress: Progress) -> list[int]:
+        gram, left = None, fit.sizes - _squares(along)
         picks: list[int] = []
-        left = np.einsum("rk,rk->r", rest, rest)
-        while True:
+        while (novel := left > _LEAST_NOVELTY**2 * fit.scales).any() and not fit.is_met(
+            left, leeway
+        ):
             progress.check()
-            novel = left > _LEAST_NOVELTY**2 * np.maximum(sizes, sizes.mean())
-            too_much = (left * sizes).sum() > tolerance**2 * (sizes**2).sum()
-            if not novel.any() or not (too_much or (left > allowed).any()):
-                return picks
             if gram is None:
-                gram = product(rest, rest.T)
+                gram = product(fit.rows, fit.rows.T) - product(along, along.T)
             # The row that explains most of what is left of all; then the outliers.
-            gains = np.einsum("ab,ab,b->a", gram, gram, sizes) / np.where(novel, left, np.inf)
-            pick = int(np.argmax(gains if too_much else left / allowed))
-            gram -= np.outer(gram[pick], gram[pick] / left[pick])
+            gains = left / fit.scales
+            if fit.is_too_loose(left, leeway):
+                explained = np.einsum("ab,ab,b->a", gram, gram, fit.importance)
+                gains = explained / np.where(novel, left, np.inf)
+            pick = int(np.argmax(gains))
+            gram -= np.outer(gram[pick], gram[pick] / gram[pick, pick])
             left = gram.diagonal().copy()
-            self._append(rows[pick])
-            picks.append(pick)
+            picks += [pick] * self.append(fit.rows[pick])
+        return picks
 
-    def weights(self, rows: np.ndarray, first: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """Return the (rows, picks) weights that fit best, and the norm of each row's misfit.
+    def _weights(self, along: np.ndarray) -> np.ndarray:
+        return (
+            solve_triangular(self._lower, along.T, lower=True, trans="T").T if along.size else along
+        )
 
-        With `first`, the fit uses only that many of the earliest picks.
-        """
-        along = product(rows, self._axes[:first].T)
-        left = np.einsum("rk,rk->r", rows, rows) - np.einsum("rk,rk->r", along, along)
-        if along.size:
-            along = solve_triangular(self._lower[:first, :first], along.T, lower=True, trans="T").T
-        return along, np.sqrt(np.maximum(left, 0))
-
-    def _append(self, row: np.ndarray) -> None:
-        along = np.zeros(len(self._axes))
-        for _ in range(2):  # once loses orthogonality
-            part = np.einsum("ak,k->a", self._axes, row)
-            row, along = row - np.einsum("a,ak->k", part, self._axes), along + part
-        length = np.linalg.norm(row)
-        self._axes = np.vstack([self._axes, row / length])
+    def append(self, row: np.ndarray) -> bool:
+        """Pick a row, unless the picked ones give it already. Return whether it was picked."""
+        count, rest = len(self._axes), row[None]
+        along = np.zeros(count)
+        for _ in range(2 if count else 0):  # once loses orthogonality
+            part = product(rest, self._axes.T)
+            rest, along = rest - product(part, self._axes), along + part[0]
+        length = np.linalg.norm(rest)
+        if not length > _LEAST_NOVELTY / 2 * np.linalg.norm(row):
+            return False
+        if count == len(self._room):
+            self._room = np.resize(self._axes, (2 * count + 16, len(row)))
+        self._room[count] = rest / length
+        self._axes = self._room[: count + 1]
         self._lower = np.vstack([np.pad(self._lower, ((0, 0), (0, 1))), np.append(along, length)])
+        return True
+
+
+def _squares(rows: np.ndarray) -> np.ndarray:
+    return np.einsum("rk,rk->r", rows, rows)

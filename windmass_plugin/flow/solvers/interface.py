@@ -13,7 +13,7 @@ from ..field import WindField
 
 # The share of the first guess's divergence that may remain. See docs/performance.md.
 TOLERANCE = 3e-4
-# This tolerance stops the hexahedral solver after two cycles, so its error is linear in the guess.
+# This tolerance stops the hexahedral solver after one cycle, so its error is linear in the guess.
 QUICK = math.inf
 
 

@@ -89,9 +89,9 @@ class HexahedralSolver:
             left = rhs - self._stiffness.apply(unknowns, progress)
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
         if tolerance == QUICK:
-            unknowns = unknowns + self._multigrid.two_cycles(left, progress)
-            iterations = 2
-            after = math.nan
+            left = left.astype(self._multigrid.finest.dtype, copy=False)
+            unknowns += self._multigrid.half_cycle(left, progress)
+            iterations, after = 1, math.nan
         else:
             iterations, after = self._improve(unknowns, rhs, left, target, progress)
         multiplier = np.zeros(self._grid.shape[::-1])
