@@ -206,11 +206,11 @@ def test_a_steps_field_stays_mass_consistent_in_stable_air(tmp_path):
     field, air = SeriesModel(site, record, settings, QUIET).solve_step(0, QUIET)
     factors = air.of_moment(site.grid.heights(), None)
     change = field.at_nodes(QUIET) * (factors - 1)
-    scaled = field.changed_by(lambda columns: change[:, columns])
+    scaled = field.changed_by(lambda columns, _: change[:, columns])
     needed = solver_of(site.grid).adjust(scaled, QUIET).change(np.arange(site.grid.lattice.size))
     speeds = np.linalg.norm(scaled.at_nodes(QUIET), axis=0)
     assert factors[:, 1:].min() < 0.8
-    assert np.sqrt(np.mean((np.linalg.norm(needed, axis=0) / speeds)[:, 3:12] ** 2)) < 0.02
+    assert np.sqrt(np.mean((np.linalg.norm(needed, axis=0)[:, 3:12] / speeds[:, 3:12]) ** 2)) < 0.02
 
 
 def test_tiles_give_the_whole_resource_at_a_coast(tmp_path):

@@ -50,7 +50,7 @@ def test_multiplier_and_wind_converge_at_second_order(alpha):
         gradient = np.stack([-k * np.tan(k * x) * exact, -k * np.tan(k * y) * exact, -exact / 700])
         gradient[2] *= alpha**2
         calm = guess_of(grid, network_of([0], [0]))
-        guess = calm.changed_by(lambda columns, gradient=gradient: -gradient[:, columns])
+        guess = calm.changed_by(lambda columns, _, gradient=gradient: -gradient[:, columns])
         result = solver_of(grid, alpha).adjust(guess, QUIET, tolerance=1e-9)
         multiplier_errors.append(np.sqrt(np.mean((result.multiplier - exact) ** 2)))
         wind_errors.append(

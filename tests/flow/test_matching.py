@@ -107,3 +107,15 @@ def test_a_map_far_windier_than_its_stations_comes_with_a_warning(tmp_path, alph
     dem, log = write_dem(tmp_path / "dem.tif", lambda places: 3 * hill(places)), Log()
     map_wind(dem, [station(offset=-450 - 150j)], Settings(alpha=alpha), callback=log)
     assert ("times as windy" in log.warnings) == warns
+
+
+def test_the_lowest_nodes_of_a_change_are_those_of_the_whole():
+    grid = grid_of(hill, cell=200)
+    field = matched(grid, network_of([-900, 100j], [4, 6j]))[0]
+    columns = np.arange(grid.lattice.size)
+    assert len(field.changes) >= 2
+    for change in field.changes:
+        whole = change(columns, len(grid.sigma))
+        for nodes in (2, 3, 9):
+            lowest = change(columns, nodes)[..., :nodes]
+            np.testing.assert_allclose(lowest, whole[..., :nodes], atol=1e-6)

@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
+
+
+def large_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> np.ndarray:
+    """Return zeros that are quick to fill: on Linux, older numpy gives `zeros` no huge pages."""
+    return np.full(shape, 0, dtype)
 
 
 def factorised(matrix: sparse.spmatrix) -> SuperLU:

@@ -14,8 +14,9 @@ from ..core.parallel import for_each
 from ..core.progress import Progress
 from .profiles.profile import VerticalProfile
 
-# Takes column indices, and returns what to add to u, v and w there, as (3, columns, nodes).
-NodalChange = Callable[[np.ndarray], np.ndarray]
+# Takes column indices and how many of the lowest nodes are needed. It returns what to add to u, v
+# and w there, as (3, columns, nodes), for at least those nodes.
+NodalChange = Callable[[np.ndarray, int], np.ndarray]
 # Takes columns, their (columns, k) heights, and how many of those are near the ground. It returns
 # what to add to u + iv at all of them, and to w at those near the ground.
 PointChange = Callable[[np.ndarray, np.ndarray, int], tuple[np.ndarray, np.ndarray]]
@@ -52,7 +53,7 @@ class WindField:
             horizontal = self.from_profile(columns, self.grid.heights(block, dtype))
             part[0], part[1] = horizontal.real, horizontal.imag
             for change in self.changes:
-                part += change(columns)
+                part += change(columns, part.shape[2])
 
         for_each(progress.blocks(self.grid.lattice.size), fill, progress)
         return wind
@@ -73,7 +74,9 @@ class WindField:
                 np.clip(np.searchsorted(grid.sigma, heights / depths), 1, len(grid.sigma) - 1) - 1
             )
             share = log_share(heights, grid.sigma[below] * depths, grid.sigma[below + 1] * depths)
-            wind += _between(reduce(np.add, (each(columns) for each in self.changes)), below, share)
+            nodes = int(below.max(initial=0)) + 2
+            changes = (each(columns, nodes)[..., :nodes] for each in self.changes)
+            wind += _between(reduce(np.add, changes), below, share)
         return wind
 
     def sample(self, places: np.ndarray, heights: np.ndarray) -> np.ndarray:

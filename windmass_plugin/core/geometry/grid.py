@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq
 
+from ..algebra import large_zeros
 from .lattice import Lattice
 
 # Thin enough to resolve the wind under the lowest anemometers in use, at about 3 m.
@@ -72,7 +73,7 @@ class Grid:
 
     def zero_winds(self, columns: int, dtype: type = np.float64) -> np.ndarray:
         """Return zeros for u, v and w as (3, columns, nodes), stored layer by layer."""
-        return np.zeros((3, len(self.sigma), columns), dtype).transpose(0, 2, 1)
+        return large_zeros((3, len(self.sigma), columns), dtype).transpose(0, 2, 1)
 
 
 def of_columns(values: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -49,9 +49,9 @@ class ClimateSums:
         self._counts[month] += counts.sum()
         self._shares[month] += share * counts.sum()
         # A calm has no direction.
-        blowing = steps.weights.any(axis=1)
-        self.speed_shares[:, 0] += share * counts[~blowing].sum()
-        blowing = np.flatnonzero(blowing & (counts > 0))
+        is_calm = ~steps.weights.any(axis=1)
+        self.speed_shares[:, 0] += share * counts[is_calm].sum()
+        blowing = np.flatnonzero(~is_calm & (counts > 0))
         if not len(blowing):
             return
         batch = max(1, _BATCH_VALUES // len(blowing))

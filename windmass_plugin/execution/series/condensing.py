@@ -59,7 +59,7 @@ def condensed(
 
 def _chances(sizes: np.ndarray, count: int) -> np.ndarray:
     """Return chances in proportion to the sizes, but at most 1, that sum to `count`."""
-    chances = np.zeros(len(sizes))
+    chances: np.ndarray = np.zeros(len(sizes))
     while (free := chances < 1).any():
         chances[free] = sizes[free] * (count - (~free).sum()) / sizes[free].sum()
         if chances[free].max() <= 1 + 1e-9:

@@ -166,7 +166,8 @@ class SeriesModel:
         progress: Progress,
     ) -> Iterator[tuple[np.ndarray, np.ndarray, StepFields]]:
         """Yield the indices, counts and fields of the group's steps, a chunk at a time."""
-        steps, counts = group.steps, np.ones(len(group.steps))
+        steps = group.steps
+        counts: np.ndarray = np.ones(len(steps))
         if not len(steps):
             return
         self._neutral.prepare(model.solver, model.exposure, group.muted, progress)
@@ -187,9 +188,9 @@ class SeriesModel:
     def _condensed(self, model: ReducedModel, steps: np.ndarray, progress: Progress) -> np.ndarray:
         """Return how many of these steps each of them stands for."""
         count = int(np.clip(_CONTROL_VALUES // len(steps), *_CONTROL_PLACES))
-        random = np.random.default_rng(0)
-        columns = random.permutation(model.sample[0])[:count]
-        heights = random.choice(np.array(self.settings.levels, np.float32), len(columns))
+        rng = np.random.default_rng(0)
+        columns = rng.permutation(model.sample[0])[:count]
+        heights = rng.choice(np.array(self.settings.levels, np.float32), len(columns))
         given, gridded, air = self._neutral.of(steps)
         winds = model.first_guesses(given, gridded, (columns, heights[:, None]), progress).winds[
             ..., 0

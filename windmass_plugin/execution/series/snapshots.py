@@ -46,7 +46,8 @@ class SnapshotSelector:
     """
 
     def __init__(self) -> None:
-        self._room = self._axes = np.zeros((0, 0))
+        self._room: np.ndarray = np.zeros((0, 0))
+        self._axes = self._room
         self._lower = np.zeros((0, 0))
 
     def cover(

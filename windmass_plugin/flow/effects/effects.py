@@ -30,6 +30,8 @@ _DEPTH_OF_HILL, _LEAST_DEPTH_M = 0.6, 1.0
 _SLOWING = 0.65
 # The power law is taken to touch a logarithmic profile at this height.
 _TANGENT_M = 30.0
+# At 16 bytes a node, what is kept between solves stays near 30 MB.
+_LEAST_KEPT_COLUMNS, _MOST_KEPT_NODES = 1000, 2_000_000
 
 # Takes (..., columns, k) u + iv and (..., columns) reference winds, and returns what to add.
 LocalChange = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -67,6 +69,7 @@ class TerrainEffects:
         self._b += (relief.long_b_real[own] + 1j * relief.long_b_imag[own])[:, None] * response
         self._heights = HEIGHTS_M + site.surface.mean_displacement
         self._slopes = grid.complex_slopes
+        self._kept: dict[tuple[int, ...], tuple[np.ndarray, ...]] = {}
 
     def without_shelter(self) -> TerrainEffects:
         """Return a copy with only the part that is linear in the wind."""
@@ -77,7 +80,7 @@ class TerrainEffects:
     def at(self, columns: np.ndarray, heights: np.ndarray) -> LocalChange:
         """Return the function that gives the effects' change at (columns, k) heights."""
         rows = columns if self._only is None else np.searchsorted(self._only, columns)
-        (a, b), shelter = self._linear(columns, rows, heights), self._shelter
+        (a, b), shelter = self._kept_linear(columns, rows, heights), self._shelter
         upland = in_precision_of(self._relief.upland[columns, None], heights)
         if shelter is None:
             return lambda winds, _: (a + upland) * winds + b * winds.conj()
@@ -97,6 +100,20 @@ class TerrainEffects:
             return gain * winds + veered
 
         return change
+
+    def _kept_linear(
+        self, columns: np.ndarray, rows: np.ndarray, heights: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        """Return `_linear`, and keep it if it is large: each solve asks for the same blocks."""
+        if len(columns) < _LEAST_KEPT_COLUMNS:
+            return self._linear(columns, rows, heights)
+        key = (int(columns[0]), *heights.shape, heights.itemsize)
+        kept = self._kept.get(key)
+        if kept is None or not all(map(np.array_equal, kept[:2], (columns, heights))):
+            kept = columns.copy(), heights.copy("K"), *self._linear(columns, rows, heights)
+            if sum(each[1].size for each in list(self._kept.values())) < _MOST_KEPT_NODES:
+                self._kept[key] = kept
+        return kept[2:]
 
     def _linear(
         self, columns: np.ndarray, rows: np.ndarray, heights: np.ndarray
@@ -129,7 +146,7 @@ class TerrainEffects:
             kept[:2, block], kept[2, block, :low] = (horizontal.real, horizontal.imag), rising
 
         for_each(progress.blocks(grid.lattice.size), fill, progress)
-        return lambda columns: of_columns(kept, columns)
+        return lambda columns, nodes: of_columns(kept[..., :nodes], columns)
 
     def point_change(self, field: WindField, winds: ThreeWinds) -> PointChange:
         """Return all the effects as a change to `field` at any heights."""

@@ -15,7 +15,7 @@ def vertical_wind(field: WindField) -> NodalChange:
     """
     lattice = field.grid.lattice
 
-    def change(columns: np.ndarray) -> np.ndarray:
+    def change(columns: np.ndarray, _: int) -> np.ndarray:
         heights = field.grid.heights(columns)
         divergence = np.zeros(heights.shape)
         for axis, (stride, count) in enumerate(((1, lattice.nx), (lattice.nx, lattice.ny))):

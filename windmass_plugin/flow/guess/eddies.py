@@ -93,10 +93,10 @@ class Eddies:
 
         slopes = self._grid.complex_slopes
 
-        def along_the_ground(columns: np.ndarray) -> np.ndarray:
-            heights = self._grid.heights(columns, np.float32)
+        def along_the_ground(columns: np.ndarray, nodes: int) -> np.ndarray:
+            heights = self._grid.heights(columns, np.float32)[:, :nodes]
             rising = (of_columns(table, columns) * slopes[columns, None].conj()).real
-            wind = self._grid.zero_winds(len(columns), np.float32)
+            wind = np.zeros((3, nodes, len(columns)), np.float32).swapaxes(1, 2)
             wind[2] = along_knots(self._knots, rising, heights) * self._profile.shape(
                 columns, heights
             )

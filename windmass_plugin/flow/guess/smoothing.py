@@ -32,7 +32,7 @@ def three_point(field: WindField, network: Network, anchor: float, passes: int) 
     """Return the change that averages nodes above `anchor` with those over and under (3.10)."""
     held_columns, held_heights = _station_columns(field.grid.lattice, network)
 
-    def change(columns: np.ndarray) -> np.ndarray:
+    def change(columns: np.ndarray, _: int) -> np.ndarray:
         heights = field.grid.heights(columns)
         # A node is held if either of its layers holds a measurement.
         movable = heights[:, :-2] >= anchor

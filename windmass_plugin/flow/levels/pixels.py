@@ -50,13 +50,13 @@ class Pixels:
         dtype: type = np.float64,
     ) -> np.ndarray:
         """Return u, v and w as (3, levels, pixels), relative to the chosen north."""
-        in_columns = np.empty((3, len(levels), self.lattice.size), dtype)
-        winds = np.empty((3, len(levels), len(self.indices)), dtype)
+        in_columns: np.ndarray = np.empty((3, len(levels), self.lattice.size), dtype)
+        winds: np.ndarray = np.empty((3, len(levels), len(self.indices)), dtype)
 
         def at_levels(block: slice) -> None:
             columns = np.arange(block.start, block.stop)
             # Stored level by level, as `Grid.heights` are.
-            heights = np.tile(np.array(levels, dtype)[:, None], len(columns)).T
+            heights: np.ndarray = np.tile(np.array(levels, dtype)[:, None], len(columns)).T
             in_columns[:, :, block] = field.in_columns(columns, heights).swapaxes(1, 2)
 
         for_each(progress.blocks(self.lattice.size), at_levels, progress)

@@ -106,7 +106,7 @@ class NodalAdjustment:
     multiplier: np.ndarray  # on the solver's own nodes
     changes: np.ndarray  # (3, columns, nodes) m/s on the grid
 
-    def change(self, columns: np.ndarray) -> np.ndarray:
+    def change(self, columns: np.ndarray, nodes: int | None = None) -> np.ndarray:
         return self.changes[:, columns].astype(float)
 
 

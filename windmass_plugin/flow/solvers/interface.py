@@ -34,8 +34,11 @@ class Adjustment(Protocol):
     @property
     def convergence(self) -> Convergence: ...
 
-    def change(self, columns: np.ndarray) -> np.ndarray:
-        """Return the (3, columns, nodes) change of u, v and w in m/s, in the given grid columns."""
+    def change(self, columns: np.ndarray, nodes: int | None = None) -> np.ndarray:
+        """Return the (3, columns, nodes) change of u, v and w in m/s, in the given grid columns.
+
+        With `nodes`, it may leave out all but so many of the lowest.
+        """
 
 
 WarmStart = Sequence[tuple[float, Adjustment]]

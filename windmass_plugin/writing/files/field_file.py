@@ -273,4 +273,4 @@ def _difference(stored: np.ndarray, field: WindField, progress: Progress) -> Nod
         part = stored[:, block] - difference[:, block]
         difference[:, block] = np.where(abs(part) > 1e-7 * abs(stored[:, block]), part, 0)
     kept = difference.astype(np.float32)
-    return lambda columns: kept[:, columns].astype(float)
+    return lambda columns, nodes: kept[:, columns, :nodes].astype(float)

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....core.algebra import large_zeros
+
 NINE_POINTS = [(dj, di) for dj in (-1, 0, 1) for di in (-1, 0, 1)]
 _PARITIES = list(product((0, 1), repeat=2))
 
@@ -53,7 +55,7 @@ class Colours:
 
     def split(self, plan: np.ndarray) -> np.ndarray:
         """Return (..., ny, nx) values by colour, as (4, ..., places)."""
-        values = np.zeros((4, *plan.shape[:-2], self.size), plan.dtype)
+        values = large_zeros((4, *plan.shape[:-2], self.size), plan.dtype)
         for colour in range(4):
             self.fill(values[colour], colour, plan)
         return values

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....core.algebra import large_zeros
 from ....core.geometry.grid import Grid
 from ....core.progress import Progress
 
@@ -96,7 +97,7 @@ class Elements:
         """The sum of ∫ coefficient * test * trial dx dy, by 2 x 2 Gauss points."""
         ny, nx = self._grid.ground.shape
         weight = self._grid.lattice.cell**2 / 4
-        stencil = np.zeros((3, 3, ny, nx))
+        stencil = large_zeros((3, 3, ny, nx))
         coefficients = np.concatenate([part[0] for part in parts])
         tests, trials = (np.concatenate([part[k] for part in parts]) for k in (1, 2))
         for test, (j, i) in zip(tests.T, _CORNERS):

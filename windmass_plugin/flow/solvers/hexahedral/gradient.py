@@ -19,24 +19,25 @@ class HexahedralAdjustment:
     alpha: np.ndarray  # for each column
     multiplier: np.ndarray  # (columns, nodes), stored layer by layer
 
-    def change(self, columns: np.ndarray) -> np.ndarray:
+    def change(self, columns: np.ndarray, nodes: int | None = None) -> np.ndarray:
         """Return (λx, λy, α² λz) in m/s, as (3, columns, nodes).
 
         Central differences are of second order, which the elements' own gradients are not.
         """
         grid, lattice = self.grid, self.grid.lattice
-        change = grid.zero_winds(len(columns))
-        vertical = np.gradient(
-            of_columns(self.multiplier, columns), grid.sigma, axis=1, edge_order=2
-        )
+        # One node more gives the highest that is needed its central difference.
+        lowest = slice(None if nodes is None else nodes + 1)
+        multiplier, sigma = self.multiplier[:, lowest], grid.sigma[lowest]
+        change = np.empty((3, len(sigma), len(columns))).swapaxes(1, 2)
+        vertical = np.gradient(of_columns(multiplier, columns), sigma, axis=1, edge_order=2)
         vertical /= grid.depths(columns)[:, None]
         np.multiply(self.alpha[columns, None] ** 2, vertical, out=change[2])
-        vertical *= 1 - grid.sigma
+        vertical *= 1 - sigma
         for part, axis in zip(change, ((1, lattice.nx), (lattice.nx, lattice.ny))):
             rise = _difference(grid.ground.reshape(-1, 1), columns, *axis)
-            np.subtract(_difference(self.multiplier, columns, *axis), rise * vertical, out=part)
+            np.subtract(_difference(multiplier, columns, *axis), rise * vertical, out=part)
             part *= 0.5 / lattice.cell
-        return change
+        return change[..., :nodes]
 
 
 def _difference(values: np.ndarray, columns: np.ndarray, stride: int, count: int) -> np.ndarray:

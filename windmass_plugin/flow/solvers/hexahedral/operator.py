@@ -12,6 +12,7 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
+from ....core.algebra import large_zeros
 from ....core.parallel import for_each
 from ....core.progress import Progress
 from .colours import Colours
@@ -38,7 +39,7 @@ class Operator:
         self._bands: np.ndarray = _bands(
             [t.vertical for t in terms if not _is_at_ground(t)]
         ).astype(dtype)
-        self._entries: np.ndarray = np.zeros((4, len(terms), 9, colours.size), dtype)
+        self._entries: np.ndarray = large_zeros((4, len(terms), 9, colours.size), dtype)
         for index, term in enumerate(terms):
             stencil = term.stencil * term.vertical[0, 0] if _is_at_ground(term) else term.stencil
             sums = stencil.sum(axis=(0, 1))
@@ -56,7 +57,7 @@ class Operator:
 
     def apply(self, values: np.ndarray, progress: Progress) -> np.ndarray:
         """Return the product with `values`; both are (4, layers, places)."""
-        result = np.zeros((4, self._layers, self.colours.size), self.dtype)
+        result = large_zeros((4, self._layers, self.colours.size), self.dtype)
 
         def fill(task: tuple[int, slice]) -> None:
             colour, block = task

@@ -9,6 +9,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
+from ....core.algebra import large_zeros
 from ....core.choices import Boundary
 from ....core.geometry.grid import Grid
 from ....core.progress import Progress
@@ -73,7 +74,9 @@ class HexahedralSolver:
     ) -> HexahedralAdjustment:
         """Return the adjustment of `guess`. On open sides λ is `given`, (columns, nodes), or 0."""
         rhs, speed = self._net_outflow(guess, progress)
-        unknowns, left = np.zeros(rhs.shape), rhs
+        # A loose solve does not notice the smoother's round-off, and is quicker with it.
+        stiffness = self._multigrid.finest if tolerance > _SINGLE_GAIN else self._stiffness
+        unknowns, left = large_zeros(rhs.shape, stiffness.dtype), rhs
         if given is not None:
             unknowns = self._in_colours(given)[:, : self._nodes]
             left = rhs - self._stiffness.apply(unknowns, progress)
@@ -86,7 +89,7 @@ class HexahedralSolver:
                 self._in_colours(mixed)[:, : self._nodes],
                 where=self._colours.free[:, None],
             )
-            left = rhs - self._stiffness.apply(unknowns, progress)
+            left = rhs - stiffness.apply(unknowns, progress)
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
         if tolerance == QUICK:
             left = left.astype(self._multigrid.finest.dtype, copy=False)
@@ -94,7 +97,7 @@ class HexahedralSolver:
             iterations, after = 1, math.nan
         else:
             iterations, after = self._improve(unknowns, rhs, left, target, progress)
-        multiplier = np.zeros(self._grid.shape[::-1])
+        multiplier = large_zeros(self._grid.shape[::-1])
         multiplier[: self._nodes] = self._colours.merged(unknowns).reshape(self._nodes, -1)
         progress.advance(1)
         return HexahedralAdjustment(
@@ -115,7 +118,10 @@ class HexahedralSolver:
         cycles: Iterator[LinearMap] = chain([multigrid.half_cycle], repeat(multigrid.cycle))
         first = now = self._divergence(left)
         while not now <= target:
-            step, aim = np.zeros(x.shape, multigrid.finest.dtype), max(target, _SINGLE_GAIN * now)
+            step, aim = (
+                large_zeros(x.shape, multigrid.finest.dtype),
+                max(target, _SINGLE_GAIN * now),
+            )
             part = progress.part(
                 *(math.log(first / each) / math.log(first / target) for each in (now, aim))
             )
@@ -141,7 +147,7 @@ class HexahedralSolver:
 
     def _net_outflow(self, guess: WindField, progress: Progress) -> tuple[np.ndarray, float]:
         """Each node's net outflow in m³/s, and the largest wind component."""
-        outflow, speed = np.zeros((4, self._nodes, self._colours.size), np.float32), 0.0
+        outflow, speed = large_zeros((4, self._nodes, self._colours.size), np.float32), 0.0
         for operator, component in zip(self._outflow, guess.at_nodes(progress, np.float32)):
             largest = float(max(component.max(), -component.min()))
             if largest:
