@@ -46,6 +46,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", nargs="+", choices=CASES, default=CASES)
     parser.add_argument("--against", type=Path, help="a checkout of a version to run beside this")
+    parser.add_argument("--rounds", type=int, default=1, help="the median round is shown")
     parser.add_argument("more", nargs="*", help="further parameters, such as PROFILE=2")
     options = parser.parse_args()
     more = dict(each.split("=", 1) for each in options.more)
@@ -58,7 +59,8 @@ def main() -> None:
         print("| Case |" + " Time | Memory |" * len(runs) + "\n|---|" + "---|---|" * len(runs))
         notes = []
         for name in options.cases:
-            results = [map_case(each, CASES[name], more) for each in runs]
+            rounds = [[map_case(r, CASES[name], more) for r in runs] for _ in range(options.rounds)]
+            results = [sorted(each)[len(each) // 2] for each in zip(*rounds)]
             print(f"| {name} |", *(f"{each.cells()} |" for each in results), flush=True)
             notes.append(" ".join([f"{name}:", *results[0].lines("weighted sums", "differs from")]))
     print("", *notes, sep="\n")

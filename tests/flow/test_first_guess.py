@@ -115,7 +115,7 @@ def test_w_from_continuity():
     grid = grid_of(hill)
     calm = guess_of(grid, network_of([0], [0]), UNIFORM)
     spreading = replace(calm, reference=1e-3 * grid.lattice.places().real + 0j)
-    w = vertical_wind(spreading)(np.arange(grid.lattice.size))[2]
+    w = vertical_wind(spreading)(np.arange(grid.lattice.size), len(grid.sigma))[2]
     np.testing.assert_allclose(w, -1e-3 * grid.heights(), atol=1e-12)
 
 

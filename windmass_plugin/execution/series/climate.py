@@ -7,11 +7,11 @@ import numpy as np
 from ...core.parallel import for_each
 from ...core.progress import Progress
 from ...core.quantities import CLASS_WIDTH_MS, SECTORS, SPEED_CLASSES
-from .reduced_model import StepFields
+from .reduced_model import StepFields, weighted_sums
 
 # Direction bins, three to a sector, centred on north like the sectors.
 _BEARINGS = 3 * SECTORS
-_BLOCK_CELLS, _BATCH_VALUES = 512, 60_000
+_BLOCK_CELLS, _BATCH_VALUES = 2048, 60_000
 _TABLE_STEPS = 2048
 
 
@@ -20,7 +20,7 @@ def _bearing_table() -> np.ndarray:
     around = (np.arange(4 * _TABLE_STEPS + 1) + 0.5) / _TABLE_STEPS - 2
     u = 1 - abs(around)
     degrees = np.degrees(np.arctan2(-u, -np.copysign(1 - abs(u), around)))
-    return np.rint(degrees * _BEARINGS / 360).astype(np.intp) % _BEARINGS
+    return np.rint(degrees * _BEARINGS / 360 % _BEARINGS).astype(np.uint8) % _BEARINGS
 
 
 _BEARING_OF = _bearing_table()
@@ -55,14 +55,17 @@ class ClimateSums:
         if not len(blowing):
             return
         batch = max(1, _BATCH_VALUES // len(blowing))
-        repeated = np.tile(counts[blowing], (batch, 1))
+        weights, repeated = steps.weights[blowing], np.tile(counts[blowing], (batch, 1))
 
         def add_block(block: slice) -> None:
-            winds = steps.at(block, blowing)
-            for start in range(0, winds.shape[1], batch):
-                part = winds[:, start : start + batch]
-                cells = slice(block.start + start, block.start + start + part.shape[1])
-                self._add_winds(month, share, repeated[: part.shape[1]], cells, *part)
+            fields, factors = steps.stacked(block), steps.factors(block, blowing)
+            # A batch's winds are used while they are still in the processor's cache.
+            for start in range(0, len(factors), batch):
+                part = slice(start, min(start + batch, len(factors)))
+                cells = slice(block.start + part.start, block.start + part.stop)
+                winds = weighted_sums(fields[..., part], weights)
+                own = repeated[: winds.shape[1]]
+                self._add_winds(month, share, own, cells, winds, factors[part])
 
         edges = sorted({0, self._by_sector.start, self._by_sector.stop, len(self._bearings)})
         blocks = [
@@ -78,27 +81,28 @@ class ClimateSums:
         share: float,
         counts: np.ndarray,
         cells: slice,
-        u: np.ndarray,
-        v: np.ndarray,
-        w: np.ndarray,
+        neutral: np.ndarray,
+        factors: np.ndarray,
     ) -> None:
-        cubes = u * u + v * v + w * w
-        speeds = np.sqrt(cubes)
+        u, v, _ = neutral
+        speeds = np.einsum("wcs,wcs->cs", neutral, neutral)
+        np.sqrt(speeds, out=speeds)
+        speeds *= factors
+        cubes = speeds * speeds
         cubes *= speeds
         self._sums[month, :, cells] += [
             np.einsum("cs,s->c", each, counts[0].astype(np.float32)) for each in (speeds, cubes)
         ]
-        classes = np.minimum(speeds * (1 / CLASS_WIDTH_MS), SPEED_CLASSES - 1).astype(np.intp)
-        self.speed_shares[cells] += share * _counted(classes, SPEED_CLASSES, counts)
-        around = np.copysign(1 - u / (abs(u) + abs(v) + np.float32(1e-30)), v)
-        bearings = _BEARING_OF.take(((around + 2) * _TABLE_STEPS).astype(np.intp), mode="clip")
+        classes = speeds * (1 / CLASS_WIDTH_MS)
+        np.minimum(classes, SPEED_CLASSES - 1, out=classes)
+        keys = _in_own_rows(classes, SPEED_CLASSES)
+        self.speed_shares[cells] += share * _counted(keys, SPEED_CLASSES, counts)
+        keys = _in_own_rows(_bearings(u, v), _BEARINGS)
         first = cells.start - self._by_sector.start
         if 0 <= first < self._sector_sums.shape[1]:
             for sums, values in zip(self._sector_sums, (speeds, cubes)):
-                sums[first : first + len(u)] += share * _counted(
-                    bearings, _BEARINGS, values * counts
-                )
-        self._bearings[cells] += share * _counted(bearings, _BEARINGS, counts)
+                sums[first : first + len(u)] += share * _counted(keys, _BEARINGS, values * counts)
+        self._bearings[cells] += share * _counted(keys, _BEARINGS, counts)
 
     def moments(self, month: int | None, cells: slice) -> np.ndarray:
         """Return the mean speed and mean cube as (2, cells), of a month or (None) the period."""
@@ -128,7 +132,26 @@ class ClimateSums:
             return np.stack([shares, sums[0] / shares, sums[1] / shares])
 
 
-def _counted(classes: np.ndarray, count: int, weights: np.ndarray) -> np.ndarray:
-    """Return a histogram of each row of `classes`, as (rows, count)."""
-    keys = classes + count * np.arange(len(classes))[:, None]
-    return np.bincount(keys.ravel(), weights.ravel(), count * len(classes)).reshape(-1, count)
+def _bearings(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """Return each wind's direction bin. It works in place, since a long record waits on this."""
+    around = abs(u)
+    around += abs(v)
+    around += 1e-30
+    np.divide(u, around, out=around)
+    np.subtract(1, around, out=around)
+    np.copysign(around, v, out=around)
+    around += 2
+    around *= _TABLE_STEPS
+    return _BEARING_OF.take(around.astype(np.intp), mode="clip")
+
+
+def _in_own_rows(classes: np.ndarray, count: int) -> np.ndarray:
+    """Number the `count` classes on from row to row, so that all rows are counted at once."""
+    keys = classes.astype(np.intp)
+    keys += count * np.arange(len(classes))[:, None]
+    return keys
+
+
+def _counted(keys: np.ndarray, count: int, weights: np.ndarray) -> np.ndarray:
+    """Return a histogram of each row of `keys`, as (rows, count)."""
+    return np.bincount(keys.ravel(), weights.ravel(), count * len(keys)).reshape(-1, count)

@@ -96,12 +96,21 @@ def _calibrated(counts: np.ndarray, controls: np.ndarray, sums: np.ndarray) -> n
     # A step that was sure to be taken stands for itself alone.
     freedom = counts * (counts - 1)
     for _ in range(_ROUNDS):
-        normal = product(controls.T * freedom, controls) + _SLACK**2 * np.eye(len(sums))
-        missing = sums - np.einsum("s,sn->n", counts, controls)
-        counts = counts + freedom * np.einsum(
-            "sn,n->s", controls, cho_solve(cho_factor(normal), missing)
-        )
+        missing, roots = sums - np.einsum("s,sn->n", counts, controls), np.sqrt(freedom)
+        counts = counts + roots * _least_change(controls * roots[:, None], missing)
         if counts.min() >= _LEAST_COUNT:
             break
         freedom, counts = freedom * (counts >= _LEAST_COUNT), np.maximum(counts, _LEAST_COUNT)
     return counts
+
+
+def _least_change(effects: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    """Return the smallest (steps,) amounts whose (steps, n) effects give what is missing."""
+
+    def solved(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+        return cho_solve(cho_factor(matrix + _SLACK**2 * np.eye(len(right))), right)
+
+    # The two forms give the same, and the smaller matrix is quicker.
+    if len(effects) < len(missing):
+        return solved(product(effects, effects.T), np.einsum("sn,n->s", effects, missing))
+    return np.einsum("sn,n->s", effects, solved(product(effects.T, effects), missing))

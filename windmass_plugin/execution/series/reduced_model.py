@@ -42,13 +42,12 @@ class StepFields(NamedTuple):
     air: HourlyAir | None = None  # of these steps; the sums themselves are neutral winds
     points: AirPoints | None = None  # the probed places
 
-    def in_air(
-        self, winds: np.ndarray, places: slice, steps: slice | np.ndarray = np.s_[:]
-    ) -> np.ndarray:
-        """Scale neutral (3, places, steps) winds, in place, to those in each step's air."""
-        if self.air and self.points and winds.size:
-            winds *= self.air.factors(self.points.part(places))[:, steps]
-        return winds
+    def factors(self, places: slice, steps: slice | np.ndarray) -> np.ndarray:
+        """Return what turns neutral winds into those in each step's air, as (places, steps)."""
+        shape = len(self.fields[0][0, places]), len(self.weights[steps])
+        if not (self.air and self.points and shape[0]):
+            return np.broadcast_to(np.float32(1), shape)
+        return np.broadcast_to(self.air.factors(self.points.part(places))[:, steps], shape)
 
     def stacked(self, places: slice) -> np.ndarray:
         """Return the basis fields at some places, as (fields, 3, places)."""
@@ -56,13 +55,19 @@ class StepFields(NamedTuple):
 
     def at(self, places: slice, steps: slice | np.ndarray = np.s_[:]) -> np.ndarray:
         """Return u, v and w as (3, places, steps)."""
-        chosen, weights = self.stacked(places), self.weights[steps]
-        winds = product(chosen.reshape(len(chosen), -1).T, weights.T)
-        return self.in_air(winds.reshape(3, chosen.shape[2], len(weights)), places, steps)
+        winds = weighted_sums(self.stacked(places), self.weights[steps])
+        winds *= self.factors(places, steps)
+        return winds
 
     def whole(self, step: int) -> np.ndarray:
         """Return the neutral u, v and w of one step at all places, as (3, places)."""
         return sum(map(np.multiply, self.weights[step], self.fields), np.zeros(1))
+
+
+def weighted_sums(fields: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return the (3, places, steps) sums of (fields, 3, places) with (steps, fields) weights."""
+    sums = product(fields.reshape(len(fields), -1).T, weights.T)
+    return sums.reshape(3, fields.shape[2], len(weights))
 
 
 class SampledSteps(NamedTuple):

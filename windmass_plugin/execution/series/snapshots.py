@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from scipy.linalg import solve_triangular
 
@@ -27,6 +29,11 @@ class Fit:
         self.importance = counts * self.sizes
         # A light wind's misfit is measured against the typical wind.
         self.scales = np.maximum(self.sizes, self.sizes.mean())
+
+    @cached_property
+    def gram(self) -> np.ndarray:
+        """The products of every two rows."""
+        return product(self.rows, self.rows.T)
 
     def is_too_loose(self, left: np.ndarray, leeway: float = 1.0) -> bool:
         """Return whether these squared misfits are too large on the whole."""
@@ -74,7 +81,7 @@ class SnapshotSelector:
         ):
             progress.check()
             if gram is None:
-                gram = product(fit.rows, fit.rows.T) - product(along, along.T)
+                gram = fit.gram - product(along, along.T)
             # The row that explains most of what is left of all; then the outliers.
             gains = left / fit.scales
             if fit.is_too_loose(left, leeway):

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.choices import Profile, Stability
 from ...core.errors import InputError
 from ...core.geometry.grid import Grid
+from ...core.parallel import for_each
 from ...core.progress import Progress
 from ...core.settings import Settings
 from ...core.wind import wind_vector
@@ -24,7 +25,7 @@ from .gridded import GriddedTables, fading_aloft
 from .interpolation import Interpolation
 from .smoothing import five_point, three_point
 
-_BLOCK_WEIGHTS = 200_000
+_BLOCK_WEIGHTS, _BLOCK_NODES = 50_000, 60_000
 # A sensor that the law gives less than this share of the reference wind tells nothing about it.
 _LEAST_SHAPE = 0.05
 # A sheltered station may raise the wind of its surroundings by at most the inverse of this.
@@ -166,10 +167,14 @@ class FirstGuess:
             interpolation = Interpolation(self.site, self.settings)
             if (mean := interpolation.regional(at_masts)) is not None:
                 regional = complex(mean[0])
-            for block in progress.blocks(len(columns), _BLOCK_WEIGHTS // at_masts.shape[1] + 1):
+
+            def fill(block: slice) -> None:
                 (values,), (aloft,), highest[block] = interpolation(at_masts, columns[block])
                 table[block] += values
                 to_aloft[block] = aloft - values[:, 0]
+
+            size = _BLOCK_WEIGHTS // at_masts.shape[1] + 1
+            for_each(progress.blocks(len(columns), size), fill, progress)
         return ColumnWinds(table, table[:, 0] + to_aloft, highest, regional)
 
     def extended_upward(self, winds: ColumnWinds, progress: Progress) -> WindField:
@@ -243,7 +248,8 @@ class FirstGuess:
         local = self.effects.at(columns, heights) if self.effects else None
         result = np.empty((len(winds), *heights.shape), np.result_type(heights, np.complex64))
         knots = self.network.knots
-        for block in progress.blocks(len(winds), _BLOCK_WEIGHTS // heights.size + 1):
+
+        def fill(block: slice) -> None:
             table = at_nodes.at(places, block) if at_nodes else np.zeros(1)
             if winds.size:
                 measured, aloft, highest = interpolation(at_masts[block], columns)
@@ -265,6 +271,8 @@ class FirstGuess:
                     wind = wind - lost
                     result[block] = wind + gained + local(gained, aloft)
                 result[block] += local(wind, table[..., 0])
+
+        for_each(progress.blocks(len(winds), _BLOCK_NODES // heights.size + 1), fill, progress)
         return result
 
     def shelter_at_sensors(self, winds: np.ndarray) -> np.ndarray:

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.algebra import as_complex, as_pairs
-from ...core.choices import Method
 from ...core.progress import Progress, listed
 from ...reading.stations.network import Network
 from ..guess.first_guess import LEAST_EXPOSURE, FirstGuess
 from ..model import Solution, SolveRequest
 from ..solvers.interface import QUICK
-from .trials import ROUGH_TOLERANCE, CountedSolves
+from .trials import ROUGH_TOLERANCE, CountedSolves, is_cycle_enough
 
 _NOTABLE_GAIN = 1.35
 
@@ -69,9 +68,7 @@ def warn_of_shelter(
 def find_exposure(first_guess: FirstGuess, solve: CountedSolves) -> tuple[Exposure, list[Solution]]:
     """Solve uniform unit winds towards x and y, and return the exposure and both solutions."""
     inside = first_guess.network.inside
-    # The effects leave so little to adjust that one cycle is within 0.3 % at the sensors.
-    is_quick = first_guess.effects and first_guess.settings.solver is Method.HEXAHEDRAL
-    tolerance = QUICK if is_quick else ROUGH_TOLERANCE
+    tolerance = QUICK if is_cycle_enough(first_guess) else ROUGH_TOLERANCE
     both = [solve(SolveRequest(uniform=wind), [], tolerance) for wind in (1, 1j)]
     winds = [solved.at_sensors[inside] for solved in both]
     responses = np.stack(winds, axis=1) / first_guess.sensor_shapes[inside, None]

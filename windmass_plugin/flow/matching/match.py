@@ -16,11 +16,11 @@ from ...core.progress import Progress
 from ..guess.eddies import Eddies
 from ..guess.first_guess import FirstGuess
 from ..model import RequestSolver, Solution, SolveRequest
-from ..solvers.interface import TOLERANCE
+from ..solvers.interface import QUICK, TOLERANCE
 from .exposure import find_exposure
 from .neighbours import reconciled
 from .strengths import BoundedStrengths
-from .trials import ROUGH_TOLERANCE, CountedSolves
+from .trials import ROUGH_TOLERANCE, CountedSolves, is_cycle_enough
 
 _TOLERANCE_MS = 0.003
 _RELATIVE_TOLERANCE = 1e-3
@@ -52,13 +52,14 @@ def match_stations(model: RequestSolver, progress: Progress) -> Matched:
     exposure, uniform = find_exposure(first_guess, solve)
     flat_ground_winds = exposure.over_flat_ground(measured, first_guess)
     mean = (flat_ground_winds / first_guess.sensor_shapes).mean()
-    solved = solve(
-        SolveRequest(flat_ground_winds),
-        list(zip((mean.real, mean.imag), uniform)),
-        _FIRST_TOLERANCE,
-    )
-    uncorrected = solved.at_sensors[inside]
+    start, first_tolerance = list(zip((mean.real, mean.imag), uniform)), _FIRST_TOLERANCE
+    if is_cycle_enough(first_guess):
+        # The uniform winds have no shelter, and so are no better a start than nothing.
+        start, first_tolerance = [], QUICK
     del uniform
+    solved = solve(SolveRequest(flat_ground_winds), start, first_tolerance)
+    uncorrected = solved.at_sensors[inside]
+    del start
 
     # A calm station may still have to hold off a wind that was given for the area.
     strongest = float(max(abs(network.winds).max(), abs(as_pairs(uncorrected)).max()))

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from ...core.choices import Method
 from ...core.progress import Progress
+from ..guess.first_guess import FirstGuess
 from ..model import RequestSolver, Solution, SolveRequest, WeightedSolutions
 
 # Enough for solves that only guide the matching: their winds are within about 0.1 % RMS.
 ROUGH_TOLERANCE = 8e-3
+
+
+def is_cycle_enough(first_guess: FirstGuess) -> bool:
+    """Return whether one cycle will do for such solves: the effects leave little to adjust."""
+    return first_guess.effects is not None and first_guess.settings.solver is Method.HEXAHEDRAL
 
 
 class CountedSolves:
