@@ -65,6 +65,8 @@ class Eddies:
             fading = (1 - share_of_wind_aloft(starts, knots)) * (1 - local[:, None] * gone)
             amounts = along_knots(network.knots, amounts, knots) * fading
         self._amounts, self._local = amounts, local
+        # The fading takes many knots, and their tables much memory.
+        self._dtype: type = np.complex64 if first_guess.site.relief else complex
 
     def added_to(self, guess: WindField, strengths: np.ndarray, progress: Progress) -> WindField:
         """Return `guess` with the eddies of these (inside sensors,) u + iv strengths added."""
@@ -81,7 +83,7 @@ class Eddies:
 
     def alone(self, strengths: np.ndarray, progress: Progress) -> WindField:
         """Return the field of the eddies alone, with the w that makes them follow the ground."""
-        table = np.empty((self._lattice.size, len(self._knots)), dtype=complex)
+        table = np.empty((self._lattice.size, len(self._knots)), self._dtype)
         active = np.flatnonzero(strengths)
         amounts = (strengths[:, None] * self._amounts)[active]
         for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // (len(active) + 1) + 1):

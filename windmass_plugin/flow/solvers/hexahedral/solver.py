@@ -89,6 +89,7 @@ class HexahedralSolver:
                 self._in_colours(mixed)[:, : self._nodes],
                 where=self._colours.free[:, None],
             )
+            del mixed
             left = rhs - stiffness.apply(unknowns, progress)
         target = max(tolerance * before, ROUND_OFF * speed / self._grid.lattice.cell)
         if tolerance == QUICK:
@@ -97,6 +98,7 @@ class HexahedralSolver:
             iterations, after = 1, math.nan
         else:
             iterations, after = self._improve(unknowns, rhs, left, target, progress)
+        del rhs, left
         multiplier = large_zeros(self._grid.shape[::-1])
         multiplier[: self._nodes] = self._colours.merged(unknowns).reshape(self._nodes, -1)
         progress.advance(1)
