@@ -83,7 +83,7 @@ class Eddies:
 
     def alone(self, strengths: np.ndarray, progress: Progress) -> WindField:
         """Return the field of the eddies alone, with the w that makes them follow the ground."""
-        table = np.empty((self._lattice.size, len(self._knots)), self._dtype)
+        table: np.ndarray = np.empty((self._lattice.size, len(self._knots)), self._dtype)
         active = np.flatnonzero(strengths)
         amounts = (strengths[:, None] * self._amounts)[active]
         for block in progress.blocks(self._lattice.size, _BLOCK_PAIRS // (len(active) + 1) + 1):
