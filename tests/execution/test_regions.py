@@ -19,6 +19,7 @@ from windmass.windmass_plugin import (
 )
 from windmass.windmass_plugin.analysis.resource import RequestedOutputs, assess
 from windmass.windmass_plugin.core.geometry.lattice import Lattice
+from windmass.windmass_plugin.core.progress import Progress
 from windmass.windmass_plugin.execution import memory
 from windmass.windmass_plugin.execution.memory import Budget, MemoryNeed, plan_memory
 from windmass.windmass_plugin.execution.series.series import SeriesModel
@@ -104,6 +105,22 @@ def test_a_tiled_record_gives_the_whole_resource(dem):
             assert_alike(*(each.map(MapKey("speed", 0, month)) for each in (tiled, whole)))
         assert_alike(*(each.map(MapKey("power", 0)) ** (1 / 3) for each in (tiled, whole)))
         assert sum(tiled.map(MapKey("share", 0, k)) for k in range(64)) == pytest.approx(1)
+
+
+def test_tiles_take_a_long_records_sample_and_its_fields_of_less_effort(tmp_path):
+    dem, log = write_dem(tmp_path / "dem.tif", mountains, 12_000), Log()
+    settings = replace(SETTINGS, layers=6, levels=(50,))
+    times = seconds("2021-01-01") + 600 * np.arange(2000)
+    # One quarter of the compass keeps the fields few.
+    winds = random_winds(2000, 1) / 3 + 5
+    record, budget = record_of(STATIONS[:1], winds, times), Budget(0.075)
+    whole = assessed(dem, record, settings)
+    terrain, site, record, tiling = on_site(dem, record, settings, budget=budget)
+    series = SeriesModel(site, record, settings, QUIET, is_tiled=True)
+    with tile_executor(tiling._replace(core=60), budget, QUIET) as executor:
+        tiled = assess(terrain, series, RequestedOutputs(), Progress(log), executor)
+        assert "stand in for all" in log.text
+        assert_alike(*(each.map(MapKey("power", 0)) ** (1 / 3) for each in (tiled, whole)))
 
 
 def interrupted(dem, target, stations=STATIONS[:1]):

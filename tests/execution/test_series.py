@@ -79,7 +79,7 @@ def logged_count(log, pattern):
     return int(re.search(pattern, log.text)[1].replace(",", ""))
 
 
-@pytest.mark.parametrize("options", [{}, {"profile": "by_the_hour"}, {"vertical_smoothing": 1}])
+@pytest.mark.parametrize("options", [{"profile": "by_the_hour"}, {"vertical_smoothing": 1}])
 def test_fields_of_less_effort_give_the_steps_of_full_solves(tmp_path, monkeypatch, options):
     dem, log = write_dem(tmp_path / "dem.tif", mountains), Log()
     record = record_of(STATIONS[:4], random_winds(300, 4, gaps=0.1))
