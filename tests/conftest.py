@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+# Conda switches this on, and PROJ would then fetch its grids from the internet.
+os.environ["PROJ_NETWORK"] = "OFF"
 TESTS = Path(__file__).resolve().parent
 sys.path[:0] = [str(TESTS), str(TESTS.parent / "tools")]
 

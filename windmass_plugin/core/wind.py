@@ -18,7 +18,8 @@ def wind_vector(speed: np.ndarray | float, direction: np.ndarray | float) -> np.
 
 def wind_direction(vector: np.ndarray) -> np.ndarray:
     """Return where u + iv comes from, in [0, 360) degrees clockwise from north; NaN if calm."""
-    degrees = np.degrees(np.arctan2(-vector.real, -vector.imag)) % 360
+    with np.errstate(invalid="ignore"):  # old numpy warns of a hole's NaN
+        degrees = np.degrees(np.arctan2(-vector.real, -vector.imag)) % 360
     # Just under 360 would round up to 360 in a float32 raster.
     return np.where(np.abs(vector) < CALM_MS, np.nan, np.where(degrees > 359.9999, 0.0, degrees))
 
