@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import argparse
 import resource
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-from package import install
+import engine  # noqa: F401
+
+from windmass_plugin import Outputs, Report, Settings, map_wind, read_stations
+from windmass_plugin.execution.memory import MemoryNeed
+from windmass_plugin.jobs.sample import write_sample
 
 
 def main() -> None:
@@ -20,11 +23,6 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        sys.path.append(str(install(folder).parent))
-        from windmass_plugin import Outputs, Report, Settings, map_wind, read_stations
-        from windmass_plugin.execution.memory import MemoryNeed
-        from windmass_plugin.jobs.sample import write_sample
-
         dem, stations, *_ = write_sample(folder)
         settings = Settings(resolution=arguments.cell, layers=arguments.layers)
         outputs = Outputs(*(folder / f"{k}.tif" for k in range(4)), folder / "vectors.gpkg")
