@@ -99,7 +99,7 @@ def test_a_tiled_record_gives_the_whole_resource(dem):
     whole, budget = assessed(dem, record, settings), Budget(0.065)
     terrain, site, record, tiling = on_site(dem, record, settings, budget=budget)
     series = SeriesModel(site, record, settings, QUIET, is_tiled=True)
-    with tile_executor(tiling, budget, QUIET) as executor:
+    with tile_executor(tiling._replace(core=60), budget, QUIET) as executor:
         tiled = assess(terrain, series, RequestedOutputs(), QUIET, executor)
         for month in (None, 0, 1):
             assert_alike(*(each.map(MapKey("speed", 0, month)) for each in (tiled, whole)))
