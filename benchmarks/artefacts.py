@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-import csv
-
 import engine  # noqa: F401 (makes the engine importable)
 import numpy as np
 from osgeo import gdal
-from process import site_folder
+from process import site_folder, site_rows
 from pyproj import Transformer
 
 from windmass_plugin import Raster, Settings, Station, UniformWind, map_wind
 
 HOUR = "2010-08-22T22:00:00Z"
 CROPPED, CELL_M, INSIDE_M = 0.15, 100, 3000
-
-
-def _rows(site: str, name: str) -> list[dict[str, str]]:
-    with (site_folder(site) / name).open() as file:
-        return list(csv.DictReader(file))
 
 
 def _station(row: dict[str, str], x: float, y: float) -> Station:
@@ -28,8 +21,8 @@ def _station(row: dict[str, str], x: float, y: float) -> Station:
 
 
 def butte_stations() -> list[Station]:
-    places = {row["name"]: row for row in _rows("big_southern_butte", "stations.csv")}
-    rows = (r for r in _rows("big_southern_butte", "hourly.csv") if r["time_utc"] == HOUR)
+    places = {row["name"]: row for row in site_rows("big_southern_butte", "stations.csv")}
+    rows = (r for r in site_rows("big_southern_butte", "hourly.csv") if r["time_utc"] == HOUR)
     return [
         _station(r, float(r["x"]), float(r["y"])) for r in (places[r["name"]] | r for r in rows)
     ]
@@ -60,7 +53,7 @@ def missoula() -> tuple[np.ndarray, tuple[float, ...], str, list[Station]]:
         resampleAlg="average",
     )
     to_map = Transformer.from_crs("EPSG:4326", dem.GetProjection(), always_xy=True).transform
-    rows = _rows("missoula", "stations.csv")
+    rows = site_rows("missoula", "stations.csv")
     stations = [_station(row, *to_map(float(row["lon"]), float(row["lat"]))) for row in rows]
     return dem.ReadAsArray(), dem.GetGeoTransform(), dem.GetProjection(), stations
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from process import site_folder
+from process import site_folder, site_rows
 from qgis.core import QgsVectorLayer
 
 CRS = {"askervein": "EPSG:27700", "big_southern_butte": "EPSG:32612", "perdigao": "EPSG:32629"}
@@ -26,11 +26,6 @@ class Compared(NamedTuple):
     modelled: np.ndarray
 
 
-def read(site: str, name: str) -> list[dict[str, str]]:
-    with (site_folder(site) / name).open() as file:
-        return list(csv.DictReader(file))
-
-
 def rms(values: Sequence[float] | np.ndarray, weights: Sequence[float] | None = None) -> float:
     return float(np.sqrt(np.average(np.square(values), weights=weights)))
 
@@ -43,8 +38,8 @@ class Campaigns:
 
     def mean_cases(self, site: str) -> Compared:
         """The mean over the cases of the RMS error, as a share of the input's speed."""
-        cases, masts = [], read(site, "cases_measured.csv")
-        for given in read(site, "cases_input.csv"):
+        cases, masts = [], site_rows(site, "cases_measured.csv")
+        for given in site_rows(site, "cases_input.csv"):
             rows = self._from_one(site, given, [m for m in masts if m["case"] == given["case"]])
             keys = "speed_bias", "p_spd_bias", "measured", "modelled"
             cases.append(
@@ -55,8 +50,10 @@ class Campaigns:
 
     def hilltop_profile(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Heights, and the measured and modelled speeds on Askervein's top, from 3 m up."""
-        given = next(row for row in read("askervein", "cases_input.csv") if row["case"] == "TU03B")
-        profiles = read("askervein", "tu03b_profiles.csv")
+        given = next(
+            row for row in site_rows("askervein", "cases_input.csv") if row["case"] == "TU03B"
+        )
+        profiles = site_rows("askervein", "tu03b_profiles.csv")
         top = [row for row in profiles if row["name"] == "HT" and float(row["height_m"]) >= 3]
         rows = self._from_one("askervein", given, top)
         return tuple(
@@ -66,7 +63,7 @@ class Campaigns:
     def twelve_hours(self) -> Compared:
         hours = [
             row
-            for row in read("big_southern_butte", "hourly.csv")
+            for row in site_rows("big_southern_butte", "hourly.csv")
             if row["time_utc"] in TWELVE_HOURS
         ]
         rows = self._from_six(self._table("hours.csv", hours, list(hours[0])))
@@ -77,7 +74,7 @@ class Campaigns:
     def season(self) -> Compared:
         """Against the means of the readings as they are, unscreened."""
         speeds: dict[str, list[float]] = {}
-        for row in read("big_southern_butte", "hourly.csv"):
+        for row in site_rows("big_southern_butte", "hourly.csv"):
             speeds.setdefault(row["name"], []).append(float(row["speed_ms"]))
         rows = self._from_six(site_folder("big_southern_butte") / "hourly.csv")
         rows = [row for row in rows if len(speeds[row["name"]]) >= LEAST_HOURS]

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import csv
 import tempfile
 from pathlib import Path
 
 import engine  # noqa: F401
 import numpy as np
 from long_records import BUTTE, input_names, write_record
-from process import site_folder
+from process import site_folder, site_rows
 
 from windmass_plugin import Settings, WindResource, map_resource, read_record
 from windmass_plugin.core.blas import one_blas_thread
@@ -20,8 +19,8 @@ from windmass_plugin.core.progress import Progress
 def map_site(name: str, hours: int | None, cell: float) -> WindResource:
     """Missoula has no record, so its four stations are given the readings of the butte's."""
     site = site_folder(name)
-    with (site / "stations.csv").open() as file:
-        stations = [row for row in csv.DictReader(file) if row.get("role", "input") == "input"]
+    rows = site_rows(name, "stations.csv")
+    stations = [row for row in rows if row.get("role", "input") == "input"]
     places = ("x", "y") if name == BUTTE else ("lon", "lat")
     columns = {key: [row[key] for row in stations] for key in (*places, "height_m")}
     columns["name"] = input_names()[: len(stations)]

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import engine  # noqa: F401 (makes the engine importable)
 import numpy as np
-from campaigns import LEAST_HOURS, read, rms
+from campaigns import LEAST_HOURS, rms
 from hub_height import CASES, COAST_EXTENT, MASTS, flat_round, mast_record, schiphol_2021
-from process import site_folder
+from process import site_folder, site_rows
 from scipy.optimize import minimize
 from scipy.stats import spearmanr
 
@@ -82,8 +82,8 @@ def columns_of(rows: Sequence[dict[str, str]]) -> dict[str, Any]:
 
 
 def mean_cases(site: str, scale: float) -> Iterator[Case]:
-    (cell, roughness), masts = HILLS[site], read(site, "cases_measured.csv")
-    for given in read(site, "cases_input.csv"):
+    (cell, roughness), masts = HILLS[site], site_rows(site, "cases_measured.csv")
+    for given in site_rows(site, "cases_input.csv"):
         rows = [mast for mast in masts if mast["case"] == given["case"]]
         heights = np.array(places(rows))[:, 2]
         levels = np.unique(np.where(heights < 20, heights, heights.round(-1)))
@@ -105,7 +105,7 @@ def mean_cases(site: str, scale: float) -> Iterator[Case]:
 
 def season(scale: float) -> Case:
     site = "big_southern_butte"
-    stations, hourly = read(site, "stations.csv"), read(site, "hourly.csv")
+    stations, hourly = site_rows(site, "stations.csv"), site_rows(site, "hourly.csv")
     speeds = {row["name"]: [] for row in stations}
     for row in hourly:
         speeds[row["name"]].append(float(row["speed_ms"]))
@@ -139,7 +139,7 @@ def coast(scale: float) -> Case:
     folder = site_folder("dutch_coast")
     checks = [
         row | {"height_m": "10"}
-        for row in read("dutch_coast", "stations.csv")
+        for row in site_rows("dutch_coast", "stations.csv")
         if row["role"] == "check"
     ]
     resource = map_resource(
@@ -185,7 +185,7 @@ def period_ratios(months: int) -> np.ndarray:
     """Errors over the stated ones, of periods against the rest of six years at four stations."""
     ratios = []
     for name in LONG_RECORDS:
-        rows = read("dutch_coast", f"{name}_2018-2023.csv")
+        rows = site_rows("dutch_coast", f"{name}_2018-2023.csv")
         times = np.array([row["time_utc"][:16] for row in rows], "datetime64[s]")
         speeds = np.array([row["speed_ms"] or "nan" for row in rows], float)
         numbers = (times.astype("datetime64[M]") - np.datetime64("2018-01")).astype(int)

@@ -8,8 +8,8 @@ from typing import Any
 
 import engine  # noqa: F401 (makes the engine importable)
 import numpy as np
-from campaigns import read, rms
-from process import site_folder
+from campaigns import rms
+from process import site_folder, site_rows
 
 from windmass_plugin import Raster, Record, Settings, map_resource, read_record
 
@@ -31,7 +31,7 @@ def mast_record(
     name: str, given: Sequence[int], wanted: int
 ) -> tuple[Record, np.ndarray, np.ndarray]:
     """The record of the given heights, and the times and speeds of the wanted one."""
-    rows = read("tall_masts", f"{name}.csv")
+    rows = site_rows("tall_masts", f"{name}.csv")
     times = np.array([row["time_utc"][:-1] for row in rows], "datetime64[s]")
 
     def columns(kind: str, heights: Sequence[int]) -> np.ndarray:
@@ -50,8 +50,10 @@ def flat_round(name: str) -> Raster:
 
 
 def schiphol_2021() -> Record:
-    rows = [r for r in read("dutch_coast", "schiphol_2018-2023.csv") if r["time_utc"][:4] == "2021"]
-    place = {axis: float(read("dutch_coast", "stations.csv")[0][axis]) for axis in "xy"}
+    rows = [
+        r for r in site_rows("dutch_coast", "schiphol_2018-2023.csv") if r["time_utc"][:4] == "2021"
+    ]
+    place = {axis: float(site_rows("dutch_coast", "stations.csv")[0][axis]) for axis in "xy"}
     return read_record({name: [row[name] for row in rows] for name in rows[0]} | place)
 
 
@@ -80,7 +82,7 @@ def tall_mast(
 
 def coast(cell: float, **settings: Any) -> dict[str, float]:
     """Each check station's relative error of the mean speed, given Schiphol's 2021."""
-    stations, folder = read("dutch_coast", "stations.csv"), site_folder("dutch_coast")
+    stations, folder = site_rows("dutch_coast", "stations.csv"), site_folder("dutch_coast")
     checks = [station for station in stations if station["role"] == "check"]
     series = map_resource(
         folder / "dem.tif",

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import engine  # noqa: F401 (makes the engine importable)
 import numpy as np
-from campaigns import read, rms
+from campaigns import rms
 from contrast import CONTRAST_CELL_M, LEVELS, speed_ups
-from process import site_folder
+from process import site_folder, site_rows
 from scipy.ndimage import map_coordinates
 
 from windmass_plugin import Settings, UniformWind, map_wind
@@ -46,8 +46,8 @@ class Fit(NamedTuple):
 
 def _cases(site: str) -> Iterator[np.ndarray]:
     """Each case's errors as shares of the input's speed, with one wind scaled to that input."""
-    (cell, roughness), masts = MEASURED[site], read(site, "cases_measured.csv")
-    for given in read(site, "cases_input.csv"):
+    (cell, roughness), masts = MEASURED[site], site_rows(site, "cases_measured.csv")
+    for given in site_rows(site, "cases_input.csv"):
         rows = [given, *(mast for mast in masts if mast["case"] == given["case"])]
         x, y, z, measured = (
             np.array([float(row[key]) for row in rows])

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import csv
 from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
-from process import site_folder
+from process import site_folder, site_rows
 from scipy.io import netcdf_file
 
 BUTTE = "big_southern_butte"
@@ -15,15 +14,13 @@ HOURS_PER_YEAR = 8760
 
 
 def input_names() -> list[str]:
-    with (site_folder(BUTTE) / "stations.csv").open() as file:
-        return [row["name"] for row in csv.DictReader(file) if row["role"] == "input"]
+    return [row["name"] for row in site_rows(BUTTE, "stations.csv") if row["role"] == "input"]
 
 
 def write_record(target: Path, hours: int | None = None, station_count: int = 6) -> None:
     """The input stations' real season with its gaps. Each repeat of it is turned and scaled."""
     names = input_names()[:station_count]
-    with (site_folder(BUTTE) / "hourly.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["name"] in names]
+    rows = [row for row in site_rows(BUTTE, "hourly.csv") if row["name"] in names]
     times = np.array([row["time_utc"][:13] for row in rows], dtype="datetime64[h]")
     start, length = times.min(), int(np.ptp(times).astype(int)) + 1
     hours = hours or length

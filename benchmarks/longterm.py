@@ -10,8 +10,8 @@ from itertools import permutations
 
 import engine  # noqa: F401 (makes the engine importable)
 import numpy as np
-from campaigns import read, rms
-from process import csv_points, runner
+from campaigns import rms
+from process import csv_points, runner, site_rows
 
 from windmass_plugin import Record, long_term, read_record
 
@@ -21,8 +21,8 @@ FIRST, MONTHS = np.datetime64("2018-01"), 72
 
 @cache
 def station(name: str) -> Record:
-    rows = read("dutch_coast", f"{name.lower().replace(' ', '_')}_2018-2023.csv")
-    [place] = [row for row in read("dutch_coast", "stations.csv") if row["name"] == name]
+    rows = site_rows("dutch_coast", f"{name.lower().replace(' ', '_')}_2018-2023.csv")
+    [place] = [row for row in site_rows("dutch_coast", "stations.csv") if row["name"] == name]
     columns = {column: [row[column] for row in rows] for column in rows[0]}
     fixed = {"name": name, "x": float(place["x"]), "y": float(place["y"])}
     return read_record(columns | fixed, crs="EPSG:28992")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import os
 import shutil
 import subprocess
@@ -33,6 +34,11 @@ def site_folder(name: str) -> Path:
     if not site.is_dir():
         raise SystemExit(f"{site} is missing. Name the data folder with DATA=folder.")
     return site
+
+
+def site_rows(site: str, name: str) -> list[dict[str, str]]:
+    with (site_folder(site) / name).open() as file:
+        return list(csv.DictReader(file))
 
 
 def csv_points(path: Path, x: str, y: str, crs: str) -> str:

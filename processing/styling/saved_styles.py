@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from uuid import uuid4
 
 from osgeo import gdal
 from qgis.core import QgsMapLayer, QgsReadWriteContext
@@ -14,7 +13,7 @@ from ...windmass_plugin.core import quantities
 from ...windmass_plugin.core.breaks import Breaks
 from ...windmass_plugin.core.colour_scales import filling_class
 from ...windmass_plugin.core.errors import OutputError
-from ...windmass_plugin.core.gdal_calls import gdal_failures
+from ...windmass_plugin.core.gdal_calls import gdal_failures, memory_file
 from ...windmass_plugin.core.progress import Progress
 from ...windmass_plugin.reading.saved_map import SavedMap, survey_band
 from ...windmass_plugin.writing.style_files import STYLE_OWNER, STYLED, namesakes, save_style
@@ -71,13 +70,10 @@ def _styles(staged: Mapping[Path, Path], breaks: Breaks, progress: Progress) -> 
 
 def _stand_in(path: str) -> QgsMapLayer:
     """Return a layer of one pixel with the raster's bands. QGIS would survey all of a real one."""
-    corner = f"/vsimem/{uuid4().hex}.vrt"
-    with gdal_failures(OutputError, f"'{Path(path).name}' cannot be read to be styled."):
+    failure = f"'{Path(path).name}' cannot be read to be styled."
+    with gdal_failures(OutputError, failure), memory_file("corner.vrt") as corner:
         gdal.Translate(corner, path, format="VRT", srcWin=(0, 0, 1, 1))
-        try:
-            return open_raster_layer(corner, "")
-        finally:
-            gdal.Unlink(corner)
+        return open_raster_layer(corner, "")
 
 
 def _as_qml(layer: QgsMapLayer, suffix: str) -> str:

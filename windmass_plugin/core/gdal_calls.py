@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from typing import Callable
@@ -82,6 +83,17 @@ def cancellable(progress: Progress) -> Iterator[Callable[..., int]]:
     finally:
         if cancelled:
             raise CancelledError("Cancelled.")
+
+
+@contextmanager
+def memory_file(name: str, content: bytes = b"") -> Iterator[str]:
+    """Yield the path of a file in GDAL's memory, which is removed afterwards."""
+    path = f"/vsimem/windmass-{uuid.uuid4().hex}/{name}"
+    gdal.FileFromMemBuffer(path, content)
+    try:
+        yield path
+    finally:
+        gdal.Unlink(path)
 
 
 def scratch_layers() -> gdal.Dataset:

@@ -6,7 +6,6 @@ import codecs
 import csv
 import io
 import re
-import uuid
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,7 +17,7 @@ from typing import Callable
 from osgeo import gdal
 
 from ...core.errors import InputError
-from ...core.gdal_calls import gdal_failures, gdal_options
+from ...core.gdal_calls import gdal_failures, gdal_options, memory_file
 from ...core.progress import Progress
 from .documents import Document
 from .options import ImportOptions
@@ -154,11 +153,10 @@ def _sheets(document: Document, chosen: str | None) -> dict[str, Callable[[], Li
         for key, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
     }
     sheets = {}
-    path = f"/vsimem/{uuid.uuid4().hex}/{document.name}"
-    gdal.FileFromMemBuffer(path, document.data)
     unreadable = f"'{document.name}' cannot be read as a spreadsheet. Save it as xlsx or CSV."
-    try:
-        with gdal_options(settings), gdal_failures(InputError, unreadable):
+    stored = memory_file(document.name, document.data)
+    with stored as path, gdal_options(settings), gdal_failures(InputError, unreadable):
+        try:
             flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR
             book = gdal.OpenEx(path, flags, allowed_drivers=["XLSX", "ODS", "XLS"])
             for sheet in map(book.GetLayer, range(book.GetLayerCount())):
@@ -166,9 +164,8 @@ def _sheets(document: Document, chosen: str | None) -> dict[str, Callable[[], Li
                     (row.GetFID(), [row.GetFieldAsString(k) for k in range(row.GetFieldCount())])
                     for row in sheet
                 ]
-    finally:
-        book = None
-        gdal.Unlink(path)
+        finally:
+            book = None
     if chosen and chosen not in sheets:
         raise InputError(
             f"'{document.name}' has no sheet '{chosen}'. Choose from: {', '.join(sheets)}."

@@ -7,13 +7,12 @@ flip, shift and convert a real one, and this way the values come back in their s
 from __future__ import annotations
 
 import struct
-import uuid
 
 import numpy as np
 from osgeo import gdal
 
 from ....core.errors import InputError
-from ....core.gdal_calls import gdal_failures, gdal_options
+from ....core.gdal_calls import gdal_failures, gdal_options, memory_file
 from ..fields import GriddedFile
 from .octets import unsigned
 
@@ -32,15 +31,14 @@ def unpack_with_gdal(
     """Return all the values of sections 5 to 7 in their stored order, with NaN for none."""
     body = b"".join([_ORIGIN, _plain_grid(*shape), _PRODUCT, packing, bitmap or _NO_BITMAP, data])
     message = b"GRIB\0\0\0\2" + struct.pack(">Q", len(body) + 20) + body + b"7777"
-    path = f"/vsimem/windmass-{uuid.uuid4().hex}.grib2"
     failure = file.unreadable
     if unsigned(packing, 10, 2) == _CCSDS:
         failure = (
             f"'{file.name}' has CCSDS packing, which this GDAL cannot read. Use a newer QGIS, or "
             "repack it with: grib_set -r -s packingType=grid_simple"
         )
-    with gdal_options({"GDAL_PAM_ENABLED": "NO"}), gdal_failures(InputError, failure):
-        gdal.FileFromMemBuffer(path, message)
+    options, stored = gdal_options({"GDAL_PAM_ENABLED": "NO"}), memory_file("record.grib2", message)
+    with options, gdal_failures(InputError, failure), stored as path:
         try:
             dataset = gdal.OpenEx(path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, ["GRIB"])
             band = dataset.GetRasterBand(1)
@@ -48,7 +46,6 @@ def unpack_with_gdal(
             values, missing = band.ReadAsArray()[::-1].ravel(), band.GetNoDataValue()
         finally:
             band = dataset = None
-            gdal.Unlink(path)
     return values if missing is None else np.where(values == missing, np.nan, values)
 
 
