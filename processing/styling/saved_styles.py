@@ -54,12 +54,16 @@ def _styles(staged: Mapping[Path, Path], breaks: Breaks, progress: Progress) -> 
     opened = {t: open_output(str(path)) for t, path in staged.items() if t.suffix.lower() in STYLED}
     outputs = {target: output for target, output in opened.items() if output}
     stylist, styles = Stylist(list(outputs.values()), breaks), {}
+    # All stay open to the end. PyQt learns late that another thread has deleted an object, and
+    # would then take a new one at the same address for deleted.
+    layers: list[QgsMapLayer] = []
     for target, output in outputs.items():
         progress.check()
         log_filling_classes(output, progress)
         layer = output.content
         if isinstance(layer, SavedMap):
             layer = _stand_in(layer.path)
+        layers.append(layer)
         stylist.style(layer, output.first_view)
         styles[target] = _as_qml(layer, target.suffix.lower())
         # This closes QGIS's spare connections, which would keep Windows from moving the file.
